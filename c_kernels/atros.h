@@ -122,18 +122,32 @@ void atros_score_all(atros_scorer *scorer, const float *frames, int32_t count, f
 bool atros_phone_gates(const float *scores, size_t stride, int32_t phones, int32_t states, int32_t count,
                        int32_t window, float *gates, bool portable);
 
+/* A network works on this many units at once, for this many frames. */
+enum { ATROS_PANEL = 16, ATROS_TILE = 4 };
+
 /* One layer of a time-delay network. Output t sees the inputs t * stride + tap * dilation. */
 typedef struct {
     int32_t inputs, outputs, taps, dilation, stride;
-    int32_t width;  /* of a row of weights: taps * inputs, padded with zeros to a multiple of 32 */
+    int32_t quads;  /* a unit has taps * inputs weights, padded with zeros to this many fours */
     int32_t bypass; /* the tap that is added to the output, or ATROS_NONE */
     bool rectify;
-    const int8_t *weights;
-    const float *weight_sums, *scales, *biases; /* [output] */
+    const int8_t *weights;                      /* [panel][quad][unit][4] */
+    const float *weight_sums, *scales, *biases; /* [output], padded to whole panels */
 } atros_layer;
 
-/* Writes `count` frames. */
-bool atros_apply_layer(const atros_layer *layer, const float *input, int32_t count, float *output, bool portable);
+/* Its senones are first each phone as a whole, and then its outputs. */
+typedef struct {
+    int32_t depth, phones;
+    const atros_layer *layers;
+    const int32_t *first_output; /* [phone + 1] */
+    const float *log_priors;     /* [senone] */
+    float scale;
+} atros_neural;
+
+/* Writes scores[frame][senone] for at most count / stride + 1 frames, and returns their number, or -1 if memory runs
+ * out. Between calls, `held` keeps up to a span of inputs for each layer; `held_counts` start as zeros. */
+int32_t atros_neural_feed(const atros_neural *network, int32_t *held_counts, float *held, const float *frames,
+                          int32_t count, float *scores, bool portable);
 
 /* ---- The knowledge sources of the search; their Python twins explain the fields ---- */
 

@@ -4,16 +4,17 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.errors import require
-from atros.base.native import CData, Floats, Ints, lib, pointer, record
+from atros.base.native import CData, Floats, Ints, ffi, lib, pointer, record
 
 _DAMAGED = "the model's network does not fit together; make the model again"
-_ROW_BYTES = 32  # the widest vector
+_PANEL: int = lib.ATROS_PANEL
+_FRAMES_A_CALL = 384  # few enough for a layer's inputs to stay in the cache beside its weights
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,31 +54,25 @@ class Layer:
         """The input frames that one output needs."""
         return (int(self.weights.shape[1]) - 1) * self.dilation + 1
 
-    def apply(self, frames: Floats, portable: bool) -> Floats:
-        """An output for each whole span."""
-        output = np.empty((max((len(frames) - self.span) // self.stride + 1, 0), len(self.weights)), np.float32)
-        if not lib.atros_apply_layer(self._native, pointer(frames), len(output), pointer(output), portable):
-            raise MemoryError
-        return output
-
     @cached_property
     def _native(self) -> CData:
         outputs, taps, inputs = self.weights.shape
-        rows = np.pad(self.weights.reshape(outputs, -1), ((0, 0), (0, -taps * inputs % _ROW_BYTES)))
+        spare = 0, -outputs % _PANEL
+        rows = np.pad(self.weights.reshape(outputs, -1), (spare, (0, -taps * inputs % 4)))
         return record(
             "atros_layer",
             inputs=inputs,
             outputs=outputs,
             taps=taps,
-            width=rows.shape[1],
+            quads=rows.shape[1] // 4,
             dilation=self.dilation,
             stride=self.stride,
             bypass=self.present if self.bypass else -1,
             rectify=self.rectify,
-            weights=rows,
-            weight_sums=rows.sum(axis=1, dtype=np.float32),
-            scales=self.scales,
-            biases=self.biases,
+            weights=rows.view(np.int32).reshape(len(rows) // _PANEL, _PANEL, -1).swapaxes(1, 2).copy().view(np.int8),
+            weight_sums=rows.sum(axis=1, dtype=np.int32).astype(np.float32),
+            scales=np.pad(self.scales, spare),
+            biases=np.pad(self.biases, spare),
         )
 
 
@@ -106,11 +101,11 @@ class NeuralNetwork:
     def dimension(self) -> int:
         return int(self.layers[0].weights.shape[2])
 
-    @property
+    @cached_property
     def stride(self) -> int:
         return math.prod(layer.stride for layer in self.layers)
 
-    @property
+    @cached_property
     def reach(self) -> tuple[int, int]:
         """The feature frames that an output sees before and after its own."""
         past, future, step = 0, 0, 1
@@ -120,30 +115,39 @@ class NeuralNetwork:
             step *= layer.stride
         return past, future
 
+    @cached_property
+    def _fields(self) -> dict[str, Any]:
+        return {
+            "depth": len(self.layers),
+            "phones": len(self.first_output),
+            "layers": ffi.new("atros_layer[]", [layer._native[0] for layer in self.layers]),
+            "first_output": np.append(self.first_output, np.int32(len(self.layers[-1].weights))),
+            "log_priors": self.log_priors,
+        }
+
 
 class NeuralStream:
     """Scores as features arrive: log posteriors less log priors, times `scale`. Chunk sizes change nothing."""
 
     def __init__(self, network: NeuralNetwork, scale: float, portable: bool = False) -> None:
-        self._network, self._scale, self._portable = network, np.float32(scale), portable
-        self._held = [np.zeros((0, layer.weights.shape[2]), np.float32) for layer in network.layers]
+        self._network, self._portable = network, portable
+        self._native = record("atros_neural", scale=scale, **network._fields)
+        held = np.empty(sum(layer.span * layer.weights.shape[2] for layer in network.layers), np.float32)
+        self._held = pointer(np.zeros(len(network.layers), np.int32)), pointer(held)
         self._newest: Floats | None = None
 
     def feed(self, frames: Floats, last: bool = False) -> Floats:
         """The first and the last frame stand in for those beyond the ends."""
-        past, future = self._network.reach
-        before = np.repeat(frames[:1], past * (self._newest is None), axis=0)
+        network, (past, future) = self._network, self._network.reach
+        before = [np.repeat(frames[:1], past, axis=0)] if self._newest is None else []
         self._newest = frames[-1:] if len(frames) else self._newest
-        after = [] if self._newest is None or not last else [np.repeat(self._newest, future, axis=0)]
-        frames = np.concatenate([before, frames, *after], dtype=np.float32)
-        for index, layer in enumerate(self._network.layers):
-            inputs = np.concatenate([self._held[index], frames])
-            frames = layer.apply(inputs, self._portable)
-            self._held[index] = inputs[len(frames) * layer.stride :].copy()
-        return self._scores(frames)
-
-    def _scores(self, logits: Floats) -> Floats:
-        logits = np.maximum(logits - logits.max(axis=1, keepdims=True), -50)
-        by_phone = np.add.reduceat(np.exp(logits), self._network.first_output, axis=1)
-        normaliser = np.log(by_phone.sum(axis=1, keepdims=True))
-        return np.asarray(self._scale * (np.hstack([np.log(by_phone), logits]) - normaliser - self._network.log_priors))
+        after = [np.repeat(self._newest, future, axis=0)] if last and self._newest is not None else []
+        frames = np.concatenate([*before, frames, *after], dtype=np.float32).reshape(-1, network.dimension)
+        scores, done = np.empty((len(frames) // network.stride + 1, len(network.log_priors)), np.float32), 0
+        for first in range(0, len(frames), _FRAMES_A_CALL):
+            piece = frames[first : first + _FRAMES_A_CALL]
+            arrays = pointer(piece), len(piece), pointer(scores[done:])
+            if (count := lib.atros_neural_feed(self._native, *self._held, *arrays, self._portable)) < 0:
+                raise MemoryError
+            done += count
+        return scores[:done]

@@ -23,6 +23,7 @@ _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 @click.option("--skips", is_flag=True, help="Let a path jump over a state.")
 @click.option("--baum-welch", is_flag=True, help="Re-estimate from all state paths, not only the best.")
 @click.option("--neural", is_flag=True, help="Go on to a neural network, which takes hours.")
+@click.option("--from", "start", metavar="MODEL", help="Fine-tune this network, or let these Gaussians teach one.")
 @click.option("--noise", "noises", metavar="FOLDER", multiple=True, type=_FOLDER, help="Sounds for it to ignore.")
 @click.option(
     "--epochs", type=click.FloatRange(0.01, 1e4), default=20, metavar="N", help="Its passes over CORPUS (20)."
@@ -37,6 +38,7 @@ def command(
     dictionaries: tuple[str, ...],
     language: str | None,
     neural: bool,
+    start: str | None,
     noises: tuple[Path, ...],
     epochs: float,
     width: int,
@@ -54,10 +56,10 @@ def command(
     from atros.cli.trainer import NeuralOptions, Trainer
     from atros.training.acoustic.plan import Options
 
-    if noises and not neural:
-        raise click.UsageError("--noise is for the network; add --neural")
-    learning.check_output(output, [*corpora, *dictionaries])
-    trainer = Trainer(corpora, dictionaries, language, output)
+    if (noises or start) and not neural:
+        raise click.UsageError(f"{'--noise' if noises else '--from'} is for the network; add --neural")
+    learning.check_output(output, [*corpora, *dictionaries, *[start] * bool(start)])
+    trainer = Trainer(corpora, dictionaries, language, start, output)
     with workers.cluster(cluster) if cluster else workers.processes(jobs) as pool:
         summary = trainer.train(
             Options(**choices), pool, keep, NeuralOptions(noises, epochs, width) if neural else None

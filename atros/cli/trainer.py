@@ -1,10 +1,8 @@
 """Takes a training run from the user's files to a model and its report, and shows how it goes."""
 
 import sys
-from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import reduce
 from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple, Never
@@ -12,20 +10,15 @@ from typing import NamedTuple, Never
 from tqdm import tqdm
 
 from atros.acoustic.look_ahead import look_ahead_model
-from atros.audio import native_rate
 from atros.base import storage
 from atros.base.errors import AtrosError, require
 from atros.base.workers import Workers
 from atros.cli import console
+from atros.cli.training_inputs import commonest_rate, lexicon_and_language
 from atros.formats.corpora import read_corpus
-from atros.formats.dictionary import read_dictionary
-from atros.formats.manifest import Utterance
-from atros.language.tokens import words_of
-from atros.lexicon import english
-from atros.lexicon.guessing import language_of
 from atros.lexicon.lexicon import Lexicon
 from atros.model import Model
-from atros.training.acoustic.acoustics import ACOUSTIC_SCALE, SILENCE, front_end_for
+from atros.training.acoustic.acoustics import ACOUSTIC_SCALE, SILENCE, Acoustics, front_end_for
 from atros.training.acoustic.confidence import calibration_for
 from atros.training.acoustic.plan import Options, stages_for
 from atros.training.acoustic.recipe import train_stage
@@ -34,9 +27,9 @@ from atros.training.acoustic.run import Run
 from atros.training.acoustic.segmenter import Segmenter
 from atros.training.acoustic.shards import Problem
 from atros.training.acoustic.transcripts import pronounce
+from atros.training.neural.lessons import ALIGNMENT, prepare_lessons
+from atros.training.neural.neural import Neural
 
-_SHARE_KNOWN_IN_ENGLISH = 0.85
-_FILES_TO_SAMPLE = 50
 _TITLES = {"mono": "monophones", "tri": "triphones", "lda": "LDA and MLLT", "sat": "speaker-adaptive training"}
 
 
@@ -47,20 +40,27 @@ class NeuralOptions(NamedTuple):
 
 
 class Trainer:
-    def __init__(self, corpora: Sequence[str], dictionaries: Sequence[str], language: str | None, output: Path) -> None:
+    def __init__(
+        self, corpora: Sequence[str], dictionaries: Sequence[str], language: str | None, start: str | None, output: Path
+    ) -> None:
+        self._output, self._start = output, (model := Model.load(start, dictionaries) if start else None)
+        if model and not (model.mixtures or model.network):
+            raise AtrosError("this model cannot hear audio; start from one with Gaussians or a network", start)
         found = [read_corpus(path) for path in corpora]
         utterances = [utterance for corpus in found for utterance in corpus.utterances]
-        self._output, (lexicon, self._language) = output, _lexicon(dictionaries, language, utterances)
-        self._transcripts = pronounce(utterances, lexicon, self._language)
+        lexicon, self._language = (
+            (model.lexicon, model.language) if model else lexicon_and_language(dictionaries, language, utterances)
+        )
+        self._transcripts = pronounce(utterances, lexicon, self._language, model.letters if model else None)
         self._skipped = [Problem(*entry, "") for corpus in found for entry in corpus.skipped]
         self._skipped += self._transcripts.problems
         first = f" ({self._skipped[0].id}: {self._skipped[0].cause})" if self._skipped else ""
         require(self._transcripts.utterances, f"there is nothing to train on{first}")
 
     def train(self, options: Options, workers: Workers, keep: bool, neural: NeuralOptions | None) -> dict[str, str]:
-        stages = [stage for stage in stages_for(options) if not (neural and stage.name == "sat")]
+        stages = [] if self._start else [stage for stage in stages_for(options) if not (neural and stage.name == "sat")]
         utterances, finish = self._transcripts.utterances, self._neural_stage(neural) if neural else None
-        front_end = front_end_for(_commonest_rate(utterances))
+        front_end = self._start.front_end if self._start else front_end_for(commonest_rate(utterances))
         run = Run(self._beside("work"), utterances, self._transcripts.lexicon, front_end, options, workers)
         with _bar("reading", len(utterances)) as bar:
             run.progress = bar.update
@@ -76,7 +76,7 @@ class Trainer:
                     console.note(f"training {_TITLES[stage.name]}")
                 run.finish(stage, train_stage(run, stage, run.result_of(done[-1]) if done else None))
 
-        model = finish(run, stages[-1].name) if finish else self._model(run, stages[-1].name)
+        model = finish(run) if finish else self._model(run, stages[-1].name)
         for stage in stages[: None if finish else -1] if keep else ():
             self._model(run, stage.name).save(self._beside(stage.name))
         model.save(self._output)
@@ -104,21 +104,23 @@ class Trainer:
             calibration=calibration_for(Segmenter.of(plain, run.spoken), run.held_out(plain.front_end)),
         )
 
-    def _neural_stage(self, options: NeuralOptions) -> Callable[[Run, str], Model]:
+    def _neural_stage(self, options: NeuralOptions) -> Callable[[Run], Model]:
         """What can go wrong with PyTorch or the noises goes wrong now, before the long work."""
         require(find_spec("torch"), "--neural needs PyTorch; pip install 'atros[train]'")
         from atros.training.neural import recipe
 
         noises = recipe.read_noises(options.noises)
 
-        def train(run: Run, teacher: str) -> Model:
-            with _bar("aligning", recipe.ALIGNMENT.work(run.record.frames)) as bar:
+        def train(run: Run) -> Model:
+            teacher = self._teacher(run)
+            with _bar("aligning", ALIGNMENT.work(run.record.frames)) as bar:
                 run.progress = bar.update
-                recipe.prepare_lessons(run, run.result_of(teacher))
+                targets, lessons = prepare_lessons(run, teacher)
             with _bar("the network", rounds := recipe.rounds_for(run, options.epochs)) as bar:
                 if bar.disable:
                     console.note("training the network")
-                neural = recipe.train_network(run, noises, rounds, options.width, bar.update)
+                start = teacher if isinstance(teacher, Neural) else options.width
+                neural = recipe.train_network(run, targets, lessons, noises, start, rounds, bar.update)
             return Model(
                 self._language,
                 neural.front_end,
@@ -129,11 +131,19 @@ class Trainer:
                 fillers=Lexicon.from_entries([]),
                 letters=self._transcripts.letters,
                 network=neural.network,
-                acoustic_scale=recipe.NEURAL_SCALE,
-                calibration=neural.calibration(run),
+                acoustic_scale=neural.scale,
+                calibration=recipe.calibrate_network(run, neural),
             )
 
         return train
+
+    def _teacher(self, run: Run) -> Acoustics | Neural:
+        if not (start := self._start):
+            return run.result_of(run.record.finished[-1])
+        if start.network:
+            return Neural(start.front_end, start.hmms, start.network, start.acoustic_scale)
+        assert start.mixtures
+        return Acoustics(start.front_end, start.hmms, start.mixtures)
 
     def _report(self, run: Run, model: Model) -> dict[str, str]:
         record, skipped, path = run.record, self._skipped + run.record.unreadable, self._beside("report.html")
@@ -160,37 +170,6 @@ class Trainer:
 
     def _beside(self, suffix: str) -> Path:
         return self._output.absolute().with_name(f"{self._output.name}.{suffix}")
-
-
-def _lexicon(paths: Sequence[str], language: str | None, utterances: list[Utterance]) -> tuple[Lexicon | None, str]:
-    if paths:
-        lexicon = reduce(Lexicon.updated, map(_dictionary, paths))
-        return lexicon, language or language_of(lexicon.phone_names) or "en" * (
-            {*lexicon.phone_names} <= english.PHONES
-        )
-    if language and language[:2] != "en":
-        return None, language
-    lexicon = Model.load().lexicon
-    words = [word for utterance in utterances[:1000] for word in words_of(utterance.text or "")]
-    if language or len(lexicon.lacks(words)) <= (1 - _SHARE_KNOWN_IN_ENGLISH) * len(words):
-        return lexicon, "en"
-    console.warning("the transcripts are not English, so letters will serve as phones; --language or --lexicon helps")
-    return None, ""
-
-
-def _dictionary(path: str) -> Lexicon:
-    """CMUdict's stress marks would share the data out among three times as many vowels."""
-    lexicon = read_dictionary(path)
-    is_cmudict = {phone.rstrip("012") for phone in lexicon.phone_names} <= english.PHONES
-    return read_dictionary(path, sorted(english.PHONES)) if is_cmudict else lexicon
-
-
-def _commonest_rate(utterances: list[Utterance]) -> int:
-    rates = Counter({16000: 0})
-    for utterance in utterances[:: 1 + len(utterances) // _FILES_TO_SAMPLE]:
-        with suppress(AtrosError):  # it will be reported when it is read
-            rates[native_rate(utterance.audio) if utterance.audio else 16000] += 1
-    return rates.most_common(1)[0][0]
 
 
 def _bar(title: str, total: int) -> "tqdm[Never]":

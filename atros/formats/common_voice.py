@@ -34,6 +34,8 @@ def read(table: Path) -> Iterator[Entry]:
         raise AtrosError("this is not a Common Voice table; its first line must name the columns path and sentence")
     clip_column, text_column = columns
     clips = table.parent / "clips" if clip_column == "path" else table.parent
+    if (clips / table.stem / table.stem).is_dir():  # as Kaggle packs release 1
+        clips /= table.stem
     seen, missing = set(), []
     for line, fields in rows:
         row = dict(zip(header, fields, strict=False))

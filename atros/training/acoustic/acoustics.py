@@ -29,7 +29,7 @@ def front_end_for(sample_rate: int) -> FrontEnd:
     return wide if sample_rate >= 16000 else replace(wide, sample_rate=8000, bands=20, low_hz=150, high_hz=3700)
 
 
-def monophones(phones: tuple[str, ...], states: int, skips: bool) -> Hmms:
+def monophones(phones: tuple[str, ...], states: int, skips: bool, silence: str = SILENCE) -> Hmms:
     """Left-to-right HMMs, each with a topology of its own. With `skips` a state may jump over the next."""
     allowed = np.eye(states + 1, k=-1) + np.eye(states + 1) + skips * np.eye(states + 1, k=1)
     allowed[0] = np.arange(states + 1) == 0
@@ -37,7 +37,7 @@ def monophones(phones: tuple[str, ...], states: int, skips: bool) -> Hmms:
         topology = np.log(allowed / allowed.sum(axis=1, keepdims=True), dtype=np.float32)
     each = np.arange(len(phones), dtype=np.int32)
     senones = np.arange(len(phones) * states, dtype=np.int32).reshape(-1, states)
-    return Hmms.without_contexts(phones, phones.index(SILENCE), senones, each, np.tile(topology, (len(phones), 1, 1)))
+    return Hmms.without_contexts(phones, phones.index(silence), senones, each, np.tile(topology, (len(phones), 1, 1)))
 
 
 def single_gaussians(means: np.ndarray, variances: np.ndarray) -> Mixtures:

@@ -79,7 +79,7 @@ class Run:
         first = self.record.unreadable[0].cause if self.record.unreadable else "the corpus is empty"
         require(sum(self.record.frames), f"no recording could be read ({first})")
         storage.save(self.spoken, self.folder / "lexicon", "lexicon", 1)
-        self._save()
+        self.save()
 
     def begin(self, stage: Stage) -> Size:
         self._stage, self._labels = stage.name, -1
@@ -112,10 +112,29 @@ class Run:
         if segment or adapt:
             self._labels = self._pass
         if segment:
-            self.record.suspect = _suspects(fits)
-            aligned = any(score is not None for score, _ in fits)
-            require(aligned, "no transcript fits its recording; check that the texts and the audio belong together")
+            self._note_fits(fits)
         return totals
+
+    def segment_with(
+        self, search: Callable[[str, Floats], tuple[Ints, float]]
+    ) -> Iterator[tuple[int, list[tuple[Utterance, Ints]]]]:
+        """As `segmentations`, but by a search of the caller's over each text and its features, in this process."""
+        fits = []
+        for index in self._shards:
+            found, shard = [], shards.Shard.load(passes.shard_path(self.folder, index))
+            for utterance, text, cepstra in zip(self._read(index), shard.texts, shard.utterances(), strict=True):
+                segments, score = search(text, self.front_end.from_cepstra(cepstra))
+                fits.append((score if len(segments) else None, Problem(utterance.id, "", text)))
+                found += [(utterance, segments)] * bool(len(segments))
+            self.progress(work_of_pass(self.record.frames[index], searches=True))
+            if found:
+                yield index, found
+        self._note_fits(fits)
+
+    def _note_fits(self, fits: list[tuple[float | None, Problem]]) -> None:
+        self.record.suspect = _suspects(fits)
+        aligned = any(score is not None for score, _ in fits)
+        require(aligned, "no transcript fits its recording; check that the texts and the audio belong together")
 
     def note_likelihood(self, for_a_frame: float) -> None:
         self.record.likelihoods[self._stage].append(for_a_frame)
@@ -123,7 +142,7 @@ class Run:
     def finish(self, stage: Stage, acoustics: Acoustics) -> None:
         storage.save(acoustics, self.folder / f"stage-{stage.name}", "stage", 1)
         self.record.finished.append(stage.name)
-        self._save()
+        self.save()
 
     def result_of(self, stage: str) -> Acoustics:
         return storage.load(Acoustics, self.folder / f"stage-{stage}", "stage", 1)
@@ -161,7 +180,7 @@ class Run:
             for path in self.folder.glob(pattern):
                 path.unlink()
 
-    def _save(self) -> None:
+    def save(self) -> None:
         with storage.replacing(self.folder / "record.json") as draft:
             draft.write_text(json.dumps(asdict(self.record)))
 

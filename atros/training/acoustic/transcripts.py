@@ -26,7 +26,9 @@ class Transcripts(NamedTuple):
     problems: list[Problem]
 
 
-def pronounce(utterances: Sequence[Utterance], lexicon: Lexicon | None, language: str) -> Transcripts:
+def pronounce(
+    utterances: Sequence[Utterance], lexicon: Lexicon | None, language: str, letters: LetterToSound | None = None
+) -> Transcripts:
     """With no lexicon, Spanish has its spelling rules and any other language has letters for phones."""
     known = lexicon or Lexicon.from_entries([])
 
@@ -35,13 +37,13 @@ def pronounce(utterances: Sequence[Utterance], lexicon: Lexicon | None, language
         return (spelling(token),) if token in known else next(iter(readings(token, language)), ())
 
     texts = [[word for token in (u.text or "").split() for word in said(token)] for u in utterances]
-    words, letters = sorted({word for text in texts for word in text}), None
+    words = sorted({word for text in texts for word in text})
     phones = spanish.PHONES if lexicon is None and language == "es" else frozenset(known.phone_names)
     if not phones:
         spellings = ((word, tuple(letter for letter in word if letter not in "'.-")) for word in words)
         known = Lexicon.from_entries((word, Pronunciation(letters)) for word, letters in spellings if letters)
         letters = learn_letters(known, order=1) if known.words else None
-    elif not phones >= _RULE_PHONES.get(language, {""}) and len(known.words) >= _FEWEST_WORDS_FOR_RULES:
+    elif not (letters or phones >= _RULE_PHONES.get(language, {""})) and len(known.words) >= _FEWEST_WORDS_FOR_RULES:
         sample = known.words[:: 1 + len(known.words) // _MOST_WORDS_FOR_RULES]
         letters = learn_letters(Lexicon.from_entries((word, way) for word in sample for way in known[word]), order=6)
     found, guessed = guess(words, known, sorted(phones) or known.phone_names, language, letters)

@@ -1,10 +1,11 @@
 """Makes each recording sound as it might in use: another voice and room, noise, a telephone, a long wait."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
 
 import numpy as np
 import soxr
+import torch
 from numpy.typing import NDArray
 
 from atros.base.native import Floats
@@ -13,93 +14,126 @@ from atros.training.neural.targets import RATE
 Outputs = NDArray[np.int16]
 
 HOP = RATE // 100
-_SPEEDS = 0.85, 0.9, 0.95, 1.0, 1.0, 1.05, 1.1, 1.15
+_SPEEDS = 0.85, 0.9, 0.95, 1.0, 1.0, 1.0, 1.05, 1.1, 1.15
 
 
-@dataclass(frozen=True)
 class Augmenter:
-    rng: np.random.Generator
-    silence: int  # its output
-    speech: Callable[[], Floats]  # some other recording, for babble
-    noises: Sequence[NDArray[np.int16]]  # real ones: everyday sounds, music
+    """Noise is costly to make, so a few minutes of each kind are made once, and recordings take stretches of them."""
+
+    def __init__(
+        self, rng: np.random.Generator, silence: int, speech: Callable[[], Floats], sounds: Sequence[NDArray[np.int16]]
+    ) -> None:
+        """`silence` is its output, `speech` gives recordings for babble, and `sounds` are everyday ones or music."""
+        self._rng, self._silence = rng, silence
+        self._hiss = [self._coloured(2 * RATE, rng.uniform(-0.2, 1.2)) for _ in range(8)]
+        self._babble = sum(_tape((_levelled(speech()) for _ in count()), 20) for _ in range(5))
+        self._scenes = _tape(self._events([sound for sound in sounds if len(sound) >= 4 * RATE]), 240)
+        self._clatter = sum(_tape(self._events([s for s in sounds if len(s) < 4 * RATE]), 60) for _ in range(3))
 
     def __call__(self, samples: Floats, outputs: Outputs) -> tuple[Floats, Outputs]:
         samples, outputs = self._at_another_speed(samples, outputs)
-        loudness = _loudness(samples)
-        if self._sometimes(0.3):
-            samples, outputs = self._with_pauses(samples, outputs)
-        if self._sometimes(0.03):
-            samples, outputs = np.zeros_like(samples), np.full_like(outputs, self.silence)
-        if self._sometimes(0.35):
-            samples = self._in_a_room(samples)
-            samples *= loudness / _loudness(samples)
-        for _ in range(self.rng.choice(3, p=[0.25, 0.55, 0.2]) or not samples.any()):
-            noise, lowest_snr = self._noise(len(samples))
-            samples = samples + noise * (loudness / _loudness(noise) * 10 ** (-self.rng.uniform(lowest_snr, 30) / 20))
-        if self._sometimes(0.05):
-            limit = np.abs(samples).max() * self.rng.uniform(0.2, 0.7)
-            samples = samples.clip(-limit, limit)
-        samples = samples * (32767 / (np.abs(samples).max() + 1e-3) * 10 ** self.rng.uniform(-1.5, 0))
         if self._sometimes(0.15):
-            samples = self._over_a_telephone(samples.astype(np.float32))
-        return np.round(samples).astype(np.float32), outputs
+            samples, outputs = self._with_pauses(samples, outputs)
+        if self._sometimes(0.3):
+            samples = self._in_a_room(samples)
+        samples = _levelled(samples)
+        if self._sometimes(0.02):
+            samples, outputs = self._noise(len(samples)), np.full_like(outputs, self._silence)
+        elif self._sometimes(0.65):
+            samples += self._noise(len(samples))
+        if self._sometimes(0.04):
+            limit = np.abs(samples).max() * self._rng.uniform(0.2, 0.7)
+            samples = samples.clip(-limit, limit)
+        samples *= 32767 / (np.abs(samples).max() + 1e-9) * self._fainter(0, 35)
+        if self._sometimes(0.15):
+            samples = self._over_a_telephone(samples)
+        return samples.round(), outputs
 
     def _sometimes(self, chance: float) -> bool:
-        return self.rng.random() < chance
+        return self._rng.random() < chance
+
+    def _fainter(self, least_db: float, most_db: float) -> float:
+        return float(10 ** (-self._rng.uniform(least_db, most_db) / 20))
 
     def _at_another_speed(self, samples: Floats, outputs: Outputs) -> tuple[Floats, Outputs]:
-        speed = self.rng.choice(_SPEEDS)
-        samples = soxr.resample(samples, round(RATE * speed), RATE, "LQ") if speed != 1 else samples
+        speed = self._rng.choice(_SPEEDS)
+        samples = _faster(samples, speed)
         return samples, outputs.take((np.arange(len(samples) // HOP) * speed).round().astype(int), mode="clip")
 
     def _with_pauses(self, samples: Floats, outputs: Outputs) -> tuple[Floats, Outputs]:
         """Corpora are trimmed, and life is not."""
-        frames = self.rng.integers(0, 120, 2)
-        return np.pad(samples, frames * HOP), np.pad(outputs, frames, constant_values=self.silence)
+        frames = self._rng.integers(0, 120, 2)
+        return np.pad(samples, frames * HOP), np.pad(outputs, frames, constant_values=self._silence)
 
     def _in_a_room(self, samples: Floats) -> Floats:
         """The direct sound, and then echoes as noise that dies away by 60 dB."""
-        length = round(RATE * self.rng.uniform(0.1, 0.8))
-        response = self._coloured(length, self.rng.uniform(0, 0.5)) * np.geomspace(1, 1e-3, length, dtype=np.float32)
-        response[: self.rng.integers(20, 160)] = 0
-        response *= 10 ** (-self.rng.uniform(-2, 14) / 20) / np.linalg.norm(response)
+        length = round(RATE * self._rng.uniform(0.1, 0.8))
+        response = self._coloured(length, self._rng.uniform(0, 0.5)) * np.geomspace(1, 1e-3, length, dtype=np.float32)
+        response[: self._rng.integers(20, 160)] = 0
+        response *= self._fainter(-2, 14) / np.linalg.norm(response)
         response[0] = 1
         size = _quick_size(len(samples) + length)
-        return np.asarray(np.fft.irfft(np.fft.rfft(samples, size) * np.fft.rfft(response, size))[: len(samples)], "f")
+        spectra = [torch.fft.rfft(torch.from_numpy(sound), size) for sound in (samples, response)]  # quicker than NumPy
+        return np.asarray(torch.fft.irfft(spectra[0] * spectra[1])[: len(samples)].numpy())
 
-    def _noise(self, length: int) -> tuple[Floats, float]:
-        """With the lowest signal-to-noise ratio that is fair for it: babble as loud as the speaker is speech."""
-        if self.noises and self._sometimes(0.7):
-            pieces = [self.noises[int(self.rng.integers(len(self.noises)))] for _ in range(1 + length // (4 * RATE))]
-            return np.concatenate([self._stretch(piece, 4 * RATE) for piece in pieces])[:length], 0
-        if self._sometimes(0.4):
-            voices = (self._stretch(self.speech(), length) for _ in range(self.rng.integers(3, 7)))
-            return sum((voice / _loudness(voice) for voice in voices), np.zeros(length, np.float32)), 10
-        return self._stretch(self._coloured(2 * RATE, self.rng.uniform(0, 1)), length), 5
+    def _noise(self, length: int) -> Floats:
+        """A few kinds at once, for speech of unit loudness. Babble as loud as the speaker would be speech."""
+        hiss, noise = self._hiss[self._rng.integers(len(self._hiss))], np.zeros(length, np.float32)
+        kinds = (self._scenes, 0.55, 0), (self._clatter, 0.4, 0), (self._babble, 0.2, 10), (hiss, 0.4, 8)
+        chosen = [kind for kind in kinds if self._sometimes(kind[1]) and len(kind[0])] or kinds[-1:]
+        for tape, _, lowest_snr in chosen:
+            stretch = _stretch(tape, self._rng.integers(len(tape)), length)
+            noise += stretch * (self._fainter(lowest_snr, 30) / _loudness(stretch))
+        return noise
 
-    def _stretch(self, sound: NDArray[np.int16] | Floats, length: int) -> Floats:
-        start = self.rng.integers(len(sound))
-        return np.resize(np.concatenate([sound[start : start + length], sound[: min(start, length)]]), length).astype(
-            "f"
-        )
+    def _events(self, sounds: Sequence[NDArray[np.int16]]) -> Iterator[Floats]:
+        """Up to five seconds of one after another, each at some pitch, brightness and loudness."""
+        weights = np.sqrt([len(sound) for sound in sounds])
+        while len(sounds):
+            sound = sounds[self._rng.choice(len(sounds), p=weights / weights.sum())]
+            piece = sound[self._rng.integers(max(len(sound) - 5 * RATE, 1)) :][: 5 * RATE].astype(np.float32)
+            piece = _faster(piece, self._rng.choice([0.8, 1, 1, 1.25, 1.5]))
+            piece[1:] -= self._rng.uniform(-0.6, 1) * piece[:-1]
+            yield np.pad(_levelled(piece) * self._fainter(0, 15), (0, self._rng.integers(1, RATE // 4)))
 
     def _coloured(self, length: int, slope: float) -> Floats:
-        spectrum = np.fft.rfft(self.rng.standard_normal(_quick_size(length), np.float32))
+        spectrum = np.fft.rfft(self._rng.standard_normal(_quick_size(length), np.float32))
         spectrum *= np.linspace(0.01, 1, len(spectrum), dtype=np.float32) ** -np.float32(slope)
         return np.asarray(np.fft.irfft(spectrum)[:length], np.float32)
 
     def _over_a_telephone(self, samples: Floats) -> Floats:
         narrow = soxr.resample(samples, RATE, 8000)
         if self._sometimes(0.5):  # mu-law
-            codes = np.round(127 * np.log1p(np.abs(narrow) * (255 / 32768)) / np.log(256))
-            narrow = (np.sign(narrow) * np.expm1(codes * (np.log(256) / 127)) * (32768 / 255)).astype(np.float32)
+            codes = np.round(127 / np.log(256, dtype="f") * np.log1p(np.abs(narrow) * (255 / 32768)))
+            narrow = np.sign(narrow) * np.expm1(codes * (np.log(256, dtype="f") / 127)) * (32768 / 255)
         return np.asarray(soxr.resample(narrow, 8000, RATE))
+
+
+def _tape(pieces: Iterator[Floats], seconds: int) -> Floats:
+    laid, length = [np.zeros(0, np.float32)], 0
+    while length < seconds * RATE and (piece := next(pieces, None)) is not None:
+        laid.append(piece)
+        length += len(piece)
+    return np.concatenate(laid)[: seconds * RATE]
+
+
+def _stretch(tape: Floats, start: int | np.integer, length: int) -> Floats:
+    rest = tape[start : start + length]
+    return rest if len(rest) == length else np.append(rest, np.resize(tape[:length], length - len(rest)))
+
+
+def _faster(samples: Floats, speed: float) -> Floats:
+    return samples if speed == 1 else np.asarray(soxr.resample(samples, round(RATE * speed), RATE, "MQ"))
+
+
+def _levelled(samples: Floats) -> Floats:
+    return samples * (1 / _loudness(samples))
 
 
 def _loudness(samples: Floats) -> float:
     """Of the loudest eighth of a second, so that pauses and sparse noises do not mislead."""
-    frames = np.pad(samples, (0, -len(samples) % 2048)).reshape(-1, 2048)
-    return float(np.sqrt(np.einsum("ij,ij->i", frames, frames).max())) + 1e-3
+    frames = np.pad(samples, (0, 2048 - len(samples) % 2048)).reshape(-1, 2048)
+    return float(np.sqrt(np.einsum("ij,ij->i", frames, frames).max())) + 1e-6
 
 
 def _quick_size(length: int) -> int:

@@ -1,13 +1,14 @@
-"""The network in floating point, for PyTorch, and its export to 8 bits."""
+"""The network in floating point, for PyTorch, to and from 8 bits."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import NamedTuple, Self
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 
-from atros.acoustic.neural import Layer
-
-_INPUT_SCALE = 0.3  # brings log energies to about unit variance
+from atros.acoustic.neural import Layer, NeuralNetwork
+from atros.base.native import Floats, Ints
 
 
 class _Shape(NamedTuple):
@@ -19,17 +20,17 @@ class _Shape(NamedTuple):
 
 
 # The look-ahead is 4 frames in the first layer and 3 in each of five more: 190 ms. The others only look back.
+_AHEAD = _Shape(2, 0)
 _SHAPES = (
     _Shape(7, 2, stride=3, bypass=False),
-    *[_Shape(2, 1), _Shape(2, 0)] * 4,
-    _Shape(2, 1, dilation=2),
-    _Shape(2, 0),
-    _Shape(2, 1, dilation=4),
+    *(shape for dilation in (1, 1, 2, 2, 4) for shape in (_Shape(2, 1, dilation), _AHEAD)),
+    _Shape(2, 1, dilation=8),
+    _Shape(2, 1),
 )
 
 
 class _Block(nn.Module):
-    """Convolution, batch normalisation and rectifier, on [chunk, time, channel]."""
+    """Convolution, batch normalisation and rectifier, on [time, channel]."""
 
     def __init__(self, inputs: int, outputs: int, shape: _Shape) -> None:
         super().__init__()
@@ -37,19 +38,29 @@ class _Block(nn.Module):
         self.norm = nn.BatchNorm1d(outputs)
         nn.init.constant_(self.norm.weight, 0.3 if shape.bypass else 1)
 
-    def forward(self, frames: Tensor) -> Tensor:
-        count, _, dilation, stride, bypass = self.shape
-        usable = frames.shape[1] - (count - 1) * dilation
-        taps = [frames[:, tap * dilation : tap * dilation + usable : stride] for tap in range(count)]
-        mixed = self.linear(torch.cat(taps, dim=2))
-        output: Tensor = self.norm(mixed.flatten(0, 1)).relu_().view_as(mixed)
-        return output + taps[self.shape.present] if bypass else output
+    @classmethod
+    def of(cls, layer: Layer) -> Self:
+        """Its normalisation stays fixed, since a few recordings would mislead it."""
+        outputs, taps, inputs = layer.weights.shape
+        block = cls(inputs, outputs, _Shape(taps, layer.present, layer.dilation, layer.stride, layer.bypass))
+        weights = _floats(layer)
+        sizes = weights.norm(dim=1) + 1e-9  # apart, so that one rate of learning suits every layer
+        block.linear.weight.data, block.norm.weight.data = weights / sizes[:, None], sizes
+        block.norm.bias.data = torch.tensor(layer.biases)
+        return block.eval()
 
-    def export(self, input_scale: float) -> Layer:
+    def forward(self, frames: Tensor) -> Tensor:
+        count, present, dilation, stride, bypass = self.shape
+        usable = len(frames) - (count - 1) * dilation
+        taps = [frames[tap * dilation : tap * dilation + usable : stride] for tap in range(count)]
+        output: Tensor = self.norm(self.linear(torch.cat(taps, dim=1))).relu_()
+        return output + taps[present] if bypass else output
+
+    def export(self) -> Layer:
         """The normalisation is folded into the weights."""
         state = {name: value.cpu().numpy() for name, value in self.state_dict().items()}
         gain = state["norm.weight"] / (state["norm.running_var"] + self.norm.eps) ** 0.5
-        weights = (input_scale * gain[:, None] * state["linear.weight"]).reshape(len(gain), self.shape.taps, -1)
+        weights = (gain[:, None] * state["linear.weight"]).reshape(len(gain), self.shape.taps, -1)
         _, present, dilation, stride, bypass = self.shape
         biases = state["norm.bias"] - gain * state["norm.running_mean"]
         return Layer.quantised(
@@ -58,16 +69,35 @@ class _Block(nn.Module):
 
 
 class FloatNetwork(nn.Module):
-    def __init__(self, inputs: int, width: int, outputs: int) -> None:
+    def __init__(self, blocks: Sequence[_Block], first_output: Ints, log_priors: Floats) -> None:
         super().__init__()
-        self.blocks = [_Block(width if index else inputs, width, shape) for index, shape in enumerate(_SHAPES)]
-        self.body, self.head = nn.Sequential(*self.blocks), nn.Linear(width, outputs)
+        self.blocks, self.first_output = blocks, first_output
+        self.body, self.head = nn.Sequential(*blocks), nn.Linear(blocks[-1].linear.out_features, len(log_priors))
+        self.log_priors = nn.Parameter(torch.tensor(log_priors, dtype=torch.float32))  # sequence training moves them
+
+    @classmethod
+    def new(cls, inputs: int, width: int, first_output: Ints, log_priors: Floats) -> Self:
+        blocks = [_Block(width if index else inputs, width, shape) for index, shape in enumerate(_SHAPES)]
+        return cls(blocks, first_output, log_priors)
+
+    @classmethod
+    def of(cls, trained: NeuralNetwork) -> Self:
+        (*body, head), first_output = trained.layers, trained.first_output
+        network = cls(list(map(_Block.of, body)), first_output, trained.log_priors[len(first_output) :])
+        network.head.weight.data, network.head.bias.data = _floats(head), torch.tensor(head.biases)
+        return network
 
     def forward(self, frames: Tensor) -> Tensor:
-        logits: Tensor = self.head(self.body(_INPUT_SCALE * frames))
+        logits: Tensor = self.head(self.body(frames))
         return logits
 
-    def export(self) -> tuple[Layer, ...]:
-        weights, biases = (value.detach().cpu().numpy() for value in (self.head.weight, self.head.bias))
-        body = (block.export(1 if index else _INPUT_SCALE) for index, block in enumerate(self.blocks))
-        return *body, Layer.quantised(weights[:, None], biases)
+    def export(self) -> NeuralNetwork:
+        tensors = self.head.weight, self.head.bias, self.log_priors
+        weights, biases, log_priors = (tensor.detach().cpu().numpy() for tensor in tensors)
+        layers = *(block.export() for block in self.blocks), Layer.quantised(weights[:, None], biases)
+        by_phone = np.logaddexp.reduceat(log_priors, self.first_output)
+        return NeuralNetwork(layers, self.first_output, np.append(by_phone, log_priors))
+
+
+def _floats(layer: Layer) -> Tensor:
+    return torch.tensor(layer.weights.reshape(len(layer.scales), -1) * layer.scales[:, None])

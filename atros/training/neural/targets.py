@@ -30,9 +30,9 @@ def whole_phone_sums(data: Aligned) -> ContextSums:
     return ContextSums.of(data.acoustics.front_end, data._replace(alignment=alignment))
 
 
-def one_state_hmms(stats: ContextSums, phones: tuple[str, ...], senones: int) -> tuple[Hmms, Ints]:
+def one_state_hmms(stats: ContextSums, phones: tuple[str, ...], silence: int, senones: int) -> tuple[Hmms, Ints]:
     """The HMMs, with senones numbered as `NeuralNetwork` has them, and the first output of each phone."""
-    hmms, _ = tie_triphones(stats, monophones(phones, 1, skips=False), senones)
+    hmms, _ = tie_triphones(stats, monophones(phones, 1, skips=False, silence=phones[silence]), senones)
     owner = np.zeros(hmms.senone_count, np.int32)
     owner[hmms.senones[:, 0]] = hmms.topology_of
     # Silence has no tree, and still needs an output, in its place among the phones.

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from atros.acoustic.neural import NeuralNetwork, NeuralStream
+from atros.acoustic.neural import NeuralStream
 
 torch = pytest.importorskip("torch")
 
@@ -9,9 +9,11 @@ torch = pytest.importorskip("torch")
 class Drills:
     """Rounds in which each frame's first band gives its output away."""
 
+    lessons = ()
+
     def __getitem__(self, number):
-        outputs = np.random.default_rng(number).integers(4, size=(2, 2, 1)).repeat(10, axis=2)
-        return np.eye(4, dtype=np.float32)[outputs[..., 0]][:, :, None].repeat(9 * 3 + 1 + 32 + 19, axis=2), outputs
+        outputs = np.random.default_rng(number).integers(4, size=(2, 16)).repeat(4, axis=1)
+        return np.eye(4, dtype=np.float32)[np.pad(outputs.repeat(3, axis=1), ((0, 0), (59, 17)), "edge")], outputs
 
 
 def test_training_that_is_stopped_resumes_to_the_same_weights(tmp_path, monkeypatch):
@@ -20,8 +22,9 @@ def test_training_that_is_stopped_resumes_to_the_same_weights(tmp_path, monkeypa
 
     def train(name, progress):
         torch.manual_seed(0)
-        fit.fit(network := FloatNetwork(4, 16, 4), Drills(), 4, tmp_path / name, progress)
-        return network.head.weight
+        network = FloatNetwork.new(4, 16, np.int32([0]), np.zeros(4))
+        fit.fit(network, Drills(), fit.Schedule(4, 1e-2, frames_only=0.25), tmp_path / name, progress)
+        return torch.cat([value.flatten() for value in network.state_dict().values()])
 
     def stop_in_the_third_round(_):
         told.append(_)
@@ -40,12 +43,15 @@ def test_the_exported_network_follows_the_float_one_and_looks_190_ms_ahead():
     from atros.training.neural.network import FloatNetwork
 
     torch.manual_seed(0)
-    floats, frames = FloatNetwork(40, 64, 20), 3 * torch.randn(90, 40)
+    floats, frames = FloatNetwork.new(40, 64, np.int32([0]), np.zeros(20)), 3 * torch.randn(90, 40)
     for _ in range(40):  # settles the normalisation
-        floats(3 * torch.randn(2, 200, 40))
-    network = NeuralNetwork(floats.export(), np.int32([0]), np.zeros(21, np.float32))
+        floats(3 * torch.randn(600, 40))
+    network = floats.export()
     padded = torch.tensor(np.pad(frames, (network.reach, (0, 0)), "edge"))
-    expected = floats.eval()(padded[None])[0].log_softmax(dim=1).detach().numpy()
+    expected = floats.eval()(padded).log_softmax(dim=1).detach().numpy()
     assert (network.stride, network.reach[1]) == (3, 19)
     assert expected.std() > 0.3
     np.testing.assert_allclose(NeuralStream(network, 1).feed(frames.numpy(), True)[:, 1:], expected, atol=0.08)
+    to_tune = FloatNetwork.of(network)
+    np.testing.assert_allclose(to_tune(padded).log_softmax(dim=1).detach(), expected, atol=0.05)
+    assert all((a.weights == b.weights).all() for a, b in zip(to_tune.export().layers, network.layers, strict=True))
