@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from atros.alignment import align
     from atros.base.errors import AtrosError, AtrosWarning
+    from atros.live.events import Event
     from atros.model import Model
     from atros.recognizer import Recognizer
     from atros.result import Entity, Link, Phone, Result, Word
-    from atros.stream import Event, Stream
+    from atros.stream import Stream
     from atros.task import Task
 
 __all__ = [
@@ -28,7 +29,7 @@ __all__ = [
     "align",
 ]
 
-_MODULES = ("base.errors", "result", "task", "model", "stream", "recognizer", "alignment")
+_MODULES = ("base.errors", "result", "live.events", "task", "model", "stream", "recognizer", "alignment")
 
 
 def __getattr__(name: str) -> object:

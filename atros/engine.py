@@ -17,12 +17,13 @@ from atros.base.native import Floats
 from atros.features.tables import feature_level_weights
 from atros.model import Model
 from atros.reader import PathReader
-from atros.result import Result
+from atros.result import Result, Seconds
 from atros.search.decoder import Search
 from atros.search.network import Network
 from atros.search.phone_loop import phone_loop
 from atros.search.pronunciations import Pronunciations
 from atros.search.settings import FOR_LARGE_VOCABULARIES, LARGE_VOCABULARY, Settings
+from atros.spotting import KeywordReader
 from atros.task import Task
 from atros.vocabulary import fillers_for, lexicon_for
 
@@ -33,7 +34,7 @@ class Engine:
     """What a recognizer and its streams share."""
 
     def __init__(self, task: Task, model: Model, changes: dict[str, Any], aligning: bool = False) -> None:
-        self.task, self.model, self._aligning = task, model, aligning
+        self.task, self.model, self._changes, self._aligning = task, model, changes, aligning
         is_large = len(task.transducer.words) > LARGE_VOCABULARY
         settings = Settings().changed((FOR_LARGE_VOCABULARIES if is_large else {}) | task.settings | changes)
         lexicon = lexicon_for(task, model)
@@ -50,8 +51,12 @@ class Engine:
                 level=feature_level_weights(model.front_end),
             )
         self.loop = phone_loop(self.network)
-        self.reader = PathReader(task.transducer, model, settings.sensitivity, task._open_ended or aligning, aligning)
+        reader = KeywordReader if task.spotting else PathReader
+        self.reader = reader(task.transducer, model, settings.sensitivity, task._open_ended or aligning, aligning)
         self._idle: list[Search] = []
+
+    def with_task(self, task: Task) -> "Engine":
+        return Engine(task, self.model, self._changes)
 
     def decode(self, audio: Audio, sample_rate: int | None) -> Result:
         features, meter = self.analyse(audio, sample_rate)
@@ -95,5 +100,5 @@ class Engine:
     def give_back(self, search: Search) -> None:
         self._idle.append(search)
 
-    def result(self, search: Search, meter: Meter) -> Result:
-        return self.reader.read(search.path(finished=True), meter, search.counters())
+    def result(self, search: Search, meter: Meter, start: Seconds = 0.0) -> Result:
+        return self.reader.read(search.path(finished=True), meter, search.counters(), start)

@@ -10,6 +10,8 @@ from atros.result import WILDCARD, Phone, Result, Seconds, Word, assemble, with_
 from atros.search.confidence import arcs_of, stretches_of
 from atros.search.decoder import Path
 
+NO_SPEECH = "no speech was heard"
+
 
 @dataclass(frozen=True)
 class PathReader:
@@ -19,30 +21,29 @@ class PathReader:
     open_ended: bool  # a few wrong words are expected, and no reason to reject
     with_phones: bool
 
-    def read(self, path: Path, meter: Meter | Unheard, counters: dict[str, int]) -> Result:
-        duration, confidence = meter.seconds, 0.0
-        words, outputs = self._words(path, duration)
+    def read(self, path: Path, meter: Meter | Unheard, counters: dict[str, int], start: Seconds = 0.0) -> Result:
+        """`start` is where the audio lies in a stream."""
+        words, outputs = self._words(path, meter.seconds, start)
+        confidence = 0.0
         if not (words and meter.has_syllable):
-            reason: str | None = "no speech was heard"
+            reason: str | None = NO_SPEECH
         elif not path.complete:
             reason = "no sentence was completed"
         else:
             confidence = self.model.calibration.of_utterance(stretches_of(path, self.transducer), self.open_ended)
             reason = None if confidence >= 1 - self.sensitivity else "the sound does not fit these words well enough"
-        meaning = interpret(outputs)
-        return assemble(
-            words, meaning, reason, confidence=confidence, complete=path.complete, duration=duration, counters=counters
-        )
+        rest = {"complete": path.complete, "start": start, "duration": meter.seconds, "counters": counters}
+        return assemble(words, interpret(outputs), reason, confidence=confidence, **rest)
 
-    def read_partial(self, path: Path, meter: Meter, counters: dict[str, int]) -> Result:
+    def read_partial(self, path: Path, meter: Meter, counters: dict[str, int], start: Seconds) -> Result:
         """The words and their meaning so far. It is too early to accept or reject them."""
-        words, outputs = self._words(path, meter.seconds)
-        progress = {"complete": path.complete, "duration": meter.seconds, "counters": counters}
+        words, outputs = self._words(path, meter.seconds, start)
+        progress = {"complete": path.complete, "start": start, "duration": meter.seconds, "counters": counters}
         return with_meaning(words, interpret(outputs), accepted=False, confidence=0.0, **progress)
 
-    def _words(self, path: Path, duration: Seconds) -> tuple[list[Word], list[tuple[int, Output]]]:
+    def _words(self, path: Path, duration: Seconds, start: Seconds) -> tuple[list[Word], list[tuple[int, Output]]]:
         def seconds(frame: int) -> Seconds:
-            return round(min(frame * self.model.frame_seconds, duration), 4)
+            return round(start + min(frame * self.model.frame_seconds, duration), 4)
 
         words: list[Word] = []
         outputs: list[tuple[int, Output]] = []

@@ -1,13 +1,15 @@
 """A model and a task, joined."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from atros.audio import Audio
-from atros.base.errors import StrPath
+from atros.base.errors import StrPath, require
 from atros.base.native import Floats
 from atros.engine import Engine
+from atros.live.events import Timeouts
 from atros.model import Model
-from atros.result import Result
+from atros.result import Result, Seconds
 from atros.stream import Stream
 from atros.task import Task
 
@@ -49,6 +51,28 @@ class Recognizer:
 
         return decode_twice(self._engine, [self._engine.analyse(audio, sample_rate) for audio in recordings])
 
-    def stream(self, sample_rate: int | None = None) -> Stream:
-        """For audio that arrives in chunks, at the model's rate unless another is given."""
-        return Stream(self._engine, self.model.front_end.sample_rate if sample_rate is None else sample_rate)
+    def stream(
+        self,
+        sample_rate: int | None = None,
+        *,
+        wake: "str | Iterable[str] | Recognizer | None" = None,
+        endpoints: bool = True,
+        complete_timeout: Seconds | None = None,
+        incomplete_timeout: Seconds | None = None,
+        no_input_timeout: Seconds | None = None,
+        max_speech_timeout: Seconds | None = None,
+    ) -> Stream:
+        """For audio that arrives in chunks, at the model's rate unless another is given.
+
+        With `wake`, only what follows one of these phrases counts. Without `endpoints`, all is one utterance.
+        """
+        timeouts = Timeouts(complete_timeout, incomplete_timeout, no_input_timeout, max_speech_timeout)
+        rate = self.model.front_end.sample_rate if sample_rate is None else sample_rate
+        return Stream(self._engine, rate, None if wake is None else self._waker(wake), timeouts, endpoints)
+
+    def _waker(self, wake: "str | Iterable[str] | Recognizer") -> Engine:
+        if isinstance(wake, Recognizer):
+            require(wake.task.spotting, "a recognizer that wakes needs keywords for its task; see Task.from_keywords")
+            return wake._engine
+        keywords = Task.from_keywords(wake, self.task.language or self.model.language or "en")
+        return self._engine.with_task(replace(keywords, pronunciations=self.task.pronunciations))

@@ -66,13 +66,15 @@ class Result:
     labels: tuple[str, ...] = ()  # outputs that are neither intent nor slot, such as a grammar's plain tags
     complete: bool = True  # false if no path reached the end of a sentence; the text is then the best beginning of one
     reason: str | None = None  # why it was not accepted
+    start: Seconds = 0.0  # of the audio, in a stream
     duration: Seconds = 0.0  # of the audio
+    audio: bytes | None = field(default=None, repr=False)  # a WAV file, if a stream rejected it
     counters: dict[str, int] = field(default_factory=dict, compare=False, repr=False)  # the work of the search
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values, ready for JSON. The counters are left out."""
+        """Plain values, ready for JSON. The counters and the audio are left out."""
         values = asdict(self)
-        del values["counters"]
+        del values["counters"], values["audio"]
         for word in values["words"]:
             if not word["phones"]:
                 del word["phones"]

@@ -1,70 +1,121 @@
 """Recognition of audio as it arrives."""
 
-from collections.abc import Iterator
+from collections.abc import AsyncIterable, AsyncIterator, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from os import PathLike
 from threading import Lock
-
-import numpy as np
+from typing import TYPE_CHECKING, Any
 
 from atros.audio import ChunkReader, Samples
-from atros.audio.meter import Meter
-from atros.base.errors import require
-from atros.base.native import BLOCK, Floats
+from atros.base.errors import AtrosError, StrPath, require
 from atros.engine import Engine
+from atros.live.events import Event, Timeouts
+from atros.live.listener import Listener
+from atros.reader import NO_SPEECH
 from atros.result import Result
+from atros.task import Task
 
-
-@dataclass(frozen=True)
-class Event:
-    kind: str  # "partial": the best guess so far has changed
-    result: Result
+if TYPE_CHECKING:
+    from atros.recognizer import Recognizer
 
 
 class Stream:
-    """One utterance. Make it with `Recognizer.stream`, and use it from one thread at a time."""
+    """One conversation. Make it with `Recognizer.stream`, and use it from one thread at a time."""
 
-    def __init__(self, engine: Engine, sample_rate: int) -> None:
-        front_end = engine.model.front_end
-        self._engine, self._search = engine, engine.borrow()
-        self._reader, self._features = ChunkReader(sample_rate, front_end.sample_rate), front_end.stream()
-        self._score, self._waiting = engine.scoring(), np.zeros((0, front_end.dimension), np.float32)
-        self._meter, self._finished, self._lock = Meter(front_end.sample_rate), False, Lock()
-        self._told: tuple[object, ...] = ("", None, None, {})
+    def __init__(
+        self, engine: Engine, sample_rate: int, waker: Engine | None, timeouts: Timeouts, endpoints: bool
+    ) -> None:
+        self._reader = ChunkReader(sample_rate, engine.model.front_end.sample_rate)
+        self._listener, self._whole = Listener(engine, waker, timeouts, endpoints), engine  # with all its intents
+        self._finished, self._lock = False, Lock()
+        if waker:
+            self._check_rate(waker)
 
     def feed(self, chunk: Samples) -> list[Event]:
         """Take int16 bytes or a NumPy array of any size, and tell what came of it."""
         with self._turn():
-            frames = np.vstack([self._waiting, self._analyse(self._reader.feed(chunk))])
-            # Part of a block costs as much to score as a whole one.
-            ready, self._waiting = np.split(frames, [len(frames) - len(frames) % BLOCK])
-            if not len(ready):
-                return []
-            self._search.feed(self._score(ready, False))
-            partial = self._engine.reader.read_partial(self._search.path(False), self._meter, self._search.counters())
-            guess = partial.text, partial.translation, partial.intent, partial.slots
-            changed, self._told = guess != self._told, guess
-            return [Event("partial", partial)] if changed else []
+            self._listener.tape.append(self._reader.feed(chunk))
+            events = []
+            while self._listener.is_due:
+                events += self._listener.step()
+            return events
 
     def finish(self) -> Result:
-        """End the audio, and get the result."""
+        """End the audio, and get the result of what was still open."""
+        return self._finish()[-1].result
+
+    def events(self, chunks: Iterable[Samples]) -> Iterator[Event]:
+        """Feed them all and finish. Each event is told before more is heard, so `switch` can answer it in time."""
+        for chunk in chunks:
+            self._take(chunk)
+            while self._listener.is_due:
+                yield from self._step()
+        yield from _worth_telling(self._finish())
+
+    async def async_events(self, chunks: AsyncIterable[Samples]) -> AsyncIterator[Event]:
+        """As `events`, with the work done on another thread."""
+        from asyncio import to_thread
+
+        async for chunk in chunks:
+            self._take(chunk)
+            while self._listener.is_due:
+                for event in await to_thread(self._step):
+                    yield event
+        for event in _worth_telling(await to_thread(self._finish)):
+            yield event
+
+    def switch(
+        self,
+        task: "Recognizer | Task | StrPath | None" = None,
+        *,
+        intents: Iterable[str] | None = None,
+        slots: Mapping[str, Iterable[str] | Mapping[str, Any]] | None = None,
+        wake: bool = False,
+    ) -> None:
+        """Listen for another task, or with other lists in its slots; and for these of its intents, or else for all.
+
+        With `wake`, the next utterance needs no wake phrase.
+        """
+        with self._turn():
+            whole = self._whole
+            if isinstance(task, Task | str | PathLike):
+                whole = whole.with_task(task if isinstance(task, Task) else Task.load(task))
+            elif task is not None:
+                self._check_rate(whole := task._engine)
+            if slots:
+                whole = whole.with_task(whole.task.with_slots(slots))
+            self._listener.switch(whole if intents is None else whole.with_task(whole.task.with_intents(intents)), wake)
+            self._whole = whole
+
+    def _take(self, chunk: Samples) -> None:
+        with self._turn():
+            self._listener.tape.append(self._reader.feed(chunk))
+
+    def _step(self) -> list[Event]:
+        with self._turn():
+            return self._listener.step()
+
+    def _finish(self) -> list[Event]:
         with self._turn():
             self._finished = True
-            frames = np.vstack([self._waiting, self._analyse(self._reader.finish()), self._features.finish()])
-            self._search.feed(self._score(frames, True), last=True)
-            result = self._engine.result(self._search, self._meter)
-            self._engine.give_back(self._search)
-            return result
+            self._listener.tape.append(self._reader.finish())
+            return self._listener.finish()
 
-    def _analyse(self, samples: Floats) -> Floats:
-        self._meter.feed(samples)
-        return self._features.feed(samples)
+    def _check_rate(self, other: Engine) -> None:
+        ours, theirs = self._listener.tape.sample_rate, other.model.front_end.sample_rate
+        require(ours == theirs, f"this stream's model is for {ours} Hz and the other for {theirs}; start a new stream")
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
-        require(self._lock.acquire(blocking=False), "two threads are using one stream; give each its own")
+        if not self._lock.acquire(blocking=False):
+            raise AtrosError("two threads are using one stream; give each its own")
         try:
             require(not self._finished, "this stream is finished; start a new one")
             yield
         finally:
             self._lock.release()
+
+
+def _worth_telling(events: list[Event]) -> list[Event]:
+    """That the audio ended in silence is no failure to match."""
+    return [event for event in events if event.result.reason != NO_SPEECH]

@@ -1,6 +1,7 @@
 """What can be said, and what it means."""
 
 import warnings
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from atros.base import storage
 from atros.base.bundled import locate
 from atros.base.cache import cached
-from atros.base.errors import AtrosWarning, StrPath, blame
+from atros.base.errors import AtrosWarning, StrPath, blame, require
 from atros.formats import sphinx_wheel
 from atros.language.tokens import UNKNOWN
 from atros.language.transducer import ANY_PHONE, NONE, Transducer
@@ -17,6 +18,7 @@ from atros.lexicon.lexicon import Lexicon
 from atros.result import WILDCARD, Result, Word, assemble
 
 if TYPE_CHECKING:
+    from atros.formats.yaml_nodes import Node
     from atros.parser import Parser
 
 DICTATION = "dictation"
@@ -36,6 +38,7 @@ class Task:
     pronunciations: Lexicon | None = None  # they come before the model's
     ignore: tuple[str, ...] | None = None  # what may be said anywhere and means nothing; None for the language's own
     settings: dict[str, Any] = field(default_factory=dict)  # its defaults for the search
+    spotting: bool = False  # it is keywords to be found in any speech
     cautions: tuple[str, ...] = ()  # found while compiling, and repeated whenever the source is loaded
     _path: Path | None = None  # for messages
 
@@ -55,6 +58,45 @@ class Task:
         for caution in task.cautions:
             warnings.warn(f"{path}{caution}", AtrosWarning, stacklevel=2)
         return replace(task, _path=path)
+
+    @staticmethod
+    def from_yaml(text: str) -> "Task":
+        """A task that is not in a file. It cannot name files either, so the text may come from anyone."""
+        from atros.formats.yaml_nodes import parse_yaml
+
+        task = _written(parse_yaml(text))[0]
+        for caution in task.cautions:
+            warnings.warn(f"line {caution[1:]}", AtrosWarning, stacklevel=2)
+        return task
+
+    @staticmethod
+    def from_keywords(phrases: str | Iterable[str], language: str = "en") -> "Task":
+        """A task that spots these phrases in any speech."""
+        from atros.formats.keywords import SETTINGS, keyword_transducer
+        from atros.formats.template_speech import Speech
+
+        transducer = keyword_transducer(_texts(phrases), Speech(language, (), {}))
+        return Task(transducer, language=language, ignore=(), settings=SETTINGS, spotting=True)
+
+    def with_slots(self, lists: Mapping[str, Iterable[str] | Mapping[str, Any]]) -> "Task":
+        """This task with other entries in some of its lists: names, or names with their values."""
+        from atros.formats.slot_lists import with_lists
+        from atros.formats.template_speech import Speech
+
+        speech = Speech(self.language or "en", self.pronunciations or (), {})
+        values = {
+            slot: dict(zip(_texts(names), names.values(), strict=True))
+            if isinstance(names, Mapping)
+            else {name: name for name in _texts(names)}
+            for slot, names in lists.items()
+        }
+        return replace(self, transducer=with_lists(self.transducer, values, speech))
+
+    def with_intents(self, intents: str | Iterable[str]) -> "Task":
+        """This task with only these intents enabled."""
+        from atros.language.linking import with_intents
+
+        return replace(self, transducer=with_intents(self.transducer, _texts(intents)))
 
     def save(self, path: StrPath) -> None:
         """Freeze the task into one file, which opens at once and needs none of its sources."""
@@ -94,28 +136,52 @@ class Task:
         return Parser(self.transducer, language, self._asides(language), self._open_ended)
 
 
+def _texts(given: str | Iterable[str]) -> list[str]:
+    texts = [given] if isinstance(given, str) else list(given)
+    for text in texts:
+        require(isinstance(text, str), f"{text!r} is not text; give it as it is said")
+    return texts
+
+
+# The readers are imported only on a miss, to keep them out of every warm start.
+
+
 def _compile(path: Path) -> tuple[Task, list[Path]]:
-    # Imported only on a miss, to keep them out of every warm start.
     from atros.formats.languages import read_language
     from atros.formats.task_paths import task_file
+    from atros.formats.yaml_nodes import read_yaml
     from atros.formats.yaml_slots import YAML_SUFFIXES
-    from atros.formats.yaml_task import read_yaml_task
-    from atros.language.overlaps import overlaps
 
     with blame(path):
         file = task_file(path, [DICTATION])
-    if file.name.lower().removesuffix(".gz").endswith(YAML_SUFFIXES):
-        transducer, language, pronunciations, ignore, settings, lines, sources, untranslated = read_yaml_task(file)
-        task = Task(transducer, language=language, pronunciations=pronunciations, ignore=ignore, settings=settings)
-    else:
-        transducer, sources = read_language(file)
-        task, lines, untranslated = Task(transducer), {}, []
-    cautions, name = [], f"/{file.name}" * (file != path)
-    if untranslated:
-        others = f" (nor have {len(untranslated) - 1} more)" * (len(untranslated) > 1)
-        cautions.append(f"{name}:{untranslated[0]}: this template has no translation{others}, but others do; add one")
+    with blame(file):
+        if file.name.lower().removesuffix(".gz").endswith(YAML_SUFFIXES):
+            task, sources = _written(read_yaml(file))
+        else:
+            transducer, sources = read_language(file)
+            task = Task(transducer, cautions=tuple(_overlaps(transducer, {})))
+    name = f"/{file.name}" * (file != path)
+    return replace(task, cautions=tuple(name + caution for caution in task.cautions)), [file, *sources]
+
+
+def _written(root: "Node") -> tuple[Task, list[Path]]:
+    """Each caution begins with a colon and its line."""
+    from atros.formats.yaml_task import read_yaml_task
+
+    written = read_yaml_task(root)
+    cautions = [] if written.spotting else list(_overlaps(written.transducer, written.intent_lines))
+    if lines := written.untranslated:
+        others = f" (nor have {len(lines) - 1} more)" * (len(lines) > 1)
+        cautions.insert(0, f":{lines[0]}: this template has no translation{others}, but others do; add one")
+    names = "language", "pronunciations", "ignore", "settings", "spotting"
+    fields = {name: getattr(written, name) for name in names}
+    return Task(written.transducer, cautions=tuple(cautions), **fields), written.sources
+
+
+def _overlaps(transducer: Transducer, lines: dict[str, int]) -> Iterator[str]:
+    from atros.language.overlaps import overlaps
+
     for (one, other), words in overlaps(transducer).items():
-        place = name + (f":{max(lines[one], lines[other])}" if lines else "")
-        example = " ".join(words).replace(ANY_PHONE, WILDCARD)
-        cautions.append(f"{place}: the intents {one} and {other} both accept '{example}'; reword one of them")
-    return replace(task, cautions=tuple(cautions)), sources
+        place, example = f":{max(lines[one], lines[other])}" if lines else "", " ".join(words)
+        example = example.replace(ANY_PHONE, WILDCARD)
+        yield f"{place}: the intents {one} and {other} both accept '{example}'; reword one of them"

@@ -22,21 +22,24 @@ _NEGLIGIBLE_SHARE = 1e-4
 
 
 def lexicon_for(task: Task, model: Model) -> Lexicon:
-    """The task's own pronunciations, then the model's, then guesses. A grammar needs all its words."""
+    """Of the task's words: its own pronunciations, then the model's, then guesses. A grammar needs all its words."""
     with blame(task._path):
         if task.language and model.language and task.language[:2] != model.language[:2]:
             cause = (
                 f"this task is in '{task.language}' and the model in '{model.language}'; choose another with --model"
             )
             raise AtrosError(cause)
-        lexicon = model.lexicon.updated(_own(task.pronunciations, model)) if task.pronunciations else model.lexicon
-    words = [word for word in task.transducer.word_labels if not _is_a_mark(word)]
-    if not (unknown := lexicon.lacks(words)):
+        own = _own(task.pronunciations, model) if task.pronunciations else Lexicon.from_entries([])
+    every = [task.transducer.words[label] for label in task.transducer.spoken_labels().tolist()]
+    asides = [word for aside in task._asides(task.language or model.language) for word in words_of(aside)]
+    lexicon = model.lexicon.only(every + asides).updated(own)
+    if not (unknown := [word for word in dict.fromkeys(lexicon.lacks(every)) if not _is_a_mark(word)]):
         return lexicon
 
     from atros.lexicon.guessing import guess
 
-    found, guessed = guess(unknown, lexicon, model.hmms.phones, model.language or task.language, model.letters)
+    words, known = set(every), model.lexicon.updated(own) if own.words else model.lexicon
+    found, guessed = guess(unknown, known, model.hmms.phones, model.language or task.language, model.letters)
     if missing := found.lacks(unknown):
         cure = "correct the spelling, add it with --lexicon, or choose a --model of its language"
         error = AtrosError(

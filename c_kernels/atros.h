@@ -234,6 +234,8 @@ bool atros_search_feed(atros_search *search, const float *gates, atros_search *r
                        const float *frames, int32_t count);
 /* The best path so far or, once `finished`, the best complete one if there is any. */
 bool atros_search_path(atros_search *search, bool finished, atros_path *path);
+/* How far below the best path the best one lies that could end its sentence here. */
+float atros_search_ending_gap(const atros_search *search);
 atros_counters atros_search_counters(const atros_search *search);
 
 /* ---- Training and adaptation ---- */

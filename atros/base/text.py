@@ -36,9 +36,13 @@ def read_text(path: StrPath, encoding: str | None = None) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise AtrosError(f"this is not {encoding.upper()} text; save the file as UTF-8", path, line) from error
-    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
-    if "\0" in text:
+    if "\0" in (text := plain(text)):
         raise AtrosError("this is a binary file where text is needed; check the path", path)
+    return text
+
+
+def plain(text: str) -> str:
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
     return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
 
 

@@ -1,18 +1,22 @@
 """The entries of a slot's list, and the expression that accepts any one of them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from atros.base.errors import AtrosError, require
 from atros.base.text import read_text
 from atros.formats.template import MARKS, Lists, one_of, parse_template
 from atros.formats.template_speech import Speech
-from atros.formats.wording import Literal, literal
+from atros.formats.wording import Literal, literal, suggestion
 from atros.language import meaning
+from atros.language.builder import Builder
 from atros.language.grammar import Emit, Expression, Sequence, Word
-from atros.language.transducer import Output
+from atros.language.linking import with_callees
+from atros.language.transducer import NONE, Output, Transducer
+
+LIST_PREFIX = "$"  # of a callee's name, which must not be a word
 
 _QUOTED_CELL = re.compile(r'"((?:[^"]|"")*)"')  # as a spreadsheet may save it
 
@@ -38,6 +42,39 @@ def list_expression(entries: Iterable[Entry], speech: Speech, lists: Lists) -> E
     return one_of(alternatives)
 
 
+def with_lists(transducer: Transducer, lists: Mapping[str, Mapping[str, Any]], speech: Speech) -> Transducer:
+    """Each of these lists gets new names, with their values."""
+    calls = (transducer.words[label] for label in (transducer.callee != NONE).nonzero()[0])
+    known = [name.removeprefix(LIST_PREFIX) for name in calls if name.startswith(LIST_PREFIX)]
+    for name in lists:
+        require(name in known, f"the task has no list '{name}'; {suggestion(name, known)}")
+    return with_callees(transducer, {LIST_PREFIX + name: _trie(values, speech) for name, values in lists.items()})
+
+
+def _trie(values: Mapping[str, Any], speech: Speech) -> Transducer:
+    """Far quicker to make than a compiled list, as a turn of a dialogue needs, though it shares no endings."""
+    builder, children, ended = Builder(), dict[tuple[int, str], int](), set[int]()
+    root = builder.state()
+    for name, value in values.items():
+        if not (ways := speech.ways_to_say(name)):
+            raise AtrosError(f"'{name}' has nothing to say in it; write it in words")
+        try:
+            output = (meaning.value(value),)
+        except (TypeError, ValueError) as error:
+            raise AtrosError(f"the value of '{name}' is {value!r}; give what JSON can hold") from error
+        for words in ways:
+            state = root
+            for word in words:
+                if (child := children.get((state, word))) is None:
+                    builder.arc(state, word, child := builder.state())
+                    children[state, word] = child
+                state = child
+            if state not in ended:
+                ended.add(state)
+                builder.end(state, output=output)
+    return builder.build(root)
+
+
 def read_names(path: Path) -> list[Entry]:
     """A name on each line, and after tabs perhaps its value and its weight."""
     entries = []
@@ -51,7 +88,7 @@ def read_names(path: Path) -> list[Entry]:
     return entries
 
 
-def weight_of(text: str, path: Path, line: int) -> float:
+def weight_of(text: str, path: Path | None, line: int) -> float:
     if not re.fullmatch(r"[0-9]*\.?[0-9]+([eE][-+]?[0-9]{1,2})?", text):
         raise AtrosError(f"'{text}' is not a weight; write a number from zero up, such as 0.5 or 3", path, line)
     return float(text)

@@ -6,8 +6,9 @@ from atros.base.errors import require
 from atros.formats.template import SPACE
 from atros.language.grammar import MAX_NESTING, Choice, Expression, Permutation, Reference, Sequence, Word
 from atros.lexicon.lexicon import spelling
-from atros.lexicon.spoken import readings
+from atros.lexicon.spoken import plain_words, readings
 
+_MOST_WAYS = 16
 _MAX_FORMS = 20_000  # that the affixes of one template may make
 
 
@@ -22,6 +23,15 @@ class Speech:
     def of_name(self, name: str) -> tuple[Expression, ...]:
         """Plain text, in which no character is notation."""
         return tuple(item for token in name.split() for item in self._of_token(token))
+
+    def ways_to_say(self, name: str) -> list[tuple[str, ...]]:
+        """The first few sentences of `of_name`."""
+        if words := plain_words(name, self._language):
+            return [words]
+        ways: list[tuple[str, ...]] = [()]
+        for token in name.split():
+            ways = [way + more for more in self._readings(token) or [()] for way in ways][:_MOST_WAYS]
+        return [way for way in ways if way]
 
     def of_template(self, written: Expression) -> Expression:
         self._forms = 0

@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from atros.base.errors import AtrosError, blame
-from atros.base.text import read_text
+from atros.base.text import plain, read_text
 from atros.formats.wording import Literal, literal, suggestion
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -21,7 +21,7 @@ _QUOTE_IT = "put a template in quotes if it begins with { or [, or stands inside
 @dataclass(slots=True)
 class Node:
     content: "str | list[Node] | dict[str, Node]"
-    path: Path
+    path: Path | None
     line: int
     quoted: bool = False
 
@@ -58,7 +58,11 @@ class Node:
 
 
 def read_yaml(path: Path) -> Node:
-    text = read_text(path).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
+    return parse_yaml(read_text(path), path)
+
+
+def parse_yaml(text: str, path: Path | None = None) -> Node:
+    text = plain(text).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
     try:
         events = yaml.parse(text, _LOADER)
         documents = [
@@ -66,7 +70,7 @@ def read_yaml(path: Path) -> Node:
         ]
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, path) from error
-    except yaml.YAMLError as error:
+    except (yaml.YAMLError, UnicodeError) as error:
         found = yaml.reader.Reader.NON_PRINTABLE.search(text)
         line = text.count("\n", 0, found.start()) + 1 if found else None
         raise AtrosError("YAML allows no control characters; remove this one", path, line) from error
@@ -76,7 +80,7 @@ def read_yaml(path: Path) -> Node:
     return first
 
 
-def _node(event: Any, events: Iterator[Any], path: Path, anchors: dict[str, Node], depth: int) -> Node:
+def _node(event: Any, events: Iterator[Any], path: Path | None, anchors: dict[str, Node], depth: int) -> Node:
     """PyYAML's own composer would keep duplicate keys, and overflow C's stack on deep nesting."""
     node = Node("", path, event.start_mark.line + 1)
     if isinstance(event, yaml.ScalarEvent):
@@ -107,7 +111,7 @@ def _pairs(children: list[Node]) -> dict[str, Node]:
     return pairs
 
 
-def _syntax_error(error: yaml.MarkedYAMLError, text: str, path: Path) -> AtrosError:
+def _syntax_error(error: yaml.MarkedYAMLError, text: str, path: Path | None) -> AtrosError:
     is_unclosed = re.search("flow|quoted|simple key", error.context or "")  # noticed only further down
     mark = (error.context_mark if is_unclosed else error.problem_mark) or error.context_mark
     lines = text.split("\n")

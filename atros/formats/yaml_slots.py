@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from atros.base.errors import AtrosError
-from atros.formats.slot_lists import Entry, list_expression, read_names, weight_of
+from atros.formats.slot_lists import LIST_PREFIX, Entry, list_expression, read_names, weight_of
 from atros.formats.target_template import parse_translation
 from atros.formats.template_speech import Speech
 from atros.formats.wording import suggestion
@@ -17,7 +17,6 @@ from atros.language.transducer import Output
 from atros.lexicon.slot_types import SLOT_TYPES, typed_slot
 
 YAML_SUFFIXES = (".yaml", ".yml", ".json")
-LIST_PREFIX = "$"  # of a callee's name, which must not be a word
 
 _RANGE = re.compile(r"(?P<min>-?\d+)\.\.(?P<max>-?\d+)(,(?P<step>\d+))?")
 
@@ -69,6 +68,8 @@ class Slots:
 
     def _entries(self, node: Node) -> list[Entry]:
         if isinstance(node.content, dict) and "file" in node.mapping(("file", "type")):
+            if node.path is None:
+                raise node.error("a task that is given as text cannot name a file; write the list out")
             path = node.path.parent / node.content["file"].text().replace("\\", "/")
             if not path.is_file():
                 raise node.error(f"there is no file {path}; give its path from the task's folder")

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from atros.base.errors import blame
+from atros.formats.keywords import SETTINGS, keyword_transducer
 from atros.formats.template import one_of, parse_template
 from atros.formats.template_speech import Speech
-from atros.formats.yaml_nodes import Node, read_yaml
+from atros.formats.yaml_nodes import Node
 from atros.formats.yaml_slots import Slots, read_saying
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Choice, Emit, Expression, Permutation, Reference, Sequence
@@ -18,7 +18,7 @@ from atros.language.transducer import Transducer
 from atros.lexicon.lexicon import Lexicon, Pronunciation, spelling
 from atros.search.settings import Settings
 
-_KEYS = ("language", "intents", "rules", "slots", "pronunciations", "ignore", "settings")
+_KEYS = ("language", "intents", "keywords", "rules", "slots", "pronunciations", "ignore", "settings")
 
 
 class WrittenTask(NamedTuple):
@@ -27,39 +27,47 @@ class WrittenTask(NamedTuple):
     pronunciations: Lexicon | None
     ignore: tuple[str, ...] | None
     settings: dict[str, Any]
+    spotting: bool
     intent_lines: dict[str, int]
-    sources: list[Path]
+    sources: list[Path]  # its lists
     untranslated: list[int]  # the lines of templates that lack a translation, if others have one
 
 
-def read_yaml_task(path: Path) -> WrittenTask:
-    with blame(path):
-        root = read_yaml(path)
-        fields = root.mapping(_KEYS)
-        intents, rules, lists, pronounced, settings = (
-            fields[key].mapping() if key in fields else {}
-            for key in ("intents", "rules", "slots", "pronunciations", "settings")
-        )
-        if not intents:
-            raise root.error("the task has no intents; add 'intents:' and under it a line such as 'greet: [hello]'")
-        language = _language(fields["language"]) if "language" in fields else "en"
-        slots = Slots(lists, language)
-        written_rules = {name: _rule(node, slots) for name, node in rules.items()}
-        speech = Speech(language, set(map(spelling, pronounced)), written_rules)
-        spoken_rules = {name: _said(written_rules[name], node, speech) for name, node in rules.items()}
+def read_yaml_task(root: Node) -> WrittenTask:
+    fields = root.mapping(_KEYS)
+    intents, rules, lists, pronounced, settings = (
+        fields[key].mapping() if key in fields else {}
+        for key in ("intents", "rules", "slots", "pronunciations", "settings")
+    )
+    if (keywords := fields.get("keywords")) and intents:
+        raise keywords.error("a task has keywords or intents, not both; put the keywords in a task of their own")
+    if not (intents or keywords):
+        raise root.error("the task has no intents; add 'intents:' and under it a line such as 'greet: [hello]'")
+    language = _language(fields["language"]) if "language" in fields else "en"
+    slots = Slots(lists, language)
+    written_rules = {name: _rule(node, slots) for name, node in rules.items()}
+    speech = Speech(language, set(map(spelling, pronounced)), written_rules)
+    spoken_rules = {name: _said(written_rules[name], node, speech) for name, node in rules.items()}
+    ignore = tuple(item.text() for item in fields["ignore"].items()) if "ignore" in fields else None
+    if keywords:
+        with keywords.blamed():
+            transducer, ignore = keyword_transducer([item.text() for item in keywords.items()], speech), ()
+    else:
         sentences = one_of(
             pair for name, node in intents.items() for pair in _templates(name, node, slots, speech, spoken_rules)
         )
-        return WrittenTask(
-            compile_grammar(sentences, spoken_rules, slots.callees(speech)),
-            language,
-            Lexicon.from_entries(_pronunciations(pronounced)) if pronounced else None,
-            tuple(item.text() for item in fields["ignore"].items()) if "ignore" in fields else None,
-            {name: _setting(name, node) for name, node in settings.items()},
-            {name: node.line for name, node in intents.items()},
-            [path, *slots.files],
-            _untranslated([item for node in intents.values() for item in node.items()]),
-        )
+        transducer = compile_grammar(sentences, spoken_rules, slots.callees(speech))
+    return WrittenTask(
+        transducer,
+        language,
+        Lexicon.from_entries(_pronunciations(pronounced)) if pronounced else None,
+        ignore,
+        (SETTINGS if keywords else {}) | {name: _setting(name, node) for name, node in settings.items()},
+        bool(keywords),
+        {name: node.line for name, node in intents.items()},
+        slots.files,
+        _untranslated([item for node in intents.values() for item in node.items()]),
+    )
 
 
 def _untranslated(templates: list[Node]) -> list[int]:

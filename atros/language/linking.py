@@ -1,13 +1,15 @@
 """Gives a transducer's labels their parts to play: as words with outputs, or as calls."""
 
-from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from atros.base.errors import require
+from atros.language.meaning import INTENT, REFUSE
 from atros.language.transducer import END_LABEL, FIRST_WORD_LABEL, NONE, SYMBOL_SEPARATOR, Output, Transducer
+
+_DISABLED_PENALTY = 2  # nats: what sounds as much like an enabled intent is taken for that
 
 
 def with_pairs(transducer: Transducer, pairs: Mapping[str, tuple[str, Output]]) -> Transducer:
@@ -35,6 +37,24 @@ def with_callees(transducer: Transducer, callees: Mapping[str, Transducer]) -> T
     return joined if (callee == transducer.callee)[transducer.callee != NONE].all() else _trimmed(joined)
 
 
+def with_intents(transducer: Transducer, enabled: Collection[str]) -> Transducer:
+    """The other intents are still heard, and refused: left out, their sentences would be bent into enabled ones."""
+    symbols = [output.split(SYMBOL_SEPARATOR) for output in transducer.outputs]
+    intents = [next((symbol[1:] for symbol in output if symbol[:1] == INTENT), None) for output in symbols]
+    known = sorted({intent for intent in intents if intent is not None})
+    for name in enabled:
+        require(name in known, f"the task has no intent '{name}'; it has {', '.join(known) or 'none'}")
+    if not known:
+        return transducer
+    is_off = [intent is not None and intent not in enabled for intent in intents]
+    outputs = tuple(
+        f"{output}{SYMBOL_SEPARATOR}{REFUSE}the intent {intent} is not enabled" if off else output
+        for output, intent, off in zip(transducer.outputs, intents, is_off, strict=True)
+    )
+    penalties = np.float32(_DISABLED_PENALTY) * np.array(is_off)[transducer.output]
+    return replace(transducer, outputs=outputs, weight=transducer.weight - penalties)
+
+
 def _joined(host: Transducer, callee: list[int], guests: list[Transducer]) -> Transducer:
     """One transducer with the states of all, in that order. `callee` replaces the host's."""
     words, outputs = list(host.words), {output: index for index, output in enumerate(host.outputs)}
@@ -60,7 +80,7 @@ def _joined(host: Transducer, callee: list[int], guests: list[Transducer]) -> Tr
 def _keys(words: Sequence[str], callee: list[int]) -> list[tuple[str, int] | None]:
     """What two labels must share to be merged: a word, and a rank among that word's labels. Calls never are."""
     keys: list[tuple[str, int] | None] = []
-    seen = Counter[str]()
+    seen: dict[str, int] = {}
     for word, call in zip(words, callee, strict=True):
         keys.append((word, rank := seen.get(word, 0)) if call == NONE else None)
         if call == NONE:
@@ -80,7 +100,7 @@ def _regrouped(transducer: Transducer) -> Transducer:
 
 
 def _trimmed(transducer: Transducer) -> Transducer:
-    """Without the states that no path reaches."""
+    """Without the states that no path reaches, and the words and outputs that only they had."""
     reached, frontier = np.zeros(transducer.state_count, bool), np.array([transducer.start])
     while frontier.size:
         reached[frontier] = True
@@ -95,7 +115,11 @@ def _trimmed(transducer: Transducer) -> Transducer:
     columns = {name: column[reached if name.startswith("backoff") else live] for name, column in columns.items()}
     columns["target"] = np.maximum(columns["target"], 0)  # that of an END arc may be gone
     start, callee = int(number[transducer.start]), np.append(number, NONE)[transducer.callee]
-    return Transducer.from_arcs(transducer.words, start, outputs=transducer.outputs, callee=callee, **columns)
+    labels = np.union1d(columns["label"], np.arange(FIRST_WORD_LABEL))
+    outputs = np.union1d(columns["output"], [0])
+    columns.update(label=labels.searchsorted(columns["label"]), output=outputs.searchsorted(columns["output"]))
+    words, texts = [transducer.words[i] for i in labels.tolist()], [transducer.outputs[i] for i in outputs.tolist()]
+    return Transducer.from_arcs(words, start, outputs=texts, callee=callee[labels], **columns)
 
 
 def _columns(transducer: Transducer, number: np.ndarray | None = None) -> dict[str, np.ndarray]:

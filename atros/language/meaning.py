@@ -44,8 +44,11 @@ FORMS: dict[str, Callable[[Decimal], Any]] = {
 }
 
 
+_to_json = json.JSONEncoder(ensure_ascii=False).encode
+
+
 def value(content: Any) -> str:
-    return VALUE + json.dumps(content, ensure_ascii=False)
+    return VALUE + _to_json(content)
 
 
 def target(token: str, sources: Iterable[int] = ()) -> str:

@@ -4,7 +4,7 @@ import unicodedata
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, compress
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -29,6 +29,8 @@ class Variants(NamedTuple):
 
 def spelling(word: str) -> str:
     """The form under which a word is looked up: case, apostrophe style and accent encoding do not matter."""
+    if word.isascii():
+        return word.lower()
     return unicodedata.normalize("NFC", word.lower().replace("\N{RIGHT SINGLE QUOTATION MARK}", "'"))
 
 
@@ -86,14 +88,25 @@ class Lexicon:
 
     def variants_of(self, words: Sequence[str]) -> Variants:
         """Look many words up at once. An unknown word has no variants; phones index `phone_names`."""
-        unknown = len(self.words)
-        if len(words) > unknown // 8:  # enough to repay hashing the whole lexicon
-            index_of = dict(zip(self.words, range(unknown), strict=True))
-            indices = [index_of.get(spelling(word), unknown) for word in words]
+        return self._variants_of(list(map(spelling, words)))
+
+    def _variants_of(self, keys: Sequence[str]) -> Variants:
+        words, unknown = self.words, len(self.words)
+        if len(keys) > unknown // 8:  # enough to repay hashing the whole lexicon
+            index_of = dict(zip(words, range(unknown), strict=True))
+            indices = [index_of.get(key, unknown) for key in keys]
         else:
-            indices = [unknown if index is None else index for index in map(self.find, words)]
+            indices = [i if (i := bisect_left(words, key)) < unknown and words[i] == key else unknown for key in keys]
         with_empty_word = np.append(self.first_variant, self.first_variant[-1])
         return _select(Variants(with_empty_word, self.first_phone, self.phones, self.weights), np.array(indices, int))
+
+    def only(self, words: Iterable[str]) -> "Lexicon":
+        """Those of these words that it has."""
+        spellings = sorted(set(map(spelling, words)))
+        first_variant, *rest = self._variants_of(spellings)
+        is_known = np.diff(first_variant) > 0
+        known = tuple(compress(spellings, is_known.tolist()))
+        return Lexicon(known, self.phone_names, first_variant[np.append(is_known, True)], *rest)
 
     def lacks(self, words: Sequence[str]) -> list[str]:
         return [words[index] for index in np.flatnonzero(np.diff(self.variants_of(words).first_variant) == 0).tolist()]

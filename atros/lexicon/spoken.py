@@ -13,6 +13,7 @@ from atros.lexicon.wording import WORDINGS, Wording
 _NO_WORDING = Wording()
 _VOWELS = frozenset("aeiouy")
 _LONGEST_SPELT = 10  # letters
+_PLAIN = re.compile(r"(?:(?=[A-Za-z]*[AEIOUYaeiouy])[A-Za-z][a-z]++(?: |\Z))++")
 _LETTER = rf"(?:[^\W\d_½]|{MARKS})"
 
 
@@ -44,6 +45,13 @@ def readings(token: str, language: str) -> list[Reading]:
     pattern = _ENGLISH_PIECES if language == "en" else _OTHER_PIECES
     pieces = [ways for match in pattern.finditer(token) if (ways := _piece(match, language))]
     return [words for words in joined(*pieces) if words]
+
+
+def plain_words(text: str, language: str) -> tuple[str, ...] | None:
+    """A short cut for the commonest text: words that are said as they are written, and in no other way."""
+    words = tuple(text.lower().split())
+    is_plain = _PLAIN.fullmatch(text) and WORDINGS.get(language, _NO_WORDING).abbreviations.keys().isdisjoint(words)
+    return words if is_plain else None
 
 
 def _piece(match: re.Match[str], language: str) -> list[Reading]:

@@ -80,6 +80,9 @@ class Calibration:
     def of_word(self, word: Stretch) -> float:
         return _probability(self.word, word_evidence(word))
 
+    def of_keyword(self, stretches: Sequence[Stretch]) -> float:
+        return _probability(self.sentence, sentence_evidence(stretches))
+
     def of_utterance(self, stretches: Sequence[Stretch], open_ended: bool) -> float:
         if open_ended:
             return _probability(self.speech, speech_evidence(stretches))

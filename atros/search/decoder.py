@@ -1,10 +1,12 @@
 """Binds the C search."""
 
-from operator import attrgetter
 from typing import NamedTuple
+
+import numpy as np
 
 from atros.base.errors import require
 from atros.base.native import CData, Floats, ffi, lib, owned, pointer, record
+from atros.language.transducer import NONE
 from atros.search.gates import PhoneGates, QuietGates
 from atros.search.network import Network
 
@@ -25,7 +27,14 @@ class Step(NamedTuple):
     rival: float
 
 
-_STEP_FIELDS = attrgetter(*Step._fields)
+_STEP = np.dtype(
+    {
+        "names": Step._fields,
+        "formats": ["i4"] * 5 + ["f4", "f8", "f8"],
+        "offsets": [ffi.offsetof("atros_step", name) for name in Step._fields],
+        "itemsize": ffi.sizeof("atros_step"),
+    }
+)
 
 
 class Path(NamedTuple):
@@ -42,6 +51,7 @@ class Search:
         self._search = _new_search(network, scorer, trace_phones)
         self._rival = _new_search(rival, scorer, False) if rival else ffi.NULL
         self._quiet = None if network.level is None else QuietGates(network.level, settings.quiet_db, network.hmms)
+        self._path = ffi.new("atros_path *")
         self._gates: PhoneGates | None = None
         if network.look_ahead and settings.phone_look_ahead:
             window, weight = settings.phone_look_ahead, settings.phone_look_ahead_weight
@@ -55,7 +65,7 @@ class Search:
 
     def feed(self, frames: Floats, last: bool = False) -> None:
         frames = self.network.scorer.checked(frames)
-        for first in range(0, max(len(frames), 1), _FRAMES_A_CALL):
+        for first in range(0, max(len(frames), last), _FRAMES_A_CALL):
             piece, gates = frames[first : first + _FRAMES_A_CALL], None
             if self._gates:
                 piece, gates = self._gates.feed(piece, last and first + _FRAMES_A_CALL >= len(frames))
@@ -67,9 +77,26 @@ class Search:
 
     def path(self, finished: bool) -> Path:
         """The best path so far or, once `finished`, the best complete one if there is any."""
-        path = ffi.new("atros_path *")
-        self._check(lib.atros_search_path(self._search, finished, path))
-        return Path([Step(*_STEP_FIELDS(path.steps[index])) for index in range(path.length)], path.complete)
+        steps, complete = self._trace(self._search, finished)
+        return Path(list(map(Step._make, steps.tolist())), complete)
+
+    def arcs(self) -> list[int]:
+        """Those of the best path so far: a quick way to see whether it has changed."""
+        return [arc for arc in self._trace(self._search, False)[0]["arc"].tolist() if arc != NONE]
+
+    def ending_gap(self) -> float:
+        """How far below the best path the best one lies that could end its sentence here."""
+        return float(lib.atros_search_ending_gap(self._search))
+
+    def voice(self) -> tuple[int, int, int]:
+        """The frames so far, how many of them the rival takes for speech, and where the last of those ends."""
+        now = voiced = last = 0
+        steps = self._trace(self._rival, False)[0]
+        for frame, arc in zip(steps["frame"].tolist(), steps["arc"].tolist(), strict=True):
+            if arc != NONE and frame > now:
+                voiced, last = voiced + frame - now, frame
+            now = frame
+        return now, voiced, last
 
     def decode(self, frames: Floats) -> Path:
         self.begin()
@@ -79,6 +106,11 @@ class Search:
     def counters(self) -> dict[str, int]:
         counters = lib.atros_search_counters(self._search)
         return {name: getattr(counters, name) for name, _ in ffi.typeof(counters).fields}
+
+    def _trace(self, search: CData, finished: bool) -> tuple[np.ndarray, bool]:
+        """The steps are valid until the next call on that search."""
+        self._check(lib.atros_search_path(search, finished, path := self._path))
+        return np.frombuffer(ffi.buffer(path.steps, path.length * _STEP.itemsize), _STEP), path.complete
 
     def _check(self, succeeded: bool) -> None:
         if not succeeded:
