@@ -11,7 +11,6 @@ from atros.base.errors import AtrosError, StrPath, require
 from atros.engine import Engine
 from atros.live.events import Event, Timeouts
 from atros.live.listener import Listener
-from atros.reader import NO_SPEECH
 from atros.result import Result
 from atros.task import Task
 
@@ -35,14 +34,14 @@ class Stream:
         """Take int16 bytes or a NumPy array of any size, and tell what came of it."""
         with self._turn():
             self._listener.tape.append(self._reader.feed(chunk))
-            events = []
+            events: list[Event] = []
             while self._listener.is_due:
                 events += self._listener.step()
             return events
 
     def finish(self) -> Result:
         """End the audio, and get the result of what was still open."""
-        return self._finish()[-1].result
+        return self._finish()[0]
 
     def events(self, chunks: Iterable[Samples]) -> Iterator[Event]:
         """Feed them all and finish. Each event is told before more is heard, so `switch` can answer it in time."""
@@ -50,7 +49,7 @@ class Stream:
             self._take(chunk)
             while self._listener.is_due:
                 yield from self._step()
-        yield from _worth_telling(self._finish())
+        yield from self._finish()[1]
 
     async def async_events(self, chunks: AsyncIterable[Samples]) -> AsyncIterator[Event]:
         """As `events`, with the work done on another thread."""
@@ -61,7 +60,7 @@ class Stream:
             while self._listener.is_due:
                 for event in await to_thread(self._step):
                     yield event
-        for event in _worth_telling(await to_thread(self._finish)):
+        for event in (await to_thread(self._finish))[1]:
             yield event
 
     def switch(
@@ -95,7 +94,7 @@ class Stream:
         with self._turn():
             return self._listener.step()
 
-    def _finish(self) -> list[Event]:
+    def _finish(self) -> tuple[Result, list[Event]]:
         with self._turn():
             self._finished = True
             self._listener.tape.append(self._reader.finish())
@@ -114,8 +113,3 @@ class Stream:
             yield
         finally:
             self._lock.release()
-
-
-def _worth_telling(events: list[Event]) -> list[Event]:
-    """That the audio ended in silence is no failure to match."""
-    return [event for event in events if event.result.reason != NO_SPEECH]

@@ -1,9 +1,13 @@
 """Noise, mixed in as the coffee benchmark defines it, and noise alone."""
 
+import io
 from collections.abc import Iterator
 
 import numpy as np
+import soundfile
+import soxr
 
+from atros.audio import read_audio
 from atros.base.native import Floats
 
 RATE = 16000
@@ -16,6 +20,12 @@ def mixed(speech: Floats, noise: Floats, snr_db: float, rng: np.random.Generator
     stretch = noise[start : start + len(speech)]
     total = speech + stretch * np.sqrt(_loudest(speech) / _loudest(stretch) / 10 ** (snr_db / 10))
     return np.asarray(0.5 * total / np.abs(total).max(), np.float32)
+
+
+def over_a_telephone(speech: Floats) -> Floats:
+    """Saved as 8 kHz mu-law, and read as any such file is."""
+    soundfile.write(file := io.BytesIO(), soxr.resample(speech, RATE, 8000).clip(-1, 1), 8000, "ULAW", format="WAV")
+    return read_audio(file.getvalue(), RATE) / np.float32(32768)
 
 
 def non_speech(rng: np.random.Generator) -> Iterator[Floats]:

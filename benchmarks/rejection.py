@@ -3,7 +3,6 @@
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,11 +14,12 @@ import yaml
 import atros
 from atros.audio.meter import Meter
 from atros.base.native import Floats
-from atros.formats.manifest import Utterance, read_manifest
+from atros.formats.manifest import Utterance
 from atros.search.confidence import stretches_of
 from atros.training.calibration import Example, calibrate
 from benchmarks.commands import DATA, print_head, print_row
-from benchmarks.noise import RATE, mixed, non_speech
+from benchmarks.noise import RATE, mixed, non_speech, over_a_telephone
+from benchmarks.recordings import is_right, recordings
 
 _PLAIN_LISTS = ("size", "roast", "numberOfShots", "coffeeDrink")
 
@@ -36,20 +36,24 @@ class Sets:
         self._model, self._rng = atros.Model.load(model), np.random.default_rng(0)
         self._task = yaml.safe_load((DATA / "coffee/task.yaml").read_text())
         self._coffee = self._recognizer(self._task)
-        self._words = sorted({str(utterance.text) for utterance, _ in _recordings("commands/test.jsonl")})
+        self._words = sorted({str(utterance.text) for utterance, _ in recordings("commands/test.jsonl")})
 
     def all(self) -> dict[str, Callable[[], Iterator[Case]]]:
-        sets = self.coffee, self.kitchen, self.near_misses, self.read, self.commands, self.other_words, self.noise
+        orders = self.coffee, self.kitchen, self.telephone, self.near_misses
+        sets = *orders, self.read, self.commands, self.other_words, self.noise
         return {cases.__name__: cases for cases in sets}
 
     def coffee(self) -> Iterator[Case]:
-        return (Case(self._coffee, samples, order, True) for order, samples in _recordings("coffee/clean.jsonl"))
+        return (Case(self._coffee, samples, order, True) for order, samples in recordings("coffee/clean.jsonl"))
 
     def kitchen(self) -> Iterator[Case]:
-        """Each order once, at 6, 9, ..., 24 dB in turn."""
+        """Each order at each of 6, 9, ..., 24 dB."""
         noise = soundfile.read(DATA / "coffee/kitchen-noise.flac", dtype="float32")[0]
-        for index, case in enumerate(self.coffee()):
-            yield case._replace(samples=mixed(case.samples, noise, 6 + index % 7 * 3, self._rng))
+        for snr in range(6, 25, 3):
+            yield from (case._replace(samples=mixed(case.samples, noise, snr, self._rng)) for case in self.coffee())
+
+    def telephone(self) -> Iterator[Case]:
+        return (case._replace(samples=over_a_telephone(case.samples)) for case in self.coffee())
 
     def near_misses(self) -> Iterator[Case]:
         """Each value is taken off its list in turn, and the orders that use it are decoded."""
@@ -57,22 +61,22 @@ class Sets:
         for slot, value in [(name, entry) for name in _PLAIN_LISTS for entry in lists[name]]:
             others = [other for other in lists[slot] if other != value]
             recognizer = self._recognizer(self._task | {"slots": lists | {slot: others}})
-            for order, samples in _recordings("coffee/clean.jsonl"):
+            for order, samples in recordings("coffee/clean.jsonl"):
                 if order.slots and order.slots.get(slot) == value:
                     yield Case(recognizer, samples, None, True)
 
     def read(self) -> Iterator[Case]:
-        return (Case(self._coffee, samples, None, False) for _, samples in _recordings("read/test.jsonl"))
+        return (Case(self._coffee, samples, None, False) for _, samples in recordings("read/test.jsonl"))
 
     def commands(self) -> Iterator[Case]:
         recognizer = self._recognizer({"intents": {"command": self._words}})
-        return (Case(recognizer, samples, word, True) for word, samples in _recordings("commands/test.jsonl"))
+        return (Case(recognizer, samples, word, True) for word, samples in recordings("commands/test.jsonl"))
 
     def other_words(self) -> Iterator[Case]:
         """Each one-word command against a task of the other seven."""
         for word in self._words:
             recognizer = self._recognizer({"intents": {"command": [other for other in self._words if other != word]}})
-            for utterance, samples in _recordings("commands/test.jsonl"):
+            for utterance, samples in recordings("commands/test.jsonl"):
                 if utterance.text == word:
                     yield Case(recognizer, samples, None, False)
 
@@ -86,23 +90,14 @@ class Sets:
             return atros.Recognizer(path, self._model)
 
 
-@cache
-def _recordings(manifest: str) -> list[tuple[Utterance, Floats]]:
-    return [(row, soundfile.read(row.audio, dtype="float32")[0]) for row in read_manifest(DATA / manifest)]
-
-
-def _is_right(result: atros.Result, truth: Utterance | None) -> bool:
-    return truth is not None and (result.slots == truth.slots if truth.slots else result.text == truth.text)
-
-
 def example(case: Case) -> Example | None:
     """The case as calibration sees it, before anything is rejected."""
     engine = case.recognizer._engine
     samples, meter = 32768 * case.samples, Meter(RATE)
     meter.feed(samples)
-    path = engine.borrow().decode(engine.model.front_end.features(samples))
+    path = engine.borrow().decode(engine.scoring()(engine.model.front_end.features(samples), True))
     result = replace(engine.reader, sensitivity=1).read(path, meter, {})
-    right = _is_right(result, case.truth)
+    right = is_right(result, case.truth)
     words_right = [right] * len(result.words) if right or not case.in_task else []
     return (
         Example(stretches_of(path, engine.task.transducer), right, case.in_task, words_right)
@@ -125,7 +120,7 @@ def main(names: list[str], model: str | None, fit: bool) -> None:
     for name, cases in sets.items():
         results = [(case.recognizer.decode(case.samples, sample_rate=RATE), case.truth) for case in cases()]
         accepted = np.mean([result.accepted for result, _ in results])
-        right = np.mean([result.accepted and _is_right(result, truth) for result, truth in results])
+        right = np.mean([is_right(result, truth) for result, truth in results])
         print_row(name, len(results), f"{right:.1%}", f"{accepted - right:.1%}", f"{1 - accepted:.1%}")
 
 

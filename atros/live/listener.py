@@ -56,15 +56,17 @@ class Listener:
         self.tape.forget(self._hearing.start if self._hearing else self._now - self._samples(_LOOK_BACK + _LEAD))
         return events
 
-    def finish(self) -> list[Event]:
-        """The last of them has the result of what was still open."""
+    def finish(self) -> tuple[Result, list[Event]]:
+        """The result of what was still open, and the events that tell of it."""
         self._hear(self.tape.end, last=True)
         events = []
         if (hearing := self._hearing) and not self._is_awake and (found := hearing.close()).accepted:
             events.append(self._wake_up(found))
             self._hear(self.tape.end, last=True)
         result = self._close(self._hearing) if self._hearing and self._is_awake else self._nothing()
-        return [*events, self._event("final" if result.accepted else "no_match", result)]
+        if self._told or (result.text and result.reason != NO_SPEECH):  # to end in silence is no failure to match
+            events.append(self._event("final" if result.accepted else "no_match", result))
+        return result, events
 
     def switch(self, engine: Engine, wake: bool) -> None:
         self._waiting_since = self._now
