@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from atros.base.errors import AtrosError
-from atros.cli import align, compile, console, convert, decode, eval, learn, parse, sample, train
+from atros.cli import align, compile, console, convert, decode, eval, learn, listen, parse, sample, train
 
 _CLOSED_PIPE = 141  # what a shell reports for any other program whose reader has gone
 
@@ -41,6 +41,7 @@ class _Program(click.Group):
         decode.command,
         eval.command,
         learn.command,
+        listen.command,
         parse.command,
         sample.command,
         train.command,

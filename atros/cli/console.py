@@ -22,7 +22,7 @@ _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-
 
 
 def row(*cells: object) -> None:
-    click.echo("\t".join(map(_printable, cells)))
+    click.echo("\t".join(map(printable, cells)))
 
 
 def record(values: dict[str, Any]) -> None:
@@ -30,15 +30,15 @@ def record(values: dict[str, Any]) -> None:
 
 
 def error(message: object) -> None:
-    click.echo(f"error: {_printable(message)}", err=True)
+    click.echo(f"error: {printable(message)}", err=True)
 
 
 def note(message: object) -> None:
-    click.echo(_printable(message), err=True)
+    click.echo(printable(message), err=True)
 
 
 def warning(message: object, *_: object) -> None:
-    click.echo(f"warning: {_printable(message)}", err=True)
+    click.echo(f"warning: {printable(message)}", err=True)
 
 
 def verdict(result: Result) -> str:
@@ -80,6 +80,6 @@ def with_progress(items: Iterable[T], total: int) -> Iterator[T]:
                 yield item
 
 
-def _printable(value: object) -> str:
+def printable(value: object) -> str:
     """Text from a file must not steer the terminal or break a row. The escapes are JSON's, so JSON stays valid."""
     return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", str(value))

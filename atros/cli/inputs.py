@@ -12,7 +12,8 @@ from atros.formats.manifest import Utterance, read_manifest
 if TYPE_CHECKING:
     from atros.base.native import Floats
 
-STANDARD_INPUT = "-"
+STANDARD_INPUT, PIPE_NAME = "-", "<stdin>"  # as an argument, and in errors
+PIPED = Utterance(id="stdin")
 MANIFEST_SUFFIXES = (".jsonl", ".ndjson", ".json")
 
 _BEFORE_JSON = b"\xef\xbb\xbf\xfe\xff\0 \t\r\n"  # byte-order marks and blanks, also in UTF-16
@@ -25,10 +26,15 @@ class Recording(NamedTuple):
     def samples(self, target_rate: int, raw_rate: int | None) -> "Floats":
         """Those of the utterance's span, with a full scale of one, as the library takes them."""
         from atros.audio import read_audio
+        from atros.audio.pipe import Pipe
 
         if isinstance(self.audio, AtrosError):
             raise self.audio
-        samples = read_audio(self.audio, target_rate, raw_rate, self.utterance.span)
+        if isinstance(self.audio, Path):
+            samples = read_audio(self.audio, target_rate, raw_rate, self.utterance.span)
+        else:
+            with blame(PIPE_NAME):
+                samples = Pipe(self.audio, raw_rate).read(target_rate)
         return samples / samples.dtype.type(32768)
 
 
@@ -42,6 +48,11 @@ def gather(sources: Iterable[str], rate: int | None, transcribed: bool = False) 
         except AtrosError as error:
             recordings.append(Recording(Utterance(id=Path(source).stem or source), error))
     return recordings
+
+
+def standard_input() -> BinaryIO:
+    require(sys.stdin and not sys.stdin.isatty(), "nothing is piped in; pipe a WAV file, or name one")
+    return sys.stdin.buffer
 
 
 def is_one_recording(source: str) -> bool:
@@ -77,8 +88,7 @@ def recording_of(utterance: Utterance, rate: int | None) -> Recording:
 
 def _expand(source: str, rate: int | None) -> list[Recording]:
     if source == STANDARD_INPUT:
-        require(sys.stdin and not sys.stdin.isatty(), "nothing is piped in; pipe a WAV file, or name one")
-        return [Recording(Utterance(id="stdin"), sys.stdin.buffer)]
+        return [Recording(PIPED, standard_input())]
     require(source, "an INPUT is empty; name an audio file, a folder or a manifest")
     if (path := locate(source)).is_dir():
         utterances = _in_folder(path)

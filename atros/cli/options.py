@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
 from typing import Any
 
@@ -9,18 +10,21 @@ import click
 
 from atros.base.errors import AtrosError
 from atros.cli.loader import Loader
+from atros.live.events import Timeouts
 from atros.search.settings import Settings
 
 json = click.option("--json", "as_json", is_flag=True, help="Print JSON, one object on each line.")
 model = click.option("--model", metavar="MODEL", help="A model file, a Sphinx or HTK folder, or a model's name.")
 lexicon = click.option("--lexicon", metavar="FILE", multiple=True, help="A dictionary or letter-to-sound to add.")
-rate = click.option("--rate", type=click.IntRange(1000, 768000), metavar="HZ", help="The rate of 16-bit .raw files.")
+rate = click.option("--rate", type=click.IntRange(1000, 768000), metavar="HZ", help="The rate of raw 16-bit audio.")
 jobs = click.option("-j", "--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Threads to work on.")
 cluster = click.option("--cluster", metavar="ADDRESS", help="Work on this Dask scheduler's workers.")
 adapt = click.option("--adapt", is_flag=True, help="Decode twice, fitting the model to each speaker in between.")
 counters = click.option("--counters", is_flag=True, help="Also print how much work the search did.")
+wake = click.option("--wake", metavar="PHRASE", multiple=True, help="In live audio, heed only what follows this.")
 
 _TYPES = {field.name: field.type for field in fields(Settings)}
+_TIMEOUTS = {field.name.removesuffix("_timeout"): field.name for field in fields(Timeouts)}
 
 
 def recognizer(command: Callable[..., None]) -> Callable[..., None]:
@@ -44,6 +48,26 @@ def recognizer(command: Callable[..., None]) -> Callable[..., None]:
         command(load=Loader(task, model, lexicon, tuple(settings.items())), **rest)
 
     return shell
+
+
+def timeouts(command: Callable[..., None]) -> Callable[..., None]:
+    """Hand the command `timeouts`, as keywords for `Recognizer.stream`."""
+    return click.option(
+        "--timeout",
+        "timeouts",
+        multiple=True,
+        metavar="NAME=SECONDS",
+        callback=lambda _context, _option, changes: dict(map(_timeout, changes)),
+        help=f"A time limit in live audio: {', '.join(_TIMEOUTS)}.",
+    )(command)
+
+
+def _timeout(change: str) -> tuple[str, float]:
+    name, _, value = change.partition("=")
+    with suppress(KeyError, ValueError):
+        if (seconds := float(value)) > 0:
+            return _TIMEOUTS[name.strip().replace("-", "_")], seconds
+    raise click.BadParameter(f"give one of {', '.join(_TIMEOUTS)} with seconds above 0, such as complete=0.8")
 
 
 def _setting(change: str) -> tuple[str, Any]:
