@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from atros.alignment import align
     from atros.base.errors import AtrosError, AtrosWarning
+    from atros.lattice import Lattice
     from atros.live.events import Event
     from atros.model import Model
     from atros.recognizer import Recognizer
@@ -18,6 +19,7 @@ __all__ = [
     "AtrosWarning",
     "Entity",
     "Event",
+    "Lattice",
     "Link",
     "Model",
     "Phone",
@@ -29,7 +31,7 @@ __all__ = [
     "align",
 ]
 
-_MODULES = ("base.errors", "result", "live.events", "task", "model", "stream", "recognizer", "alignment")
+_MODULES = ("base.errors", "result", "live.events", "task", "lattice", "model", "stream", "recognizer", "alignment")
 
 
 def __getattr__(name: str) -> object:

@@ -13,6 +13,7 @@ from atros.task import Task
 
 # One sentence makes a small network, so there is little to gain by pruning it and a whole alignment to lose.
 _THOROUGH = {"beam": 1000, "phone_beam": math.inf, "word_beam": math.inf, "phone_look_ahead": 0, "quiet_db": math.inf}
+_THOROUGH |= {"lattice_beam": 0}
 
 
 def align(audio: Audio, text: str, model: Model | StrPath | None = None, *, sample_rate: int | None = None) -> Result:

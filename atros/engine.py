@@ -16,12 +16,13 @@ from atros.base.errors import require
 from atros.base.native import Floats
 from atros.features.tables import feature_level_weights
 from atros.model import Model
-from atros.reader import PathReader
-from atros.result import Result, Seconds
+from atros.reader import Heard, Reader
+from atros.result import Result
 from atros.search.decoder import Search
 from atros.search.network import Network
 from atros.search.phone_loop import phone_loop
 from atros.search.pronunciations import Pronunciations
+from atros.search.rescoring import Rescorer
 from atros.search.settings import FOR_LARGE_VOCABULARIES, LARGE_VOCABULARY, Settings
 from atros.spotting import KeywordReader
 from atros.task import Task
@@ -33,7 +34,9 @@ _LOWEST_SCORE = -1e4  # a frame that nothing fits must not end every path
 class Engine:
     """What a recognizer and its streams share."""
 
-    def __init__(self, task: Task, model: Model, changes: dict[str, Any], aligning: bool = False) -> None:
+    def __init__(
+        self, task: Task, model: Model, changes: dict[str, Any], aligning: bool = False, rescore: Task | None = None
+    ) -> None:
         self.task, self.model, self._changes, self._aligning = task, model, changes, aligning
         is_large = len(task.transducer.words) > LARGE_VOCABULARY
         settings = Settings().changed((FOR_LARGE_VOCABULARIES if is_large else {}) | task.settings | changes)
@@ -51,8 +54,9 @@ class Engine:
                 level=feature_level_weights(model.front_end),
             )
         self.loop = phone_loop(self.network)
-        reader = KeywordReader if task.spotting else PathReader
-        self.reader = reader(task.transducer, model, settings.sensitivity, task._open_ended or aligning, aligning)
+        require(rescore is None or settings.lattice_beam, "rescoring needs a lattice; leave lattice_beam above 0")
+        reader, rescorer = KeywordReader if task.spotting else Reader, Rescorer(rescore.transducer) if rescore else None
+        self.reader = reader(task.transducer, model, settings, task._open_ended or aligning, aligning, rescorer)
         self._idle: list[Search] = []
 
     def with_task(self, task: Task) -> "Engine":
@@ -62,7 +66,7 @@ class Engine:
         features, meter = self.analyse(audio, sample_rate)
         search = self.borrow()
         search.feed(self.scoring()(features, True), last=True)
-        result = self.result(search, meter)
+        result = self.reader.read(search, Heard(meter))
         self.give_back(search)
         return result
 
@@ -72,8 +76,8 @@ class Engine:
         require((scores < np.inf).all(), "a score is infinite or not a number; give log probabilities")
         network = replace(self.network, scorer=matrix_scorer(model.senones), look_ahead=None, level=None)
         search = Search(network, phone_loop(network))
-        path = search.decode(np.float32(model.acoustic_scale) * np.maximum(scores, _LOWEST_SCORE))
-        return self.reader.read(path, Unheard(len(scores) * model.frame_seconds), search.counters())
+        search.feed(np.float32(model.acoustic_scale) * np.maximum(scores, _LOWEST_SCORE), last=True)
+        return self.reader.read(search, Heard(Unheard(len(scores) * model.frame_seconds)))
 
     def scoring(self) -> Callable[[Floats, bool], Floats]:
         """Turns one utterance's features, the last of them marked, into what the search reads."""
@@ -99,6 +103,3 @@ class Engine:
 
     def give_back(self, search: Search) -> None:
         self._idle.append(search)
-
-    def result(self, search: Search, meter: Meter, start: Seconds = 0.0) -> Result:
-        return self.reader.read(search.path(finished=True), meter, search.counters(), start)

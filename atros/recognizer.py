@@ -23,11 +23,16 @@ class Recognizer:
         model: Model | StrPath | None = None,
         *,
         lexicon: StrPath | Sequence[StrPath] | None = None,
+        rescore: Task | StrPath | None = None,
         **settings: float | bool,
     ) -> None:
-        """`lexicon` is a dictionary file that adds pronunciations; `settings` tune the search, as `beam=80` does."""
+        """`lexicon` is a dictionary file that adds pronunciations; `settings` tune the search, as `beam=80` does.
+
+        `rescore` is a larger language model, which chooses among the sentences that the search has found.
+        """
         task = task if isinstance(task, Task) else Task.load(task)
-        self._engine = Engine(task, Model.load(model, lexicon), settings)
+        rescore = rescore if rescore is None or isinstance(rescore, Task) else Task.load(rescore)
+        self._engine = Engine(task, Model.load(model, lexicon), settings, rescore=rescore)
 
     @property
     def task(self) -> Task:

@@ -1,7 +1,7 @@
 """What atros makes of one utterance, spoken or typed."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -9,6 +9,7 @@ from atros.language.translation import join_target, missing_marks, split_target
 
 if TYPE_CHECKING:
     from atros.language.meaning import Meaning, Span, Target
+    from atros.lattice import Lattice
 
 Seconds: TypeAlias = float
 
@@ -69,12 +70,15 @@ class Result:
     start: Seconds = 0.0  # of the audio, in a stream
     duration: Seconds = 0.0  # of the audio
     audio: bytes | None = field(default=None, repr=False)  # a WAV file, if a stream rejected it
+    alternatives: tuple["Result", ...] = ()  # the best few meanings, this one's first, if `nbest` asks for them
+    lattice: "Lattice | None" = field(default=None, compare=False, repr=False)
     counters: dict[str, int] = field(default_factory=dict, compare=False, repr=False)  # the work of the search
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values, ready for JSON. The counters and the audio are left out."""
-        values = asdict(self)
-        del values["counters"], values["audio"]
+        """Plain values, ready for JSON. The counters, the lattice and the audio are left out."""
+        values = asdict(replace(self, alternatives=(), lattice=None))
+        del values["counters"], values["lattice"], values["audio"]
+        values["alternatives"] = tuple(other.to_dict() for other in self.alternatives)
         for word in values["words"]:
             if not word["phones"]:
                 del word["phones"]

@@ -1,28 +1,26 @@
-"""Keyword spotting: a task in which any sound may come between the keywords, and the reading of its paths."""
+"""Reads keywords off a search whose task lets any sound come between them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
 
-from atros.audio.meter import Meter, Unheard
-from atros.language.meaning import INTENT, OPEN, interpret
+from atros.language.meaning import INTENT, OPEN
 from atros.language.transducer import NONE
-from atros.reader import NO_SPEECH, PathReader
-from atros.result import Result, Seconds, with_meaning
-from atros.search.confidence import stretches_of
-from atros.search.decoder import Path
+from atros.reader import NO_SPEECH, Heard, Reader
+from atros.result import Result, with_meaning
+from atros.search.confidence import Evidence, Leg, legs_of
+from atros.search.decoder import Search
 
 
-@dataclass(frozen=True)
-class KeywordReader(PathReader):
+class KeywordReader(Reader):
     """A result holds the keywords that were surely said, and nothing else."""
 
-    def read(self, path: Path, meter: Meter | Unheard, counters: dict[str, int], start: Seconds = 0.0) -> Result:
-        rest: dict[str, Any] = {"start": start, "duration": meter.seconds, "counters": counters}
-        found = [self._keyword(piece, meter.seconds, start) for piece in self._pieces(path) if meter.has_syllable]
-        if not (sure := [result for result in found if result.confidence >= 1 - self.sensitivity]):
-            reason = "no keyword was heard" if meter.has_syllable else NO_SPEECH
+    def read(self, search: Search, heard: Heard, finished: bool = True) -> Result:
+        legs = legs_of(search.path(finished), self.transducer) if heard.meter.has_syllable else []
+        found = [self._keyword(piece, heard) for piece in self.pieces(legs)]
+        rest = heard.times | {"counters": search.counters()}
+        if not (sure := [result for result in found if self.accepts(result.confidence)]):
             best = max((result.confidence for result in found), default=0.0)
+            reason = "no keyword was heard" if legs else NO_SPEECH
             return Result(text="", accepted=False, confidence=best, reason=reason, **rest)
         return replace(
             max(sure, key=lambda result: result.confidence),
@@ -32,28 +30,22 @@ class KeywordReader(PathReader):
             **rest,
         )
 
-    read_partial = read  # a keyword is judged as soon as it is over
+    def read_partial(self, search: Search, heard: Heard) -> Result:
+        """A keyword is judged as soon as it is over."""
+        return self.read(search, heard, finished=False)
 
-    def _pieces(self, path: Path) -> Iterator[Path]:
+    def pieces(self, legs: list[Leg]) -> Iterator[list[Leg]]:
         """Each runs from the symbol that opens a keyword to the one that names it."""
         first = 0
-        for index, step in enumerate(path.steps):
-            if step.arc != NONE and step.phone == NONE:
+        for index, (step, stretch, _) in enumerate(legs):
+            if step.arc != NONE and not stretch.frames:
                 kinds = {symbol[0] for symbol in self.transducer.output_of(step.arc)}
                 if OPEN in kinds:
                     first = index
                 elif INTENT in kinds:
-                    yield Path(path.steps[first : index + 1], complete=True)
+                    yield legs[first : index + 1]
 
-    def _keyword(self, piece: Path, duration: Seconds, start: Seconds) -> Result:
-        # It is judged as if the utterance began with it.
-        origin = piece.steps[0]
-        steps = [
-            step._replace(frame=step.frame - origin.frame, score=step.score - origin.score + origin.rival)
-            for step in piece.steps
-        ]
-        piece, delay = Path(steps, complete=True), origin.frame * self.model.frame_seconds
-        words, outputs = self._words(piece, duration - delay, start + delay)
-        confidence = self.model.calibration.of_keyword(stretches_of(piece, self.transducer))
-        result = with_meaning(words, interpret(outputs), accepted=True, confidence=confidence)
+    def _keyword(self, legs: list[Leg], heard: Heard) -> Result:
+        confidence = self.model.calibration.of_keyword(Evidence.of(legs))
+        result = with_meaning(*self._said(legs, heard), accepted=True, confidence=confidence)
         return replace(result, entities=tuple(replace(entity, confidence=confidence) for entity in result.entities))

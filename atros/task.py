@@ -83,7 +83,7 @@ class Task:
         from atros.formats.slot_lists import with_lists
         from atros.formats.template_speech import Speech
 
-        speech = Speech(self.language or "en", self.pronunciations or (), {})
+        speech = Speech(self.language or "en", set(self.pronunciations.words if self.pronunciations else ()), {})
         values = {
             slot: dict(zip(_texts(names), names.values(), strict=True))
             if isinstance(names, Mapping)

@@ -9,6 +9,7 @@ from atros.audio.meter import Meter
 from atros.base.errors import AtrosError
 from atros.base.native import Floats, Ints
 from atros.engine import Engine
+from atros.reader import Heard
 from atros.result import Result
 from atros.search.decoder import Search
 from atros.search.phone_loop import phone_loop
@@ -27,7 +28,7 @@ def decode_twice(engine: Engine, utterances: Sequence[tuple[Floats, Meter]]) -> 
     segmentations: list[Ints] = []
     for features, meter in utterances:
         path = search.decode(features)
-        results.append(engine.reader.read(path, meter, search.counters()))
+        results.append(engine.reader.read(search, Heard(meter)))
         if path.complete and results[-1].words:
             heard.append(features)
             segmentations.append(segmentation(path, model.hmms))
@@ -43,7 +44,8 @@ def decode_twice(engine: Engine, utterances: Sequence[tuple[Floats, Meter]]) -> 
     )
     network = replace(engine.network, scorer=scorer)
     search = Search(network, phone_loop(network))
-    return [
-        engine.reader.read(search.decode(transformed(features, transform)), meter, search.counters())
-        for features, meter in utterances
-    ]
+    for index, (features, meter) in enumerate(utterances):
+        search.begin()
+        search.feed(transformed(features, transform), last=True)
+        results[index] = engine.reader.read(search, Heard(meter))
+    return results

@@ -193,6 +193,7 @@ typedef struct {
     float beam;          /* hypotheses further than this below the best are dropped */
     float phone_beam;    /* the same for entering a phone */
     float word_beam;     /* the same for entering a word's last phone and for leaving it */
+    float lattice_beam;  /* a lattice keeps the paths this near the best; zero for none */
     int32_t max_active;  /* histogram pruning: at most this many HMMs outlive a frame */
     size_t tree_bytes;   /* past this, trees that no hypothesis uses are dropped */
     bool trace_phones;   /* put the end of every phone in the path, not only of every word */
@@ -223,6 +224,15 @@ typedef struct {
     bool complete; /* it reaches the end of a sentence */
 } atros_path;
 
+/* One link of a lattice: a word, a filler, or an arc that consumes no speech. */
+typedef struct {
+    int32_t source, target; /* nodes, numbered so that links lead upward; paths run from the first to the last */
+    int32_t frame, label, arc;
+    float acoustic, penalty; /* the first includes the second, which is the weight of the pronunciation */
+    float language;          /* not yet multiplied by the language weight */
+    double rival;
+} atros_link;
+
 /* The search reads `scorer` but does not own it, so that a rival search can share its work. */
 atros_search *atros_search_new(const atros_network *network, const atros_options *options, atros_scorer *scorer);
 void atros_search_free(atros_search *search);
@@ -234,6 +244,12 @@ bool atros_search_feed(atros_search *search, const float *gates, atros_search *r
                        const float *frames, int32_t count);
 /* The best path so far or, once `finished`, the best complete one if there is any. */
 bool atros_search_path(atros_search *search, bool finished, atros_path *path);
+/* After a finished path. The links are sorted by falling target, and valid until the next call on the search. There
+ * are none if no path is complete. */
+bool atros_search_lattice(atros_search *search, const atros_link **links, int32_t *count);
+/* Follows links in the order given. Each node's total takes in the paths to it: their best, or else their log sum. */
+void atros_path_totals(const int32_t *sources, const int32_t *targets, const double *weights, int32_t count,
+                       bool best_only, double *totals);
 /* How far below the best path the best one lies that could end its sentence here. */
 float atros_search_ending_gap(const atros_search *search);
 atros_counters atros_search_counters(const atros_search *search);

@@ -20,9 +20,11 @@ static void pass_on(atros_search *s, const arrival *a, const branch *silent, boo
         if (t.score < floor) break;
         arrival next = {a->place, a->left, a->blade, a->hops + 1, t, leaf, w};
         move outcome = take_silent_arc(&s->network->transducer, &s->calls, w->arc, &next.place);
+        bool ends = outcome == SENTENCE_ENDS && before_silence;
+        if (s->options.lattice_beam && (outcome == MOVED || ends)) note_arrival(s, &next, a->place.caller, ends);
         if (outcome == MOVED)
             *APPEND(&s->escape, s->arrivals) = next;
-        else if (outcome == SENTENCE_ENDS && before_silence && t.score > s->ending.score)
+        else if (ends && t.score > s->ending.score)
             s->ending = record_arrival(s, &next);
     }
 }
@@ -48,10 +50,13 @@ static void clear_junctions(atros_search *s) {
     table_keep(&s->junctions, 0);
     s->arrivals.count = 0;
     s->ending = NO_TOKEN;
+    if (s->options.lattice_beam) note_frame(s);
 }
 
 /* Takes the queue in order, since each arrival may add more. */
 static void settle_arrivals(atros_search *s, float floor) {
+    for (int32_t i = 0; s->options.lattice_beam && i < s->arrivals.count; i++)
+        note_arrival(s, &s->arrivals.items[i], s->arrivals.items[i].place.caller, false);
     for (int32_t i = 0; i < s->arrivals.count; i++) arrive(s, s->arrivals.items[i], floor);
 }
 

@@ -31,6 +31,7 @@ static bool prepare(atros_search *s) {
     s->hypotheses = table_new(&s->escape, sizeof(hypothesis) + (size_t)(hmms->states + 1) * sizeof(struct row));
     s->junctions = table_new(&s->escape, sizeof(junction) + (size_t)hmms->contexts * sizeof(token));
     s->calls = calls_new(&s->escape);
+    s->lattice.vertices = table_new(&s->escape, sizeof(vertex));
     forest_init(&s->forest, s->network, &s->escape);
     fan_outs_init(&s->fan_outs, hmms, &s->escape);
     return true;
@@ -52,8 +53,10 @@ void atros_search_free(atros_search *s) {
     table_free(&s->calls);
     table_free(&s->hypotheses);
     table_free(&s->junctions);
-    void *lists[] = {s->bests.items, s->departures.items, s->arrivals.items,
-                     s->steps.items, s->path.items,       s->renumbered.items};
+    table_free(&s->lattice.vertices);
+    void *lists[] = {s->bests.items,          s->departures.items,   s->arrivals.items,      s->steps.items,
+                     s->path.items,           s->renumbered.items,   s->lattice.notes.items, s->lattice.ways.items,
+                     s->lattice.frames.items, s->lattice.links.items};
     for (size_t i = 0; i < sizeof lists / sizeof *lists; i++) free(lists[i]);
     free(s);
 }
@@ -62,6 +65,7 @@ bool atros_search_begin(atros_search *s) {
     if (setjmp(s->escape)) return false;
     table_keep(&s->hypotheses, 0);
     s->departures.count = s->steps.count = s->sweep_steps_at = 0;
+    s->lattice.notes.count = s->lattice.frames.count = 0;
     s->offset = s->rival = s->best = 0;
     s->cutoff = -FLT_MAX;
     s->counters = (atros_counters){0};

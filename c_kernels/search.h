@@ -6,6 +6,7 @@
 
 #include "calls.h"
 #include "contexts.h"
+#include "lattice.h"
 #include "scorer.h"
 #include "trees.h"
 
@@ -90,6 +91,7 @@ struct atros_search {
     LIST(atros_step) steps, path;
     LIST(int32_t) renumbered;
     int32_t sweep_steps_at;
+    lattice lattice;
     atros_counters counters;
 };
 
@@ -113,6 +115,10 @@ void list_departures(atros_search *s, float floor);
 /* junctions.c */
 void begin_sentence(atros_search *s);
 void end_words(atros_search *s, float floor);
+
+/* lattice.c */
+void note_frame(atros_search *s);
+void note_arrival(atros_search *s, const arrival *a, int32_t caller_before, bool ends_sentence);
 
 /* steps.c */
 token record_phone(atros_search *s, token t, int32_t phone, int32_t hmm);

@@ -1,5 +1,6 @@
 """The bridge to the C kernels."""
 
+from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import NDArray
 
 from atros._kernels import ffi, lib
 
-__all__ = ["BLOCK", "CData", "Floats", "Ints", "ffi", "lib", "owned", "pointer", "record", "within"]
+__all__ = ["BLOCK", "CData", "Floats", "Ints", "ffi", "lib", "owned", "pointer", "record", "records", "within"]
 
 CData: TypeAlias = Any
 Floats = NDArray[np.float32]
@@ -31,6 +32,18 @@ def record(c_type: str, **fields: Any) -> CData:
     values = {name: pointer(v) if v is None or isinstance(v, np.ndarray) else v for name, v in fields.items()}
     struct = ffi.new(f"{c_type} *", values)
     return _keeping(struct, values)
+
+
+def records(first: CData, count: int) -> NDArray[np.void]:
+    """A view of an array of C structs whose fields are plain numbers."""
+    dtype = _dtype_of(ffi.typeof(first).item)
+    return np.frombuffer(ffi.buffer(first, count * dtype.itemsize), dtype)
+
+
+@cache
+def _dtype_of(struct: CData) -> np.dtype[np.void]:
+    numpy_types = {c_type.item: dtype for dtype, c_type in _C_TYPES.items()}
+    return np.dtype([(name, numpy_types[field.type]) for name, field in struct.fields], align=True)
 
 
 def owned(handle: CData, free: CData, *needs: object) -> CData:

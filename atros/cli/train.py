@@ -58,7 +58,7 @@ def command(
 
     if (noises or start) and not neural:
         raise click.UsageError(f"{'--noise' if noises else '--from'} is for the network; add --neural")
-    learning.check_output(output, [*corpora, *dictionaries, *[start] * bool(start)])
+    learning.check_output(output, [*corpora, *dictionaries, *([start] if start else [])])
     trainer = Trainer(corpora, dictionaries, language, start, output)
     with workers.cluster(cluster) if cluster else workers.processes(jobs) as pool:
         summary = trainer.train(

@@ -103,10 +103,10 @@ class Lexicon:
     def only(self, words: Iterable[str]) -> "Lexicon":
         """Those of these words that it has."""
         spellings = sorted(set(map(spelling, words)))
-        first_variant, *rest = self._variants_of(spellings)
-        is_known = np.diff(first_variant) > 0
+        variants = self._variants_of(spellings)
+        is_known = np.diff(variants.first_variant) > 0
         known = tuple(compress(spellings, is_known.tolist()))
-        return Lexicon(known, self.phone_names, first_variant[np.append(is_known, True)], *rest)
+        return Lexicon(known, self.phone_names, variants.first_variant[np.append(is_known, True)], *variants[1:])
 
     def lacks(self, words: Sequence[str]) -> list[str]:
         return [words[index] for index in np.flatnonzero(np.diff(self.variants_of(words).first_variant) == 0).tolist()]

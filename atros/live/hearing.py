@@ -3,6 +3,7 @@
 from atros.audio.meter import Meter
 from atros.audio.tape import Tape
 from atros.engine import Engine
+from atros.reader import Heard
 from atros.result import Result
 
 _COMPLETE_WITHIN = 2.5  # nats of the task's own: a sentence may end where that is one chance in twelve
@@ -15,7 +16,7 @@ class Hearing:
         self.engine, self.start, self.end, self._tape = engine, start, start, tape
         self._search, self._score, self._features = engine.borrow(), engine.scoring(), engine.model.front_end.stream()
         self._meter, self._frame = Meter(tape.sample_rate), round(engine.model.frame_seconds * tape.sample_rate)
-        self._arcs: list[int] = []
+        self._heard, self._arcs = Heard(self._meter, start / tape.sample_rate), list[int]()
         self.searched = start  # it lags behind the end by the scorer's look-ahead
         self.voiced, self.last_voice = 0, start  # how much the phone loop takes for speech, and where that ends
 
@@ -37,11 +38,10 @@ class Hearing:
         arcs, self._arcs = self._arcs, self._search.arcs()
         if not self._arcs or (if_changed and arcs == self._arcs):
             return None
-        search, start = self._search, self.start / self._tape.sample_rate
-        return self.engine.reader.read_partial(search.path(finished=False), self._meter, search.counters(), start)
+        return self.engine.reader.read_partial(self._search, self._heard)
 
     def close(self) -> Result:
-        result = self.engine.result(self._search, self._meter, self.start / self._tape.sample_rate)
+        result = self.engine.reader.read(self._search, self._heard)
         self.abandon()
         return result
 

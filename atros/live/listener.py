@@ -45,7 +45,7 @@ class Listener:
     def step(self) -> list[Event]:
         self._hear(self._next)
         self._next = self._step_end(math.inf)
-        events = []
+        events: list[Event] = []
         if hearing := self._hearing:
             events += self._spot(hearing) if hearing.engine.task.spotting else self._follow(hearing)
         waited = (self._now - self._waiting_since) / self._rate
@@ -135,8 +135,7 @@ class Listener:
             self._hearing, self._free = None, max(hearing.searched - self._samples(_LEAD), hearing.start)
 
     def _tell(self, partial: Result) -> Iterator[Event]:
-        least = 1 - self.engine.reader.sensitivity
-        sure = sum((word.end or 0) - (word.start or 0) for word in partial.words if word.confidence >= least)
+        sure = sum((w.end or 0) - (w.start or 0) for w in partial.words if self.engine.reader.accepts(w.confidence))
         if sure >= _LEAST_WORDS and "barge_in" not in self._told:
             self._told["barge_in"] = True
             yield self._event("barge_in", partial)

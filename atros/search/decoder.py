@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from atros.base.errors import require
-from atros.base.native import CData, Floats, ffi, lib, owned, pointer, record
+from atros.base.native import CData, Floats, ffi, lib, owned, pointer, record, records
 from atros.language.transducer import NONE
 from atros.search.gates import PhoneGates, QuietGates
 from atros.search.network import Network
@@ -25,16 +25,6 @@ class Step(NamedTuple):
     weight: float
     score: float
     rival: float
-
-
-_STEP = np.dtype(
-    {
-        "names": Step._fields,
-        "formats": ["i4"] * 5 + ["f4", "f8", "f8"],
-        "offsets": [ffi.offsetof("atros_step", name) for name in Step._fields],
-        "itemsize": ffi.sizeof("atros_step"),
-    }
-)
 
 
 class Path(NamedTuple):
@@ -78,7 +68,13 @@ class Search:
     def path(self, finished: bool) -> Path:
         """The best path so far or, once `finished`, the best complete one if there is any."""
         steps, complete = self._trace(self._search, finished)
-        return Path(list(map(Step._make, steps.tolist())), complete)
+        return Path(list(map(Step._make, steps[list(Step._fields)].tolist())), complete)
+
+    def links(self) -> np.ndarray:
+        """Those of the lattice, after a finished path, as records of `atros_link` sorted by target."""
+        links, count = ffi.new("atros_link **"), ffi.new("int32_t *")
+        self._check(lib.atros_search_lattice(self._search, links, count))
+        return records(links[0], count[0])[::-1].copy()
 
     def arcs(self) -> list[int]:
         """Those of the best path so far: a quick way to see whether it has changed."""
@@ -110,7 +106,7 @@ class Search:
     def _trace(self, search: CData, finished: bool) -> tuple[np.ndarray, bool]:
         """The steps are valid until the next call on that search."""
         self._check(lib.atros_search_path(search, finished, path := self._path))
-        return np.frombuffer(ffi.buffer(path.steps, path.length * _STEP.itemsize), _STEP), path.complete
+        return records(path.steps, path.length), path.complete
 
     def _check(self, succeeded: bool) -> None:
         if not succeeded:
@@ -125,6 +121,7 @@ def _new_search(network: Network, scorer: CData, trace_phones: bool) -> CData:
         beam=settings.beam,
         phone_beam=settings.phone_beam,
         word_beam=settings.word_beam,
+        lattice_beam=settings.lattice_beam,
         max_active=settings.max_active or 2**31 - 1,
         tree_bytes=int(min(settings.tree_cache_mb, 2**11) * 2**20),
         trace_phones=trace_phones,

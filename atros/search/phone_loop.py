@@ -17,5 +17,5 @@ def phone_loop(network: Network) -> Network:
     builder.end(state)
     base = hmms.senones[hmms.base_hmm], hmms.topology_of[hmms.base_hmm]
     without_contexts = Hmms.without_contexts(hmms.phones, hmms.silence, *base, hmms.transitions)
-    settings = Settings(beam=_BEAM, phone_penalty=network.settings.phone_penalty)
+    settings = Settings(beam=_BEAM, lattice_beam=0, phone_penalty=network.settings.phone_penalty)
     return Network.of(builder.build(state), nothing, nothing, without_contexts, network.scorer, settings)

@@ -22,6 +22,8 @@ class Settings:
     beam: float = 110.0
     phone_beam: float = 90.0
     word_beam: float = 65.0
+    lattice_beam: float = 40.0  # zero for no lattice
+    nbest: int = 0
     max_active: int = 3000
     language_look_ahead: bool = True
     phone_look_ahead: int = 0  # frames
@@ -40,12 +42,13 @@ class Settings:
                 require(type(value) is int and 0 <= value < 2**31, f"{name} is {value!r}; use a whole number from 0")
             else:
                 require(isinstance(value, int | float), f"{name} is {value!r}; use a number")
-                if name.endswith(("beam", "db")):
+                if name.endswith(("beam", "db")) and name != "lattice_beam":
                     require(value > 0, f"{name} is {value}; use a number above 0, or inf for no pruning")
                 else:
                     require(math.isfinite(value), f"{name} is {value}; use a finite number")
                     require(value >= 0 or name.endswith("penalty"), f"{name} is {value}; use a number from 0")
         require(self.sensitivity <= 1, f"sensitivity is {self.sensitivity}; use a number from 0 to 1")
+        require(self.nbest <= 1000, f"nbest is {self.nbest}; use at most 1000")
         require(self.phone_look_ahead <= 100, f"phone_look_ahead is {self.phone_look_ahead}; use at most 100 frames")
 
     def changed(self, changes: dict[str, Any]) -> Self:

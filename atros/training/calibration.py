@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atros.search.confidence import Calibration, Stretch, sentence_evidence, speech_evidence, word_evidence
+from atros.search.confidence import Calibration, Evidence, word_evidence
 
 # Most of what an app hears is meant for it. Weighting the examples so keeps the fit free of how many were made.
 _SHARE_RIGHT = 0.8
@@ -17,7 +17,7 @@ _PULL_OF_A_PRIOR = 0.1
 class Example(NamedTuple):
     """A complete path, and the truth about it."""
 
-    stretches: Sequence[Stretch]
+    evidence: Evidence
     right: bool
     in_task: bool  # the speech was of the task's kind, even if it was misheard
     words_right: Sequence[bool] = ()  # one for each word, if that is known
@@ -28,16 +28,16 @@ def calibrate(examples: Sequence[Example], prior: Calibration | None = None) -> 
     words = [
         (word_evidence(word), right)
         for example in examples
-        for word, right in zip((s for s in example.stretches if s.is_word), example.words_right, strict=False)
+        for word, right in zip(example.evidence.words, example.words_right, strict=False)
     ]
     return Calibration(
         word=_logistic(words, prior.word if prior else None),
         speech=_logistic(
-            [(speech_evidence(example.stretches), example.in_task) for example in examples],
+            [(example.evidence.for_speech(), example.in_task) for example in examples],
             prior.speech if prior else None,
         ),
         sentence=_logistic(
-            [(sentence_evidence(example.stretches), example.right) for example in examples],
+            [(example.evidence.for_sentence(), example.right) for example in examples],
             prior.sentence if prior else None,
         ),
     )

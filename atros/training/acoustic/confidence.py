@@ -8,10 +8,11 @@ from atros.base.native import Floats
 from atros.language.builder import Builder
 from atros.language.transducer import NONE
 from atros.lexicon.lexicon import Lexicon
-from atros.search.confidence import Calibration, stretches_of
+from atros.search.confidence import Calibration, Evidence
 from atros.search.decoder import Search
 from atros.search.phone_loop import phone_loop
 from atros.search.settings import Settings
+from atros.search.trellis import Trellis
 from atros.training.acoustic.segmenter import Segmenter
 from atros.training.calibration import Example, calibrate
 
@@ -62,5 +63,7 @@ def _judge(segmenter: Segmenter, choices: Sequence[list[str]], frames: Floats, r
             builder.arc(before, word, state)
     builder.end(state)
     network = segmenter.network(builder.build(start), Settings())
-    path = Search(network, phone_loop(network)).decode(frames)
-    return [Example(stretches_of(path, network.transducer), all(right), any(right), right)] if path.complete else []
+    path = (search := Search(network, phone_loop(network))).decode(frames)
+    if not (trellis := Trellis.of(search)):
+        return []
+    return [Example(Evidence.of(trellis.legs(path), trellis.doubt()), all(right), any(right), right)]

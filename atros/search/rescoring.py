@@ -1,0 +1,42 @@
+"""Ranks a lattice's paths by a language model that is larger than the search's."""
+
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+
+from atros.language.tokens import UNKNOWN
+from atros.language.transducer import NONE, Transducer
+from atros.language.walker import Edge, Walker
+from atros.search.word_graph import WordGraph
+
+_BEAM = 20.0
+_UNKNOWN_WORD = -15.0  # the log probability of a word that the model has no way to score
+_CANDIDATES = 5  # for each path that is wanted
+
+
+class Rescorer:
+    def __init__(self, transducer: Transducer) -> None:
+        self._walker = Walker(transducer, _BEAM)
+
+    def ranked(self, graph: WordGraph, count: int, by_meaning: bool) -> list[tuple[list[int], float]]:
+        """Paths with their new scores. The first is the best of the whole lattice; the rest were good before.
+
+        Weights that choose between meanings are kept beside the new ones, and others are replaced.
+        """
+        kept = graph.scores if by_meaning else graph.scores - graph.language
+        candidates = [np.argsort(graph.source, kind="stable").tolist()]
+        candidates += islice(graph.paths(by_meaning), _CANDIDATES * count if count > 1 else 0)
+        walks = (self._walk(graph, links, kept) for links in candidates)
+        return sorted((walk for walk in walks if walk[0]), key=lambda walk: -walk[1])
+
+    def _walk(self, graph: WordGraph, links: Sequence[int], kept: np.ndarray) -> tuple[list[int], float]:
+        known, nothing = self._walker.transducer.word_labels, range(0)
+        labels = [known.get(word) or known.get(UNKNOWN, nothing) if word else nothing for word in graph.words]
+        columns = (column[links].tolist() for column in (graph.source, graph.target, graph.word, kept))
+        edges = [
+            Edge(source, target, labels[word], weight + _UNKNOWN_WORD * (word and not labels[word]))
+            for source, target, word, weight in zip(*columns, strict=True)
+        ]
+        walk = self._walker.walk(edges, len(graph.times))
+        return [links[edge] for edge, _ in walk.moves if edge != NONE], walk.score

@@ -1,0 +1,81 @@
+"""A lattice that still knows its search, so that any of its paths can be read as the best one is."""
+
+import math
+from dataclasses import dataclass
+from itertools import islice
+from typing import Self, TypeVar
+
+import numpy as np
+
+from atros.base.native import Ints
+from atros.language.transducer import ANY_PHONE, NONE, Transducer
+from atros.search.confidence import Leg, legs_of
+from atros.search.decoder import Path, Search, Step
+from atros.search.word_graph import WordGraph
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Trellis:
+    graph: WordGraph  # its times are frames
+    links: np.ndarray  # records of `atros_link`
+    transducer: Transducer
+
+    @classmethod
+    def of(cls, search: Search) -> Self | None:
+        """After a finished path. There is none if that is incomplete, or the search keeps no lattice."""
+        if not len(links := search.links()):
+            return None
+        transducer, frames = search.network.transducer, np.zeros(links["target"][-1] + 1)
+        frames[links["target"]] = links["frame"]
+        arcs, has_arc = links["arc"], links["arc"] != NONE
+        is_spoken = has_arc & (links["frame"] > frames[links["source"]])
+        labels, label_index = np.unique(np.where(is_spoken, links["label"], NONE), return_inverse=True)
+        texts = ["" if label == NONE else transducer.words[label] for label in labels.tolist()]
+        words, word_of = _numbered("", ["" if text == ANY_PHONE else text for text in texts])
+        said = transducer.output[arcs] * has_arc if transducer.output.size else np.zeros(len(arcs), int)
+        _, examples, output_index = np.unique(said, return_index=True, return_inverse=True)
+        outputs, output_of = _numbered((), [transducer.output_of(arcs[i]) if said[i] else () for i in examples])
+        graph = WordGraph(
+            times=frames,
+            word=word_of[label_index],
+            output=output_of[output_index],
+            words=words,
+            outputs=outputs,
+            language_weight=max(search.network.settings.language_weight, 1e-3),
+            **{name: np.ascontiguousarray(links[name]) for name in ("source", "target", "acoustic", "language")},
+        )
+        return cls(graph, links, transducer)
+
+    def path(self, chosen: list[int]) -> Path:
+        links = self.links[chosen]
+        language = self.graph.language_weight * links["language"].astype(float)
+        scores = language + links["penalty"], np.cumsum(language + links["acoustic"]), links["rival"]
+        rows = zip(links[["frame", "label", "arc"]].tolist(), np.column_stack(scores).tolist(), strict=True)
+        return Path([Step(*place, NONE, NONE, *values) for place, values in rows], complete=True)
+
+    def legs(self, path: Path) -> list[Leg]:
+        """With the words' posteriors."""
+        legs = legs_of(path, self.transducer)
+        if spoken := {i: leg for i, leg in enumerate(legs) if leg.stretch.is_word and leg.stretch.frames}:
+            words = [self.transducer.words[leg.step.label] for leg in spoken.values()]
+            middles = [leg.step.frame - leg.stretch.frames / 2 for leg in spoken.values()]
+            for (index, leg), posterior in zip(spoken.items(), self.graph.word_posteriors(words, middles), strict=True):
+                legs[index] = leg._replace(stretch=leg.stretch._replace(posterior=posterior))
+        return legs
+
+    def doubt(self) -> float:
+        """The chance of the second best meaning against the best."""
+        best, *second = (self.graph.scores[path].sum() for path in islice(self.graph.paths(self.has_meaning), 2))
+        return 0.5 + 0.5 * math.tanh((second[0] - best) / 2) if second else 0.0
+
+    @property
+    def has_meaning(self) -> bool:
+        return bool(self.transducer.output.size)
+
+
+def _numbered(first: T, items: list[T]) -> tuple[tuple[T, ...], Ints]:
+    places = {first: 0}
+    numbers = np.array([places.setdefault(item, len(places)) for item in items], np.int32)
+    return tuple(places), numbers

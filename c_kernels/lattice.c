@@ -1,0 +1,153 @@
+/* Word lattices. The search notes every arrival; afterwards a lattice grows backward from the end of the sentence.
+ *
+ * A node is the place where some word's path began. Into it lead that path, and any other that arrived in the same
+ * frame, in the same state or one that backs off to it, ready for the same first phone. Such paths met inside the
+ * word and lost there, so none is allowed a better score than the one that won. */
+#include "search.h"
+
+enum { FINAL_STATE = -2, MOST_SILENT_HOPS = 16 };
+static const double SAME_SCORE = 1e-3, LEAST_LOSS = 1;
+
+void note_frame(atros_search *s) {
+    lattice *l = &s->lattice;
+    if (l->frames.count > s->counters.frames) /* the last frame's words are ended twice */
+        l->notes.count = l->frames.items[--l->frames.count].first_note;
+    *APPEND(&s->escape, l->frames) = (noted_frame){.first_note = l->notes.count, .rival = s->rival};
+}
+
+void note_arrival(atros_search *s, const arrival *a, int32_t caller_before, bool ends_sentence) {
+    int32_t at = a->token.step;
+    while (at != ATROS_NONE && s->steps.items[at].label == ATROS_NONE) at = s->steps.items[at].previous;
+    atros_step before = at == ATROS_NONE ? (atros_step){.state = s->network->transducer.start} : s->steps.items[at];
+    *APPEND(&s->escape, s->lattice.notes) = (note){
+        .score = s->offset + a->token.score, .score_before = before.score, .frame_before = before.frame,
+        .before = {before.state, caller_before}, .after = ends_sentence ? (place){FINAL_STATE, TOP_LEVEL} : a->place,
+        .word = a->word ? *a->word : (word){ATROS_NONE, ATROS_EPSILON, ATROS_NONE, 0},
+        .leaf_state = a->leaf ? a->leaf->tree->state : before.state, .blade = a->blade};
+}
+
+/* The weight of backing off from one state to another; minus infinity if it never gets there. */
+static double backing_off(const atros_transducer *language, int32_t from, int32_t to) {
+    double weight = 0;
+    for (; from != to; from = language->backoff[from]) {
+        if (from < 0 || from < to) return -INFINITY;
+        weight += language->backoff_weight[from];
+    }
+    return weight;
+}
+
+static int32_t owner_of(const atros_transducer *language, const note *n) {
+    int32_t state = n->leaf_state, arc = n->word.arc;
+    while (arc != ATROS_NONE && arc < language->first_arc[state]) state = language->backoff[state];
+    return state;
+}
+
+static bool blade_has(const fan_outs *f, int32_t index, int32_t context) {
+    const blade *b = &f->blades.items[index];
+    for (int32_t i = b->first; i < b->last && b->mask & context_bit(context); i++)
+        if (f->contexts.items[i] == context) return true;
+    return false;
+}
+
+static vertex *vertex_at(const lattice *l, int32_t index) { return table_item(&l->vertices, index); }
+
+/* A new one waits its turn behind the others of its frame. */
+static int32_t find_vertex(lattice *l, vertex wanted) {
+    bool is_new;
+    wanted.rough_score = (float)wanted.score;
+    int32_t index = table_find(&l->vertices, &wanted, &is_new);
+    if (is_new) {
+        noted_frame *frame = &l->frames.items[wanted.frame];
+        wanted.next = ATROS_NONE;
+        *vertex_at(l, index) = wanted;
+        *(frame->first_vertex == ATROS_NONE ? &frame->first_vertex : &vertex_at(l, frame->last_vertex)->next) = index;
+        frame->last_vertex = index;
+    }
+    vertex_at(l, index)->slack = fmax(vertex_at(l, index)->slack, wanted.slack);
+    return index;
+}
+
+/* Lists the ways into a vertex: of those with one arc and one start, only the best. */
+static void list_ways(atros_search *s, const vertex *v) {
+    lattice *l = &s->lattice;
+    int32_t end = v->frame + 1 < l->frames.count ? l->frames.items[v->frame + 1].first_note : l->notes.count;
+    l->ways.count = 0;
+    for (const note *n = l->notes.items + l->frames.items[v->frame].first_note; n < l->notes.items + end; n++) {
+        if (n->after.caller != v->caller || !blade_has(&s->fan_outs, n->blade, v->context)) continue;
+        double backoff = backing_off(&s->network->transducer, n->after.state, v->state);
+        if (backoff == -INFINITY) continue;
+        double loss = v->score - n->score - s->network->language_weight * backoff;
+        loss = fabs(loss) < SAME_SCORE ? 0 : fmax(loss, LEAST_LOSS);
+        bool may_loop = loss > 0 && n->frame_before == v->frame && v->hops >= MOST_SILENT_HOPS;
+        if (may_loop || v->slack - loss < -s->options.lattice_beam) continue;
+        way *same = l->ways.items, *last = same + l->ways.count;
+        while (same < last && (same->note->word.arc != n->word.arc || same->note->word.label != n->word.label ||
+                               same->note->frame_before != n->frame_before))
+            same++;
+        if (same == last)
+            *APPEND(&s->escape, l->ways) = (way){n, loss, backoff};
+        else if (loss < same->loss)
+            *same = (way){n, loss, backoff};
+    }
+}
+
+static void add_link(atros_search *s, const vertex *v, way w) {
+    const atros_network *network = s->network;
+    const atros_transducer *language = &network->transducer;
+    const note *n = w.note;
+    int32_t owner = owner_of(language, n), source = ATROS_NONE;
+    double weight = network->language_weight, own = n->word.arc == ATROS_NONE ? 0 : language->weight[n->word.arc];
+    double start = n->score_before + weight * backing_off(language, n->before.state, owner);
+    if (n->word.first_phone != ATROS_NONE) {
+        int32_t phone = network->pronunciations.phones[n->word.first_phone];
+        bool is_silent = phone == ATROS_NONE;
+        source = find_vertex(&s->lattice, (vertex){
+            .frame = n->frame_before, .state = owner, .caller = n->before.caller, .score = start,
+            .context = is_silent ? v->context : (int16_t)context_of(&network->hmms, phone),
+            .hops = is_silent ? (uint16_t)(v->hops + 1) : 0, .slack = v->slack - w.loss});
+    }
+    *APPEND(&s->escape, s->lattice.links) = (atros_link){
+        .source = source, .target = v->number, .frame = v->frame, .label = n->word.label, .arc = n->word.arc,
+        .acoustic = (float)(v->score - w.loss - start - weight * (own + w.backoff)),
+        .language = (float)(own + w.backoff),
+        .penalty = (float)(n->word.weight - weight * (own + backing_off(language, n->leaf_state, owner))),
+        .rival = s->lattice.frames.items[v->frame].rival};
+}
+
+bool atros_search_lattice(atros_search *s, const atros_link **links, int32_t *count) {
+    if (setjmp(s->escape)) return false;
+    lattice *l = &s->lattice;
+    const atros_hmms *hmms = &s->network->hmms;
+    table_keep(&l->vertices, 0);
+    l->links.count = 0;
+    for (int32_t frame = 0; frame < l->frames.count; frame++) l->frames.items[frame].first_vertex = ATROS_NONE;
+    if (l->frames.count && s->ending.score > -INFINITY)
+        find_vertex(l, (vertex){.frame = l->frames.count - 1, .state = FINAL_STATE, .caller = TOP_LEVEL,
+                                .context = (int16_t)context_of(hmms, hmms->silence),
+                                .score = s->offset + s->ending.score});
+    /* In this order, all the links out of a vertex are known before it is visited. */
+    int32_t visited = 0;
+    for (int32_t frame = l->frames.count - 1; frame >= 0; frame--)
+        for (int32_t at = l->frames.items[frame].first_vertex; at != ATROS_NONE; at = vertex_at(l, at)->next) {
+            vertex_at(l, at)->number = visited++;
+            vertex v = *vertex_at(l, at);
+            list_ways(s, &v);
+            for (int32_t i = 0; i < l->ways.count; i++) add_link(s, &v, l->ways.items[i]);
+        }
+    for (atros_link *link = l->links.items; link < l->links.items + l->links.count; link++) {
+        link->source = link->source == ATROS_NONE ? 0 : visited - vertex_at(l, link->source)->number;
+        link->target = visited - link->target;
+    }
+    *links = l->links.items;
+    *count = l->links.count;
+    return true;
+}
+
+void atros_path_totals(const int32_t *sources, const int32_t *targets, const double *weights, int32_t count,
+                       bool best_only, double *totals) {
+    for (int32_t i = 0; i < count; i++) {
+        double more = totals[sources[i]] + weights[i], *total = &totals[targets[i]];
+        double high = fmax(*total, more), low = fmin(*total, more);
+        *total = best_only || low == -INFINITY ? high : high + log1p(exp(low - high));
+    }
+}

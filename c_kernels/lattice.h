@@ -1,0 +1,45 @@
+/* What a search keeps for its lattice. lattice.c says how it is used. */
+#ifndef ATROS_LATTICE_H
+#define ATROS_LATTICE_H
+
+#include "calls.h"
+#include "trees.h"
+
+/* An arrival, in terms that outlive the steps and the trees. */
+typedef struct {
+    double score, score_before;
+    place before, after;
+    word word;
+    int32_t frame_before, leaf_state, blade;
+} note;
+
+typedef struct {
+    int32_t first_note, first_vertex, last_vertex;
+    double rival;
+} noted_frame;
+
+/* A node of the lattice. Its key ends before `caller`: the score tells which path it began from. */
+typedef struct {
+    int32_t frame, state;
+    float rough_score;
+    int16_t context;
+    uint16_t hops; /* along silent arcs to the next word, which keeps their loops out of the lattice */
+    int32_t caller, next, number;
+    double score; /* of the best path to it */
+    double slack; /* of the best path through it, less that of the best of all */
+} vertex;
+
+typedef struct {
+    const note *note;
+    double loss, backoff;
+} way;
+
+typedef struct {
+    LIST(note) notes;
+    LIST(noted_frame) frames;
+    LIST(way) ways;
+    LIST(atros_link) links;
+    table vertices;
+} lattice;
+
+#endif
