@@ -10,7 +10,7 @@ BUNDLED = {f"atros.{folder}": folder for folder in ("models", "tasks") if Path(f
 setup(
     packages=[*find_packages(include=["atros", "atros.*"]), *BUNDLED],
     package_dir={"atros": "atros", **BUNDLED},
-    package_data={"atros": ["py.typed"], **{package: ["**/*"] for package in BUNDLED}},
+    package_data={"atros": ["py.typed", "serve/page/*"], **{package: ["**/*"] for package in BUNDLED}},
     include_package_data=False,
     cffi_modules=["c_kernels/build.py:builder"],
     options={"bdist_wheel": {"py_limited_api": "cp311"}},  # one wheel serves every later Python

@@ -1,0 +1,50 @@
+"""The tasks on offer, each under the name by which clients choose it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from atros.base.bundled import locate
+from atros.base.errors import require
+from atros.language.meaning import INTENT
+from atros.language.transducer import SYMBOL_SEPARATOR
+from atros.model import Model
+from atros.recognizer import Recognizer
+
+
+@dataclass(frozen=True)
+class Offer:
+    name: str
+    recognizer: Recognizer
+    source: str | None = None  # the YAML of a written task, for the page to edit
+    warnings: tuple[str, ...] = ()  # for the client that sent the task
+
+    @property
+    def language(self) -> str:
+        return self.recognizer.task.language or self.recognizer.model.language or "en"
+
+    @property
+    def has_intents(self) -> bool:
+        outputs = self.recognizer.task.transducer.outputs
+        return any(symbol.startswith(INTENT) for output in outputs for symbol in output.split(SYMBOL_SEPARATOR))
+
+
+def load_offers(tasks: Sequence[str], model: Model, settings: Mapping[str, Any]) -> list[Offer]:
+    offers: dict[str, Offer] = {}
+    for task in tasks:
+        path = locate(task).absolute()
+        name = _name(path)
+        require(name not in offers, f"two tasks would be called '{name}'; rename one of them")
+        offers[name] = Offer(name, Recognizer(task, model, **settings), _source(path))
+    return list(offers.values())
+
+
+def _name(path: Path) -> str:
+    stem = path.name if path.is_dir() else path.name.partition(".")[0]
+    return path.parent.name if stem == "task" and path.is_file() else stem
+
+
+def _source(path: Path) -> str | None:
+    files = [file for file in (path, path / "task.yaml", path / "task.yml") if file.suffix in (".yaml", ".yml")]
+    return next((file.read_text("utf-8-sig", "replace") for file in files if file.is_file()), None)

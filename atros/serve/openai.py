@@ -1,0 +1,89 @@
+"""OpenAI's audio API, in which a task goes by the name of a model."""
+
+import json
+import math
+from typing import Any
+
+from starlette.datastructures import FormData, UploadFile
+from starlette.requests import Request
+from starlette.responses import JSONResponse, PlainTextResponse, Response
+
+from atros.base.errors import AtrosError, require
+from atros.result import Result, Seconds
+from atros.serve.catalogue import Offer
+from atros.serve.replies import heard, our_fields
+from atros.serve.service import Service
+from atros.serve.uploads import bounded, decode_upload
+
+_FORMATS = "json", "text", "verbose_json", "srt", "vtt"
+_THEIR_MODELS = "whisper", "gpt-"  # many clients cannot be given another name
+
+
+async def models(service: Service, _: Request) -> Response:
+    constant = {"object": "model", "created": 0, "owned_by": "atros"}
+    data = [constant | {"id": offer.name, "source": offer.source} for offer in service.offers]
+    return JSONResponse({"object": "list", "data": data})
+
+
+async def audio(service: Service, request: Request, *, translate: bool) -> Response:
+    limits = service.limits
+    with service.place():
+        async with bounded(request, limits).form(max_files=1, max_part_size=limits.upload_bytes) as form:
+            if not isinstance(upload := form.get("file"), UploadFile):
+                raise AtrosError("there is no audio; send a multipart form with a 'file'")
+            shape = _field(form, "response_format") or "json"
+            require(shape in _FORMATS, f"there is no response_format {shape!r:.80}; use {', '.join(_FORMATS)}")
+            offer = await _chosen(service, form)
+            result = await service.work(decode_upload, upload.file, offer.recognizer, limits)
+    if translate and result.accepted and result.translation is None:
+        raise AtrosError(f"'{offer.name}' has no translation for this; ask for a transcription, or for another task")
+    text = (result.translation or "") if translate else heard(result)
+    return _as_events(text, result, offer) if _field(form, "stream") == "true" else _reply(shape, text, result, offer)
+
+
+def _field(form: FormData, name: str) -> str:
+    return value if isinstance(value := form.get(name), str) else ""
+
+
+async def _chosen(service: Service, form: FormData) -> Offer:
+    if "task" in form:
+        return await service.workshop.written(_field(form, "task"))
+    name = _field(form, "model")
+    is_theirs = name.startswith(_THEIR_MODELS) and all(name != offer.name for offer in service.offers)
+    return service.offer(None if is_theirs else name)
+
+
+def _reply(shape: str, text: str, result: Result, offer: Offer) -> Response:
+    segments = [_segment(text, result)] if text else []
+    body = {"text": text} | our_fields(result, offer)
+    match shape:
+        case "text":
+            return PlainTextResponse(f"{text}\n")
+        case "srt":
+            return PlainTextResponse("".join(f"1\n{_cue(segment, ',')}" for segment in segments))
+        case "vtt":
+            return PlainTextResponse("WEBVTT\n\n" + "".join(_cue(segment, ".") for segment in segments))
+        case "verbose_json":
+            body |= {"language": offer.language, "duration": result.duration, "segments": segments}
+    return JSONResponse(body)
+
+
+def _as_events(text: str, result: Result, offer: Offer) -> Response:
+    delta = {"type": "transcript.text.delta", "delta": text}
+    done = {"type": "transcript.text.done", "text": text} | our_fields(result, offer)
+    return Response(f"data: {json.dumps(delta)}\n\ndata: {json.dumps(done)}\n\n", media_type="text/event-stream")
+
+
+def _segment(text: str, result: Result) -> dict[str, Any]:
+    """Clients expect the figures of Whisper's decoder, so these have values that raise no alarm."""
+    whisper = {"seek": 0, "tokens": [], "temperature": 0.0, "compression_ratio": 1.0, "no_speech_prob": 0.0}
+    times = {"start": result.words[0].start, "end": result.words[-1].end}
+    return {"id": 0, "text": text, "avg_logprob": math.log(max(result.confidence, 1e-9))} | times | whisper
+
+
+def _cue(segment: dict[str, Any], point: str) -> str:
+    def clock(time: Seconds) -> str:
+        seconds, thousandths = divmod(round(time * 1000), 1000)
+        return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{point}{thousandths:03}"
+
+    return f"{clock(segment['start'])} --> {clock(segment['end'])}\n{segment['text']}\n\n"

@@ -1,0 +1,58 @@
+"""Results as Vosk's clients expect them, with our fields added."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from atros.language.transducer import ANY_PHONE
+from atros.reader import NO_SPEECH
+from atros.result import WILDCARD, Result, Word
+from atros.serve.catalogue import Offer
+from atros.serve.phrases import UNKNOWN
+from atros.serve.replies import our_fields
+
+
+@dataclass
+class Style:
+    """What a client has asked to be told."""
+
+    words: bool = True
+    alternatives: int = 0
+
+    def partial(self, result: Result | None) -> dict[str, Any]:
+        result = result or Result(text="", accepted=False)
+        return {"partial": _text(result.words), "slots": result.slots, "translation": result.translation}
+
+    def final(self, results: Sequence[Result], offer: Offer) -> dict[str, Any]:
+        """A long message can end several utterances, and still has only one reply."""
+        *earlier, last = results
+        words = [word for result in results for word in _told(result, offer)]
+        best: dict[str, Any] = {"text": _text(words)}
+        if self.words and words:
+            best["result"] = [_timed(word) for word in words]
+        reply = {"alternatives": [best | {"confidence": last.confidence}]} if self.alternatives > 0 else best
+        if earlier:
+            reply |= {"earlier": [our_fields(result, offer) for result in earlier]}
+        return reply | our_fields(last, offer)
+
+
+def _told(result: Result, offer: Offer) -> Sequence[Word]:
+    """Rejected speech is nothing, or `[unk]` for a client that listed it."""
+    if result.accepted:
+        return result.words
+    expects_unknown = offer.name == "phrase_list" and ANY_PHONE in offer.recognizer.task.transducer.words
+    if expects_unknown and result.words and result.reason != NO_SPEECH:
+        return [Word(word=WILDCARD, start=result.words[0].start, end=result.words[-1].end)]
+    return []
+
+
+def _text(words: Sequence[Word]) -> str:
+    return " ".join(map(_spelling, words))
+
+
+def _timed(word: Word) -> dict[str, Any]:
+    return {"word": _spelling(word), "start": word.start, "end": word.end, "conf": word.confidence}
+
+
+def _spelling(word: Word) -> str:
+    return UNKNOWN if word.word == WILDCARD else word.word

@@ -1,0 +1,141 @@
+"""The Wyoming protocol, by which Home Assistant asks for speech to text and for intents."""
+
+import asyncio
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib.metadata import version
+from typing import Any
+
+from wyoming.asr import Transcript
+from wyoming.audio import AudioChunk, AudioChunkConverter
+from wyoming.error import Error
+from wyoming.event import Event, Eventable, async_read_event, async_write_event
+from wyoming.info import AsrModel, AsrProgram, Attribution, Info, IntentModel, IntentProgram
+from wyoming.intent import Entity, Intent, NotRecognized
+from wyoming.ping import Pong
+
+from atros.audio.samples import check_rate
+from atros.base.errors import AtrosError, require
+from atros.serve.catalogue import Offer
+from atros.serve.limits import Limits, Refusal, code_of
+from atros.serve.replies import heard
+from atros.serve.service import Service
+
+_LONGEST_SENTENCE = 1000  # characters
+_MALFORMED = "this is not a Wyoming event, or it lacks a field"
+
+
+class Wyoming:
+    """Makes the protocol of each connection, for `loop.create_server`."""
+
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._with_intents = [offer for offer in service.offers if offer.has_intents]
+        self._info = _describe(service.offers, self._with_intents)
+
+    def __call__(self) -> asyncio.Protocol:
+        return asyncio.StreamReaderProtocol(_BoundedReader(self._service.limits), self._serve)
+
+    async def _serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        try:
+            with suppress(OSError, EOFError, Refusal, asyncio.CancelledError):  # it has gone or stalled, or we stop
+                try:
+                    with self._service.place():
+                        await self._converse(reader, writer)
+                except AtrosError as error:
+                    await self._service.limits.in_time(_refuse(error, reader, writer))
+        finally:
+            writer.transport.abort()
+
+    async def _converse(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        limits, session = self._service.limits, _Session(self._service, self._info, self._with_intents)
+        try:
+            while event := await limits.in_time(async_read_event(reader)):
+                if reply := await session.answer(event):
+                    await limits.in_time(async_write_event(reply.event(), writer))
+        except (KeyError, TypeError, AttributeError, UnicodeError, RecursionError) as error:
+            raise AtrosError(_MALFORMED) from error  # the package checks nothing of what it reads
+        require(reader.at_eof(), _MALFORMED)
+
+
+class _Session:
+    def __init__(self, service: Service, info: Info, with_intents: Sequence[Offer]) -> None:
+        self._service, self._info, self._parsers = service, info, with_intents
+        self._offer, self._audio, self._rate = service.offer(), bytearray(), 16000
+
+    async def answer(self, event: Event) -> Eventable | None:
+        """The protocol has servers ignore the events that they do not know."""
+        match event.type:
+            case "describe":
+                return self._info
+            case "ping":
+                return Pong(event.data.get("text"))
+            case "transcribe":
+                self._offer = self._service.offer(name := event.data.get("name"))
+                self._parsers = [self._offer] if name else self._parsers
+            case "audio-start":
+                self._audio.clear()
+            case "audio-chunk":
+                self._record(AudioChunk.from_event(event))
+            case "audio-stop":
+                return await self._service.work(self._transcribe)
+            case "recognize" | "transcript":  # Home Assistant sends the second for the first
+                return await self._service.work(self._understand, event.data["text"], event.data.get("context"))
+        return None
+
+    def _record(self, chunk: AudioChunk) -> None:
+        check_rate(chunk.rate)
+        require(not self._audio or chunk.rate == self._rate, "the rate cannot change within an utterance")
+        require(chunk.width in (1, 2, 3, 4) and chunk.channels in (1, 2), "audio must be mono or stereo, 8 to 32 bits")
+        require(len(chunk.audio) % (chunk.width * chunk.channels) == 0, "a chunk must hold whole samples")
+        self._rate = chunk.rate
+        self._audio += AudioChunkConverter(width=2, channels=1).convert(chunk).audio
+        self._service.limits.check_upload(len(self._audio))
+        self._service.limits.check_duration(len(self._audio) / 2 / self._rate)
+
+    def _transcribe(self) -> Transcript:
+        samples, self._audio = memoryview(self._audio), bytearray()  # as bytes, they could be taken for a file
+        result = self._offer.recognizer.decode(samples, sample_rate=self._rate)
+        return Transcript(heard(result), language=self._offer.language)
+
+    def _understand(self, text: object, context: dict[str, Any] | None) -> Intent | NotRecognized:
+        """The request cannot name a task, so each is tried in turn."""
+        if not isinstance(text, str) or len(text) > _LONGEST_SENTENCE:
+            raise AtrosError(f"the text must be a sentence of at most {_LONGEST_SENTENCE} characters")
+        for offer in self._parsers:
+            if (result := offer.recognizer.task.parse(text)).intent:
+                return Intent(result.intent, [Entity(*slot) for slot in result.slots.items()], context=context)
+        return NotRecognized(context=context)
+
+
+class _BoundedReader(asyncio.StreamReader):
+    """The package would wait for, and hold, as many bytes as a header announces."""
+
+    def __init__(self, limits: Limits) -> None:
+        super().__init__()
+        self._limits = limits
+
+    async def readexactly(self, n: int) -> bytes:
+        self._limits.check_upload(n)
+        return await super().readexactly(n)
+
+
+async def _refuse(error: AtrosError, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+    """A client reads only after it has sent all its audio, and would lose the reason if we hung up before that."""
+    await async_write_event(Error(str(error), code_of(error)).event(), writer)
+    writer.write_eof()
+    while await reader.read(1 << 16):
+        pass
+
+
+def _describe(offers: Sequence[Offer], with_intents: Sequence[Offer]) -> Info:
+    def about(name: str) -> dict[str, Any]:
+        maker = Attribution(name="atros", url="")
+        return {"name": name, "description": name, "attribution": maker, "installed": True, "version": version("atros")}
+
+    hearers = [AsrModel(**about(offer.name), languages=[offer.language]) for offer in offers]
+    parsers = [IntentModel(**about(offer.name), languages=[offer.language]) for offer in with_intents]
+    return Info(
+        asr=[AsrProgram(**about("atros"), models=hearers)],
+        intent=[IntentProgram(**about("atros"), models=parsers)] if parsers else [],
+    )

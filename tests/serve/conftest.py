@@ -1,0 +1,91 @@
+import http.client
+import json
+import time
+from contextlib import closing
+from dataclasses import replace
+from threading import Thread
+
+import pytest
+import soundfile
+from openai import OpenAI
+from websockets.sync.client import connect
+
+import atros
+from atros.base.bundled import locate
+from atros.serve.catalogue import load_offers
+from atros.serve.limits import Limits
+from atros.serve.server import Server
+from atros.serve.service import Service
+
+ROOMY = Limits(streams=20, upload_bytes=10**6, task_bytes=10**4, duration=20, idle=60, compiling=60)
+
+
+class Running:
+    """A server on a thread and on free ports, with real clients for it."""
+
+    def __init__(self, offers, token=None, **limits):
+        self._server = Server(Service(offers, replace(ROOMY, **limits), {}), "127.0.0.1", 0, 0, token)
+        self.address, self.wyoming_address = self._server.address, self._server.wyoming_address
+        self._thread = Thread(target=self._server.run)
+        self._thread.start()
+
+    def close(self):
+        self._server.stop()
+        self._thread.join()
+
+    def openai(self, token="none"):
+        return OpenAI(base_url=f"http://{self.address}/v1", api_key=token, max_retries=0)
+
+    def vosk(self, path="/", **options):
+        return connect(f"ws://{self.address}{path}", proxy=None, **options)
+
+    def http(self, path, body=None, **headers):
+        with closing(http.client.HTTPConnection(self.address, timeout=30)) as connection:
+            connection.request("GET" if body is None else "POST", path, body, headers)
+            response = connection.getresponse()
+            response.body = response.read()
+            return response
+
+    def wait_for_streams(self, count):
+        deadline = time.monotonic() + 20
+        while json.loads(self.http("/health").body)["streams"] != count:
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+
+
+@pytest.fixture(scope="session")
+def offers():
+    return load_offers(["tasks/home", "tasks/hotel"], atros.Model.load(), {})
+
+
+@pytest.fixture(scope="session")
+def server(offers):
+    with closing(Running(offers)) as running:
+        yield running
+
+
+@pytest.fixture
+def start(offers):
+    """Starts a server with a token or with other limits."""
+    started = []
+    yield lambda **options: started.append(Running(offers, **options)) or started[-1]
+    for running in started:
+        running.close()
+
+
+@pytest.fixture(autouse=True)
+def nothing_is_logged(caplog):
+    """Whatever a client does, the server must not trip over it."""
+    yield
+    assert [record.getMessage() for record in caplog.get_records("call") if record.levelname == "ERROR"] == []
+
+
+@pytest.fixture(scope="session")
+def flac():
+    return {path.stem.removeprefix("synthetic-"): path for path in locate("tasks").absolute().glob("*/*.flac")}
+
+
+@pytest.fixture(scope="session")
+def pcm(flac):
+    """The same recordings, as 16-bit samples at 16 kHz."""
+    return {name: soundfile.read(path, dtype="int16")[0].tobytes() for name, path in flac.items()}

@@ -1,0 +1,31 @@
+import openai
+import pytest
+from websockets.exceptions import InvalidStatus
+
+
+@pytest.mark.parametrize("origin", ["https://elsewhere.invalid", "http://127.0.0.1:1", "null"])
+def test_other_origins_are_refused(server, origin):
+    assert server.http("/v1/audio/transcriptions", b"", Origin=origin).status == 403
+    with pytest.raises(InvalidStatus, match="403"), server.vosk(origin=origin):
+        pass
+
+
+@pytest.mark.parametrize(
+    ("name", "status"), [("localhost:1", 200), ("[::1]", 200), ("127.0.0.1.elsewhere.invalid", 403), ("[", 403)]
+)
+def test_only_this_machines_names_are_answered(server, name, status):
+    assert server.http("/v1/models", Host=name, Origin=f"http://{name}").status == status
+
+
+def test_the_token_guards_all_but_the_page_and_health(start):
+    server = start(token="sesame")
+    assert [server.http(path).status for path in ("/", "/page/main.js", "/health")] == [200] * 3
+    assert [server.http(path).status for path in ("/v1/models", "/v1/models?token=sesame")] == [401] * 2
+    assert server.http("/v1/models", Host="proxied.invalid", Authorization="Bearer sesame").status == 200
+    with server.openai("barley") as client, pytest.raises(openai.AuthenticationError):
+        client.audio.transcriptions.create(file=b"", model="home")
+    for path in "/", "/health", "/?token=%C3%A9":
+        with pytest.raises(InvalidStatus, match="401"), server.vosk(path):
+            pass
+    with server.vosk("/?token=sesame"), server.vosk(additional_headers={"Authorization": "Bearer sesame"}):
+        server.wait_for_streams(2)

@@ -1,0 +1,94 @@
+import json
+
+import pytest
+from websockets.exceptions import ConnectionClosedError, ConnectionClosedOK
+
+PAUSE = bytes(48000)
+
+
+def configure(socket, **config):
+    socket.send(json.dumps({"config": {"sample_rate": 16000} | config}))
+
+
+def ask(socket, message):
+    socket.send(message)
+    return json.loads(socket.recv(30))
+
+
+def speak(socket, audio, end='{"eof" : 1}'):
+    return [ask(socket, message) for message in [*(audio[i : i + 6400] for i in range(0, len(audio), 6400)), end]]
+
+
+def texts(replies):
+    return [reply["text"] for reply in replies if reply.get("text")]
+
+
+def test_each_message_has_one_reply_and_eof_closes(server, pcm):
+    with server.vosk() as socket:
+        configure(socket)
+        replies = speak(socket, pcm["lamp"] + PAUSE + pcm["thermostat"])
+        with pytest.raises(ConnectionClosedOK):
+            socket.recv(30)
+    assert all(("partial" in reply) != ("text" in reply) for reply in replies)
+    assert any(reply.get("partial", "").startswith("set the") for reply in replies)
+    lamp, heat = [reply for reply in replies if reply.get("text")]
+    assert (lamp["text"], heat["intent"], heat["slots"]) == ("turn on the lamp", "setTemperature", {"degrees": 21})
+    assert lamp["result"][0].keys() == {"word", "start", "end", "conf"}
+    assert heat["result"][0]["start"] > lamp["result"][-1]["end"] + 1
+
+
+def test_one_long_message_loses_no_utterance(server, pcm):
+    with server.vosk() as socket:
+        configure(socket, words=0)
+        reply = ask(socket, pcm["lamp"] + PAUSE + pcm["thermostat"] + PAUSE)
+    assert reply["text"] == "turn on the lamp set the thermostat to twenty one degrees"
+    assert (reply["earlier"][0]["intent"], reply["intent"], "result" in reply) == ("setLight", "setTemperature", False)
+
+
+def test_reset_and_a_change_of_task(server, pcm):
+    with server.vosk("/hotel") as socket:
+        configure(socket)
+        assert any(reply["translation"] for reply in speak(socket, pcm["room"], '{"reset" : 1}'))
+        ask(socket, pcm["lamp"][:16000])
+        configure(socket, model="home", max_alternatives=3)
+        (best,) = ask(socket, pcm["lamp"][16000:] + PAUSE)["alternatives"]
+    assert (best["text"], best.keys()) == ("turn on the lamp", {"text", "confidence", "result"})
+
+
+@pytest.mark.parametrize(
+    ("phrases", "said", "heard"),
+    [
+        (["set a timer", "for 10 minutes", "(a | {b})"], "timer", "set a timer for ten minutes"),
+        (["lamp on the turn off"], "lamp", "turn on the lamp"),
+        (["turn on the lamp", "[unk]"], "lamp", "turn on the lamp"),
+        (["hello computer", "[unk]"], "lamp", "[unk]"),
+        (["hello computer"], "lamp", ""),
+    ],
+)
+def test_phrase_lists(server, pcm, phrases, said, heard):
+    with server.vosk() as socket:
+        configure(socket, phrase_list=phrases)
+        assert " ".join(texts(speak(socket, pcm[said]))) == heard
+
+
+@pytest.mark.parametrize(
+    ("message", "code"),
+    [
+        ("hello", "bad_request"),
+        ('{"config": []}', "bad_request"),
+        ('{"config": {"sample_rate": 0}}', "bad_request"),
+        ('{"config": {"sample_rate": NaN}}', "bad_request"),
+        ('{"config": {"phrase_list": [1]}}', "bad_request"),
+        ('{"config": {"phrase_list": ["[unk]"]}}', "bad_request"),
+        ('{"config": {"phrase_list": ["\\ud800"]}}', "bad_request"),
+        ('{"config": {"task": 1}}', "bad_request"),
+        ('{"config": {"model": "tasks/home"}}', "model_not_found"),
+        pytest.param(json.dumps({"config": {"phrase_list": ["lamp"] * 5000}}), "too_large", id="many phrases"),
+        pytest.param(bytes(500_000), "too_large", id="long audio"),
+    ],
+)
+def test_refusals(server, message, code):
+    with server.vosk() as socket:
+        assert ask(socket, message)["code"] == code
+        with pytest.raises(ConnectionClosedError, match=code):
+            socket.recv(30)
