@@ -9,7 +9,7 @@ from typing import Any
 import click
 
 from atros.base.errors import AtrosError
-from atros.cli import align, compile, console, convert, decode, eval, learn, listen, parse, sample, serve, train
+from atros.cli import align, compile, console, convert, decode, eval, learn, listen, parse, sample, serve, train, tune
 
 _CLOSED_PIPE = 141  # what a shell reports for any other program whose reader has gone
 
@@ -46,6 +46,7 @@ class _Program(click.Group):
         sample.command,
         serve.command,
         train.command,
+        tune.command,
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
