@@ -73,7 +73,6 @@ typedef struct {
     float speech_range;         /* the mean is over frames within this many dB of the loudest, */
     int32_t speech_margin;      /* and this many frames beyond them */
     float level_drift;          /* dB a frame by which the loudest and the quietest level are forgotten */
-    float prior_frames;         /* how many frames the first mean counts for */
     float memory_frames;        /* the most frames that the mean ever counts for */
     int32_t reach;              /* frames that the taps see to each side */
     const atros_matrix *taps;   /* from [coefficients][2 * reach + ATROS_BLOCK], oldest frame first, to features */
@@ -81,8 +80,8 @@ typedef struct {
 
 typedef struct atros_stacker atros_stacker;
 
-/* `mean` is copied. If `live`, it then follows the frames. */
-atros_stacker *atros_stacker_new(const atros_stacking *stacking, const float *mean, bool live, bool portable);
+/* `mean` is copied, and counts for `mean_frames` as it follows the frames. If that is infinite, it stays. */
+atros_stacker *atros_stacker_new(const atros_stacking *stacking, const float *mean, float mean_frames, bool portable);
 void atros_stacker_free(atros_stacker *stacker);
 
 /* Writes at most count + reach frames and returns their number. The `last` call gives up the frames held back. */

@@ -17,15 +17,15 @@ struct atros_stacker {
     float mean[];    /* followed by the two arrays above */
 };
 
-atros_stacker *atros_stacker_new(const atros_stacking *stacking, const float *mean, bool live, bool portable) {
+atros_stacker *atros_stacker_new(const atros_stacking *stacking, const float *mean, float mean_frames, bool portable) {
     int span = 2 * stacking->reach + ATROS_BLOCK, width = stacking->coefficients;
     size_t floats = width + width * span + stacking->taps->rows * ATROS_BLOCK;
     atros_stacker *self = calloc(1, sizeof *self + floats * sizeof(float));
     if (!self) return NULL;
     self->stacking = stacking;
-    self->live = live;
+    self->live = isfinite(mean_frames);
     self->portable = portable;
-    self->mean_frames = stacking->prior_frames;
+    self->mean_frames = mean_frames;
     self->quietest = INFINITY;
     self->span = span;
     self->history = self->mean + width;

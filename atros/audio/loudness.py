@@ -7,7 +7,7 @@ from atros.base.native import Floats
 _MEMORY = 200  # hops
 _SMOOTHING = np.ones(3)
 _HOPS_IN_AN_ONSET = 4
-_ABOVE_BACKGROUND, _BELOW_PEAK = 10 ** (3 / 10), 10 ** (-25 / 10)
+_ABOVE_BACKGROUND, _BELOW_PEAK = 10 ** (3 / 10), 10 ** (-35 / 10)
 
 
 class Loudness:

@@ -1,5 +1,6 @@
 """How a model wants its audio turned into feature vectors."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields, replace
 from typing import Literal, get_args
@@ -15,6 +16,8 @@ from atros.features.stream import Analyser, EnergyNormaliser, FeatureStream, Sta
 Basis = Literal["dct", "legacy", "htk", "bands"]
 Layout = Literal["differences", "regression", "splice", "s2_4x"]
 Mean = Literal["batch", "live", "none"]
+
+_PREVIEW_SECONDS = 3  # what the mean of a preview counts for
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +81,7 @@ class FrontEnd:
             cepstra = self.htk.normalised(cepstra, cepstra[:, -1].max(keepdims=True))
         if self.mean == "batch":
             mean[: self.centred_coefficients] = self.speech_mean(cepstra)[: self.centred_coefficients]
-        for stacker in self._stackers(mean, self.mean == "live", portable):
+        for stacker in self._stackers(mean, self._first_seconds() if self.mean == "live" else math.inf, portable):
             cepstra = stacker.feed(cepstra, last=True)
         return cepstra
 
@@ -96,10 +99,14 @@ class FrontEnd:
         """[frames, coefficients] for a whole recording, with the mean still in. Only HTK pads no last frame."""
         return Analyser(self._analysis, portable).feed(samples, last=True)
 
-    def stream(self, *, portable: bool = False) -> FeatureStream:
+    def stream(self, preview: Floats | None = None, *, portable: bool = False) -> FeatureStream:
+        """The live mean starts from the prior, or from a `preview` of the samples that are to come."""
+        mean, seconds = self._first_mean(), self._first_seconds()
+        if preview is not None and self.mean == "batch":
+            centred, seconds = slice(self.centred_coefficients), _PREVIEW_SECONDS
+            mean[centred] = self.speech_mean(self.raw_cepstra(preview))[centred]
         energy = [EnergyNormaliser(self.htk)] if self.htk and self.htk.normalise_energy else []
-        stackers = self._stackers(self._first_mean(), self.mean != "none", portable)
-        return FeatureStream([Analyser(self._analysis, portable), *energy, *stackers])
+        return FeatureStream([Analyser(self._analysis, portable), *energy, *self._stackers(mean, seconds, portable)])
 
     @property
     def hop(self) -> int:
@@ -143,10 +150,10 @@ class FrontEnd:
     def dimension(self) -> int:
         return self.stacked_dimension if self.transform is None else len(self.transform)
 
-    def _stackers(self, mean: Floats, live: bool, portable: bool) -> list[Stacker]:
+    def _stackers(self, mean: Floats, mean_seconds: float, portable: bool) -> list[Stacker]:
         first, *later = self._stackings
-        plain = [Stacker(stacking, np.zeros(stacking.coefficients, np.float32), False, portable) for stacking in later]
-        return [Stacker(first, mean, live, portable), *plain]
+        plain = [Stacker(stacking, np.zeros(stacking.coefficients, "f"), math.inf, portable) for stacking in later]
+        return [Stacker(first, mean, mean_seconds * self.frame_rate, portable), *plain]
 
     def _is_speech(self, cepstra: Floats) -> np.ndarray:
         """Long silences must stay out of the mean, or it would say how much of a clip is pause, not how it sounds."""
@@ -163,6 +170,10 @@ class FrontEnd:
         if self.mean != "none":
             mean[: len(self.prior_mean)] = self.prior_mean
         return mean
+
+    def _first_seconds(self) -> float:
+        """What the first mean counts for."""
+        return math.inf if self.mean == "none" else self.prior_seconds * bool(self.prior_mean)
 
     def _check(self) -> None:
         for name, kind in (("basis", Basis), ("layout", Layout), ("mean", Mean)):

@@ -28,9 +28,9 @@ class Analyser:
 class Stacker:
     """An analyser's cepstra to features."""
 
-    def __init__(self, stacking: CData, mean: Floats, live: bool, portable: bool) -> None:
+    def __init__(self, stacking: CData, mean: Floats, mean_frames: float, portable: bool) -> None:
         self._reach, self._width = stacking.reach, stacking.taps.rows
-        handle = lib.atros_stacker_new(stacking, pointer(mean), live, portable)
+        handle = lib.atros_stacker_new(stacking, pointer(mean), mean_frames, portable)
         self._handle = owned(handle, lib.atros_stacker_free, stacking)
 
     def feed(self, cepstra: Floats, last: bool) -> Floats:

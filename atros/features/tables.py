@@ -63,7 +63,6 @@ def _stacking(front: "FrontEnd", taps: Table) -> CData:
         speech_range=front.speech_range_db,
         speech_margin=round(_SPEECH_MARGIN_SECONDS * front.frame_rate),
         level_drift=_LEVEL_DRIFT_DB_A_SECOND / front.frame_rate,
-        prior_frames=front.prior_seconds * front.frame_rate if front.prior_mean else 0,
         memory_frames=front.memory_seconds * front.frame_rate,
         reach=taps.shape[2] // 2,
         taps=_sparse(np.pad(taps, ((0, 0), (0, 0), (0, BLOCK - 1))).reshape(len(taps), -1)),

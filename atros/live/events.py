@@ -34,7 +34,7 @@ class Timeouts:
 
     def pause(self, complete: bool, open_ended: bool) -> Seconds:
         """The silence that ends an utterance. An n-gram is less sure than a grammar that a sentence is over."""
-        after_a_sentence = self.complete_timeout or (0.6 if open_ended else 0.35)
+        after_a_sentence = self.complete_timeout or (0.6 if open_ended else 0.38)
         return after_a_sentence if complete else self.incomplete_timeout or max(1.5, after_a_sentence)
 
     def no_input(self, after_waking: bool) -> Seconds:

@@ -58,12 +58,12 @@ class Listener:
 
     def finish(self) -> tuple[Result, list[Event]]:
         """The result of what was still open, and the events that tell of it."""
-        self._hear(self.tape.end, last=True)
+        self._hear(self.tape.end)
         events = []
-        if (hearing := self._hearing) and not self._is_awake and (found := hearing.close()).accepted:
+        if (hearing := self._hearing) and not self._is_awake and (found := hearing.close(to_the_end=True)).accepted:
             events.append(self._wake_up(found))
-            self._hear(self.tape.end, last=True)
-        result = self._close(self._hearing) if self._hearing and self._is_awake else self._nothing()
+            self._hear(self.tape.end)
+        result = self._close(self._hearing, to_the_end=True) if self._hearing and self._is_awake else self._nothing()
         if self._told or (result.text and result.reason != NO_SPEECH):  # to end in silence is no failure to match
             events.append(self._event("final" if result.accepted else "no_match", result))
         return result, events
@@ -87,14 +87,14 @@ class Listener:
     def _open(self, start: int) -> None:
         self._hearing = Hearing(self._active, self.tape, start)
 
-    def _hear(self, end: int, last: bool = False) -> None:
+    def _hear(self, end: int) -> None:
         self._loudness.feed(self.tape.samples(self._now, end))
         earliest = max(self._free, self._now - self._samples(_LOOK_BACK))
         self._now = end
         if not self._hearing and (onset := self._loudness.onset(earliest)) is not None:
             self._open(max(onset - self._samples(_LEAD), self._free))
         if self._hearing:
-            self._hearing.advance(end, last)
+            self._hearing.advance(end)
 
     def _follow(self, hearing: Hearing) -> Iterator[Event]:
         pause = self._pause(hearing)
@@ -113,10 +113,8 @@ class Listener:
         if left > 0 and not is_too_long:
             self._next = self._step_end(left)
             return
-        if left > 0:
-            hearing.advance(self._now, last=True)
         self._free = self._now if left > 0 else max(hearing.searched - self._samples(_LEAD), hearing.last_voice)
-        result = self._close(hearing)
+        result = self._close(hearing, to_the_end=left > 0)
         if result.accepted and "barge_in" not in self._told:
             yield self._event("barge_in", result)
         yield self._event("final" if result.accepted else "no_match", result)
@@ -167,8 +165,8 @@ class Listener:
         self._open(self._free)
         return self._event("wake", found)
 
-    def _close(self, hearing: Hearing) -> Result:
-        result, self._hearing = hearing.close(), None
+    def _close(self, hearing: Hearing, to_the_end: bool) -> Result:
+        result, self._hearing = hearing.close(to_the_end), None
         return result if result.accepted else replace(result, audio=self.tape.wav(hearing.start, hearing.end))
 
     def _nothing(self) -> Result:

@@ -76,9 +76,15 @@ class Search:
         self._check(lib.atros_search_lattice(self._search, links, count))
         return records(links[0], count[0])[::-1].copy()
 
-    def arcs(self) -> list[int]:
-        """Those of the best path so far: a quick way to see whether it has changed."""
-        return [arc for arc in self._trace(self._search, False)[0]["arc"].tolist() if arc != NONE]
+    def arcs(self) -> tuple[list[int], int]:
+        """Those of the best path so far, and the frame where its last word ends: a quick look at how it goes."""
+        steps = self._trace(self._search, False)[0]
+        taken = [
+            step
+            for step in zip(*(steps[n].tolist() for n in ("arc", "phone", "frame")), strict=True)
+            if step[0] != NONE
+        ]
+        return [arc for arc, _, _ in taken], max((frame for _, phone, frame in taken if phone != NONE), default=0)
 
     def ending_gap(self) -> float:
         """How far below the best path the best one lies that could end its sentence here."""
