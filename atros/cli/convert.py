@@ -115,6 +115,12 @@ def _slf(job: _Job) -> None:
     write_slf(atros.Task.load(job.source).transducer, job.output)
 
 
+def _svg(job: _Job) -> None:
+    from atros.formats.lattice_svg import write_svg
+
+    write_svg(atros.Lattice.load(job.source), job.output)
+
+
 class _Format(NamedTuple):
     write: Callable[[_Job], None]
     made_from: str
@@ -133,6 +139,7 @@ _FORMATS = {
     "mlf": _Format(_mlf, "a manifest", (".mlf",)),
     "manifest": _Format(_manifest, "an MLF", (".jsonl",)),
     "slf": _Format(_slf, "a grammar", (".slf",)),
+    "svg": _Format(_svg, "an SLF lattice", (".svg",)),
 }
 _TABLE = "\n".join(
     f"{name:14}from {row.made_from:31}{' '.join(row.suffixes)}".rstrip() for name, row in _FORMATS.items()
@@ -148,7 +155,7 @@ _TABLE = "\n".join(
 @options.lexicon
 @options.rate
 def command(to: str | None, **arguments: object) -> None:
-    """Write a model, features, a dictionary, transcripts or a grammar in another format."""
+    """Write a model, features, a dictionary, transcripts, a grammar or a lattice in another format."""
     job = _Job._make(arguments[name] for name in _Job._fields)
     to = to or next((name for name, row in _FORMATS.items() if job.output.suffix.lower() in row.suffixes), None)
     if to is None:

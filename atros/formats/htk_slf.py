@@ -1,8 +1,9 @@
-"""HTK's word networks, in its standard lattice format (SLF)."""
+"""HTK's standard lattice format (SLF), and the word networks that are written in it."""
 
 import math
 import re
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.text import read_text
@@ -16,34 +17,88 @@ from atros.lexicon.lexicon import spelling
 
 SIGN = re.compile(r"^[ \t]*(N|NODES)=\d+\s+(L|LINKS)=\d+", re.MULTILINE)
 FIRST_WORD, LAST_WORD = "SENT-START", "SENT-END"
+NULL = "!NULL"
 
-_NULL = "!NULL"
 # The search adds its own silences, so the words that stand for them are dropped.
-_UNSPOKEN = re.compile(r"!(NULL|ENTER|EXIT)|!?SENT[-_](START|END)|(START|END)_SIL|!?SIL|<SIL>|SP", re.IGNORECASE)
+_UNSPOKEN = re.compile(r"!(NULL|ENTER|EXIT)|!?SENT[-_](START|END)|(START|END)_SIL|!?SIL|<(SIL|/?S|EPS)>|SP", re.I)
 _FIELD = re.compile(rf"(\w+)=({STRING})|(#.*)|\S+")
-_SHORT = {"NODES": "N", "LINKS": "L", "WORD": "W", "START": "S", "END": "E", "language": "l"}
+_SHORT = {"NODES": "N", "LINKS": "L", "WORD": "W", "START": "S", "END": "E"}
+_SHORT |= {"time": "t", "acoustic": "a", "language": "l"}
 _MAX_LINKS = 2_000_000
 
 
+class Node(NamedTuple):
+    word: str
+    time: float
+    inner: "Network | None"  # it stands in the word's place
+
+
+class Link(NamedTuple):
+    start: str
+    end: str
+    word: str
+    acoustic: float  # natural logarithms, whatever the file's base
+    language: float
+    pronunciation: float
+
+
 @dataclass
-class _Network:
+class Network:
+    """What a file says, be it a grammar or a lattice."""
+
     header: dict[str, str] = field(default_factory=dict)
-    nodes: dict[str, "str | _Network"] = field(default_factory=dict)  # a word, or a network that stands in its place
-    links: list[tuple[str, str, str, float]] = field(default_factory=list)  # from, to, word, weight
+    nodes: dict[str, Node] = field(default_factory=dict)
+    links: list[Link] = field(default_factory=list)
+    comments: list[str] = field(default_factory=list)
+
+    def setting(self, name: str, default: float) -> float:
+        return number(self.header[name]) if name in self.header else default
+
+    def logarithm(self, score: str | None) -> float:
+        if score is None:
+            return 0.0
+        base, value = self.setting("base", math.e), number(score)
+        require(base > 0 or value > 0, "with base=0, a score must be a probability above 0")
+        return value * math.log(base) if base > 0 else math.log(value)
+
+    def ends(self) -> tuple[set[str], set[str]]:
+        """The nodes where a path may start, and those where it may end."""
+        header, nodes = self.header, self.nodes.keys()
+        return (
+            nodes & {header["start"]} if "start" in header else nodes - {link.end for link in self.links},
+            nodes & {header["end"]} if "end" in header else nodes - {link.start for link in self.links},
+        )
+
+
+def read_network(path: StrPath) -> Network:
+    network, named = Network(), dict[str, Network]()
+    for line, content in enumerate(read_text(path).split("\n"), 1):
+        with blame(path, line):
+            if (content := content.strip()).startswith("#"):
+                network.comments.append(content)
+            elif content != ".":
+                _add(network, _fields(content), named)
+            elif name := network.header.get("SUBLAT", network.header.get("S")):
+                named[name], network = network, Network()
+    with blame(path):
+        for part in (*named.values(), network):
+            nodes, links = len(part.nodes), len(part.links)
+            require(
+                (part.setting("N", -1), part.setting("L", -1)) == (nodes, links),
+                f"there are {nodes} nodes and {links} links, which N= and L= must say; copy the file again",
+            )
+    return network
+
+
+def spoken(word: str) -> str:
+    return "" if _UNSPOKEN.fullmatch(word) else word
 
 
 def read_slf(path: StrPath) -> Transducer:
     """Words may be on nodes or links. Of a lattice's scores, only the language model's are kept."""
-    network, named = _Network(), dict[str, _Network]()
-    for line, content in enumerate(read_text(path).split("\n"), 1):
-        with blame(path, line):
-            if content.strip() != ".":
-                _add(network, _fields(content), named)
-            elif name := network.header.get("SUBLAT", network.header.get("S")):
-                named[name], network = network, _Network()
     automaton = Automaton()
     with blame(path):
-        automaton.end(_lay_out(network, automaton, START))
+        automaton.end(_lay_out(read_network(path), automaton, START))
         return automaton.to_transducer()
 
 
@@ -56,39 +111,31 @@ def _fields(line: str) -> dict[str, str]:
     return fields
 
 
-def _add(network: _Network, fields: dict[str, str], named: dict[str, _Network]) -> None:
-    word = EPSILON if _UNSPOKEN.fullmatch(word := fields.get("W", _NULL)) else word
+def _add(network: Network, fields: dict[str, str], named: dict[str, Network]) -> None:
+    word = fields.get("W", NULL)
     if "I" in fields:
         require("L" not in fields or fields["L"] in named, "this sub-network is not defined; put it above this line")
-        network.nodes[fields["I"]] = named[fields["L"]] if "L" in fields else word
+        network.nodes[fields["I"]] = Node(word, number(fields.get("t", "0")), named.get(fields.get("L", "")))
     elif "J" in fields:
         require({fields.get("S"), fields.get("E")} <= network.nodes.keys(), "S= and E= must name nodes defined above")
-        base, score = number(network.header.get("base", str(math.e))), number(fields.get("l", "0"))
-        require(base > 0 or "l" not in fields or score > 0, "with base=0, l= must be a probability above 0")
-        weight = score * math.log(base) if base > 0 else math.log(score or 1)
-        network.links.append((fields["S"], fields["E"], word, weight))
+        scores = (network.logarithm(fields.get(name)) for name in ("a", "l", "r"))
+        network.links.append(Link(fields["S"], fields["E"], word, *scores))
     else:
         network.header |= fields
 
 
-def _lay_out(network: _Network, automaton: Automaton, source: int) -> int:
+def _lay_out(network: Network, automaton: Automaton, source: int) -> int:
     """Adds the network after the state `source`, and returns the state where it ends."""
-    header, nodes, links = network.header, network.nodes, network.links
-    require(
-        (number(header.get("N", "-1")), number(header.get("L", "-1"))) == (len(nodes), len(links)),
-        f"there are {len(nodes)} nodes and {len(links)} links, which N= and L= must say; copy the file again",
-    )
-    before, after = {node: automaton.state() for node in nodes}, {}
-    for node, content in nodes.items():
-        if isinstance(content, str):
-            after[node] = automaton.state()
-            automaton.arc(before[node], content, after[node])
+    before, after = {name: automaton.state() for name in network.nodes}, {}
+    for name, node in network.nodes.items():
+        if node.inner:
+            after[name] = _lay_out(node.inner, automaton, before[name])
         else:
-            after[node] = _lay_out(content, automaton, before[node])
-    for start, end, word, weight in links:
-        automaton.arc(after[start], word, before[end], weight)
-    first = {header["start"]} & nodes.keys() if "start" in header else nodes.keys() - {link[1] for link in links}
-    last = {header["end"]} & nodes.keys() if "end" in header else nodes.keys() - {link[0] for link in links}
+            after[name] = automaton.state()
+            automaton.arc(before[name], spoken(node.word) or EPSILON, after[name])
+    for link in network.links:
+        automaton.arc(after[link.start], spoken(link.word) or EPSILON, before[link.end], link.language)
+    first, last = network.ends()
     require(len(first) == len(last) == 1, "exactly one node must have no link into it, and one none out of it")
     automaton.arc(source, EPSILON, before[first.pop()])
     return after[last.pop()]
@@ -107,13 +154,13 @@ def write_slf(transducer: Transducer, path: StrPath) -> None:
         if (word, place) not in nodes:
             nodes[word, place] = index = len(words)
             words.append(word)
-            if word == _NULL:
+            if word == NULL:
                 waiting.append(place)
             else:
-                links.append((index, node(_NULL, place), 0.0))
+                links.append((index, node(NULL, place), 0.0))
         return nodes[word, place]
 
-    links.append((0, node(_NULL, (transducer.start,)), 0.0))
+    links.append((0, node(NULL, (transducer.start,)), 0.0))
     for place in waiting:
         callers = place[:-1]
         if len({*callers}) < len(callers) or len(links) > _MAX_LINKS:
@@ -122,12 +169,12 @@ def write_slf(transducer: Transducer, path: StrPath) -> None:
             if any(symbol.startswith(REFUSE) for symbol in output):
                 continue
             if label == END_LABEL:
-                end = node(_NULL, callers) if callers else 1
+                end = node(NULL, callers) if callers else 1
             elif (callee := int(transducer.callee[label])) != NONE:
-                end = node(_NULL, (*callers, target, callee))
+                end = node(NULL, (*callers, target, callee))
             else:
-                end = node(_NULL if label == EPSILON_LABEL else spelling(transducer.words[label]), (*callers, target))
-            links.append((nodes[_NULL, place], end, weight))
+                end = node(NULL if label == EPSILON_LABEL else spelling(transducer.words[label]), (*callers, target))
+            links.append((nodes[NULL, place], end, weight))
     write_lines(path, _lines(words, links))
 
 
