@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 from rapidfuzz.distance import Levenshtein
@@ -30,10 +31,19 @@ class Trial(NamedTuple):
         def said(text: str) -> str:
             return re.sub(r"\S*\d\S*", lambda token: " ".join(next(iter(readings(token[0], language)), ())), text)
 
+        def aloud(result: Result) -> Result:
+            words = tuple(replace(word, word=said(word.word)) for word in result.words)
+            others = tuple(map(aloud, result.alternatives))
+            return replace(result, text=said(result.text), words=words, alternatives=others)
+
         if self.utterance.text is None or self.utterance.tags:
             return self
-        utterance = replace(self.utterance, text=said(self.utterance.text))
-        return Trial(utterance, replace(self.result, text=said(self.result.text)))
+        return Trial(replace(self.utterance, text=said(self.utterance.text)), aloud(self.result))
+
+
+class JudgedWord(NamedTuple):
+    confidence: float
+    is_right: bool
 
 
 Measure: TypeAlias = Callable[[Sequence[Trial]], Figures]
@@ -55,6 +65,43 @@ def word_error_rate(trials: Sequence[Trial]) -> Figures:
     rate = {"wer": edits.total() / words} if words else {}
     kinds = {"substitutions": edits["replace"], "insertions": edits["insert"], "deletions": edits["delete"]}
     return {**rate, "words": words, **kinds} if pairs else {}
+
+
+def oracle_error_rate(trials: Sequence[Trial]) -> Figures:
+    """The word error rate if the best of each utterance's alternatives were chosen."""
+    errors = words = 0
+    for place, (expected, _) in _transcripts(trials).items():
+        result = trials[place].result
+        errors += min(Levenshtein.distance(expected, words_of(one.text)) for one in (result, *result.alternatives))
+        words += len(expected)
+    return {"oracle_wer": errors / words} if words and any(result.alternatives for _, result in trials) else {}
+
+
+def judged_words(trials: Sequence[Trial]) -> list[JudgedWord]:
+    """Each word found where there is a text. It is wrong if it is a substitution or an insertion."""
+    judged = []
+    for place, (expected, _) in _transcripts(trials).items():
+        found = [(text, word.confidence) for word in trials[place].result.words for text in words_of(word.word)]
+        edits = Levenshtein.editops(expected, [text for text, _ in found])
+        wrong = {edit.dest_pos for edit in edits if edit.tag != "delete"}
+        judged += [JudgedWord(confidence, index not in wrong) for index, (_, confidence) in enumerate(found)]
+    return judged
+
+
+def equal_error_rate(trials: Sequence[Trial]) -> Figures:
+    """At one threshold of confidence, as great a share of the right words is refused as of the wrong ones passes."""
+    words = sorted(judged_words(trials))
+    totals = Counter(word.is_right for word in words)
+    if len(totals) < 2:
+        return {}
+    refused, passed = 0.0, 1.0
+    for _, tied in groupby(words, key=lambda word: word.confidence):
+        counts = Counter(word.is_right for word in tied)
+        rise, fall = counts[True] / totals[True], counts[False] / totals[False]
+        if refused + rise >= passed - fall:
+            break
+        refused, passed = refused + rise, passed - fall
+    return {"confidence_eer": refused + rise * (passed - refused) / (rise + fall)}  # the two cross within this step
 
 
 def sentence_accuracy(trials: Sequence[Trial]) -> Figures:
@@ -107,7 +154,7 @@ def bleu(trials: Sequence[Trial]) -> Figures:
 
 
 # Each measure scores the trials that have the labels it needs, and gives nothing if there are none.
-_OF_WORDS: tuple[Measure, ...] = (word_error_rate, sentence_accuracy)
+_OF_WORDS: tuple[Measure, ...] = (word_error_rate, oracle_error_rate, sentence_accuracy, equal_error_rate)
 _OF_MEANING: tuple[Measure, ...] = (frame_accuracy, intent_accuracy, slot_f1, translation_error_rate, bleu)
 
 

@@ -5,7 +5,7 @@ import pytest
 from atros import Result
 from atros.evaluation import Mistake, Trial, evaluate, worst_mistakes
 from atros.formats.manifest import Utterance
-from atros.result import Entity
+from atros.result import Entity, Word
 
 
 def trial(expected, found, name="a"):
@@ -92,3 +92,35 @@ def test_bleu_is_left_out_without_sacrebleu(monkeypatch):
     assert evaluate(trials, 0)["bleu"] == pytest.approx(100 * (4 / 5 * 3 / 4 * 2 / 3 * 1 / 2) ** 0.25)
     monkeypatch.setitem(sys.modules, "sacrebleu.metrics.bleu", None)
     assert "bleu" not in evaluate(trials, 0)
+
+
+def heard(expected, *words, others=()):
+    result = Result(
+        text=" ".join(word for word, _ in words),
+        accepted=True,
+        words=tuple(Word(word=word, confidence=confidence) for word, confidence in words),
+        alternatives=tuple(Result(text=text, accepted=False) for text in others),
+    )
+    return Trial(Utterance(id="a", text=expected), result).read_aloud("en")
+
+
+def test_the_oracle_takes_the_best_alternative_or_else_the_result():
+    figures = evaluate([heard("go two", ("no", 1), others=["no", "go 2"]), heard("a b", ("a", 1))], 0)
+    assert (figures["wer"], figures["oracle_wer"]) == (3 / 4, 1 / 4)
+    assert "oracle_wer" not in evaluate([heard("a", ("b", 1))], 0)
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "rate"),
+    [
+        ([0.9, 0.8], [0.1], 0),
+        ([0.1], [0.9, 0.8], 1),
+        ([0.5] * 3, [0.5], 0.5),
+        ([0.3, 0.7, 0.8, 0.9], [0.1, 0.2, 0.25, 0.75], 0.25),
+        ([0.9], [], None),
+        ([], [0.9], None),
+    ],
+)
+def test_the_equal_error_rate_is_where_both_errors_meet(right, wrong, rate):
+    trials = [heard("twenty one", ("21", c)) for c in right] + [heard("", ("oh", c), ("*", 1)) for c in wrong]
+    assert evaluate(trials, 0).get("confidence_eer") == pytest.approx(rate)

@@ -1,25 +1,31 @@
 """`atros align`: when each word of a known text was said."""
 
+from dataclasses import replace
+from pathlib import Path
+
 import click
 
 import atros
 from atros.base.errors import AtrosError
 from atros.cli import console, options
 from atros.cli.batch import Batch
+from atros.cli.export import Exporter
 from atros.cli.inputs import gather, is_one_recording
 from atros.language.tokens import words_of
-from atros.result import Result
+from atros.result import Result, Word
 
 
 @click.command("align")
 @click.argument("sources", metavar="INPUT...", nargs=-1, required=True)
 @click.option("--text", help="What is said, if INPUT is one recording.")
-@click.option("--phones", is_flag=True, help="Print a row for each phone. JSON always has them.")
+@click.option("--phones", is_flag=True, help="Print a row for each phone. JSON and TextGrids always have them.")
 @options.model
 @options.lexicon
 @options.rate
 @options.jobs
 @options.json
+@click.option("--format", type=click.Choice(["ctm", "textgrid"]), help="Print NIST's CTM, or Praat's TextGrid.")
+@options.output
 def command(
     sources: tuple[str, ...],
     text: str | None,
@@ -29,6 +35,8 @@ def command(
     rate: int | None,
     jobs: int,
     as_json: bool,
+    format: str | None,
+    output: Path | None,
 ) -> None:
     """Find the times of words and phones in speech whose text is known.
 
@@ -39,6 +47,7 @@ def command(
         raise click.UsageError("an audio file needs --text; or give a manifest with texts")
     if text is not None and (len(sources) > 1 or not is_one_recording(sources[0])):
         raise click.UsageError("--text goes with one audio file; for more, give a manifest with texts")
+    exporter = Exporter.if_wanted(format, output, as_json)
     loaded = atros.Model.load(model, lexicon)
     recordings, model_rate = gather(sources, rate, transcribed=True), loaded.front_end.sample_rate
 
@@ -49,12 +58,26 @@ def command(
         return atros.align(samples, said, loaded, sample_rate=model_rate)
 
     batch = Batch.of_each([recording.utterance for recording in recordings], work, jobs, as_json)
-    for utterance, result in batch:
-        if as_json:
-            console.record({"id": utterance.id} | result.to_dict())
-        else:
-            _print_times(utterance.id, result, phones)
+    if exporter:
+        exporter.expect(recordings)
+        by_phone = phones and format == "ctm"
+        exporter.write((utterance, _phones_as_words(result) if by_phone else result) for utterance, result in batch)
+    else:
+        for utterance, result in batch:
+            if as_json:
+                console.record({"id": utterance.id} | result.to_dict())
+            else:
+                _print_times(utterance.id, result, phones)
     batch.exit()
+
+
+def _phones_as_words(result: Result) -> Result:
+    words = [
+        Word(word=phone.phone, start=phone.start, end=phone.end, confidence=word.confidence)
+        for word in result.words
+        for phone in word.phones
+    ]
+    return replace(result, words=tuple(words))
 
 
 def _print_times(name: str, result: Result, phones: bool) -> None:

@@ -1,23 +1,29 @@
 """`atros decode`: speech to results."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import click
 
 import atros
 from atros.base.errors import AtrosError, blame
-from atros.cli import options
+from atros.cli import console, options
 from atros.cli.decoding import decode_all
+from atros.cli.export import Exporter, Results
+from atros.cli.folder import Folder
 from atros.cli.inputs import PIPE_NAME, PIPED, STANDARD_INPUT, Recording, gather, is_one_recording, standard_input
 from atros.cli.loader import Loader
-from atros.cli.printer import Printer
+from atros.cli.printer import Printer, utterances_in
+from atros.formats.manifest import Utterance
+from atros.result import Result
 
 
 @click.command("decode")
 @options.recognizer
 @click.argument("sources", metavar="INPUT...", nargs=-1, required=True)
+@options.second_pass
 @options.rate
 @options.wake
 @options.timeouts
@@ -25,6 +31,9 @@ from atros.cli.printer import Printer
 @options.jobs
 @options.cluster
 @options.json
+@click.option("--format", type=click.Choice(["ctm", "srt", "vtt"]), help="Print timed words, or subtitles.")
+@options.output
+@click.option("--lattices", type=options.FOLDER, metavar="FOLDER", help="Save each utterance's lattice, as HTK SLF.")
 @options.counters
 def command(
     load: Loader,
@@ -36,6 +45,9 @@ def command(
     jobs: int,
     cluster: str | None,
     as_json: bool,
+    format: str | None,
+    output: Path | None,
+    lattices: Path | None,
     counters: bool,
 ) -> None:
     """Recognise speech.
@@ -47,21 +59,42 @@ def command(
     may_be_live, must_be_live = sources == (STANDARD_INPUT,) and not (adapt or cluster), bool(wake or timeouts)
     if must_be_live and not may_be_live:
         raise click.UsageError("--wake and --timeout are for live audio; give - alone, without --adapt or --cluster")
+    exporter = Exporter.if_wanted(format, output, as_json)
     recognizer = load()
     printer = Printer(as_json, counters, ids=len(sources) > 1 or not is_one_recording(sources[0]))
+
+    def show(results: Results, live: bool = False) -> None:
+        if lattices:
+            results = _saving_lattices(results, Folder(lattices))
+        if exporter:
+            (exporter.follow if live else exporter.write)(results)
+        else:
+            for utterance, result in results:
+                printer.result(utterance.id, result)
+
     if may_be_live:
         stream_at = partial(recognizer.stream, wake=wake or None, **timeouts)
-        recordings = _follow_pipe(stream_at, printer, rate, must_be_live)
+        recordings = _follow_pipe(stream_at, partial(show, live=True), rate, must_be_live)
     else:
         recordings = gather(sources, rate)
+    if exporter:
+        exporter.expect(recordings)
     batch = decode_all(recognizer, load, recordings, rate, adapt=adapt, jobs=jobs, cluster=cluster, json_errors=as_json)
-    for utterance, result in batch:
-        printer.result(utterance.id, result)
+    show(batch)
     batch.exit()
 
 
+def _saving_lattices(results: Results, folder: Folder) -> Iterator[tuple[Utterance, Result]]:
+    for utterance, result in results:
+        if result.lattice:
+            result.lattice.save(folder.new_file(utterance.id, ".slf"))
+        else:
+            console.warning(f"{utterance.id}: no lattice is saved, as {result.reason or 'this search keeps none'}")
+        yield utterance, result
+
+
 def _follow_pipe(
-    stream_at: "Callable[[int], atros.Stream]", printer: Printer, raw_rate: int | None, even_a_file: bool
+    stream_at: "Callable[[int], atros.Stream]", show: Callable[[Results], None], raw_rate: int | None, even_a_file: bool
 ) -> list[Recording]:
     """Decode standard input if it is live. A file or a failure is returned, to go the way of any other."""
     from atros.audio.pipe import Pipe
@@ -72,7 +105,7 @@ def _follow_pipe(
             if not (pipe.is_live or even_a_file):
                 return [Recording(PIPED, pipe.file())]
             chunks, rate = pipe.chunks()
-        printer.utterances(PIPED.id, stream_at(rate).events(chunks))
+        show((Utterance(id=id), result) for id, result in utterances_in(PIPED.id, stream_at(rate).events(chunks)))
     except AtrosError as error:
         return [Recording(PIPED, error)]
     return []

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
+from pathlib import Path
 
 import click
 
@@ -12,12 +13,15 @@ from atros.cli.batch import Batch
 from atros.cli.decoding import decode_all
 from atros.cli.inputs import from_corpus, is_corpus, recording_of
 from atros.cli.loader import Loader
+from atros.cli.reliability import check_plot, plot_reliability
 from atros.formats.manifest import read_manifest
 from atros.result import Result
 
 # How to show the figures that are not plain counts.
 _STYLES = {
     "wer": ("word error rate", ".1%"),
+    "oracle_wer": ("oracle WER", ".1%"),
+    "confidence_eer": ("confidence EER", ".1%"),
     "sentence_accuracy": ("sentence accuracy", ".1%"),
     "frame_accuracy": ("frame accuracy", ".1%"),
     "intent_accuracy": ("intent accuracy", ".1%"),
@@ -36,6 +40,8 @@ _STYLES = {
 @click.argument("manifest")
 @click.option("--text", "typed", is_flag=True, help="Parse the texts, even where there is audio.")
 @click.option("--worst", type=click.IntRange(min=0), default=5, metavar="N", help="List this many mistakes (5).")
+@click.option("--reliability", type=Path, metavar="FILE", help="Plot how often words are right by their confidence.")
+@options.second_pass
 @options.rate
 @options.adapt
 @options.jobs
@@ -47,6 +53,7 @@ def command(
     manifest: str,
     typed: bool,
     worst: int,
+    reliability: Path | None,
     rate: int | None,
     adapt: bool,
     jobs: int,
@@ -61,8 +68,10 @@ def command(
     It may also be any corpus that `atros train` reads.
     Inputs that cannot be read are counted as failed, and left out of the other figures.
     """
-    from atros.evaluation import Trial, accuracy, evaluate, worst_mistakes
+    from atros.evaluation import Trial, accuracy, evaluate, judged_words, worst_mistakes
 
+    if reliability:
+        check_plot(reliability)
     if is_corpus(manifest):
         recordings = from_corpus(manifest, rate)
     else:
@@ -94,6 +103,8 @@ def command(
             console.row(f"{mistake.id}: {mistake.errors} wrong")
             console.row(f"  expected  {mistake.expected}")
             console.row(f"  found     {mistake.found}")
+    if reliability:
+        plot_reliability([] if typed else judged_words(trials), reliability)
     batch.exit()
 
 

@@ -3,7 +3,8 @@
 import functools
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import fields
+from dataclasses import fields, replace
+from pathlib import Path
 from typing import Any
 
 import click
@@ -12,6 +13,8 @@ from atros.base.errors import AtrosError
 from atros.cli.loader import Loader
 from atros.live.events import Timeouts
 from atros.search.settings import Settings
+
+FOLDER = click.Path(file_okay=False, path_type=Path)
 
 json = click.option("--json", "as_json", is_flag=True, help="Print JSON, one object on each line.")
 model = click.option("--model", metavar="MODEL", help="A model file, a Sphinx or HTK folder, or a model's name.")
@@ -22,6 +25,7 @@ cluster = click.option("--cluster", metavar="ADDRESS", help="Work on this Dask s
 adapt = click.option("--adapt", is_flag=True, help="Decode twice, fitting the model to each speaker in between.")
 counters = click.option("--counters", is_flag=True, help="Also print how much work the search did.")
 wake = click.option("--wake", metavar="PHRASE", multiple=True, help="In live audio, heed only what follows this.")
+output = click.option("-o", "--output", type=FOLDER, metavar="FOLDER", help="With --format: a file for each recording.")
 
 _TYPES = {field.name: field.type for field in fields(Settings)}
 _TIMEOUTS = {field.name.removesuffix("_timeout"): field.name for field in fields(Timeouts)}
@@ -46,6 +50,19 @@ def recognizer(command: Callable[..., None]) -> Callable[..., None]:
         except AtrosError as error:
             raise click.UsageError(str(error)) from error
         command(load=Loader(task, model, lexicon, tuple(settings.items())), **rest)
+
+    return shell
+
+
+def second_pass(command: Callable[..., None]) -> Callable[..., None]:
+    """Below `recognizer`, add to its `load` what is done with the lattice."""
+
+    @click.option("--nbest", type=click.IntRange(1, 1000), metavar="N", help="Find up to N alternatives.")
+    @click.option("--rescore", metavar="MODEL", help="A larger n-gram, to choose among the sentences found.")
+    @functools.wraps(command)
+    def shell(load: Loader, nbest: int | None, rescore: str | None, **rest: Any) -> None:
+        settings = (*load.settings, ("nbest", nbest)) if nbest else load.settings
+        command(load=replace(load, settings=settings, rescore=rescore), **rest)
 
     return shell
 

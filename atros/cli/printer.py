@@ -1,6 +1,6 @@
 """Prints what was recognised, in recordings or live."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from atros.cli import console
@@ -23,13 +23,20 @@ class Printer:
             text = f"{result.text} {console.verdict(result)}".strip()
             work = " ".join(f"{name}={count}" for name, count in result.counters.items())
             console.row(*[id] * self.ids, text, *console.meaning(result), *[work] * self.counters)
+            for rank, other in enumerate(result.alternatives, 1):
+                console.row(f"{rank:>3}. {other.confidence:.2f}", other.text, *console.meaning(other))
 
     def utterances(self, source: str, events: Iterable[Event]) -> None:
-        """Each as soon as it ends. Like a file, a source gives at least one result."""
-        from atros.reader import NO_SPEECH
+        for id, result in utterances_in(source, events):
+            self.result(id, result)
 
-        count = 0
-        for count, result in enumerate((event.result for event in events if event.kind in ENDINGS), 1):
-            self.result(source if count == 1 else f"{source}-{count}", result)
-        if not count:
-            self.result(source, Result(text="", accepted=False, confidence=0, reason=NO_SPEECH))
+
+def utterances_in(source: str, events: Iterable[Event]) -> Iterator[tuple[str, Result]]:
+    """Each with an id, as soon as it ends. Like a file, a source gives at least one result."""
+    from atros.reader import NO_SPEECH
+
+    count = 0
+    for count, result in enumerate((event.result for event in events if event.kind in ENDINGS), 1):
+        yield source if count == 1 else f"{source}-{count}", result
+    if not count:
+        yield source, Result(text="", accepted=False, confidence=0, reason=NO_SPEECH)

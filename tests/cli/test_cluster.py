@@ -59,7 +59,7 @@ def address():
         yield scheduler.address
 
 
-@pytest.mark.parametrize("flags", ["", "--adapt"])
+@pytest.mark.parametrize("flags", ["--nbest 2 --rescore robot.gram", "--adapt"])
 def test_decoding_gives_the_same_results_errors_and_warnings(run, manifest, address, flags):
     Path("odd.gram").write_text("#JSGF V1.0; grammar odd; public <s> = turn left ninety degrees | zorblat;")
     manifest(*({"audio": "robot.gram" if n == 3 else TURN, "id": n, "speaker": int(n == 1)} for n in range(9)))
