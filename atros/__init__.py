@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from atros.lattice import Lattice
     from atros.live.events import Event
     from atros.model import Model
+    from atros.profile import Profile
     from atros.recognizer import Recognizer
     from atros.result import Entity, Link, Phone, Result, Word
     from atros.stream import Stream
@@ -23,6 +24,7 @@ __all__ = [
     "Link",
     "Model",
     "Phone",
+    "Profile",
     "Recognizer",
     "Result",
     "Stream",
@@ -31,7 +33,18 @@ __all__ = [
     "align",
 ]
 
-_MODULES = ("base.errors", "result", "live.events", "task", "lattice", "model", "stream", "recognizer", "alignment")
+_MODULES = (
+    "base.errors",
+    "result",
+    "live.events",
+    "task",
+    "lattice",
+    "model",
+    "profile",
+    "stream",
+    "recognizer",
+    "alignment",
+)
 
 
 def __getattr__(name: str) -> object:

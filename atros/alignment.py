@@ -18,5 +18,8 @@ _THOROUGH |= {"lattice_beam": 0}
 
 def align(audio: Audio, text: str, model: Model | StrPath | None = None, *, sample_rate: int | None = None) -> Result:
     """When each word and phone of `text` was said. To align many recordings, load the model once and pass it."""
-    task = Task(sentence(words_of(text)), ignore=())
-    return Engine(task, Model.load(model), _THOROUGH, aligning=True).decode(audio, sample_rate)
+    return aligner(text, Model.load(model)).decode(audio, sample_rate)
+
+
+def aligner(text: str, model: Model) -> Engine:
+    return Engine(Task(sentence(words_of(text)), ignore=()), model, _THOROUGH, aligning=True)

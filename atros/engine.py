@@ -1,23 +1,26 @@
 """Joins a model and a task into the network that is searched."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from atros.acoustic.neural import NeuralStream
 from atros.acoustic.scorer import gaussian_scorer, matrix_scorer
-from atros.audio import Audio, read_audio
+from atros.audio import Audio, read_blocks
 from atros.audio.meter import Meter, Unheard
 from atros.base.bundled import locate
-from atros.base.errors import require
+from atros.base.errors import AtrosWarning, StrPath, blame, require
 from atros.base.native import Floats
 from atros.features.tables import feature_level_weights
 from atros.model import Model
+from atros.profile import Profile, adapted
 from atros.reader import Heard, Reader
-from atros.result import Result
+from atros.result import Result, Seconds
 from atros.search.decoder import Search
 from atros.search.network import Network
 from atros.search.phone_loop import phone_loop
@@ -28,6 +31,7 @@ from atros.spotting import KeywordReader
 from atros.task import Task
 from atros.vocabulary import fillers_for, lexicon_for
 
+_SECONDS_AT_ONCE = 120
 _LOWEST_SCORE = -1e4  # a frame that nothing fits must not end every path
 
 
@@ -38,6 +42,7 @@ class Engine:
         self, task: Task, model: Model, changes: dict[str, Any], aligning: bool = False, rescore: Task | None = None
     ) -> None:
         self.task, self.model, self._changes, self._aligning = task, model, changes, aligning
+        self.unadapted, self._rescore = model, rescore
         is_large = len(task.transducer.words) > LARGE_VOCABULARY
         settings = Settings().changed((FOR_LARGE_VOCABULARIES if is_large else {}) | task.settings | changes)
         lexicon = lexicon_for(task, model)
@@ -62,13 +67,49 @@ class Engine:
     def with_task(self, task: Task) -> "Engine":
         return Engine(task, self.model, self._changes)
 
+    def with_profile(self, profile: Profile | StrPath | None) -> "Engine":
+        """In place of any that it has."""
+        with blame(None if isinstance(profile, Profile) else profile):
+            model = self.unadapted if profile is None else adapted(self.unadapted, Profile.load(profile))
+        with warnings.catch_warnings(action="ignore", category=AtrosWarning):  # this engine has given them
+            other = Engine(self.task, model, self._changes, rescore=self._rescore)
+        other.unadapted = self.unadapted
+        return other
+
     def decode(self, audio: Audio, sample_rate: int | None) -> Result:
-        features, meter = self.analyse(audio, sample_rate)
+        return self.decode_blocks(self.blocks(audio, sample_rate))
+
+    def decode_blocks(self, blocks: Iterator[Floats]) -> Result:
+        held, room = [np.zeros(0, np.float32)], _SECONDS_AT_ONCE * self.model.front_end.sample_rate
+        for block in blocks:
+            held.append(block)
+            if (room := room - len(block)) < 0:
+                return self._decode_as_it_comes(np.concatenate(held), blocks)
+        return self.decode_samples(np.concatenate(held))
+
+    def decode_samples(self, samples: Floats, start: Seconds = 0.0) -> Result:
+        frames, meter = self.analyse(samples)
+        return self.decode_frames(frames, Heard(meter, start))
+
+    def decode_frames(self, frames: Floats, heard: Heard) -> Result:
         search = self.borrow()
-        search.feed(self.scoring()(features, True), last=True)
-        result = self.reader.read(search, Heard(meter))
+        search.feed(frames, last=True)
+        result = self.reader.read(search, heard)
         self.give_back(search)
         return result
+
+    def _decode_as_it_comes(self, first: Floats, rest: Iterator[Floats]) -> Result:
+        """Memory must not grow with the length, so the mean is a live one, and there is no lattice."""
+        front_end, rate, score = self.model.front_end, self.model.front_end.sample_rate, self.scoring()
+        network = replace(self.network, settings=replace(self.network.settings, lattice_beam=0))
+        search, meter = Search(network, self.loop, self._aligning), Meter(rate)
+        features, size = front_end.stream(preview=first[: _SECONDS_AT_ONCE * rate]), 10 * rate
+        for block in chain([first], rest):
+            for samples in np.split(block, range(size, len(block), size)):
+                meter.feed(samples)
+                search.feed(score(features.feed(samples), False))
+        search.feed(score(features.finish(), True), last=True)
+        return self.reader.read(search, Heard(meter))
 
     def decode_scores(self, scores: Floats) -> Result:
         model, scores = self.model, np.asarray(scores, np.float32)
@@ -85,12 +126,18 @@ class Engine:
         require(model.mixtures or model.network, "this model cannot hear audio; give it scores with decode_scores")
         return NeuralStream(model.network, model.acoustic_scale).feed if model.network else lambda features, _: features
 
-    def analyse(self, audio: Audio, sample_rate: int | None) -> tuple[Floats, Meter]:
-        front_end = self.model.front_end
-        samples = read_audio(locate(audio) if isinstance(audio, str) else audio, front_end.sample_rate, sample_rate)
-        meter = Meter(front_end.sample_rate)
+    def blocks(self, audio: Audio, sample_rate: int | None) -> Iterator[Floats]:
+        source = locate(audio) if isinstance(audio, str) else audio
+        return read_blocks(source, self.model.front_end.sample_rate, sample_rate)
+
+    def samples(self, audio: Audio, sample_rate: int | None) -> Floats:
+        return np.concatenate(list(self.blocks(audio, sample_rate)))
+
+    def analyse(self, samples: Floats) -> tuple[Floats, Meter]:
+        """What the search reads of a whole utterance."""
+        meter = Meter(self.model.front_end.sample_rate)
         meter.feed(samples)
-        return front_end.features(samples), meter
+        return self.scoring()(self.model.front_end.features(samples), True), meter
 
     def borrow(self) -> Search:
         """A search for one thread to use. One that has been used before has its trees ready."""

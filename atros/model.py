@@ -11,6 +11,7 @@ from atros.acoustic.mixtures import Mixtures
 from atros.acoustic.neural import NeuralNetwork
 from atros.acoustic.outside import hmms_for_outputs
 from atros.base import storage
+from atros.base.bundled import bundled
 from atros.base.cache import cached
 from atros.base.errors import AtrosWarning, StrPath, blame, require
 from atros.features.frontend import FrontEnd
@@ -19,8 +20,7 @@ from atros.lexicon.letters import LetterToSound
 from atros.lexicon.lexicon import Lexicon
 from atros.search.confidence import Calibration
 
-SPHINX_EN_US = "sphinx-en-us"
-DEFAULT_MODEL = SPHINX_EN_US
+BUNDLED, SPHINX_EN_US = "en", "sphinx-en-us"
 
 _KIND, _VERSION = "model", 1
 _OUTSIDE_SCALE = 8.0  # the default language weight, so that a network's log probabilities count as the task's do
@@ -92,9 +92,7 @@ class Model:
 
         `lexicon` is one file or several: dictionaries, whose words add to or replace the model's, or letter-to-sound.
         """
-        if source is None:
-            source = DEFAULT_MODEL
-        model = source if isinstance(source, Model) else _open(source)
+        model = source if isinstance(source, Model) else _open(BUNDLED if source is None else source)
         for path in map(Path, [lexicon] if isinstance(lexicon, str | PathLike) else lexicon or ()):
             with blame(path):
                 if path.is_file() and storage.is_stored(path):
@@ -124,10 +122,10 @@ class Model:
 def _open(source: StrPath) -> Model:
     if source == SPHINX_EN_US:
         return _from_sphinx(sphinx_wheel.acoustic_model_path(), sphinx_wheel.dictionary_path(), "en")
-    with blame(path := Path(source)):
+    with blame(path := bundled("models/en/en.model") if source == BUNDLED else Path(source)):
         if path.is_dir():
             return _from_sphinx(path, _dictionary_in(path), "") if (path / "mdef").exists() else _from_htk(path)
-        require(path.exists(), f"no such model; give a model file, a Sphinx or HTK folder, or {SPHINX_EN_US}")
+        require(path.exists(), f"no such model; give a model file, a Sphinx or HTK folder, en or {SPHINX_EN_US}")
         return storage.load(Model, path, _KIND, _VERSION)
 
 

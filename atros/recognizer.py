@@ -1,7 +1,11 @@
 """A model and a task, joined."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from copy import copy
 from dataclasses import replace
+from itertools import chain, repeat
+from os import PathLike
+from typing import TypeVar
 
 from atros.audio import Audio
 from atros.base.errors import StrPath, require
@@ -9,9 +13,12 @@ from atros.base.native import Floats
 from atros.engine import Engine
 from atros.live.events import Timeouts
 from atros.model import Model
+from atros.profile import Profile
 from atros.result import Result, Seconds
 from atros.stream import Stream
 from atros.task import Task
+
+T = TypeVar("T")
 
 
 class Recognizer:
@@ -23,6 +30,7 @@ class Recognizer:
         model: Model | StrPath | None = None,
         *,
         lexicon: StrPath | Sequence[StrPath] | None = None,
+        profile: Profile | StrPath | None = None,
         rescore: Task | StrPath | None = None,
         **settings: float | bool,
     ) -> None:
@@ -33,6 +41,8 @@ class Recognizer:
         task = task if isinstance(task, Task) else Task.load(task)
         rescore = rescore if rescore is None or isinstance(rescore, Task) else Task.load(rescore)
         self._engine = Engine(task, Model.load(model, lexicon), settings, rescore=rescore)
+        if profile is not None:
+            self._engine = self._engine.with_profile(profile)
 
     @property
     def task(self) -> Task:
@@ -52,15 +62,41 @@ class Recognizer:
 
     def decode_speaker(self, recordings: Iterable[Audio], *, sample_rate: int | None = None) -> list[Result]:
         """Utterances of one speaker, in two passes: the first shows how to fit the model to the voice."""
-        from atros.two_pass import decode_twice
+        from atros.adapting import decode_twice
+        from atros.audio.spool import Spool
 
-        return decode_twice(self._engine, [self._engine.analyse(audio, sample_rate) for audio in recordings])
+        with Spool() as spool:
+            for audio in _several(recordings, "recordings"):
+                spool.append(self._engine.samples(audio, sample_rate))
+            return decode_twice(self._engine, spool)
+
+    def decode_long(self, audio: Audio, *, sample_rate: int | None = None) -> list[Result]:
+        """A recording of any length, with any number of speakers: a result for each stretch of speech."""
+        from atros.long import decode_long
+
+        return decode_long(self._engine, self._engine.blocks(audio, sample_rate))
+
+    def adapt(
+        self,
+        recordings: Iterable[Audio],
+        texts: Iterable[str | None] | None = None,
+        *,
+        sample_rate: int | None = None,
+        methods: Collection[str] | None = None,
+    ) -> Profile:
+        """Learn a voice from about a minute of it. Recordings without a text are recognised with the task."""
+        from atros.adapting import adapt
+
+        samples = (self._engine.samples(audio, sample_rate) for audio in _several(recordings, "recordings"))
+        known = chain(_several(texts or (), "texts"), repeat(None))
+        return adapt(self._engine, zip(samples, known, strict=False), methods and list(_several(methods, "methods")))
 
     def stream(
         self,
         sample_rate: int | None = None,
         *,
         wake: "str | Iterable[str] | Recognizer | None" = None,
+        profile: Profile | StrPath | None = None,
         endpoints: bool = True,
         complete_timeout: Seconds | None = None,
         incomplete_timeout: Seconds | None = None,
@@ -73,7 +109,15 @@ class Recognizer:
         """
         timeouts = Timeouts(complete_timeout, incomplete_timeout, no_input_timeout, max_speech_timeout)
         rate = self.model.front_end.sample_rate if sample_rate is None else sample_rate
-        return Stream(self._engine, rate, None if wake is None else self._waker(wake), timeouts, endpoints)
+        engine = self._engine if profile is None else self._engine.with_profile(profile)
+        return Stream(engine, rate, None if wake is None else self._waker(wake), timeouts, endpoints)
+
+    def _with_nbest(self, count: int) -> "Recognizer":
+        """It costs nothing, since only the reading of the search differs."""
+        other, reader = copy(self), self._engine.reader
+        other._engine = copy(self._engine)
+        other._engine.reader = replace(reader, settings=reader.settings.changed({"nbest": count}))
+        return other
 
     def _waker(self, wake: "str | Iterable[str] | Recognizer") -> Engine:
         if isinstance(wake, Recognizer):
@@ -81,3 +125,8 @@ class Recognizer:
             return wake._engine
         keywords = Task.from_keywords(wake, self.task.language or self.model.language or "en")
         return self._engine.with_task(replace(keywords, pronunciations=self.task.pronunciations))
+
+
+def _several(items: Iterable[T], name: str) -> Iterable[T]:
+    require(not isinstance(items, str | bytes | PathLike), f"{name} must be a list; put a single one in brackets")
+    return items

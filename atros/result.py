@@ -69,6 +69,8 @@ class Result:
     reason: str | None = None  # why it was not accepted
     start: Seconds = 0.0  # of the audio, in a stream
     duration: Seconds = 0.0  # of the audio
+    speaker: str | None = None  # these two are found only for the pieces of a long recording
+    telephone: bool | None = None
     audio: bytes | None = field(default=None, repr=False)  # a WAV file, if a stream rejected it
     alternatives: tuple["Result", ...] = ()  # the best few meanings, this one's first, if `nbest` asks for them
     lattice: "Lattice | None" = field(default=None, compare=False, repr=False)
@@ -78,6 +80,8 @@ class Result:
         """Plain values, ready for JSON. The counters, the lattice and the audio are left out."""
         values = asdict(replace(self, alternatives=(), lattice=None))
         del values["counters"], values["lattice"], values["audio"]
+        if self.speaker is None:
+            del values["speaker"], values["telephone"]
         values["alternatives"] = tuple(other.to_dict() for other in self.alternatives)
         for word in values["words"]:
             if not word["phones"]:
@@ -108,6 +112,20 @@ def with_meaning(words: Sequence[Word], meaning: "Meaning", **rest: Any) -> Resu
         entities=tuple(entity for entity in filled if entity.text),
         labels=tuple(meaning.labels),
         **rest,
+    )
+
+
+def joined(pieces: Sequence[Result]) -> Result:
+    """The words and the translations of a long recording's pieces, as one result."""
+    if len(pieces) == 1:
+        return pieces[0]
+    words, translations = [word for p in pieces for word in p.words], [p.translation for p in pieces if p.translation]
+    return Result(
+        text=_text(words),
+        accepted=any(piece.accepted for piece in pieces),
+        words=tuple(words),
+        translation=" ".join(translations) or None,
+        duration=pieces[-1].start + pieces[-1].duration,
     )
 
 

@@ -54,9 +54,8 @@ class TransformSums(Accumulator):
         return transform.astype(np.float32)
 
 
-def enough_to_adapt(hmms: Hmms, dimension: int, segmentations: Sequence[Ints]) -> bool:
-    speech = sum(np.diff(found[:, END], prepend=0)[found[:, PHONE] != hmms.silence].sum() for found in segmentations)
-    return bool(speech >= _FRAMES_A_COLUMN * (dimension + 1))
+def speech_frames(hmms: Hmms, segmentations: Sequence[Ints]) -> int:
+    return sum(int(np.diff(found[:, END], prepend=0)[found[:, PHONE] != hmms.silence].sum()) for found in segmentations)
 
 
 def fit_speaker(
@@ -66,7 +65,7 @@ def fit_speaker(
 
     `start` is the round before. With too little speech the answer is the identity.
     """
-    if not enough_to_adapt(hmms, mixtures.dimension, segmentations):
+    if speech_frames(hmms, segmentations) < _FRAMES_A_COLUMN * (mixtures.dimension + 1):
         return np.eye(mixtures.dimension, mixtures.dimension + 1, dtype=np.float32)
     frames = np.concatenate(features)
     moved = frames if start is None else transformed(frames, start)

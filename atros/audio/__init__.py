@@ -2,7 +2,7 @@
 
 from atros.audio.chunks import ChunkReader
 from atros.audio.files import AUDIO_SUFFIXES
-from atros.audio.reading import Audio, native_rate, read_audio
+from atros.audio.reading import Audio, native_rate, read_audio, read_blocks
 from atros.audio.samples import Samples
 
-__all__ = ["AUDIO_SUFFIXES", "Audio", "ChunkReader", "Samples", "native_rate", "read_audio"]
+__all__ = ["AUDIO_SUFFIXES", "Audio", "ChunkReader", "Samples", "native_rate", "read_audio", "read_blocks"]

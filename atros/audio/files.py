@@ -19,7 +19,7 @@ AUDIO_SUFFIXES = frozenset(
 )
 
 _CUT_OFF = "this audio is cut off or damaged; copy or record it again"
-_BLOCK_SAMPLES = 1 << 22  # a header's length may be unknown or wrong, so it never sizes an allocation alone
+_BLOCK_SAMPLES = 1 << 20  # a header's length may be unknown or wrong, so it never sizes an allocation alone
 _UNKNOWN_SIZE = 0x7F000000  # programs that write to a pipe put this or more where the size belongs
 _SIZE_SLACK = 64  # some programs count the header in
 _SIZE_MISMATCH = re.compile(r"(?m)^ *(?:data|SSND|Data Size|riff|Riff size) *: (\d+) \(should be (\d+)\)")
@@ -40,20 +40,27 @@ def open_file(source: Path | BinaryIO) -> _Sequential:
 
 def read_file(source: Path | BinaryIO, span: Span | None = None) -> tuple[NDArray[Any], int]:
     """A file's samples, or those of one span, as [samples] or [samples, channels], and their rate."""
+    blocks, rates = zip(*file_blocks(source, span), strict=True)
+    return blocks[0] if len(blocks) == 1 else np.concatenate(blocks), rates[0]
+
+
+def file_blocks(source: Path | BinaryIO, span: Span | None = None) -> Iterator[tuple[NDArray[Any], int]]:
+    """The same, a block at a time."""
     with open_file(source) as sound:
         require(not _lacks_its_end(sound.extra_info), _CUT_OFF)
         wanted = sample_range(span, sound.samplerate, sound.frames) if span else slice(0, sound.frames)
-        length = wanted.stop - wanted.start
+        length, found = wanted.stop - wanted.start, 0
         try:
             _advance(sound, wanted.start)
-            blocks = list(_blocks(sound, length))
+            for block in _blocks(sound, length):
+                found += len(block)
+                yield block, sound.samplerate
         except soundfile.LibsndfileError as error:
             raise AtrosError(_CUT_OFF) from error
         # Other formats have been checked above, or only estimate their length.
         is_exact = sound.format == "FLAC" and sound.frames < _UNKNOWN_SIZE
-        require(not is_exact or sum(map(len, blocks)) == length, _CUT_OFF)
-        require(blocks, "this file holds no samples; record it again")
-        return blocks[0] if len(blocks) == 1 else np.concatenate(blocks), sound.samplerate
+        require(not is_exact or found == length, _CUT_OFF)
+        require(found, "this file holds no samples; record it again")
 
 
 def _advance(sound: _Sequential, count: int) -> None:

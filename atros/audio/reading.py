@@ -1,6 +1,9 @@
-"""A whole recording, from wherever it is."""
+"""A recording, from wherever it is."""
 
 import io
+from collections.abc import Iterable, Iterator
+from functools import partial
+from itertools import chain, repeat
 from os import PathLike
 from pathlib import Path
 from typing import BinaryIO, TypeAlias
@@ -8,13 +11,14 @@ from typing import BinaryIO, TypeAlias
 import numpy as np
 
 from atros.audio.chunks import ChunkReader
-from atros.audio.files import open_file, read_file
+from atros.audio.files import file_blocks, open_file
 from atros.audio.samples import SAMPLE_TYPES, Samples, Span, sample_range
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.native import Floats
 
 Audio: TypeAlias = StrPath | BinaryIO | Samples
 
+_RAW_BYTES = 1 << 21
 # Bytes that begin so are a whole file, which would be noise if taken for samples.
 _FILE_SIGNATURES = (b"RIFF", b"RF64", b"fLaC", b"OggS", b"FORM", b"NIST_1A", b"ID3\x03", b"ID3\x04")
 
@@ -24,10 +28,18 @@ def read_audio(source: Audio, target_rate: int, sample_rate: int | None = None, 
 
     A `span` selects one stretch, in seconds.
     """
+    return np.concatenate(list(read_blocks(source, target_rate, sample_rate, span)))
+
+
+def read_blocks(
+    source: Audio, target_rate: int, sample_rate: int | None = None, span: Span | None = None
+) -> Iterator[Floats]:
+    """The same, a block at a time, so that a long file need not fit in memory."""
     if isinstance(source, bytes | bytearray) and source.startswith(_FILE_SIGNATURES):
         source = io.BytesIO(source)
     if isinstance(source, SAMPLE_TYPES):
-        return _cut(_convert(source, sample_rate, target_rate), target_rate, span)
+        yield from _cut(_converted([(source, sample_rate)], target_rate), target_rate, span)
+        return
     name: Path | None
     if isinstance(source, str | PathLike):
         name = source = Path(source)
@@ -36,8 +48,11 @@ def read_audio(source: Audio, target_rate: int, sample_rate: int | None = None, 
         name = Path(source.name) if isinstance(getattr(source, "name", None), str) else None
     with blame(name):
         if isinstance(source, Path) and source.suffix.lower() == ".raw":
-            return _cut(_convert(source.read_bytes(), sample_rate, target_rate), target_rate, span)
-        return _convert(*read_file(source, span), target_rate)
+            with source.open("rb") as file:
+                blocks = chain([b""], iter(partial(file.read, _RAW_BYTES), b""))
+                yield from _cut(_converted(zip(blocks, repeat(sample_rate)), target_rate), target_rate, span)
+        else:
+            yield from _converted(file_blocks(source, span), target_rate)
 
 
 def native_rate(path: StrPath) -> int:
@@ -46,13 +61,19 @@ def native_rate(path: StrPath) -> int:
         return int(sound.samplerate)
 
 
-def _cut(samples: Floats, rate: int, span: Span | None) -> Floats:
-    return samples[sample_range(span, rate, len(samples))] if span else samples
+def _cut(blocks: Iterator[Floats], rate: int, span: Span | None) -> Iterator[Floats]:
+    if not span:
+        return blocks
+    samples = np.concatenate(list(blocks))
+    return iter([samples[sample_range(span, rate, len(samples))]])
 
 
-def _convert(source: Samples, sample_rate: int | None, target_rate: int) -> Floats:
-    if sample_rate is None:
-        raise AtrosError("bare samples do not say their rate; give sample_rate, or a WAV file")
-    reader = ChunkReader(sample_rate, target_rate)
-    samples, tail = reader.feed(source), reader.finish()
-    return np.concatenate([samples, tail]) if len(tail) else samples
+def _converted(blocks: Iterable[tuple[Samples, int | None]], target_rate: int) -> Iterator[Floats]:
+    reader = None
+    for block, sample_rate in blocks:
+        if sample_rate is None:
+            raise AtrosError("bare samples do not say their rate; give sample_rate, or a WAV file")
+        reader = reader or ChunkReader(sample_rate, target_rate)
+        yield reader.feed(block)
+    if reader:
+        yield reader.finish()

@@ -9,6 +9,11 @@ _PACKAGE = Path(__file__).parents[1]
 _HOME = _PACKAGE if (_PACKAGE / "tasks").is_dir() else _PACKAGE.parent
 
 
+def bundled(path: str) -> Path:
+    """Never a file of the user's that has the same name."""
+    return _HOME / path
+
+
 def locate(path: StrPath) -> Path:
     """The path itself if it exists; else, for a name such as `tasks/home`, the bundled file if that does."""
     path = Path(path)

@@ -9,7 +9,22 @@ from typing import Any
 import click
 
 from atros.base.errors import AtrosError
-from atros.cli import align, compile, console, convert, decode, eval, learn, listen, parse, sample, serve, train, tune
+from atros.cli import (
+    adapt,
+    align,
+    compile,
+    console,
+    convert,
+    decode,
+    eval,
+    learn,
+    listen,
+    parse,
+    sample,
+    serve,
+    train,
+    tune,
+)
 
 _CLOSED_PIPE = 141  # what a shell reports for any other program whose reader has gone
 
@@ -35,6 +50,7 @@ class _Program(click.Group):
 @click.group(
     cls=_Program,
     commands=[
+        adapt.command,
         align.command,
         compile.command,
         convert.command,

@@ -13,7 +13,7 @@ from atros.formats.manifest import Utterance
 from atros.result import Result
 
 T = TypeVar("T")
-Outcome: TypeAlias = Result | AtrosError
+Outcome: TypeAlias = Result | list[Result] | AtrosError  # the list is of a long recording's pieces
 
 
 class Report(NamedTuple):
@@ -66,11 +66,13 @@ class Batch:
         for utterance, outcome in zip(self._utterances, outcomes, strict=True):
             if isinstance(outcome, Result):
                 yield utterance, outcome
-                continue
-            self.failed += 1
-            console.error(outcome)
-            if self._json_errors:
-                console.record({"id": utterance.id, "error": str(outcome)})
+            elif isinstance(outcome, list):
+                yield from ((utterance, piece) for piece in outcome)
+            else:
+                self.failed += 1
+                console.error(outcome)
+                if self._json_errors:
+                    console.record({"id": utterance.id, "error": str(outcome)})
 
     def exit(self) -> None:
         click.get_current_context().exit(1 if self.failed else 0)

@@ -28,6 +28,7 @@ from atros.result import Result
 @options.wake
 @options.timeouts
 @options.adapt
+@options.segment
 @options.jobs
 @options.cluster
 @options.json
@@ -42,6 +43,7 @@ def command(
     wake: tuple[str, ...],
     timeouts: dict[str, Any],
     adapt: bool,
+    segment: bool,
     jobs: int,
     cluster: str | None,
     as_json: bool,
@@ -56,9 +58,14 @@ def command(
     folder, a manifest, or - for standard input. There, raw audio and WAV of unknown length are live: each utterance
     is printed as it ends.
     """
-    may_be_live, must_be_live = sources == (STANDARD_INPUT,) and not (adapt or cluster), bool(wake or timeouts)
+    may_be_live, must_be_live = (
+        sources == (STANDARD_INPUT,) and not (adapt or segment or cluster),
+        bool(wake or timeouts),
+    )
     if must_be_live and not may_be_live:
-        raise click.UsageError("--wake and --timeout are for live audio; give - alone, without --adapt or --cluster")
+        raise click.UsageError("--wake and --timeout are for live audio; give - alone, and no option for files")
+    if segment and lattices:
+        raise click.UsageError("--segment keeps no lattices; leave out --lattices")
     exporter = Exporter.if_wanted(format, output, as_json)
     recognizer = load()
     printer = Printer(as_json, counters, ids=len(sources) > 1 or not is_one_recording(sources[0]))
@@ -79,7 +86,17 @@ def command(
         recordings = gather(sources, rate)
     if exporter:
         exporter.expect(recordings)
-    batch = decode_all(recognizer, load, recordings, rate, adapt=adapt, jobs=jobs, cluster=cluster, json_errors=as_json)
+    batch = decode_all(
+        recognizer,
+        load,
+        recordings,
+        rate,
+        adapt=adapt,
+        segment=segment,
+        jobs=jobs,
+        cluster=cluster,
+        json_errors=as_json,
+    )
     show(batch)
     batch.exit()
 

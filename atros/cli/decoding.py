@@ -2,7 +2,7 @@
 
 import io
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache, partial
 from pathlib import Path
 from threading import Lock
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from atros.audio import Audio
 
 Group: TypeAlias = dict[int, Recording]  # by place in the batch
+Way: TypeAlias = Callable[["atros.Recognizer", int | None, Group], dict[int, Outcome]]
 
 _IN_A_CLUSTER_JOB = 8  # a short utterance takes less time to decode than to schedule
 _LOADING = Lock()
@@ -31,19 +32,21 @@ def decode_all(
     rate: int | None,
     *,
     adapt: bool,
+    segment: bool = False,
     jobs: int,
     cluster: str | None,
     json_errors: bool = False,
 ) -> Batch:
     """A cluster's workers `load` their own. The caller's has told the faults and warnings of task and model, once."""
-    groups = _by_speaker(recordings) if adapt else _in_runs(recordings, _IN_A_CLUSTER_JOB if cluster else 1)
+    way, run = _in_pieces if segment else _together if adapt else _one_by_one, cluster and not segment
+    groups = _by_speaker(recordings) if way is _together else _in_runs(recordings, _IN_A_CLUSTER_JOB if run else 1)
 
     def on_threads() -> Iterator[Report]:
         with workers.threads(jobs) as pool:
-            yield from pool.map(partial(_decode, recognizer, rate, adapt), groups)
+            yield from pool.map(partial(_decode, recognizer, rate, way), groups)
 
     def on_cluster(address: str) -> Iterator[Report]:
-        job = partial(_decode_on_worker, load.from_anywhere(), os.urandom(16), rate, adapt)
+        job = partial(_decode_on_worker, load.from_anywhere(), os.urandom(16), rate, way)
         with workers.cluster(address, "run the command again") as pool:
             for group, report in zip(groups, pool.map(job, map(_to_send, groups)), strict=True):
                 _restore_names(group, report)
@@ -64,15 +67,24 @@ def _by_speaker(recordings: Sequence[Recording]) -> list[Group]:
     return list(groups.values())
 
 
-def _decode(recognizer: "atros.Recognizer", rate: int | None, adapt: bool, group: Group) -> Report:
-    return Report.of(partial(_together if adapt else _one_by_one, recognizer, rate, group))
+def _decode(recognizer: "atros.Recognizer", rate: int | None, way: Way, group: Group) -> Report:
+    return Report.of(partial(way, recognizer, rate, group))
 
 
 def _one_by_one(recognizer: "atros.Recognizer", rate: int | None, group: Group) -> dict[int, Outcome]:
     model_rate = recognizer.model.front_end.sample_rate
 
     def decode(recording: Recording) -> "atros.Result":
-        return recognizer.decode(recording.samples(model_rate, rate), sample_rate=model_rate)
+        return recognizer._engine.decode_blocks(recording.blocks(model_rate, rate))
+
+    return {place: attempt(recording.utterance, decode, recording) for place, recording in group.items()}
+
+
+def _in_pieces(recognizer: "atros.Recognizer", rate: int | None, group: Group) -> dict[int, Outcome]:
+    from atros.long import decode_long
+
+    def decode(recording: Recording) -> "list[atros.Result]":
+        return decode_long(recognizer._engine, recording.blocks(recognizer.model.front_end.sample_rate, rate))
 
     return {place: attempt(recording.utterance, decode, recording) for place, recording in group.items()}
 
@@ -81,7 +93,7 @@ def _together(recognizer: "atros.Recognizer", rate: int | None, group: Group) ->
     model_rate = recognizer.model.front_end.sample_rate
     failures: dict[int, Outcome] = {}
 
-    def readable() -> "Iterator[Audio]":  # lazily, as a speaker's samples take far more room than their features
+    def readable() -> "Iterator[Audio]":  # lazily, as a speaker's samples may not fit in memory
         for place, recording in group.items():
             if isinstance(samples := attempt(recording.utterance, recording.samples, model_rate, rate), AtrosError):
                 failures[place] = samples
@@ -95,10 +107,10 @@ def _together(recognizer: "atros.Recognizer", rate: int | None, group: Group) ->
     return dict(zip((place for place in group if place not in failures), results, strict=True)) | failures
 
 
-def _decode_on_worker(load: Loader, run: bytes, rate: int | None, adapt: bool, group: Group) -> Report:
+def _decode_on_worker(load: Loader, run: bytes, rate: int | None, way: Way, group: Group) -> Report:
     with _LOADING:
         recognizer = _loaded(load, run)
-    return _decode(recognizer, rate, adapt, group)
+    return _decode(recognizer, rate, way, group)
 
 
 @lru_cache(maxsize=2)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
+from itertools import groupby
 from pathlib import Path
 
 import click
@@ -15,7 +16,7 @@ from atros.cli.inputs import from_corpus, is_corpus, recording_of
 from atros.cli.loader import Loader
 from atros.cli.reliability import check_plot, plot_reliability
 from atros.formats.manifest import read_manifest
-from atros.result import Result
+from atros.result import Result, joined
 
 # How to show the figures that are not plain counts.
 _STYLES = {
@@ -44,6 +45,7 @@ _STYLES = {
 @options.second_pass
 @options.rate
 @options.adapt
+@options.segment
 @options.jobs
 @options.cluster
 @options.json
@@ -56,6 +58,7 @@ def command(
     reliability: Path | None,
     rate: int | None,
     adapt: bool,
+    segment: bool,
     jobs: int,
     cluster: str | None,
     as_json: bool,
@@ -82,8 +85,10 @@ def command(
         trials = [Trial(*pair) for pair in batch]
     else:
         recognizer = load()
-        batch = decode_all(recognizer, load, recordings, rate, adapt=adapt, jobs=jobs, cluster=cluster)
-        trials = [Trial(*pair).read_aloud(recognizer.task.language or recognizer.model.language) for pair in batch]
+        batch = decode_all(recognizer, load, recordings, rate, adapt=adapt, segment=segment, jobs=jobs, cluster=cluster)
+        language = recognizer.task.language or recognizer.model.language
+        lines = (list(pairs) for _, pairs in groupby(batch, lambda pair: id(pair[0])))
+        trials = [Trial(pairs[0][0], joined([result for _, result in pairs])).read_aloud(language) for pairs in lines]
     figures = evaluate(trials, batch.cpu_seconds, typed) | {"failed": batch.failed}
     if trials and not accuracy(trials, typed):
         labels = "'intent', 'slots' or 'tags'" if typed else "'text', 'intent' or 'slots'"

@@ -1,7 +1,7 @@
 """Turns INPUT arguments into recordings."""
 
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
@@ -25,17 +25,22 @@ class Recording(NamedTuple):
 
     def samples(self, target_rate: int, raw_rate: int | None) -> "Floats":
         """Those of the utterance's span, with a full scale of one, as the library takes them."""
-        from atros.audio import read_audio
+        import numpy as np
+
+        return np.concatenate(list(self.blocks(target_rate, raw_rate))) / np.float32(32768)
+
+    def blocks(self, target_rate: int, raw_rate: int | None) -> "Iterator[Floats]":
+        """The same a block at a time, at the scale of 16 bits."""
+        from atros.audio import read_blocks
         from atros.audio.pipe import Pipe
 
         if isinstance(self.audio, AtrosError):
             raise self.audio
         if isinstance(self.audio, Path):
-            samples = read_audio(self.audio, target_rate, raw_rate, self.utterance.span)
+            yield from read_blocks(self.audio, target_rate, raw_rate, self.utterance.span)
         else:
             with blame(PIPE_NAME):
-                samples = Pipe(self.audio, raw_rate).read(target_rate)
-        return samples / samples.dtype.type(32768)
+                yield Pipe(self.audio, raw_rate).read(target_rate)
 
 
 def gather(sources: Iterable[str], rate: int | None, transcribed: bool = False) -> list[Recording]:

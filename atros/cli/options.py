@@ -23,6 +23,7 @@ rate = click.option("--rate", type=click.IntRange(1000, 768000), metavar="HZ", h
 jobs = click.option("-j", "--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Threads to work on.")
 cluster = click.option("--cluster", metavar="ADDRESS", help="Work on this Dask scheduler's workers.")
 adapt = click.option("--adapt", is_flag=True, help="Decode twice, fitting the model to each speaker in between.")
+segment = click.option("--segment", is_flag=True, help="Cut long recordings by pause and speaker, and adapt to each.")
 counters = click.option("--counters", is_flag=True, help="Also print how much work the search did.")
 wake = click.option("--wake", metavar="PHRASE", multiple=True, help="In live audio, heed only what follows this.")
 output = click.option("-o", "--output", type=FOLDER, metavar="FOLDER", help="With --format: a file for each recording.")
@@ -37,6 +38,7 @@ def recognizer(command: Callable[..., None]) -> Callable[..., None]:
     @click.argument("task")
     @model
     @lexicon
+    @click.option("--profile", metavar="FILE", help="A speaker's profile, from `atros adapt`.")
     @click.option("--sensitivity", type=float, metavar="0..1", help="Higher accepts more; the default is 0.5.")
     @click.option("--beam", type=float, metavar="NATS", help="Drop paths this far behind the best.")
     @click.option("--max-active", type=int, metavar="N", help="Keep at most this many HMMs a frame; 0 for all.")
@@ -49,7 +51,7 @@ def recognizer(command: Callable[..., None]) -> Callable[..., None]:
             Settings().changed(settings)
         except AtrosError as error:
             raise click.UsageError(str(error)) from error
-        command(load=Loader(task, model, lexicon, tuple(settings.items())), **rest)
+        command(load=Loader(task, model, lexicon, tuple(settings.items()), rest.pop("profile")), **rest)
 
     return shell
 

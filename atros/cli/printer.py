@@ -22,7 +22,10 @@ class Printer:
         else:
             text = f"{result.text} {console.verdict(result)}".strip()
             work = " ".join(f"{name}={count}" for name, count in result.counters.items())
-            console.row(*[id] * self.ids, text, *console.meaning(result), *[work] * self.counters)
+            place = f"{result.start:.2f}", f"{result.start + result.duration:.2f}", result.speaker
+            console.row(
+                *[id] * self.ids, *place * bool(result.speaker), text, *console.meaning(result), *[work] * self.counters
+            )
             for rank, other in enumerate(result.alternatives, 1):
                 console.row(f"{rank:>3}. {other.confidence:.2f}", other.text, *console.meaning(other))
 

@@ -34,6 +34,7 @@ class FrontEnd:
     bands: int = 25
     low_hz: float = 130
     high_hz: float = 6800
+    warp: float = 1  # moves the filters up for a short vocal tract, and down for a long one
     round_filters: bool = True  # move the corners of the mel filters to FFT bins
     unit_area: bool = True  # else unit height
     remove_noise: bool = False
@@ -209,6 +210,7 @@ _LIMITS = {
     "pre_emphasis": (0, 1),
     "min_fft_size": (0, 65536),
     "bands": (1, lib.ATROS_MAX_BANDS),
+    "warp": (0.5, 2),
     "dither": (0, 1000),
     "cepstra": (1, lib.ATROS_MAX_BANDS),
     "lifter": (0, 1000),

@@ -95,6 +95,10 @@ def _filters(front: "FrontEnd") -> Table:
     if front.round_filters:
         corners = np.floor(corners / bin_hz + 0.5) * bin_hz
     require(np.diff(corners).all(), f"{front.bands} filters are too narrow for an FFT of {front.fft_size}; use fewer")
+    if front.warp != 1:  # a knee keeps them inside the band
+        top = front.sample_rate / 2
+        knee = 0.85 * top / max(front.warp, 1)
+        corners = np.interp(corners, [0, knee, top], [0, front.warp * knee, top])
     left, peak, right = corners[:-2, None], corners[1:-1, None], corners[2:, None]
     hz = np.arange(front.fft_size // 2 + 1) * bin_hz
     filters: Table = np.minimum((hz - left) / (peak - left), (right - hz) / (right - peak)).clip(min=0)

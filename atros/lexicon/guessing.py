@@ -6,7 +6,7 @@ from functools import cache
 from itertools import islice, product
 from typing import NamedTuple
 
-from atros.base.bundled import locate
+from atros.base.bundled import bundled
 from atros.lexicon import english, spanish
 from atros.lexicon.letters import LetterToSound
 from atros.lexicon.lexicon import Lexicon, Pronunciation, spelling
@@ -97,4 +97,4 @@ class _Guesser:
 
 @cache
 def _english_letters() -> LetterToSound:
-    return LetterToSound.load(locate("models/en/letters.g2p"))
+    return LetterToSound.load(bundled("models/en/letters.g2p"))

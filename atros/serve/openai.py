@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from typing import Any
 
 from starlette.datastructures import FormData, UploadFile
@@ -9,13 +10,16 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 
 from atros.base.errors import AtrosError, require
-from atros.result import Result, Seconds
+from atros.formats.srt import srt_lines
+from atros.formats.webvtt import webvtt_lines
+from atros.result import Result
 from atros.serve.catalogue import Offer
 from atros.serve.replies import heard, our_fields
 from atros.serve.service import Service
 from atros.serve.uploads import bounded, decode_upload
 
 _FORMATS = "json", "text", "verbose_json", "srt", "vtt"
+_SUBTITLES = {"srt": srt_lines, "vtt": webvtt_lines}
 _THEIR_MODELS = "whisper", "gpt-"  # many clients cannot be given another name
 
 
@@ -59,10 +63,9 @@ def _reply(shape: str, text: str, result: Result, offer: Offer) -> Response:
     match shape:
         case "text":
             return PlainTextResponse(f"{text}\n")
-        case "srt":
-            return PlainTextResponse("".join(f"1\n{_cue(segment, ',')}" for segment in segments))
-        case "vtt":
-            return PlainTextResponse("WEBVTT\n\n" + "".join(_cue(segment, ".") for segment in segments))
+        case "srt" | "vtt":
+            shown = result if text == result.translation else replace(result, translation=None)
+            return PlainTextResponse("".join(f"{line}\n" for line in _SUBTITLES[shape]([shown])))
         case "verbose_json":
             body |= {"language": offer.language, "duration": result.duration, "segments": segments}
     return JSONResponse(body)
@@ -79,11 +82,3 @@ def _segment(text: str, result: Result) -> dict[str, Any]:
     whisper = {"seek": 0, "tokens": [], "temperature": 0.0, "compression_ratio": 1.0, "no_speech_prob": 0.0}
     times = {"start": result.words[0].start, "end": result.words[-1].end}
     return {"id": 0, "text": text, "avg_logprob": math.log(max(result.confidence, 1e-9))} | times | whisper
-
-
-def _cue(segment: dict[str, Any], point: str) -> str:
-    def clock(time: Seconds) -> str:
-        seconds, thousandths = divmod(round(time * 1000), 1000)
-        return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{point}{thousandths:03}"
-
-    return f"{clock(segment['start'])} --> {clock(segment['end'])}\n{segment['text']}\n\n"

@@ -16,6 +16,7 @@ from atros.serve.vosk_replies import Style
 from atros.stream import Stream
 
 _DEFAULT_RATE = 8000  # Vosk's, on which its telephone clients rely
+_MOST_ALTERNATIVES = 20
 _CLOSE_CODES = {"too_large": 1009, "busy": 1013}
 _POLICY_VIOLATION = 1008
 
@@ -77,11 +78,11 @@ class _Conversation:
         require(not self._stream or rate == self._rate, "the sample_rate cannot change in mid-stream; reset first")
         self._rate, style = rate, self._style
         style.words = bool(config.get("words", style.words))
-        style.alternatives = _whole_number(config, "max_alternatives", style.alternatives)
-        if (offer := await self._chosen(config)) is not self._offer:
-            self._offer = offer
+        count = min(max(_whole_number(config, "max_alternatives", style.alternatives), 0), _MOST_ALTERNATIVES)
+        if (offer := await self._chosen(config)) is not self._offer or count != style.alternatives:
+            self._offer, style.alternatives = offer, count
             if self._stream:
-                await self._service.work(self._stream.switch, offer.recognizer)
+                await self._service.work(self._stream.switch, offer.recognizer._with_nbest(count))
 
     async def _chosen(self, config: dict[str, Any]) -> Offer:
         if (text := config.get("task")) is not None:
@@ -94,7 +95,7 @@ class _Conversation:
         return self._service.offer(config["model"]) if "model" in config else self._offer
 
     def _hear(self, audio: bytes) -> dict[str, Any]:
-        self._stream = self._stream or self._offer.recognizer.stream(self._rate)
+        self._stream = self._stream or self._offer.recognizer._with_nbest(self._style.alternatives).stream(self._rate)
         events, ended = self._stream.feed(audio), []
         for event in events:
             if event.kind == "partial":

@@ -26,14 +26,21 @@ class Style:
     def final(self, results: Sequence[Result], offer: Offer) -> dict[str, Any]:
         """A long message can end several utterances, and still has only one reply."""
         *earlier, last = results
-        words = [word for result in results for word in _told(result, offer)]
-        best: dict[str, Any] = {"text": _text(words)}
-        if self.words and words:
-            best["result"] = [_timed(word) for word in words]
-        reply = {"alternatives": [best | {"confidence": last.confidence}]} if self.alternatives > 0 else best
+        before = [word for result in earlier for word in _told(result, offer)]
+        reply = self._sentence([*before, *_told(last, offer)])
+        if self.alternatives > 0:
+            others = [self._sentence([*before, *other.words]) | _verdict(other) for other in last.alternatives[1:]]
+            reply = {"alternatives": [reply | _verdict(last), *others * last.accepted]}
         if earlier:
             reply |= {"earlier": [our_fields(result, offer) for result in earlier]}
         return reply | our_fields(last, offer)
+
+    def _sentence(self, words: Sequence[Word]) -> dict[str, Any]:
+        return {"text": _text(words)} | ({"result": list(map(_timed, words))} if self.words and words else {})
+
+
+def _verdict(result: Result) -> dict[str, Any]:
+    return {name: getattr(result, name) for name in ("confidence", "intent", "slots", "translation")}
 
 
 def _told(result: Result, offer: Offer) -> Sequence[Word]:

@@ -31,8 +31,7 @@ class Example(NamedTuple):
 
     @classmethod
     def of(cls, recognizer: Recognizer, utterance: Utterance, audio: Audio, sample_rate: int | None = None) -> Self:
-        features, meter = recognizer._engine.analyse(audio, sample_rate)
-        return cls(utterance, recognizer._engine.scoring()(features, True), meter)
+        return cls(utterance, *recognizer._engine.analyse(recognizer._engine.samples(audio, sample_rate)))
 
 
 class Bench:
@@ -59,11 +58,7 @@ class Bench:
         engine = self._engine(self.task, asdict(_without_threshold(settings)))
 
         def recognise(example: Example) -> Result:
-            search = engine.borrow()
-            search.feed(example.frames, last=True)
-            result = engine.reader.read(search, Heard(example.meter))
-            engine.give_back(search)
-            return result
+            return engine.decode_frames(example.frames, Heard(example.meter))
 
         with threads(self._jobs) as workers:
             results = self._progress(workers.map(recognise, self.examples), len(self.examples))

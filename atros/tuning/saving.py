@@ -27,7 +27,7 @@ def check_editable(task: Task, settings: Mapping[str, Any]) -> None:
     """Raise unless settings such as these can be saved in the task's own file."""
     with blame(file := file_of(task)):
         real, is_compiled = file.resolve(), storage.is_stored(file)
-        require(not real.is_relative_to(bundled._HOME.resolve() / "tasks"), "this example is part of atros")
+        require(not real.is_relative_to(bundled.bundled("tasks").resolve()), "this example is part of atros")
         is_yaml = file.name.lower().endswith(YAML_SUFFIXES)
         require(is_compiled or is_yaml, "this format has no place for settings")
         require(os.access(real, os.W_OK) and os.access(real.parent, os.W_OK), "this file or its folder is read-only")

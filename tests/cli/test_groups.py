@@ -19,8 +19,8 @@ def records(outcome):
 def test_adapting_groups_by_speaker_in_input_order_and_past_a_bad_file(run, manifest):
     own = [{"audio": TURN, "speaker": "a"}] * 3
     manifest(*own, {"audio": TURN}, {"audio": "robot.gram", "speaker": "a"}, *own)
-    found = records(run("decode robot.gram list.jsonl --adapt --json -j 2", 1))
-    recognizer = atros.Recognizer("robot.gram")
+    found = records(run("decode robot.gram list.jsonl --adapt --model sphinx-en-us --json -j 2", 1))
+    recognizer = atros.Recognizer("robot.gram", "sphinx-en-us")
     results = recognizer.decode_speaker([TURN] * 6)[0], recognizer.decode(TURN)
     adapted, alone = (json.loads(json.dumps(result.to_dict())) for result in results)
     assert adapted != alone

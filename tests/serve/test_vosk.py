@@ -51,7 +51,8 @@ def test_reset_and_a_change_of_task(server, pcm):
         assert any(reply["translation"] for reply in speak(socket, pcm["room"], '{"reset" : 1}'))
         ask(socket, pcm["lamp"][:16000])
         configure(socket, model="home", max_alternatives=3)
-        (best,) = ask(socket, pcm["lamp"][16000:] + PAUSE)["alternatives"]
+        best, *others = ask(socket, pcm["lamp"][16000:] + PAUSE)["alternatives"]
+        assert len(others) <= 2 and all(other["slots"] != best["slots"] for other in others)
     assert (best["text"], best.keys()) == ("turn on the lamp", {"text", "confidence", "result"})
 
 

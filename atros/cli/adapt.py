@@ -1,0 +1,64 @@
+"""`atros adapt`: a speaker's profile from a minute of speech."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+import atros
+from atros.base.errors import AtrosError, blame
+from atros.cli import console, options
+from atros.cli.inputs import gather
+from atros.cli.learn import options as learning
+
+if TYPE_CHECKING:
+    from atros.base.native import Floats
+
+
+@click.command("adapt")
+@click.argument("sources", metavar="INPUT...", nargs=-1, required=True)
+@learning.output
+@click.option("--task", metavar="TASK", help="Recognises the recordings that have no text (dictation).")
+@options.model
+@options.lexicon
+@click.option(
+    "--method", "methods", multiple=True, type=click.Choice(["vtln", "fmllr", "mllr", "map"]), help="Use only these."
+)
+@options.rate
+def command(
+    sources: tuple[str, ...],
+    output: Path,
+    task: str | None,
+    model: str | None,
+    lexicon: tuple[str, ...],
+    methods: tuple[str, ...],
+    rate: int | None,
+) -> None:
+    """Learn one speaker's voice, for --profile.
+
+    INPUT is an audio file, a folder or a manifest. A manifest's texts are used where it has them.
+    """
+    from atros.adapting import LEAST_SPEECH
+    from atros.language.builder import sentence
+    from atros.task import DICTATION
+
+    learning.check_output(output, [*sources, *lexicon, *filter(None, [task, model])])
+    recordings = gather(sources, rate)
+    texts = [recording.utterance.text or None for recording in recordings]
+    recognizer = atros.Recognizer(atros.Task(sentence([])) if all(texts) else task or DICTATION, model, lexicon=lexicon)
+    model_rate = recognizer.model.front_end.sample_rate
+
+    def samples() -> "Iterator[Floats]":
+        for recording in recordings:
+            with blame(recording.utterance.manifest, recording.utterance.line):
+                yield recording.samples(model_rate, rate)
+
+    for recording in recordings:
+        if isinstance(recording.audio, AtrosError):
+            raise recording.audio
+    profile = recognizer.adapt(samples(), texts, sample_rate=model_rate, methods=methods or None)
+    profile.save(output)
+    if not profile.methods:
+        console.warning(f"the profile changes nothing: under {LEAST_SPEECH} s of speech was recognised, or it fits")
+    console.row(f"{output}: {', '.join(profile.methods) or 'no change'}")

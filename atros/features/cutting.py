@@ -1,0 +1,86 @@
+"""Cuts a recording of any length into pieces of one voice each, at pauses."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from atros.base.native import Floats
+from atros.features.frontend import FrontEnd
+from atros.features.tables import level_weights
+from atros.features.voices import Voice
+
+# All lengths are in frames of 10 ms.
+_LONGEST, _SHORTEST = 3000, 100
+_WINDOW = 2 * _LONGEST  # what is looked at in one go
+_SURE_PAUSE, _LEAST_PAUSE = 60, 15  # the second is enough where the voice changes
+_AROUND = 200  # what a level is compared with, to each side
+_VOICE_FRAMES = 250  # of speech, to each side of a change
+_BELOW_SPEECH_DB, _ABOVE_FLOOR_DB = 22, 4
+_TELEPHONE_DB = -38  # above 4.3 kHz, against the band that a telephone carries
+
+
+class Piece(NamedTuple):
+    first: int  # sample
+    samples: Floats
+    voice: Voice
+    telephone: bool
+
+
+def pieces(blocks: Iterable[Floats], sample_rate: int) -> Iterator[Piece]:
+    """Together they are the whole recording."""
+    front_end = FrontEnd(sample_rate, high_hz=min(6800, sample_rate / 2), dither=1, round_filters=False)
+    held, first, window = np.zeros(0, np.float32), 0, _WINDOW * front_end.hop
+    for block in blocks:
+        held = np.append(held, block)
+        while len(held) >= window:
+            found = _cut(front_end, held[:window], first)[:-1]  # the last may go on
+            yield from found
+            used = sum(len(piece.samples) for piece in found)
+            held, first = held[used:], first + used
+    if len(held):
+        yield from _cut(front_end, held, first)
+
+
+def _cut(front_end: FrontEnd, samples: Floats, first: int) -> list[Piece]:
+    cepstra, hop = front_end.raw_cepstra(samples), front_end.hop
+    level = np.convolve(np.pad(cepstra @ level_weights(front_end), 3, "edge"), np.ones(7) / 7, "valid")
+    around = sliding_window_view(np.pad(level, _AROUND, "edge"), 2 * _AROUND + 1)
+    is_speech = level > np.maximum(around.max(axis=1) - _BELOW_SPEECH_DB, around.min(axis=1) + _ABOVE_FLOOR_DB)
+    cuts, found = _cuts(cepstra[:, 1:], level, np.flatnonzero(is_speech)), []
+    for start, end in zip([0, *cuts], [*cuts, None], strict=True):
+        part, speech = samples[start * hop : end and end * hop], is_speech[start:end]
+        voice = Voice.of(cepstra[start:end, 1:][speech])
+        found.append(Piece(first + start * hop, part, voice, _is_telephone(part, speech, front_end)))
+    return found
+
+
+def _cuts(cepstra: Floats, level: Floats, speech: np.ndarray) -> list[int]:
+    pauses: dict[int, int] = {}  # the length of each, by its middle
+    changes: dict[int, float] = {}
+    for after in (np.flatnonzero(np.diff(speech) > _LEAST_PAUSE) + 1).tolist():
+        pauses[middle := int(speech[after - 1] + speech[after]) // 2] = speech[after] - speech[after - 1]
+        sides = speech[max(after - _VOICE_FRAMES, 0) : after], speech[after : after + _VOICE_FRAMES]
+        changes[middle] = Voice.of(cepstra[sides[0]]).distance(Voice.of(cepstra[sides[1]]))
+    cuts = [0]
+    for middle, length in [*pauses.items(), (len(level), 0)]:
+        while middle - cuts[-1] > _LONGEST:
+            allowed = range(cuts[-1] + _LONGEST // 3, cuts[-1] + _LONGEST)
+            quietest = allowed[int(level[allowed].argmin())]
+            cuts.append(max((at for at in pauses if at in allowed), key=pauses.__getitem__, default=quietest))
+        is_change = changes.get(middle, 0) >= max(
+            [1e-9, *(d for at, d in changes.items() if abs(at - middle) < _AROUND)]
+        )
+        is_inside = cuts[-1] + _SHORTEST <= middle <= len(level) - _SHORTEST
+        if is_inside and (length >= _SURE_PAUSE or is_change):
+            cuts.append(middle)
+    return cuts[1:]
+
+
+def _is_telephone(samples: Floats, is_speech: np.ndarray, front_end: FrontEnd) -> bool:
+    size = 4 * front_end.hop
+    frames = samples[: len(samples) // size * size].reshape(-1, size)
+    power = np.square(np.abs(np.fft.rfft(frames[is_speech[::4][: len(frames)]] * np.hanning(size)))).sum(axis=0)
+    hz = np.fft.rfftfreq(size, 1 / front_end.sample_rate)
+    return bool(power[hz > 4300].sum() < 10 ** (_TELEPHONE_DB / 10) * power[(hz > 300) & (hz < 3400)].sum())

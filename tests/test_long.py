@@ -1,0 +1,58 @@
+import json
+import tracemalloc
+
+import numpy as np
+import pytest
+import soundfile
+import soxr
+from click.testing import CliRunner
+
+import atros
+from atros.audio import read_audio
+from atros.cli import program
+from atros.features.cutting import pieces
+
+TEXTS = "set a timer for ten minutes", "turn on the lamp", "set the thermostat to twenty one degrees"
+RNG = np.random.default_rng(0)
+
+
+def test_pieces_are_bounded_and_add_up_whatever_the_blocks():
+    samples = RNG.normal(0, 1000, 16000 * 100).astype("f")
+    found, again = (list(pieces(np.array_split(samples, count), 16000)) for count in (1, 37))
+    assert [piece.first for piece in found] == [piece.first for piece in again]
+    assert (np.concatenate([piece.samples for piece in found]) == samples).all()
+    assert max(len(piece.samples) for piece in found) <= 30 * 16000
+
+
+def test_speakers_and_telephones_are_told_apart(say, tmp_path):
+    def turn(voice, narrow=False):
+        samples = np.concatenate([np.pad(read_audio(say(text, voice), 16000), 4000) for text in TEXTS])
+        return soxr.resample(soxr.resample(samples, 16000, 8000), 8000, 16000) if narrow else samples
+
+    turns = [turn("rms"), turn("slt"), turn("rms", narrow=True), turn("rms")]
+    soundfile.write(tmp_path / "talk.wav", np.concatenate(turns) / 32768, 16000)
+    outcome = CliRunner().invoke(program, ["decode", "tasks/home", str(tmp_path / "talk.wav"), "--segment", "--json"])
+    found = [json.loads(line) for line in outcome.stdout.splitlines()]
+    assert [result["intent"] for result in found] == ["startTimer", "setLight", "setTemperature"] * 4
+    assert [result["speaker"][-1] for result in found] == list("111222333111")
+    assert [result["telephone"] for result in found] == [False] * 6 + [True] * 3 + [False] * 3
+    assert found[3]["words"][0]["start"] == pytest.approx(len(turns[0]) / 16000 + 0.4, abs=0.3)
+
+
+def test_silence_gives_one_rejection():
+    (result,) = atros.Recognizer("tasks/home").decode_long(np.zeros(16000 * 70, np.int16), sample_rate=16000)
+    assert result.reason == "no speech was heard"
+
+
+def test_a_long_file_is_one_utterance_in_bounded_memory(tmp_path, monkeypatch):
+    monkeypatch.setattr("atros.engine._SECONDS_AT_ONCE", 5)
+    monkeypatch.setattr("atros.audio.files._BLOCK_SAMPLES", 16000)
+    lamp, recognizer = read_audio("tasks/home/synthetic-lamp.flac", 16000), atros.Recognizer("tasks/home")
+    soundfile.write(tmp_path / "long.wav", np.pad(lamp, 16000 * 60) / 32768, 16000)
+    recognizer.decode("tasks/home/synthetic-lamp.flac")
+    tracemalloc.start()
+    result = recognizer.decode(tmp_path / "long.wav")
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert (result.text, round(result.words[0].start)) == ("turn on the lamp", 60)
+    assert peak < 4 * 16000 * 60
