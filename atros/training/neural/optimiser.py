@@ -9,6 +9,7 @@ from torch import Tensor
 from atros.training.neural.network import FloatNetwork
 
 _MOMENTUM, _WEIGHT_DECAY = 0.9, 0.1
+_NEGLIGIBLE = 1e-10  # a dead unit's momentum would fade into denormal numbers, which halve the speed of training
 _QUINTIC, _ITERATIONS = (3.4445, -4.775, 2.0315), 4  # Jordan et al. (2024): it lifts small singular values fastest
 
 
@@ -34,7 +35,8 @@ class Optimiser:
         self._adam.zero_grad()
         for weights, momentum in zip(self._weights, self._momenta, strict=True):
             assert weights.grad is not None
-            direction = _orthogonal(weights.grad.lerp_(momentum.lerp_(weights.grad, 1 - _MOMENTUM), _MOMENTUM))
+            momentum.copy_(momentum.lerp(weights.grad, 1 - _MOMENTUM).hardshrink(_NEGLIGIBLE))
+            direction = _orthogonal(weights.grad.lerp_(momentum, _MOMENTUM))
             # Scaled to the size of Adam's steps, so that one rate serves both.
             weights.mul_(1 - rate * _WEIGHT_DECAY).add_(direction, alpha=-rate * 0.2 * max(weights.shape) ** 0.5)
             weights.grad = None
