@@ -41,7 +41,7 @@ class Engine:
     def __init__(
         self, task: Task, model: Model, changes: dict[str, Any], aligning: bool = False, rescore: Task | None = None
     ) -> None:
-        self.task, self.model, self._changes, self._aligning = task, model, changes, aligning
+        self.task, self.model, self._changes, self._traces = task, model, changes, aligning or task.spotting
         self.unadapted, self._rescore = model, rescore
         is_large = len(task.transducer.words) > LARGE_VOCABULARY
         settings = Settings().changed((FOR_LARGE_VOCABULARIES if is_large else {}) | task.settings | changes)
@@ -102,7 +102,7 @@ class Engine:
         """Memory must not grow with the length, so the mean is a live one, and there is no lattice."""
         front_end, rate, score = self.model.front_end, self.model.front_end.sample_rate, self.scoring()
         network = replace(self.network, settings=replace(self.network.settings, lattice_beam=0))
-        search, meter = Search(network, self.loop, self._aligning), Meter(rate)
+        search, meter = Search(network, self.loop, self._traces), Meter(rate)
         features, size = front_end.stream(preview=first[: _SECONDS_AT_ONCE * rate]), 10 * rate
         for block in chain([first], rest):
             for samples in np.split(block, range(size, len(block), size)):
@@ -116,7 +116,7 @@ class Engine:
         require(scores.shape[1:] == (model.senones,), f"scores must be [frames, {model.senones}], not {scores.shape}")
         require((scores < np.inf).all(), "a score is infinite or not a number; give log probabilities")
         network = replace(self.network, scorer=matrix_scorer(model.senones), look_ahead=None, level=None)
-        search = Search(network, phone_loop(network))
+        search = Search(network, phone_loop(network), self._traces)
         search.feed(np.float32(model.acoustic_scale) * np.maximum(scores, _LOWEST_SCORE), last=True)
         return self.reader.read(search, Heard(Unheard(len(scores) * model.frame_seconds)))
 
@@ -144,7 +144,7 @@ class Engine:
         try:
             search = self._idle.pop()
         except IndexError:
-            search = Search(self.network, self.loop, trace_phones=self._aligning)
+            search = Search(self.network, self.loop, trace_phones=self._traces)
         search.begin()
         return search
 

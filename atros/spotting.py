@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from atros.language.meaning import INTENT, OPEN
 from atros.language.transducer import NONE
 from atros.reader import NO_SPEECH, Heard, Reader
 from atros.result import Result, with_meaning
-from atros.search.confidence import Evidence, Leg, legs_of
+from atros.search.confidence import Leg, legs_of
 from atros.search.decoder import Search
 
 
@@ -17,7 +18,7 @@ class KeywordReader(Reader):
     def read(self, search: Search, heard: Heard, finished: bool = True) -> Result:
         legs = legs_of(search.path(finished), self.transducer) if heard.meter.has_syllable else []
         found = [self._keyword(piece, heard) for piece in self.pieces(legs)]
-        rest = heard.times | {"counters": search.counters()}
+        rest: dict[str, Any] = heard.times | {"counters": search.counters()}
         if not (sure := [result for result in found if self.accepts(result.confidence)]):
             best = max((result.confidence for result in found), default=0.0)
             reason = "no keyword was heard" if legs else NO_SPEECH
@@ -46,6 +47,6 @@ class KeywordReader(Reader):
                     yield legs[first : index + 1]
 
     def _keyword(self, legs: list[Leg], heard: Heard) -> Result:
-        confidence = self.model.calibration.of_keyword(Evidence.of(legs))
+        confidence = self.model.calibration.of_keyword(legs)
         result = with_meaning(*self._said(legs, heard), accepted=True, confidence=confidence)
         return replace(result, entities=tuple(replace(entity, confidence=confidence) for entity in result.entities))

@@ -1,9 +1,6 @@
 """What is accepted and what is turned down, with default settings."""
 
-import tempfile
 from collections.abc import Callable, Iterator
-from dataclasses import replace
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import click
@@ -12,11 +9,8 @@ import soundfile
 import yaml
 
 import atros
-from atros.audio.meter import Meter
 from atros.base.native import Floats
 from atros.formats.manifest import Utterance
-from atros.search.confidence import stretches_of
-from atros.training.calibration import Example, calibrate
 from benchmarks.commands import DATA, print_head, print_row
 from benchmarks.noise import RATE, mixed, non_speech, over_a_telephone
 from benchmarks.recordings import is_right, recordings
@@ -85,37 +79,14 @@ class Sets:
             yield from (Case(recognizer, samples, None, False) for samples in non_speech(self._rng))
 
     def _recognizer(self, task: dict[str, Any]) -> atros.Recognizer:
-        with tempfile.TemporaryDirectory() as folder:
-            (path := Path(folder) / "task.yaml").write_text(yaml.safe_dump(task))
-            return atros.Recognizer(path, self._model)
-
-
-def example(case: Case) -> Example | None:
-    """The case as calibration sees it, before anything is rejected."""
-    engine = case.recognizer._engine
-    samples, meter = 32768 * case.samples, Meter(RATE)
-    meter.feed(samples)
-    path = engine.borrow().decode(engine.scoring()(engine.model.front_end.features(samples), True))
-    result = replace(engine.reader, sensitivity=1).read(path, meter, {})
-    right = is_right(result, case.truth)
-    words_right = [right] * len(result.words) if right or not case.in_task else []
-    return (
-        Example(stretches_of(path, engine.task.transducer), right, case.in_task, words_right)
-        if result.accepted
-        else None
-    )
+        return atros.Recognizer(atros.Task.from_yaml(yaml.safe_dump(task)), self._model)
 
 
 @click.command(help=__doc__)
 @click.argument("names", nargs=-1)
 @click.option("--model")
-@click.option("--fit", is_flag=True, help="Instead, fit a confidence calibration to every other case and print it.")
-def main(names: list[str], model: str | None, fit: bool) -> None:
+def main(names: list[str], model: str | None) -> None:
     sets = {name: cases for name, cases in Sets(model).all().items() if name in names or not names}
-    if fit:
-        examples = [example(case) for cases in sets.values() for case in list(cases())[::2]]
-        click.echo(calibrate([found for found in examples if found]))
-        return
     print_head("Set", "Cases", "Accepted and right", "Accepted and wrong", "Rejected")
     for name, cases in sets.items():
         results = [(case.recognizer.decode(case.samples, sample_rate=RATE), case.truth) for case in cases()]

@@ -18,6 +18,7 @@ from atros.cli.training_inputs import commonest_rate, lexicon_and_language
 from atros.formats.corpora import read_corpus
 from atros.lexicon.lexicon import Lexicon
 from atros.model import Model
+from atros.search.confidence import Calibration
 from atros.training.acoustic.acoustics import ACOUSTIC_SCALE, SILENCE, Acoustics, front_end_for
 from atros.training.acoustic.confidence import calibration_for
 from atros.training.acoustic.plan import Options, stages_for
@@ -101,7 +102,7 @@ class Trainer:
             letters=self._transcripts.letters,
             adapted=run.result_of(stage).mixtures if stage == "sat" else None,
             acoustic_scale=ACOUSTIC_SCALE,
-            calibration=calibration_for(Segmenter.of(plain, run.spoken), run.held_out(plain.front_end)),
+            calibration=calibration_for(Segmenter.of(plain, run.spoken), run.held_out(plain.front_end), Calibration()),
         )
 
     def _neural_stage(self, options: NeuralOptions) -> Callable[[Run], Model]:

@@ -10,7 +10,7 @@ from atros.language.transducer import ANY_PHONE, EPSILON, Transducer
 
 SLOT = "keyword"
 # A head start puts a doubtful keyword on the best path, where its confidence can decide.
-SETTINGS = {"word_penalty": -10.0, "lattice_beam": 0}
+SETTINGS = {"word_penalty": -40.0, "lattice_beam": 0}
 
 
 def keyword_transducer(phrases: Sequence[str], speech: Speech) -> Transducer:

@@ -11,7 +11,7 @@ from atros.base.errors import require
 from atros.language.transducer import ANY_PHONE, NONE, Transducer
 from atros.search.decoder import Path, Step
 
-_USUAL_POSTERIOR = 0.9  # stands in where there is no lattice
+_USUAL_POSTERIOR = 0.99  # stands in where there is no lattice
 
 
 class Stretch(NamedTuple):
@@ -61,7 +61,7 @@ class Evidence(NamedTuple):
         """Whether this sounds like the task's speech on the whole, though some words may be wrong."""
         frames = max(sum(word.frames for word in self.words), 1)
         posterior = sum(word.frames * word.posterior for word in self.words) / frames
-        return 1.0, sum(word.gain for word in self.words) / frames, posterior - _USUAL_POSTERIOR
+        return 1.0, sum(word.gain for word in self.words) / frames, posterior - 1
 
     def for_sentence(self) -> tuple[float, ...]:
         """Whether it is right throughout. One bent word, or speech hidden in a pause, shows as a run of losses.
@@ -76,22 +76,31 @@ class Evidence(NamedTuple):
         brevity = 100 / (50 + sum(word.frames for word in self.words))
         return 1.0, worst_word, math.sqrt(-worst_run), brevity, self.doubt
 
-    def for_keyword(self) -> tuple[float, ...]:
-        return 1.0, sum(word.gain for word in self.words) / 100
+
+def keyword_evidence(legs: Sequence[Leg]) -> tuple[float, ...]:
+    """Every phone counts alike, so that a long vowel cannot cover for a missing consonant. They must be traced."""
+    rates = []
+    for step, stretch, phones in legs:
+        frame, lead = step.frame - stretch.frames, step.score - step.rival - stretch.gain
+        for phone in phones if stretch.is_word and stretch.frames else ():
+            rates.append((phone.score - phone.rival - lead) / (phone.frame - frame))
+            frame, lead = phone.frame, phone.score - phone.rival
+    return 1.0, sum(rates) / len(rates)
 
 
 def word_evidence(word: Stretch) -> tuple[float, ...]:
-    return 1.0, word.gain / math.sqrt(max(word.frames, 1)), word.posterior - _USUAL_POSTERIOR
+    odds = (0.01 + word.posterior) / (1.01 - word.posterior)  # a lattice lacks too much to be surer than this
+    return 1.0, word.gain / math.sqrt(max(word.frames, 1)), math.log(odds)
 
 
 @dataclass(frozen=True)
 class Calibration:
     """Logistic weights for each kind of evidence. The defaults were fitted to `sphinx-en-us`."""
 
-    word: tuple[float, ...] = (1.329, 0.268, 0.0)
-    speech: tuple[float, ...] = (1.458, 1.372, 0.0)
-    sentence: tuple[float, ...] = (5.621, 0.222, -0.133, -3.407, 0.0)
-    keyword: tuple[float, ...] = (0.0, 1.0)
+    word: tuple[float, ...] = (-1.858, 0.159, 0.71)
+    speech: tuple[float, ...] = (1.603, 1.414, 3.74)
+    sentence: tuple[float, ...] = (5.882, 0.206, -0.166, -3.615, -1.138)
+    keyword: tuple[float, ...] = (-0.6, 2.0)
 
     def __post_init__(self) -> None:
         parts = self.word, self.speech, self.sentence, self.keyword
@@ -103,13 +112,17 @@ class Calibration:
     def of_word(self, word: Stretch) -> float:
         return _probability(self.word, word_evidence(word))
 
-    def of_keyword(self, evidence: Evidence) -> float:
-        return _probability(self.keyword, evidence.for_keyword())
+    def of_keyword(self, legs: Sequence[Leg]) -> float:
+        return _probability(self.keyword, keyword_evidence(legs))
 
     def of_utterance(self, evidence: Evidence, open_ended: bool) -> float:
         if open_ended:
             return _probability(self.speech, evidence.for_speech())
         return _probability(self.sentence, evidence.for_sentence())
+
+
+# Fitted to the bundled model.
+FOR_NETWORKS = Calibration((-1.0, 0.1, 0.7), (2.0, 0.5, 1.0), (10.0, 0.037, -0.371, -3.941, -0.857), (1.3, 0.5))
 
 
 def _probability(weights: Sequence[float], evidence: Sequence[float]) -> float:

@@ -21,6 +21,7 @@ class Example(NamedTuple):
     right: bool
     in_task: bool  # the speech was of the task's kind, even if it was misheard
     words_right: Sequence[bool] = ()  # one for each word, if that is known
+    only_words: bool = False  # as from dictation, whose sentences are seldom right throughout
 
 
 def calibrate(examples: Sequence[Example], prior: Calibration | None = None) -> Calibration:
@@ -30,6 +31,7 @@ def calibrate(examples: Sequence[Example], prior: Calibration | None = None) -> 
         for example in examples
         for word, right in zip(example.evidence.words, example.words_right, strict=False)
     ]
+    examples = [example for example in examples if not example.only_words]
     return Calibration(
         word=_logistic(words, prior.word if prior else None),
         speech=_logistic(
@@ -40,6 +42,7 @@ def calibrate(examples: Sequence[Example], prior: Calibration | None = None) -> 
             [(example.evidence.for_sentence(), example.right) for example in examples],
             prior.sentence if prior else None,
         ),
+        keyword=(prior or Calibration()).keyword,
     )
 
 

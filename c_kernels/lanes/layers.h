@@ -99,23 +99,25 @@ void KERNEL(apply_layer)(const atros_layer *layer, const float *input, int32_t c
         for (size_t unit = 0; unit < outputs; unit++) output[unit] += input[unit];
 }
 
-/* One frame's logits become its scores. */
+/* One frame's logits become its scores. A phone as a whole stands in for any of its triphones: their sum would be too
+ * easy to beat, and their best too hard, so it scores midway. */
 void KERNEL(score_logits)(const atros_neural *network, float *logits, float *scores) {
-    int32_t phones = network->phones, outputs = network->first_output[phones];
+    int32_t phones = network->phones, outputs = network->first_output[phones], i;
     float best = largest(logits, outputs, 1, -INFINITY), total = 0;
-    for (int32_t i = 0; i < outputs; i++) {
+    for (i = 0; i < outputs; i++) {
         float logit = logits[i] - best;
-        scores[phones + i] = logits[i] = logit > -50 ? logit : -50; /* which catches not-a-number too */
+        logits[i] = logit > -50 ? logit : -50; /* which catches not-a-number too */
+        scores[phones + i] = logits[i] - network->log_priors[phones + i];
     }
-    int32_t i = 0;
-    for (; outputs - i >= WIDTH; i += WIDTH) store(logits + i, exponential(load(logits + i)));
+    for (i = 0; outputs - i >= WIDTH; i += WIDTH) store(logits + i, exponential(load(logits + i)));
     for (; i < outputs; i++) logits[i] = expf(logits[i]);
     for (int32_t phone = 0; phone < phones; phone++) {
-        float sum = 0;
-        for (i = network->first_output[phone]; i < network->first_output[phone + 1]; i++) sum += logits[i];
-        scores[phone] = logf(sum);
+        int32_t first = network->first_output[phone], end = network->first_output[phone + 1];
+        float sum = 0, likeliest = largest(scores + phones + first, end - first, 1, -INFINITY);
+        for (i = first; i < end; i++) sum += logits[i];
+        scores[phone] = (logf(sum) - network->log_priors[phone] + likeliest) / 2;
         total += sum;
     }
     total = logf(total);
-    for (i = 0; i < phones + outputs; i++) scores[i] = network->scale * (scores[i] - total - network->log_priors[i]);
+    for (i = 0; i < phones + outputs; i++) scores[i] = network->scale * (scores[i] - total);
 }

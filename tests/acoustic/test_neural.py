@@ -36,7 +36,9 @@ def float_scores(frames):
         frames = np.maximum(frames, 0 if layer.rectify else -np.inf) + (taps[:, layer.present] if layer.bypass else 0)
     posteriors = np.exp(frames) / np.exp(frames).sum(axis=1, keepdims=True)
     by_phone = [part.sum(axis=1) for part in np.split(posteriors, [1, 4], axis=1)]
-    return 2 * (np.log(np.column_stack([*by_phone, posteriors])) - NETWORK.log_priors)
+    scores = np.log(np.column_stack([*by_phone, posteriors])) - NETWORK.log_priors
+    scores[:, :3] = (scores[:, :3] + np.maximum.reduceat(scores[:, 3:], [0, 1, 4], axis=1)) / 2
+    return 2 * scores
 
 
 @pytest.mark.parametrize("length", [1, 2, 3, 4, 50])

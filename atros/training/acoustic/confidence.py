@@ -20,8 +20,8 @@ _EXCERPTS, _MOST_WORDS, _RIVALS = 400, 8, 6
 _FEWEST_EXAMPLES = 30
 
 
-def calibration_for(segmenter: Segmenter, held_out: Sequence[tuple[str, Floats]]) -> Calibration:
-    """From texts with their frames. With too little held-out speech, the defaults."""
+def calibration_for(segmenter: Segmenter, held_out: Sequence[tuple[str, Floats]], prior: Calibration) -> Calibration:
+    """From texts with their frames. With too little held-out speech, the prior."""
     lexicon, rng, examples = segmenter.lexicon, np.random.default_rng(0), []
     for words, frames in _excerpts(segmenter, held_out, rng):
         changed = int(rng.integers(len(words)))
@@ -29,7 +29,7 @@ def calibration_for(segmenter: Segmenter, held_out: Sequence[tuple[str, Floats]]
             choices = [_rivals(word, lexicon, rng) if place in wrong else [word] for place, word in enumerate(words)]
             examples += _judge(segmenter, choices, frames, [place not in wrong for place in range(len(words))])
     enough = min(sum(e.right for e in examples), sum(not e.in_task for e in examples)) >= _FEWEST_EXAMPLES
-    return calibrate(examples, prior=Calibration()) if enough else Calibration()
+    return calibrate(examples, prior) if enough else prior
 
 
 def _excerpts(

@@ -13,7 +13,7 @@ from atros.audio import AUDIO_SUFFIXES, read_audio
 from atros.base.errors import AtrosError, require
 from atros.base.native import Floats
 from atros.features.frontend import FrontEnd
-from atros.search.confidence import Calibration
+from atros.search.confidence import FOR_NETWORKS, Calibration
 from atros.search.settings import Settings
 from atros.training.acoustic.confidence import calibration_for
 from atros.training.acoustic.run import Run
@@ -84,7 +84,7 @@ def train_network(
 
 def calibrate_network(run: Run, neural: Neural) -> Calibration:
     scored = [(text, neural.scores(features)) for text, features in run.held_out(neural.front_end)]
-    return calibration_for(neural.segmenter(run.spoken), scored)
+    return calibration_for(neural.segmenter(run.spoken), scored, FOR_NETWORKS)
 
 
 def _log_priors(lessons: Sequence[Lessons], outputs: int, silence: int) -> Floats:
