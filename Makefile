@@ -7,7 +7,7 @@ C_WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Werror
 
 .PHONY: demo test lint clean
 
-demo: $(VENV)/with-sphinx
+demo: $(VENV)/with-core
 	$(BIN)/atros decode tasks/home tasks/home/synthetic.jsonl
 
 test: $(VENV)/with-dev
@@ -26,7 +26,7 @@ clean:
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
-# Installs the checkout in place with one extra. That compiles the kernels.
+# Installs the checkout in place with one extra, or with none for "core". That compiles the kernels.
 $(VENV)/with-%: $(BUILD_INPUTS) | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.$(filter-out [core],[$*])'
 	@touch $@

@@ -1,9 +1,11 @@
 """Learns a voice from a first pass over its speech, and decodes again with what was learnt."""
 
 import warnings
+from bisect import bisect
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -79,7 +81,7 @@ def _fit(model: Model, lessons: Sequence[_Lesson], methods: Collection[str]) -> 
     """Each method works on what the ones before it have left."""
     profile, phones = Profile(checksum_of(model)), [lesson.phones for lesson in lessons]
     if "vtln" in methods and not model.front_end.htk:
-        enough = np.cumsum([lesson.speech for lesson in lessons]).searchsorted(_SPEECH_FOR_A_WARP) + 1
+        enough = bisect(list(accumulate(lesson.speech for lesson in lessons)), _SPEECH_FOR_A_WARP) + 1
         profile = replace(profile, warp=_best_warp(model, lessons[:enough]))
     if not model.mixtures:
         return profile

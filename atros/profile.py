@@ -3,8 +3,6 @@
 import zlib
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from atros.acoustic.mllr import Regression, Shifts
 from atros.base import storage
 from atros.base.errors import StrPath, require
@@ -45,8 +43,8 @@ METHODS = "vtln", "fmllr", "mllr", "map"
 
 
 def checksum_of(model: Model) -> int:
-    scorer = model.network.layers[-1].biases if model.network else model.mixtures.means[0] if model.mixtures else b""
-    return zlib.crc32(np.ascontiguousarray(model.hmms.senones), zlib.crc32(np.ascontiguousarray(scorer)))
+    scorer = model.network.layers[-1].biases if model.network else model.mixtures.means[0] if model.mixtures else None
+    return zlib.crc32(model.hmms.senones.tobytes() + (b"" if scorer is None else scorer.tobytes()))
 
 
 def adapted(model: Model, profile: Profile) -> Model:

@@ -1,6 +1,6 @@
-"""atros beside PocketSphinx: the same model and recordings, one core, whole processes, warm caches.
+"""atros beside PocketSphinx: the same recordings, one core, whole processes, warm caches.
 
-The speed ratio of a row is its CPU time over that of atros.
+The speed ratio of a row is its CPU time over that of atros with the first model.
 """
 
 import json
@@ -66,18 +66,21 @@ PEERS = [peer for contest in CONTESTS.values() for peer in contest.peers]
 @click.command(help=__doc__)
 @click.argument("sets", nargs=-1, type=click.Choice(list(CONTESTS)))
 @click.option("--peer", "peers", multiple=True, type=click.Choice([*PEERS, "none"]), help="Run only these peers.")
+@click.option("--model", "models", multiple=True, default=["en", "sphinx-en-us"], help="A model for atros.")
 @click.option("--limit", type=click.IntRange(min=1), help="Use this many utterances, spread over each set.")
 @click.option("--set", "changes", multiple=True, metavar="NAME=VALUE", help="Change a search setting of atros.")
 @click.option("--core", type=click.Choice(sorted(os.sched_getaffinity(0))), default=max(os.sched_getaffinity(0)))
 @click.option("--data", type=click.Path(exists=True, file_okay=False), default=str(DATA))
-def main(sets: list[str], peers: list[str], limit: int | None, changes: list[str], core: int, data: str) -> None:
+def main(
+    sets: list[str], peers: list[str], models: list[str], limit: int | None, changes: list[str], core: int, data: str
+) -> None:
     os.chdir(data)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"  # both engines read audio through NumPy
     print_head(*COLUMNS)
     for name in sets or CONTESTS:
         contest, our_seconds = CONTESTS[name], 0.0
         utterances = spread(read_manifest(contest.manifest), limit)
-        for engine, command in _engines(contest, peers or PEERS, changes):
+        for engine, command in _engines(contest, peers or PEERS, models, changes):
             _run(command, utterances[:1], core)  # fills the caches, of compiled forms and of the disk
             trials, (_, seconds, megabytes) = _run(command, utterances, core)
             our_seconds = our_seconds or seconds
@@ -86,10 +89,13 @@ def main(sets: list[str], peers: list[str], limit: int | None, changes: list[str
             print_row(f"{name} ({len(trials)})", engine, contest.accuracy(trials), *costs)
 
 
-def _engines(contest: Contest, peers: list[str], changes: list[str]) -> Iterator[tuple[str, list[str]]]:
+def _engines(
+    contest: Contest, peers: list[str], models: list[str], changes: list[str]
+) -> Iterator[tuple[str, list[str]]]:
     """Commands that lack only their manifest. Ours comes first, since the others are compared with it."""
-    options = ["--json", "--model=sphinx-en-us", *(f"--set={change}" for change in changes)]
-    yield " ".join(["atros", *changes]), [sys.executable, "-m", "atros", "decode", *options, contest.task]
+    for model in models:
+        options = ["--json", f"--model={model}", *(f"--set={change}" for change in changes)]
+        yield " ".join(["atros", model, *changes]), [sys.executable, "-m", "atros", "decode", *options, contest.task]
     for peer, config in contest.peers.items():
         if peer in peers:
             yield f"PocketSphinx {peer}", [sys.executable, str(HERE / "pocketsphinx_peer.py"), json.dumps(config)]

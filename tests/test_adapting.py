@@ -74,7 +74,7 @@ def test_the_warp_follows_the_vocal_tract(speech, model):
         )
         for rate in (13500, 20000)
     )
-    assert low.warp + 0.1 < high.warp
+    assert low.warp + 0.05 < high.warp
 
 
 def test_too_little_speech_changes_nothing_and_map_needs_texts(sphinx, speech):

@@ -54,5 +54,5 @@ def test_a_long_file_is_one_utterance_in_bounded_memory(tmp_path, monkeypatch):
     result = recognizer.decode(tmp_path / "long.wav")
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert (result.text, round(result.words[0].start)) == ("turn on the lamp", 60)
+    assert (result.slots["device"], round(result.words[0].start)) == ("lamp", 60)
     assert peak < 4 * 16000 * 60

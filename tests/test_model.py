@@ -88,9 +88,18 @@ def test_parts_must_fit(folder):
             replace(model, **change)
 
 
-def test_the_default_model_is_the_wheels():
-    pytest.importorskip("pocketsphinx")
+def test_the_default_model_is_ours_wherever_the_program_runs(monkeypatch, tmp_path):
+    monkeypatch.setitem(sys.modules, "pocketsphinx", None)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "en").mkdir()
     model = Model.load()
+    assert model.network and model.network.reach[1] * model.front_end.frame_seconds <= 0.2
+    assert (Model.load("en").language, len(model.lexicon["read"])) == ("en", 2)
+
+
+def test_the_wheels_model_has_a_name():
+    pytest.importorskip("pocketsphinx")
+    model = Model.load("sphinx-en-us")
     assert (model.language, model.fillers.words) == ("en", ("[noise]", "[speech]"))
     assert [variant.phones for variant in model.lexicon["read"]] == [("R", "EH", "D"), ("R", "IY", "D")]
     assert sphinx_wheel.language_model_path().read_bytes().startswith(b"Trie Language Model")

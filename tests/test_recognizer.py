@@ -50,7 +50,7 @@ def test_threads_share_a_recognizer(robot):
 
 @pytest.mark.parametrize("settings", [{}, {"phone_look_ahead": 6}])
 def test_a_stream_gives_partials_and_one_result_whatever_the_chunks(settings):
-    recognizer, results = atros.Recognizer(ROBOT / "robot.gram", **settings), []
+    recognizer, results = atros.Recognizer(ROBOT / "robot.gram", "sphinx-en-us", **settings), []
     for size in (333, 3200, 10**6):
         stream, data = recognizer.stream(16000), SAMPLES.tobytes()
         events = [event for at in range(0, len(data), size) for event in stream.feed(data[at : at + size])]
@@ -79,7 +79,8 @@ def test_next_to_no_audio_is_not_accepted(robot, length):
 )
 def test_each_technique_saves_work_and_keeps_the_answer(setting, value, counter):
     wide = {"beam": 150, "phone_beam": 150, "phone_look_ahead_weight": 2}
-    free, pruned = (atros.Recognizer(ROBOT / "robot.gram", **s).decode(AUDIO) for s in (wide, wide | {setting: value}))
+    recognizers = (atros.Recognizer(ROBOT / "robot.gram", "sphinx-en-us", **s) for s in (wide, wide | {setting: value}))
+    free, pruned = (recognizer.decode(AUDIO) for recognizer in recognizers)
     assert free.text == pruned.text == TEXT
     assert pruned.counters[counter] < 0.9 * free.counters[counter]
 
@@ -130,6 +131,7 @@ def test_real_speech_with_each_kind_of_sphinx_model(sphinx_testdata, tmp_path, b
     assert digits == "two nine three four zero"
 
 
-def test_real_dictation(sphinx_testdata):
+@pytest.mark.parametrize(("model", "words"), [("sphinx-en-us", "he might even have been made"), ("en", "made amiable")])
+def test_real_dictation(sphinx_testdata, model, words):
     audio = sphinx_testdata / "librivox/sense_and_sensibility_01_austen_64kb-0930.wav"
-    assert "he might even have been made" in atros.Recognizer("dictation").decode(audio).text
+    assert words in atros.Recognizer("dictation", model).decode(audio).text

@@ -122,7 +122,7 @@ def _warn(message: str) -> None:
 
 def _sounddevice() -> Any:
     try:
-        import sounddevice  # type: ignore[import-untyped]
+        import sounddevice
     except ImportError as error:
         raise AtrosError("a microphone needs sounddevice; run: pip install 'atros[mic]'") from error
     except OSError as error:

@@ -27,7 +27,7 @@ class Recording(NamedTuple):
         """Those of the utterance's span, with a full scale of one, as the library takes them."""
         import numpy as np
 
-        return np.concatenate(list(self.blocks(target_rate, raw_rate))) / np.float32(32768)
+        return np.asarray(np.concatenate(list(self.blocks(target_rate, raw_rate))) / 32768, np.float32)
 
     def blocks(self, target_rate: int, raw_rate: int | None) -> "Iterator[Floats]":
         """The same a block at a time, at the scale of 16 bits."""

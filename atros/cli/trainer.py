@@ -165,7 +165,8 @@ class Trainer:
             draft.write_text(report(summary, record.likelihoods, suspect, skipped, guessed), "utf-8", "replace")
         for problem in skipped[:3]:
             console.warning(f"skipped {problem.id}: {problem.cause}")
-        if unheard := sorted({*run.phones} - {*run.spoken.phone_names, SILENCE}):
+        is_tuned = self._start and self._start.network
+        if not is_tuned and (unheard := sorted({*run.phones} - {*run.spoken.phone_names, SILENCE})):
             console.warning(f"no transcript has the phones {' '.join(unheard)}, so words with them will be heard badly")
         return summary | {"report": str(path)}
 

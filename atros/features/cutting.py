@@ -56,7 +56,7 @@ def _cut(front_end: FrontEnd, samples: Floats, first: int) -> list[Piece]:
     return found
 
 
-def _cuts(cepstra: Floats, level: Floats, speech: np.ndarray) -> list[int]:
+def _cuts(cepstra: Floats, level: np.ndarray, speech: np.ndarray) -> list[int]:
     pauses: dict[int, int] = {}  # the length of each, by its middle
     changes: dict[int, float] = {}
     for after in (np.flatnonzero(np.diff(speech) > _LEAST_PAUSE) + 1).tolist():

@@ -53,7 +53,7 @@ class Trellis:
         language = self.graph.language_weight * links["language"].astype(float)
         scores = language + links["penalty"], np.cumsum(language + links["acoustic"]), links["rival"]
         rows = zip(links[["frame", "label", "arc"]].tolist(), np.column_stack(scores).tolist(), strict=True)
-        return Path([Step(*place, NONE, NONE, *values) for place, values in rows], complete=True)
+        return Path([Step._make((*place, NONE, NONE, *values)) for place, values in rows], complete=True)
 
     def legs(self, path: Path) -> list[Leg]:
         """With the words' posteriors."""

@@ -53,7 +53,7 @@ class WordGraph:
     @cached_property
     def scores(self) -> Doubles:
         """By link, on the scale of the language's log probabilities."""
-        return np.asarray(self.acoustic, float) / self.language_weight + self.language
+        return np.asarray(self.acoustic.astype(float) / self.language_weight + self.language)
 
     @cached_property
     def posteriors(self) -> Doubles:
@@ -138,9 +138,8 @@ class WordGraph:
     def _totals(self, best_only: bool, backward: bool) -> Doubles:
         totals, step = np.full(len(self.times), -np.inf), -1 if backward else 1
         totals[-backward] = 0
-        columns = (
-            np.ascontiguousarray(column[::step]) for column in (*(self.source, self.target)[::step], self.scores)
-        )
+        links: list[np.ndarray] = [*(self.source, self.target)[::step], self.scores]
+        columns = (np.ascontiguousarray(column[::step]) for column in links)
         lib.atros_path_totals(*map(pointer, columns), len(self.source), best_only, pointer(totals))
         return totals
 

@@ -27,7 +27,7 @@ def test_the_report_as_json_is_one_object(run):
     report = json.loads(run("eval robot.gram list.jsonl --json --counters --jobs 2", status=1).stdout)
     assert (report["utterances"], report["failed"], report["wer"]) == (2, 1, 0.125)
     assert [mistake["id"] for mistake in report["worst"]] == ["synthetic-turn"]
-    assert report["counters"]["frames"] == pytest.approx(100 * report["audio_seconds"], abs=5)
+    assert report["counters"]["frames"] == pytest.approx(report["audio_seconds"] / 0.03, abs=5)
 
 
 def test_a_manifest_without_labels_gets_a_warning(run, manifest):

@@ -60,7 +60,7 @@ def test_a_model_from_nothing_hears_new_sentences_and_the_report_names_the_bad_o
     model, report = atros.Model.load(tmp_path / "m"), (tmp_path / "m.report.html").read_text("utf-8")
     assert (model.language, model.front_end.transform.shape) == ("en", (40, 91))
     assert model.adapted and model.look_ahead
-    stream = atros.Recognizer(digits, model).stream(16000)
+    stream = atros.Recognizer(digits, model).stream(16000, endpoints=False)
     stream.feed(soundfile.read(rows[60]["audio"])[0])
     assert stream.finish().text == rows[60]["text"]
     assert f"&lt;b&gt;wrong&lt;/b&gt; ({wrong['audio']})<td>the text does not fit" in report
@@ -98,6 +98,17 @@ def test_a_corpus_with_nothing_usable_gets_one_sentence(tmp_path):
     assert "gone.wav" in line
 
 
+def test_the_bundled_network_can_be_fine_tuned(rows, digits, tmp_path):
+    pytest.importorskip("torch")
+    corpus = write(tmp_path / "train.jsonl", rows[:10])
+    atros_says("train", corpus, "-o", tmp_path / "m", "-j", 1, "--neural", "--from", "en")
+    before, after = atros.Model.load(), atros.Model.load(tmp_path / "m")
+    old, new = (model.network.layers[3].weights.astype(float).ravel() for model in (before, after))
+    assert 0.99 < np.corrcoef(old, new)[0, 1] < 1
+    assert after.lexicon.words == before.lexicon.words
+    assert word_error_rate(digits, rows, tmp_path / "m") <= 0.05
+
+
 def test_a_network_learns_from_the_gaussians_and_resumes(rows, digits, tmp_path):
     pytest.importorskip("torch")
     (tmp_path / "noise").mkdir()
@@ -109,7 +120,7 @@ def test_a_network_learns_from_the_gaussians_and_resumes(rows, digits, tmp_path)
     assert word_error_rate(digits, rows, tmp_path / "m") <= 0.1
     recognizer, streamed = atros.Recognizer(digits, tmp_path / "m"), []
     for size in (700, 10**6):
-        stream = recognizer.stream(16000)
+        stream = recognizer.stream(16000, endpoints=False)
         for chunk in soundfile.blocks(rows[60]["audio"], size):
             stream.feed(chunk)
         streamed.append(stream.finish())

@@ -26,9 +26,10 @@ class Augmenter:
         """`silence` is its output, `speech` gives recordings for babble, and `sounds` are everyday ones or music."""
         self._rng, self._silence = rng, silence
         self._hiss = [self._coloured(2 * RATE, rng.uniform(-0.2, 1.2)) for _ in range(8)]
-        self._babble = sum(_tape((_levelled(speech()) for _ in count()), 20) for _ in range(5))
-        self._scenes = _tape(self._events([sound for sound in sounds if len(sound) >= 4 * RATE]), 240)
-        self._clatter = sum(_tape(self._events([s for s in sounds if len(s) < 4 * RATE]), 60) for _ in range(3))
+        self._babble = np.sum([_tape((_levelled(speech()) for _ in count()), 20) for _ in range(5)], axis=0)
+        short, long = ([sound for sound in sounds if (len(sound) >= 4 * RATE) == is_long] for is_long in (False, True))
+        self._scenes = _tape(self._events(long), 240)
+        self._clatter = np.sum([_tape(self._events(short), 60) for _ in range(3)], axis=0)
 
     def __call__(self, samples: Floats, outputs: Outputs) -> tuple[Floats, Outputs]:
         samples, outputs = self._at_another_speed(samples, outputs)
@@ -94,7 +95,7 @@ class Augmenter:
             piece = sound[self._rng.integers(max(len(sound) - 5 * RATE, 1)) :][: 5 * RATE].astype(np.float32)
             piece = _faster(piece, self._rng.choice([0.8, 1, 1, 1.25, 1.5]))
             piece[1:] -= self._rng.uniform(-0.6, 1) * piece[:-1]
-            yield np.pad(_levelled(piece) * self._fainter(0, 15), (0, self._rng.integers(1, RATE // 4)))
+            yield np.pad(_levelled(piece) * self._fainter(0, 15), (0, int(self._rng.integers(1, RATE // 4))))
 
     def _coloured(self, length: int, slope: float) -> Floats:
         spectrum = np.fft.rfft(self._rng.standard_normal(_quick_size(length), np.float32))

@@ -47,7 +47,8 @@ class _Block(nn.Module):
         sizes = weights.norm(dim=1) + 1e-9  # apart, so that one rate of learning suits every layer
         block.linear.weight.data, block.norm.weight.data = weights / sizes[:, None], sizes
         block.norm.bias.data = torch.tensor(layer.biases)
-        return block.eval()
+        block.eval()
+        return block
 
     def forward(self, frames: Tensor) -> Tensor:
         count, present, dilation, stride, bypass = self.shape

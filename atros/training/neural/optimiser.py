@@ -28,17 +28,15 @@ class Optimiser:
         adam = [value for other in self._others for value in self._adam.state[other].values()]
         return {f"optimiser.{index}": tensor for index, tensor in enumerate([*self._momenta, *adam])}
 
-    @torch.no_grad()
     def step(self, rate: float) -> None:
         self._adam.param_groups[0]["lr"] = rate
         self._adam.step()
         self._adam.zero_grad()
         for weights, momentum in zip(self._weights, self._momenta, strict=True):
-            assert weights.grad is not None
             momentum.copy_(momentum.lerp(weights.grad, 1 - _MOMENTUM).hardshrink(_NEGLIGIBLE))
             direction = _orthogonal(weights.grad.lerp_(momentum, _MOMENTUM))
             # Scaled to the size of Adam's steps, so that one rate serves both.
-            weights.mul_(1 - rate * _WEIGHT_DECAY).add_(direction, alpha=-rate * 0.2 * max(weights.shape) ** 0.5)
+            weights.data.mul_(1 - rate * _WEIGHT_DECAY).add_(direction, alpha=-rate * 0.2 * max(weights.shape) ** 0.5)
             weights.grad = None
 
 

@@ -1,7 +1,6 @@
 """From lessons to a neural scorer: a new one, or an old one fine-tuned."""
 
 import hashlib
-import zlib
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
@@ -67,9 +66,10 @@ def train_network(
     """`start` is a network to fine-tune, or the width of a new one."""
     hmms, silence = targets.hmms, int(targets.first_output[targets.hmms.silence])
     torch.manual_seed(0)
+    name: object  # tells its checkpoint from that of another start
     if isinstance(start, Neural):
         front_end, floats, scale = start.front_end, FloatNetwork.of(start.network), start.scale
-        schedule, name = Schedule(rounds, peak_rate=3e-4, frames_only=0), zlib.crc32(start.network.layers[-1].biases)
+        schedule, name = Schedule(rounds, peak_rate=3e-4, frames_only=0), start.network.layers[-1].biases.tolist()
     else:
         front_end, scale = _FRONT_END.with_prior(_sample(lessons)), ACOUSTIC_WEIGHT * Settings.language_weight
         log_priors = _log_priors(lessons, hmms.senone_count - len(hmms.phones), silence)
