@@ -45,4 +45,5 @@ def test_a_process_is_pinned_and_charged_for_its_own_memory_alone():
 def test_both_engines_get_a_row(shared):
     command = [sys.executable, "-m", "benchmarks.versus_pocketsphinx", "coffee", "--peer=fsg", "--limit=1"]
     rows = subprocess.check_output(command, cwd=Path(__file__).parents[1], text=True).strip().splitlines()[2:]
-    assert [row.split(" | ")[1:3] for row in rows] == [["atros", "100.0% right"], ["PocketSphinx fsg", "100.0% right"]]
+    engines = "atros en", "atros sphinx-en-us", "PocketSphinx fsg"
+    assert [row.split(" | ")[1:3] for row in rows] == [[engine, "100.0% right"] for engine in engines]
