@@ -68,10 +68,11 @@ class Reader:
         return assemble(words, meaning, reason, **rest)
 
     def read_partial(self, search: Search, heard: Heard) -> Result:
-        """The words and their meaning so far. It is too early to accept or reject them."""
-        words, meaning = self._said(legs_of(search.path(finished=False), self.transducer), heard)
+        """The words and their meaning so far. It is too early to accept them, but not to say if they are speech."""
+        words, meaning = self._said(legs := legs_of(search.path(finished=False), self.transducer), heard)
+        confidence = self.model.calibration.of_voice(Evidence.of(legs))
         progress = heard.times | {"complete": False, "counters": search.counters()}
-        return with_meaning(words, meaning, accepted=False, confidence=0.0, **progress)
+        return with_meaning(words, meaning, accepted=False, confidence=confidence, **progress)
 
     def accepts(self, confidence: float) -> bool:
         return confidence >= 1 - self.settings.sensitivity

@@ -19,7 +19,7 @@ class KeywordReader(Reader):
         legs = legs_of(search.path(finished), self.transducer) if heard.meter.has_syllable else []
         found = [self._keyword(piece, heard) for piece in self.pieces(legs)]
         rest: dict[str, Any] = heard.times | {"counters": search.counters()}
-        if not (sure := [result for result in found if self.accepts(result.confidence)]):
+        if not (sure := [result for result in found if result.accepted and self.accepts(result.confidence)]):
             best = max((result.confidence for result in found), default=0.0)
             reason = "no keyword was heard" if legs else NO_SPEECH
             return Result(text="", accepted=False, confidence=best, reason=reason, **rest)
@@ -47,6 +47,6 @@ class KeywordReader(Reader):
                     yield legs[first : index + 1]
 
     def _keyword(self, legs: list[Leg], heard: Heard) -> Result:
-        confidence = self.model.calibration.of_keyword(legs)
-        result = with_meaning(*self._said(legs, heard), accepted=True, confidence=confidence)
+        (words, meaning), confidence = self._said(legs, heard), self.model.calibration.of_keyword(legs)
+        result = with_meaning(words, meaning, accepted=not meaning.refusal, confidence=confidence)
         return replace(result, entities=tuple(replace(entity, confidence=confidence) for entity in result.entities))

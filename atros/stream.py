@@ -17,16 +17,18 @@ from atros.task import Task
 if TYPE_CHECKING:
     from atros.recognizer import Recognizer
 
+_FINISHED = "this stream is finished; start a new one"
+
 
 class Stream:
-    """One conversation. Make it with `Recognizer.stream`, and use it from one thread at a time."""
+    """One conversation. Make it with `Recognizer.stream`, and feed it from one thread at a time."""
 
     def __init__(
         self, engine: Engine, sample_rate: int, waker: Engine | None, timeouts: Timeouts, endpoints: bool
     ) -> None:
         self._reader = ChunkReader(sample_rate, engine.model.front_end.sample_rate)
         self._listener, self._whole = Listener(engine, waker, timeouts, endpoints), engine  # with all its intents
-        self._finished, self._lock = False, Lock()
+        self._finished, self._feeding, self._changing = False, Lock(), Lock()
         if waker:
             self._check_rate(waker)
 
@@ -69,13 +71,14 @@ class Stream:
         *,
         intents: Iterable[str] | None = None,
         slots: Mapping[str, Iterable[str] | Mapping[str, Any]] | None = None,
-        wake: bool = False,
+        awake: bool = False,
     ) -> None:
         """Listen for another task, or with other lists in its slots; and for these of its intents, or else for all.
 
-        With `wake`, the next utterance needs no wake phrase.
+        With `awake`, the next utterance needs no wake phrase. Any thread may call this.
         """
-        with self._turn():
+        with self._changing:
+            require(not self._finished, _FINISHED)
             whole = self._whole
             if isinstance(task, Task | str | PathLike):
                 whole = whole.with_task(task if isinstance(task, Task) else Task.load(task))
@@ -83,7 +86,8 @@ class Stream:
                 self._check_rate(whole := task._engine)
             if slots:
                 whole = whole.with_task(whole.task.with_slots(slots))
-            self._listener.switch(whole if intents is None else whole.with_task(whole.task.with_intents(intents)), wake)
+            chosen = whole if intents is None else whole.with_task(whole.task.with_intents(intents))
+            self._listener.switch(chosen, awake)
             self._whole = whole
 
     def _take(self, chunk: Samples) -> None:
@@ -106,10 +110,11 @@ class Stream:
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
-        if not self._lock.acquire(blocking=False):
-            raise AtrosError("two threads are using one stream; give each its own")
+        if not self._feeding.acquire(blocking=False):
+            raise AtrosError("two threads are feeding one stream; give each its own")
         try:
-            require(not self._finished, "this stream is finished; start a new one")
-            yield
+            with self._changing:
+                require(not self._finished, _FINISHED)
+                yield
         finally:
-            self._lock.release()
+            self._feeding.release()

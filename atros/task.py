@@ -123,6 +123,10 @@ class Task:
         """Whether it is a statistical model, which has a score for any sentence, rather than a grammar."""
         return bool((self.transducer.backoff != NONE).any()) or UNKNOWN in self.transducer.words
 
+    @cached_property
+    def _runs_on(self) -> bool:
+        return self._open_ended or ANY_PHONE in self.transducer.words
+
     def _asides(self, language: str) -> tuple[str, ...]:
         if self.ignore is not None:
             return self.ignore
@@ -137,7 +141,7 @@ class Task:
 
 
 def _texts(given: str | Iterable[str]) -> list[str]:
-    texts = [given] if isinstance(given, str) else list(given)
+    texts = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     for text in texts:
         require(isinstance(text, str), f"{text!r} is not text; give it as it is said")
     return texts

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
+from pathlib import Path
 
 import click
 from rapidfuzz.distance import Levenshtein
@@ -15,8 +16,8 @@ from benchmarks.recordings import is_right, recordings
 from benchmarks.rejection import Case, Sets
 
 
-def examples(model: str | None) -> Iterator[Example]:
-    for name, cases in Sets(model).all().items():
+def examples(model: str | None, sounds: Path | None) -> Iterator[Example]:
+    for name, cases in Sets(model, sounds).all().items():
         for case in islice(cases(), 0, None, 15 if name == "kitchen" else 2):  # it has each order seven times
             yield from _example(case)
     dictation = atros.Recognizer("dictation", model)
@@ -37,14 +38,16 @@ def _example(case: Case) -> Iterator[Example]:
             edits = Levenshtein.editops(result.text.split(), str(case.truth.text).split())
             wrong = {edit.src_pos for edit in edits if edit.tag != "insert"}
             words_right = [place not in wrong for place in range(len(result.words))]
-        yield Example(reader.evidence(trellis.legs(path), trellis), right, case.in_task, words_right, reader.open_ended)
+        evidence = reader.evidence(trellis.legs(path), trellis)
+        yield Example(evidence, right, case.in_task, words_right, case.is_voice, reader.open_ended)
     engine.give_back(search)
 
 
 @click.command(help=__doc__)
 @click.option("--model")
-def main(model: str | None) -> None:
-    click.echo(calibrate(list(examples(model))))
+@click.option("--sounds", type=click.Path(exists=True, path_type=Path), help="A folder of real sounds.")
+def main(model: str | None, sounds: Path | None) -> None:
+    click.echo(calibrate(list(examples(model, sounds)), atros.Model.load(model).calibration, pull=False))
 
 
 if __name__ == "__main__":

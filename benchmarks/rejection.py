@@ -1,6 +1,7 @@
 """What is accepted and what is turned down, with default settings."""
 
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import click
@@ -11,6 +12,7 @@ import yaml
 import atros
 from atros.base.native import Floats
 from atros.formats.manifest import Utterance
+from atros.training.neural.noises import read_noises
 from benchmarks.commands import DATA, print_head, print_row
 from benchmarks.noise import RATE, mixed, non_speech, over_a_telephone
 from benchmarks.recordings import is_right, recordings
@@ -23,10 +25,12 @@ class Case(NamedTuple):
     samples: Floats
     truth: Utterance | None  # None if it ought to be rejected
     in_task: bool
+    is_voice: bool = True
 
 
 class Sets:
-    def __init__(self, model: str | None) -> None:
+    def __init__(self, model: str | None, sounds: Path | None) -> None:
+        self._sounds = sounds
         self._model, self._rng = atros.Model.load(model), np.random.default_rng(0)
         self._task = yaml.safe_load((DATA / "coffee/task.yaml").read_text())
         self._coffee = self._recognizer(self._task)
@@ -34,7 +38,8 @@ class Sets:
 
     def all(self) -> dict[str, Callable[[], Iterator[Case]]]:
         orders = self.coffee, self.kitchen, self.telephone, self.near_misses
-        sets = *orders, self.read, self.commands, self.other_words, self.noise
+        sets = [*orders, self.read, self.commands, self.other_words, self.unspoken, self.noise, self.clatter]
+        sets += [self.sounds] * bool(self._sounds)
         return {cases.__name__: cases for cases in sets}
 
     def coffee(self) -> Iterator[Case]:
@@ -74,9 +79,27 @@ class Sets:
                 if utterance.text == word:
                     yield Case(recognizer, samples, None, False)
 
+    def unspoken(self) -> Iterator[Case]:
+        """Each one-word command against a task in which a short word must follow it."""
+        recognizer = self._recognizer(
+            {"intents": {"command": f"({'|'.join(self._words)}) (it|back|please|here|light)"}}
+        )
+        return (Case(recognizer, samples, None, True) for _, samples in recordings("commands/test.jsonl"))
+
     def noise(self) -> Iterator[Case]:
-        for recognizer in self._coffee, next(self.commands()).recognizer:
-            yield from (Case(recognizer, samples, None, False) for samples in non_speech(self._rng))
+        return self._against_two_tasks(list(non_speech(self._rng)))
+
+    def clatter(self) -> Iterator[Case]:
+        noise = soundfile.read(DATA / "coffee/kitchen-noise.flac", dtype="float32")[0]
+        starts = self._rng.integers(len(noise) - 2 * RATE, size=50)
+        return self._against_two_tasks([noise[start : start + 2 * RATE] for start in starts])
+
+    def sounds(self) -> Iterator[Case]:
+        return self._against_two_tasks([noise / np.float32(32768) for noise in read_noises([self._sounds or Path()])])
+
+    def _against_two_tasks(self, noises: list[Floats]) -> Iterator[Case]:
+        for recognizer in atros.Recognizer("tasks/home", self._model), next(self.commands()).recognizer:
+            yield from (Case(recognizer, samples, None, False, is_voice=False) for samples in noises)
 
     def _recognizer(self, task: dict[str, Any]) -> atros.Recognizer:
         return atros.Recognizer(atros.Task.from_yaml(yaml.safe_dump(task)), self._model)
@@ -85,8 +108,11 @@ class Sets:
 @click.command(help=__doc__)
 @click.argument("names", nargs=-1)
 @click.option("--model")
-def main(names: list[str], model: str | None) -> None:
-    sets = {name: cases for name, cases in Sets(model).all().items() if name in names or not names}
+@click.option(
+    "--sounds", type=click.Path(exists=True, path_type=Path), help="A folder of real sounds, for one more set."
+)
+def main(names: list[str], model: str | None, sounds: Path | None) -> None:
+    sets = {name: cases for name, cases in Sets(model, sounds).all().items() if name in names or not names}
     print_head("Set", "Cases", "Accepted and right", "Accepted and wrong", "Rejected")
     for name, cases in sets.items():
         results = [(case.recognizer.decode(case.samples, sample_rate=RATE), case.truth) for case in cases()]

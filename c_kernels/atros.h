@@ -215,6 +215,7 @@ typedef struct {
     float weight;     /* of the arc and the word, back-off and penalties included */
     double score;     /* of the path so far; inside a word it includes the look-ahead */
     double rival;     /* the best score of the rival search at this frame */
+    double silence;   /* what silence would have scored all the way here */
 } atros_step;
 
 typedef struct {
@@ -229,7 +230,7 @@ typedef struct {
     int32_t frame, label, arc;
     float acoustic, penalty; /* the first includes the second, which is the weight of the pronunciation */
     float language;          /* not yet multiplied by the language weight */
-    double rival;
+    double rival, silence;
 } atros_link;
 
 /* The search reads `scorer` but does not own it, so that a rival search can share its work. */

@@ -12,7 +12,7 @@ void note_frame(atros_search *s) {
     lattice *l = &s->lattice;
     if (l->frames.count > s->counters.frames) /* the last frame's words are ended twice */
         l->notes.count = l->frames.items[--l->frames.count].first_note;
-    *APPEND(&s->escape, l->frames) = (noted_frame){.first_note = l->notes.count, .rival = s->rival};
+    *APPEND(&s->escape, l->frames) = (noted_frame){.first_note = l->notes.count, .baselines = s->baselines};
 }
 
 void note_arrival(atros_search *s, const arrival *a, int32_t caller_before, bool ends_sentence) {
@@ -106,12 +106,13 @@ static void add_link(atros_search *s, const vertex *v, way w) {
             .context = is_silent ? v->context : (int16_t)context_of(&network->hmms, phone),
             .hops = is_silent ? (uint16_t)(v->hops + 1) : 0, .slack = v->slack - w.loss});
     }
+    baselines beside = s->lattice.frames.items[v->frame].baselines;
     *APPEND(&s->escape, s->lattice.links) = (atros_link){
         .source = source, .target = v->number, .frame = v->frame, .label = n->word.label, .arc = n->word.arc,
         .acoustic = (float)(v->score - w.loss - start - weight * (own + w.backoff)),
         .language = (float)(own + w.backoff),
         .penalty = (float)(n->word.weight - weight * (own + backing_off(language, n->leaf_state, owner))),
-        .rival = s->lattice.frames.items[v->frame].rival};
+        .rival = beside.rival, .silence = beside.silence};
 }
 
 bool atros_search_lattice(atros_search *s, const atros_link **links, int32_t *count) {

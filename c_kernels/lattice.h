@@ -13,9 +13,14 @@ typedef struct {
     int32_t frame_before, leaf_state, blade;
 } note;
 
+/* What a path's score is compared with at one frame. See `atros_step`. */
+typedef struct {
+    double rival, silence;
+} baselines;
+
 typedef struct {
     int32_t first_note, first_vertex, last_vertex;
-    double rival;
+    baselines baselines;
 } noted_frame;
 
 /* A node of the lattice. Its key ends before `caller`: the score tells which path it began from. */

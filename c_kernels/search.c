@@ -12,6 +12,14 @@ static void thin_forest(atros_search *s) {
     s->thin_forest_at = roomy > s->options.tree_bytes ? roomy : s->options.tree_bytes;
 }
 
+static float silence_score(atros_search *s, int32_t lane) {
+    const atros_hmms *hmms = &s->network->hmms;
+    const int32_t *senones = hmms->senones + (size_t)hmms->base_hmm[hmms->silence] * hmms->states;
+    float best = -INFINITY;
+    for (int32_t i = 0; i < hmms->states; i++) best = fmaxf(best, scorer_scores(s->scorer, senones[i])->lane[lane]);
+    return best;
+}
+
 static void search_frame(atros_search *s, int32_t lane, const float *gates, double rival) {
     enter_next_phones(s, gates);
     enter_next_words(s, gates);
@@ -19,7 +27,7 @@ static void search_frame(atros_search *s, int32_t lane, const float *gates, doub
     sweep_steps(s);
     update_hmms(s, lane);
     s->counters.frames++;
-    s->rival = rival;
+    s->baselines = (baselines){rival, s->baselines.silence + silence_score(s, lane)};
     choose_cutoff(s);
     prune(s);
     end_words(s, floor_of(s, s->options.word_beam));
@@ -66,7 +74,8 @@ bool atros_search_begin(atros_search *s) {
     table_keep(&s->hypotheses, 0);
     s->departures.count = s->steps.count = s->sweep_steps_at = 0;
     s->lattice.notes.count = s->lattice.frames.count = 0;
-    s->offset = s->rival = s->best = 0;
+    s->offset = s->best = 0;
+    s->baselines = (baselines){0};
     s->cutoff = -FLT_MAX;
     s->counters = (atros_counters){0};
     s->forest.built = s->forest.dropped = s->scorer->senone_blocks = 0;

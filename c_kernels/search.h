@@ -85,7 +85,7 @@ struct atros_search {
     LIST(arrival) arrivals;
     float best, cutoff;
     double offset; /* taken out of all scores, to keep floats precise */
-    double rival;  /* the rival's best score in this frame */
+    baselines baselines;
     token ending;  /* the best path that ends a sentence in this frame */
 
     LIST(atros_step) steps, path;

@@ -6,7 +6,8 @@ enum { FEWEST_STEPS_TO_SWEEP = 1 << 12 };
 token record_phone(atros_search *s, token t, int32_t phone, int32_t hmm) {
     int32_t state = t.step == ATROS_NONE ? s->network->transducer.start : s->steps.items[t.step].state;
     atros_step step = {.previous = t.step, .frame = (int32_t)s->counters.frames, .label = ATROS_NONE, .arc = ATROS_NONE,
-                       .phone = phone, .hmm = hmm, .state = state, .score = s->offset + t.score, .rival = s->rival};
+                       .phone = phone, .hmm = hmm, .state = state, .score = s->offset + t.score,
+                       .rival = s->baselines.rival, .silence = s->baselines.silence};
     *APPEND(&s->escape, s->steps) = step;
     return (token){t.score, s->steps.count - 1};
 }

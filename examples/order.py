@@ -1,4 +1,4 @@
-"""Takes an order for a drink, from the microphone or from a 16 kHz recording: python examples/order.py [FILE]"""
+"""Takes an order for a drink, from the microphone or from a recording: python examples/order.py [FILE]"""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -20,8 +20,8 @@ slots: {drink: [], size: []}
 """).with_slots({"drink": list(SIZES)})
 
 
-def take_order(chunks: Iterable[Any], sure: float = 0.9) -> str:
-    stream = atros.Recognizer(TASK).stream(RATE, no_input_timeout=8)
+def take_order(chunks: Iterable[Any], rate: int = RATE, sure: float = 0.9) -> str:
+    stream = atros.Recognizer(TASK).stream(rate, no_input_timeout=8)
     outcomes = (event for event in stream.events(chunks) if event.kind in ("final", "no_match", "no_input"))
 
     def ask(question: str, intents: list[str], **lists: list[str]) -> atros.Result:
@@ -55,4 +55,5 @@ def microphone() -> Iterator[Any]:
 
 
 if __name__ == "__main__":
-    print(take_order(soundfile.blocks(sys.argv[1], RATE // 50) if sys.argv[1:] else microphone()))
+    file = soundfile.SoundFile(sys.argv[1]) if sys.argv[1:] else None
+    print(take_order(file.blocks(1024), file.samplerate) if file else take_order(microphone()))

@@ -58,7 +58,8 @@ def command(
     from atros.serve.service import Service
 
     settings = dict(load.settings)
-    offers = load_offers([load.task, *more_tasks], atros.Model.load(load.model, load.lexicon), settings)
+    model = load().model if load.profile else atros.Model.load(load.model, load.lexicon)
+    offers = load_offers([load.task, *more_tasks], model, settings)
     limits = Limits(max_streams, max_upload * 10**6, max_task * 10**3, max_duration, idle_timeout)
     server = Server(Service(offers, limits, settings), host, port, wyoming_port, token)
     console.note(f"serving {', '.join(offer.name for offer in offers)} at http://{server.address}")

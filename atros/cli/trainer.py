@@ -30,6 +30,7 @@ from atros.training.acoustic.shards import Problem
 from atros.training.acoustic.transcripts import pronounce
 from atros.training.neural.lessons import ALIGNMENT, prepare_lessons
 from atros.training.neural.neural import Neural
+from atros.training.neural.noises import read_noises
 
 _TITLES = {"mono": "monophones", "tri": "triphones", "lda": "LDA and MLLT", "sat": "speaker-adaptive training"}
 
@@ -110,7 +111,7 @@ class Trainer:
         require(find_spec("torch"), "--neural needs PyTorch; pip install 'atros[train]'")
         from atros.training.neural import recipe
 
-        noises = recipe.read_noises(options.noises)
+        noises = read_noises(options.noises)
 
         def train(run: Run) -> Model:
             teacher = self._teacher(run)

@@ -32,9 +32,9 @@ class Timeouts:
             is_valid = value is None or (isinstance(value, int | float) and value > 0)
             require(is_valid, f"{field.name} is {value!r}; give seconds above zero, or math.inf to wait for ever")
 
-    def pause(self, complete: bool, open_ended: bool) -> Seconds:
-        """The silence that ends an utterance. An n-gram is less sure than a grammar that a sentence is over."""
-        after_a_sentence = self.complete_timeout or (0.6 if open_ended else 0.38)
+    def pause(self, complete: bool, runs_on: bool) -> Seconds:
+        """The silence that ends an utterance. Where any words may follow, it is less sure that a sentence is over."""
+        after_a_sentence = self.complete_timeout or (0.8 if runs_on else 0.38)
         return after_a_sentence if complete else self.incomplete_timeout or max(1.5, after_a_sentence)
 
     def no_input(self, after_waking: bool) -> Seconds:

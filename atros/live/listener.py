@@ -21,6 +21,7 @@ _LOOK_BACK: Seconds = 0.6  # for an onset
 _LEAST_VOICE: Seconds = 0.12
 _MOST_NOISE: Seconds = 2  # a hearing that finds no speech for so long is begun anew
 _LEAST_WORDS: Seconds = 0.2  # for a barge-in
+_SURELY_SPEECH = 0.95  # likewise: it is asked at every step, so a noise has many chances
 _SPOTTING, _LONGEST_KEYWORD = 12, 3  # seconds: in endless talk, hearings last the first and overlap by the second
 _NETWORK_STEP: Seconds = 0.12  # a tile of its frames
 
@@ -68,9 +69,9 @@ class Listener:
             events.append(self._event("final" if result.accepted else "no_match", result))
         return result, events
 
-    def switch(self, engine: Engine, wake: bool) -> None:
+    def switch(self, engine: Engine, awake: bool) -> None:
         self._waiting_since = self._now
-        self._turn_to(engine, wake or self._is_awake)
+        self._turn_to(engine, awake or self._is_awake)
 
     def _turn_to(self, engine: Engine, awake: bool) -> None:
         """An open utterance is heard again from its start."""
@@ -108,13 +109,17 @@ class Listener:
             yield from self._tell(partial)
         if not self._endpoints:
             return
-        left = self._timeouts.pause(hearing.is_complete, self.engine.task._open_ended) - pause
+        left = self._timeouts.pause(hearing.is_complete, self.engine.task._runs_on) - pause
         is_too_long = hearing.end - hearing.start >= self._rate * self._timeouts.max_speech()
         if left > 0 and not is_too_long:
             self._next = self._step_end(left)
             return
         self._free = self._now if left > 0 else max(hearing.searched - self._samples(_LEAD), hearing.last_voice)
         result = self._close(hearing, to_the_end=left > 0)
+        if self._waker and not result.accepted and (found := self._spotted(self._waker, hearing.start)).accepted:
+            self._told = {}  # the user was not sure of being heard, and said the wake phrase again
+            yield self._wake_up(found)
+            return
         if result.accepted and "barge_in" not in self._told:
             yield self._event("barge_in", result)
         yield self._event("final" if result.accepted else "no_match", result)
@@ -134,7 +139,7 @@ class Listener:
 
     def _tell(self, partial: Result) -> Iterator[Event]:
         sure = sum((w.end or 0) - (w.start or 0) for w in partial.words if self.engine.reader.accepts(w.confidence))
-        if sure >= _LEAST_WORDS and "barge_in" not in self._told:
+        if sure >= _LEAST_WORDS and partial.confidence >= _SURELY_SPEECH and "barge_in" not in self._told:
             self._told["barge_in"] = True
             yield self._event("barge_in", partial)
         guess = partial.text, partial.translation, partial.intent, partial.slots
@@ -155,8 +160,12 @@ class Listener:
         elif hearing.end - hearing.start >= self._samples(_SPOTTING):
             hearing.abandon()
             self._open(self._now - self._samples(_LONGEST_KEYWORD))
-        elif (pause := self._pause(hearing)) >= self._timeouts.pause(complete=False, open_ended=False) / 2:
+        elif (pause := self._pause(hearing)) >= self._timeouts.pause(complete=False, runs_on=False) / 2:
             self._drop_if_noise(hearing, pause)
+
+    def _spotted(self, spotter: Engine, start: int) -> Result:
+        (hearing := Hearing(spotter, self.tape, start)).advance(self._now)
+        return hearing.close(to_the_end=True)
 
     def _wake_up(self, found: Result) -> Event:
         """The command may follow in the same breath."""

@@ -19,6 +19,7 @@ class Stretch(NamedTuple):
 
     frames: int
     gain: float
+    voice: float  # the same against silence
     is_word: bool
     posterior: float = _USUAL_POSTERIOR
 
@@ -32,16 +33,18 @@ class Leg(NamedTuple):
 
 
 def legs_of(path: Path, transducer: Transducer) -> list[Leg]:
-    frame, lead, phones, legs = 0, 0.0, [], []
+    before, phones, legs = Step._make([0] * len(Step._fields)), [], []
     for step in path.steps:
         phones.append(step)
         if step.label == NONE:
             continue
         is_wild = step.arc != NONE and transducer.words[step.label] == ANY_PHONE
         # A wildcard is a phone loop itself, and is judged with the same penalties in it.
-        gain = step.score - step.rival - lead - (0 if is_wild else step.weight)
-        legs.append(Leg(step, Stretch(step.frame - frame, gain, step.arc != NONE and not is_wild), phones))
-        frame, lead, phones = step.frame, step.score - step.rival, []
+        score = step.score - before.score - (0 if is_wild else step.weight)
+        gain, voice = score - step.rival + before.rival, score - step.silence + before.silence
+        stretch = Stretch(step.frame - before.frame, gain, voice, step.arc != NONE and not is_wild)
+        legs.append(Leg(step, stretch, phones))
+        before, phones = step, []
     return legs
 
 
@@ -56,6 +59,10 @@ class Evidence(NamedTuple):
     @property
     def words(self) -> list[Stretch]:
         return [stretch for stretch in self.stretches if stretch.is_word]
+
+    def for_voice(self) -> tuple[float, ...]:
+        """Whether it is speech at all. In a noise that no phone fits, words do as well as the loop, but so does silence."""
+        return 1.0, sum(word.voice for word in self.words) / max(sum(word.frames for word in self.words), 1)
 
     def for_speech(self) -> tuple[float, ...]:
         """Whether this sounds like the task's speech on the whole, though some words may be wrong."""
@@ -101,11 +108,12 @@ class Calibration:
     speech: tuple[float, ...] = (1.603, 1.414, 3.74)
     sentence: tuple[float, ...] = (5.882, 0.206, -0.166, -3.615, -1.138)
     keyword: tuple[float, ...] = (-0.6, 2.0)
+    voice: tuple[float, ...] = (3.0, 1.0)
 
     def __post_init__(self) -> None:
-        parts = self.word, self.speech, self.sentence, self.keyword
+        parts = self.word, self.speech, self.sentence, self.keyword, self.voice
         require(
-            tuple(map(len, parts)) == (3, 3, 5, 2) and np.isfinite(np.concatenate(parts)).all(),
+            tuple(map(len, parts)) == (3, 3, 5, 2, 2) and np.isfinite(np.concatenate(parts)).all(),
             "the model's confidence calibration is damaged; make the model again",
         )
 
@@ -113,16 +121,20 @@ class Calibration:
         return _probability(self.word, word_evidence(word))
 
     def of_keyword(self, legs: Sequence[Leg]) -> float:
-        return _probability(self.keyword, keyword_evidence(legs))
+        return round(self.of_voice(Evidence.of(legs)) * _probability(self.keyword, keyword_evidence(legs)), 4)
+
+    def of_voice(self, evidence: Evidence) -> float:
+        return _probability(self.voice, evidence.for_voice())
 
     def of_utterance(self, evidence: Evidence, open_ended: bool) -> float:
-        if open_ended:
-            return _probability(self.speech, evidence.for_speech())
-        return _probability(self.sentence, evidence.for_sentence())
+        case = (self.speech, evidence.for_speech()) if open_ended else (self.sentence, evidence.for_sentence())
+        return round(self.of_voice(evidence) * _probability(*case), 4)
 
 
 # Fitted to the bundled model.
-FOR_NETWORKS = Calibration((-1.0, 0.1, 0.7), (2.0, 0.5, 1.0), (10.0, 0.037, -0.371, -3.941, -0.857), (1.3, 0.5))
+FOR_NETWORKS = Calibration(
+    (-1.0, 0.1, 0.7), (2.0, 0.5, 1.0), (10.0, 0.037, -0.371, -3.941, -0.857), (1.3, 0.5), (0.5, 0.6)
+)
 
 
 def _probability(weights: Sequence[float], evidence: Sequence[float]) -> float:

@@ -25,6 +25,7 @@ class Step(NamedTuple):
     weight: float
     score: float
     rival: float
+    silence: float
 
 
 class Path(NamedTuple):

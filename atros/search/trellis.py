@@ -51,7 +51,7 @@ class Trellis:
     def path(self, chosen: list[int]) -> Path:
         links = self.links[chosen]
         language = self.graph.language_weight * links["language"].astype(float)
-        scores = language + links["penalty"], np.cumsum(language + links["acoustic"]), links["rival"]
+        scores = language + links["penalty"], np.cumsum(language + links["acoustic"]), links["rival"], links["silence"]
         rows = zip(links[["frame", "label", "arc"]].tolist(), np.column_stack(scores).tolist(), strict=True)
         return Path([Step._make((*place, NONE, NONE, *values)) for place, values in rows], complete=True)
 

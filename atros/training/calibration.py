@@ -1,6 +1,7 @@
 """Fits the weights that turn evidence into confidence."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,29 +22,27 @@ class Example(NamedTuple):
     right: bool
     in_task: bool  # the speech was of the task's kind, even if it was misheard
     words_right: Sequence[bool] = ()  # one for each word, if that is known
+    is_voice: bool = True
     only_words: bool = False  # as from dictation, whose sentences are seldom right throughout
 
 
-def calibrate(examples: Sequence[Example], prior: Calibration | None = None) -> Calibration:
-    """It needs examples on both sides of each question. What they leave open stays near the prior."""
-    words = [
-        (word_evidence(word), right)
-        for example in examples
-        for word, right in zip(example.evidence.words, example.words_right, strict=False)
-    ]
-    examples = [example for example in examples if not example.only_words]
-    return Calibration(
-        word=_logistic(words, prior.word if prior else None),
-        speech=_logistic(
-            [(example.evidence.for_speech(), example.in_task) for example in examples],
-            prior.speech if prior else None,
-        ),
-        sentence=_logistic(
-            [(example.evidence.for_sentence(), example.right) for example in examples],
-            prior.sentence if prior else None,
-        ),
-        keyword=(prior or Calibration()).keyword,
-    )
+def calibrate(examples: Sequence[Example], prior: Calibration, pull: bool = True) -> Calibration:
+    """A question without examples on both sides keeps the prior's weights. With `pull`, the others stay near them."""
+    whole = [example for example in examples if not example.only_words]
+    spoken = [example for example in whole if example.is_voice]
+    words = (zip(e.evidence.words, e.words_right, strict=False) for e in examples if e.is_voice)
+    questions = {
+        "word": [(word_evidence(word), right) for pairs in words for word, right in pairs],
+        "speech": [(example.evidence.for_speech(), example.in_task) for example in spoken],
+        "sentence": [(example.evidence.for_sentence(), example.right) for example in spoken],
+        "voice": [(example.evidence.for_voice(), example.is_voice) for example in whole],
+    }
+    fitted = {
+        name: _logistic(cases, getattr(prior, name) if pull else None)
+        for name, cases in questions.items()
+        if len({truth for _, truth in cases}) == 2
+    }
+    return replace(prior, **fitted)
 
 
 def _logistic(cases: Sequence[tuple[tuple[float, ...], bool]], prior: tuple[float, ...] | None) -> tuple[float, ...]:

@@ -127,6 +127,30 @@ def test_the_asyncio_interface_tells_the_same(home, scene):
     assert events == list(home.stream().events(chunks))
 
 
+def test_another_coroutine_may_switch_at_any_time(home, scene):
+    async def arriving():
+        yield scene(0.5, LAMP, 1)
+
+    async def meddle():
+        while True:
+            stream.switch(home)
+            await asyncio.sleep(0)
+
+    async def listen():
+        meddler = asyncio.create_task(meddle())
+        async for event in stream.async_events(arriving()):
+            if event.kind == "final":
+                return event.result.text, meddler.cancel()
+
+    stream = home.stream()
+    assert asyncio.run(listen()) == (LAMP, True)
+
+
+def test_a_wildcard_is_given_time(scene):
+    stream = atros.Recognizer(atros.Task.from_yaml("intents: {find: ['search for {wildcard}']}")).stream()
+    assert len(told(stream.feed(scene(0.5, "search for cheap flights", 0.5, "to paris", 2)))) == 1
+
+
 def test_a_finished_stream_takes_nothing_more(home):
     (stream := home.stream()).finish()
     for misuse in stream.finish, stream.switch, lambda: stream.feed(b""):

@@ -38,10 +38,20 @@ def test_a_command_counts_only_after_the_wake_phrase(home, scene, pause):
     assert told(home.stream(wake="hey computer").feed(audio)) == [("wake", "hey computer"), ("final", LAMP)]
 
 
+def test_the_wake_phrase_may_be_repeated(home, scene):
+    events = home.stream(wake="hey computer").feed(scene(0.5, "hey computer", 1, "hey computer", LAMP, 3))
+    assert told(events) == [("wake", "hey computer")] * 2 + [("final", LAMP)]
+
+
+def test_keywords_can_be_disabled(spotter, scene):
+    one = atros.Recognizer(spotter.task.with_intents(["room 101"]))
+    assert one.decode(scene("hey computer", TALK, "room one oh one"), sample_rate=16000).text == "room one oh one"
+
+
 def test_a_stream_sleeps_again_unless_the_app_wakes_it(home, spotter, scene):
     stream = home.stream(wake=spotter, no_input_timeout=1)
     assert told(stream.feed(scene(0.5, "hey computer", 3, LAMP, 1))) == [("wake", "hey computer"), ("no_input", "")]
-    stream.switch(wake=True)
+    stream.switch(awake=True)
     assert told(stream.feed(scene(LAMP, 1, LAMP, 1))) == [("final", LAMP)]
 
 
@@ -53,6 +63,6 @@ def test_a_task_file_can_hold_keywords(tmp_path, scene):
 
 
 def test_what_cannot_wake_is_refused(home):
-    for wake, message in ([], "no keywords"), ("?", "nothing to say"), (home, "needs keywords"):
+    for wake, message in ([], "no keywords"), ("?", "nothing to say"), (home, "needs keywords"), (True, "not text"):
         with pytest.raises(atros.AtrosError, match=message):
             home.stream(wake=wake)

@@ -109,5 +109,5 @@ def test_the_short_cut_for_plain_names_reads_them_as_the_long_way_does(tokens):
 def test_the_ordering_dialogue(scene, capsys, sure, answers, asked):
     take_order = runpy.run_path(Path(__file__).parents[2] / "examples/order.py")["take_order"]
     audio = scene(*[part for answer in answers for part in (2, answer)], 1)
-    assert take_order(np.array_split(audio, 7), sure) == "One cappuccino (large), coming up."
+    assert take_order(np.array_split(audio, 7), sure=sure) == "One cappuccino (large), coming up."
     assert {*asked} <= {*capsys.readouterr().out.splitlines()}

@@ -2,14 +2,12 @@
 
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
-from pathlib import Path
 
 import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from atros.audio import AUDIO_SUFFIXES, read_audio
-from atros.base.errors import AtrosError, require
+from atros.base.errors import require
 from atros.base.native import Floats
 from atros.features.frontend import FrontEnd
 from atros.search.confidence import FOR_NETWORKS, Calibration
@@ -22,7 +20,7 @@ from atros.training.neural.lessons import Targets
 from atros.training.neural.network import FloatNetwork
 from atros.training.neural.neural import Neural
 from atros.training.neural.sequence import ACOUSTIC_WEIGHT
-from atros.training.neural.targets import RATE, Lessons
+from atros.training.neural.targets import Lessons
 
 _FRONT_END = FrontEnd(
     window_seconds=0.025,
@@ -43,15 +41,6 @@ _SILENCE_DISCOUNT = 0.02
 
 def rounds_for(run: Run, epochs: float) -> int:
     return max(round(epochs * sum(run.record.frames) / FRAMES_A_ROUND), 1)
-
-
-def read_noises(folders: Sequence[Path]) -> list[NDArray[np.int16]]:
-    noises = []
-    for folder in folders:
-        if not (paths := [path for path in sorted(folder.rglob("[!.]*")) if path.suffix.lower() in AUDIO_SUFFIXES]):
-            raise AtrosError("this folder holds no audio files; check the path", folder)
-        noises += [read_audio(path, RATE).clip(-32767, 32767).astype(np.int16) for path in paths]
-    return noises
 
 
 def train_network(
