@@ -11,7 +11,7 @@ from rapidfuzz.distance import Levenshtein
 import atros
 from atros.reader import Heard
 from atros.search.trellis import Trellis
-from atros.training.calibration import Example, calibrate
+from atros.training.calibration import SHARE_RIGHT, Example, calibrate
 from benchmarks.recordings import is_right, recordings
 from benchmarks.rejection import Case, Sets
 
@@ -46,8 +46,9 @@ def _example(case: Case) -> Iterator[Example]:
 @click.command(help=__doc__)
 @click.option("--model")
 @click.option("--sounds", type=click.Path(exists=True, path_type=Path), help="A folder of real sounds.")
-def main(model: str | None, sounds: Path | None) -> None:
-    click.echo(calibrate(list(examples(model, sounds)), atros.Model.load(model).calibration, pull=False))
+@click.option("--share-right", default=SHARE_RIGHT, help="How much of what an app hears is taken to be meant for it.")
+def main(model: str | None, sounds: Path | None, share_right: float) -> None:
+    click.echo(calibrate(list(examples(model, sounds)), atros.Model.load(model).calibration, False, share_right))
 
 
 if __name__ == "__main__":

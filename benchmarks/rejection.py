@@ -109,7 +109,7 @@ class Sets:
 @click.argument("names", nargs=-1)
 @click.option("--model")
 @click.option(
-    "--sounds", type=click.Path(exists=True, path_type=Path), help="A folder of real sounds, for one more set."
+    "--sounds", type=click.Path(exists=True, path_type=Path), help="A folder of real sounds, as one more set."
 )
 def main(names: list[str], model: str | None, sounds: Path | None) -> None:
     sets = {name: cases for name, cases in Sets(model, sounds).all().items() if name in names or not names}

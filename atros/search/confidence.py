@@ -61,7 +61,7 @@ class Evidence(NamedTuple):
         return [stretch for stretch in self.stretches if stretch.is_word]
 
     def for_voice(self) -> tuple[float, ...]:
-        """Whether it is speech at all. In a noise that no phone fits, words do as well as the loop, but so does silence."""
+        """Whether it is speech at all. In noise, words may do as well as the loop, but so does silence."""
         return 1.0, sum(word.voice for word in self.words) / max(sum(word.frames for word in self.words), 1)
 
     def for_speech(self) -> tuple[float, ...]:
@@ -104,11 +104,11 @@ def word_evidence(word: Stretch) -> tuple[float, ...]:
 class Calibration:
     """Logistic weights for each kind of evidence. The defaults were fitted to `sphinx-en-us`."""
 
-    word: tuple[float, ...] = (-1.858, 0.159, 0.71)
-    speech: tuple[float, ...] = (1.603, 1.414, 3.74)
-    sentence: tuple[float, ...] = (5.882, 0.206, -0.166, -3.615, -1.138)
+    word: tuple[float, ...] = (-1.402, 0.16, 0.679)
+    speech: tuple[float, ...] = (1.983, 1.394, 2.355)
+    sentence: tuple[float, ...] = (6.114, 0.239, -0.089, -4.177, -0.733)
     keyword: tuple[float, ...] = (-0.6, 2.0)
-    voice: tuple[float, ...] = (3.0, 1.0)
+    voice: tuple[float, ...] = (-1.603, 1.373)
 
     def __post_init__(self) -> None:
         parts = self.word, self.speech, self.sentence, self.keyword, self.voice

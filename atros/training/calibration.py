@@ -9,7 +9,7 @@ import numpy as np
 from atros.search.confidence import Calibration, Evidence, word_evidence
 
 # Most of what an app hears is meant for it. Weighting the examples so keeps the fit free of how many were made.
-_SHARE_RIGHT = 0.8
+SHARE_RIGHT = 0.85
 _RIDGE = 1e-4
 # Examples made from a training corpus are cleaner than life, and left to themselves give far too strict a rule.
 _PULL_OF_A_PRIOR = 0.1
@@ -26,7 +26,9 @@ class Example(NamedTuple):
     only_words: bool = False  # as from dictation, whose sentences are seldom right throughout
 
 
-def calibrate(examples: Sequence[Example], prior: Calibration, pull: bool = True) -> Calibration:
+def calibrate(
+    examples: Sequence[Example], prior: Calibration, pull: bool = True, share_right: float = SHARE_RIGHT
+) -> Calibration:
     """A question without examples on both sides keeps the prior's weights. With `pull`, the others stay near them."""
     whole = [example for example in examples if not example.only_words]
     spoken = [example for example in whole if example.is_voice]
@@ -38,17 +40,19 @@ def calibrate(examples: Sequence[Example], prior: Calibration, pull: bool = True
         "voice": [(example.evidence.for_voice(), example.is_voice) for example in whole],
     }
     fitted = {
-        name: _logistic(cases, getattr(prior, name) if pull else None)
+        name: _logistic(cases, getattr(prior, name) if pull else None, share_right)
         for name, cases in questions.items()
         if len({truth for _, truth in cases}) == 2
     }
     return replace(prior, **fitted)
 
 
-def _logistic(cases: Sequence[tuple[tuple[float, ...], bool]], prior: tuple[float, ...] | None) -> tuple[float, ...]:
+def _logistic(
+    cases: Sequence[tuple[tuple[float, ...], bool]], prior: tuple[float, ...] | None, share_right: float
+) -> tuple[float, ...]:
     """Newton's method, in short steps because the classes may be all but separable."""
     evidence, truth = np.array([case[0] for case in cases]), np.array([case[1] for case in cases])
-    share = np.where(truth, _SHARE_RIGHT / max(truth.sum(), 1), (1 - _SHARE_RIGHT) / max((~truth).sum(), 1))
+    share = np.where(truth, share_right / truth.sum(), (1 - share_right) / (~truth).sum())
     centre, pull = (np.array(prior), _PULL_OF_A_PRIOR) if prior else (np.zeros(evidence.shape[1]), _RIDGE)
     weights = np.zeros_like(centre)
     for _ in range(60):

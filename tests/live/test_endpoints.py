@@ -140,7 +140,8 @@ def test_another_coroutine_may_switch_at_any_time(home, scene):
         meddler = asyncio.create_task(meddle())
         async for event in stream.async_events(arriving()):
             if event.kind == "final":
-                return event.result.text, meddler.cancel()
+                break
+        return event.result.text, meddler.cancel()
 
     stream = home.stream()
     assert asyncio.run(listen()) == (LAMP, True)
