@@ -26,7 +26,7 @@ from atros.search.network import Network
 from atros.search.phone_loop import phone_loop
 from atros.search.pronunciations import Pronunciations
 from atros.search.rescoring import Rescorer
-from atros.search.settings import FOR_LARGE_VOCABULARIES, LARGE_VOCABULARY, Settings
+from atros.search.settings import Settings, defaults_for
 from atros.spotting import KeywordReader
 from atros.task import Task
 from atros.vocabulary import fillers_for, lexicon_for
@@ -43,8 +43,8 @@ class Engine:
     ) -> None:
         self.task, self.model, self._changes, self._traces = task, model, changes, aligning or task.spotting
         self.unadapted, self._rescore = model, rescore
-        is_large = len(task.transducer.words) > LARGE_VOCABULARY
-        settings = Settings().changed((FOR_LARGE_VOCABULARIES if is_large else {}) | task.settings | changes)
+        defaults = defaults_for(len(task.transducer.words), is_neural=model.network is not None)
+        settings = Settings().changed(defaults | task.settings | changes)
         lexicon = lexicon_for(task, model)
         fillers = fillers_for(task, model, lexicon, settings)
         pronunciations = Pronunciations(task.transducer, lexicon, fillers, model.hmms, settings)

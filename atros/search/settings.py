@@ -59,6 +59,15 @@ class Settings:
         return replace(self, **changes)
 
 
-LARGE_VOCABULARY = 500
+_LARGE_VOCABULARY = 500
 # Phoneme look-ahead has a fixed cost, which only a search with many words to choose from earns back.
-FOR_LARGE_VOCABULARIES = {"phone_look_ahead": 6, "phone_beam": 110.0, "word_beam": 50.0}
+_LARGE_WITH_GAUSSIANS = {"phone_look_ahead": 6, "phone_beam": 110.0, "word_beam": 50.0}
+# A network's phones may last a single frame, so a word is easily slipped in.
+_WITH_A_NETWORK = {"word_penalty": 10.0}
+_LARGE_WITH_A_NETWORK = _WITH_A_NETWORK | {"language_weight": 6.5, "beam": 85.0, "word_beam": 60.0}
+
+
+def defaults_for(words: int, is_neural: bool) -> dict[str, Any]:
+    if words > _LARGE_VOCABULARY:
+        return _LARGE_WITH_A_NETWORK if is_neural else _LARGE_WITH_GAUSSIANS
+    return _WITH_A_NETWORK if is_neural else {}
