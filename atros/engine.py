@@ -101,6 +101,9 @@ class Engine:
     def _decode_as_it_comes(self, first: Floats, rest: Iterator[Floats]) -> Result:
         """Memory must not grow with the length, so the mean is a live one, and there is no lattice."""
         front_end, rate, score = self.model.front_end, self.model.front_end.sample_rate, self.scoring()
+        if self._rescore or self.network.settings.nbest:
+            message = f"past {_SECONDS_AT_ONCE} s there is no lattice for alternatives or rescoring; use --segment"
+            warnings.warn(message, AtrosWarning, stacklevel=5)
         network = replace(self.network, settings=replace(self.network.settings, lattice_beam=0))
         search, meter = Search(network, self.loop, self._traces), Meter(rate)
         features, size = front_end.stream(preview=first[: _SECONDS_AT_ONCE * rate]), 10 * rate

@@ -18,7 +18,7 @@ def decode_long(engine: Engine, blocks: Iterable[Floats]) -> list[Result]:
     rate, clusters, starts, telephones = engine.model.front_end.sample_rate, Clusters(), [], []
     heard: list[Result] = []
     with Spool() as spool:
-        for index, piece in enumerate(pieces(blocks, rate)):
+        for index, piece in enumerate(piece for piece in pieces(blocks, rate) if piece.voice.frames):
             spool.append(piece.samples)
             clusters.add(index, piece.voice, piece.telephone)
             starts.append(piece.first / rate)

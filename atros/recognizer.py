@@ -1,5 +1,6 @@
 """A model and a task, joined."""
 
+import warnings
 from collections.abc import Collection, Iterable, Sequence
 from copy import copy
 from dataclasses import replace
@@ -8,7 +9,7 @@ from os import PathLike
 from typing import TypeVar
 
 from atros.audio import Audio
-from atros.base.errors import StrPath, require
+from atros.base.errors import AtrosWarning, StrPath, blame, require
 from atros.base.native import Floats
 from atros.engine import Engine
 from atros.live.events import Timeouts
@@ -40,6 +41,8 @@ class Recognizer:
         """
         task = task if isinstance(task, Task) else Task.load(task)
         rescore = rescore if rescore is None or isinstance(rescore, Task) else Task.load(rescore)
+        if rescore:
+            _check_rescoring(task, rescore)
         self._engine = Engine(task, Model.load(model, lexicon), settings, rescore=rescore)
         if profile is not None:
             self._engine = self._engine.with_profile(profile)
@@ -125,6 +128,15 @@ class Recognizer:
             return wake._engine
         keywords = Task.from_keywords(wake, self.task.language or self.model.language or "en")
         return self._engine.with_task(replace(keywords, pronunciations=self.task.pronunciations))
+
+
+def _check_rescoring(task: Task, larger: Task) -> None:
+    with blame(larger._path):
+        require(larger._open_ended, "this is a grammar, which cannot rescore; give an n-gram")
+    words = task.transducer.word_labels.keys()
+    if (lacking := len(words - larger.transducer.word_labels.keys())) > len(words) / 10:
+        message = f"the rescoring model lacks {lacking} of the task's {len(words)} words, and will avoid them"
+        warnings.warn(message, AtrosWarning, stacklevel=3)
 
 
 def _several(items: Iterable[T], name: str) -> Iterable[T]:

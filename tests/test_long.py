@@ -39,6 +39,23 @@ def test_speakers_and_telephones_are_told_apart(say, tmp_path):
     assert found[3]["words"][0]["start"] == pytest.approx(len(turns[0]) / 16000 + 0.4, abs=0.3)
 
 
+@pytest.mark.parametrize("wait", [15, 28.5, 59, 70])
+def test_a_long_silence_is_no_part_of_a_piece(wait):
+    timer = read_audio("tasks/home/synthetic-timer.flac", 16000)
+    samples = np.pad(timer, round(16000 * wait))
+    samples = (samples + np.random.default_rng(0).normal(0, 10, len(samples))) / 32768
+    (result,) = atros.Recognizer("tasks/home").decode_long(samples, sample_rate=16000)
+    assert (result.intent, result.start) == ("startTimer", pytest.approx(wait, abs=0.6))
+    assert result.duration < len(timer) / 16000 + 1
+
+
+def test_the_pieces_of_a_recording_make_one_subtitle_file(tmp_path):
+    lamp = np.pad(read_audio("tasks/home/synthetic-lamp.flac", 16000), 16000)
+    soundfile.write(path := tmp_path / "talk.wav", np.tile(lamp, 3) / 32768, 16000)
+    outcome = CliRunner().invoke(program, ["decode", "tasks/home", str(path), "--segment", "--format", "vtt"])
+    assert (outcome.stdout.count("WEBVTT"), outcome.stdout.count("lamp")) == (1, 3)
+
+
 def test_silence_gives_one_rejection():
     (result,) = atros.Recognizer("tasks/home").decode_long(np.zeros(16000 * 70, np.int16), sample_rate=16000)
     assert result.reason == "no speech was heard"

@@ -57,8 +57,11 @@ def command(
     for recording in recordings:
         if isinstance(recording.audio, AtrosError):
             raise recording.audio
+    if len(speakers := {recording.utterance.speaker for recording in recordings} - {None}) > 1:
+        console.warning(f"these recordings are of {len(speakers)} speakers, and a profile is for one")
     profile = recognizer.adapt(samples(), texts, sample_rate=model_rate, methods=methods or None)
     profile.save(output)
     if not profile.methods:
-        console.warning(f"the profile changes nothing: under {LEAST_SPEECH} s of speech was recognised, or it fits")
+        cause = f"the model fits this voice already, or under {LEAST_SPEECH} s of speech fitted its text or the task"
+        console.warning(f"the profile changes nothing: {cause}")
     console.row(f"{output}: {', '.join(profile.methods) or 'no change'}")

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
 from typing import NamedTuple, Self, TypeAlias, TypeVar
 
 import click
@@ -86,6 +87,13 @@ class Batch:
             while turn in early:
                 yield early.pop(turn)
                 turn += 1
+
+
+def by_input(results: Iterable[tuple[Utterance, Result]]) -> Iterator[tuple[Utterance, list[Result]]]:
+    """A long recording's pieces come together again."""
+    for _, group in groupby(results, lambda pair: id(pair[0])):
+        pairs = list(group)
+        yield pairs[0][0], [result for _, result in pairs]
 
 
 def attempt(utterance: Utterance, work: Callable[..., T], *arguments: object) -> T | AtrosError:

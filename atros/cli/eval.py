@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
-from itertools import groupby
 from pathlib import Path
 
 import click
@@ -10,7 +9,7 @@ import click
 import atros
 from atros.base.bundled import locate
 from atros.cli import console, options
-from atros.cli.batch import Batch
+from atros.cli.batch import Batch, by_input
 from atros.cli.decoding import decode_all
 from atros.cli.inputs import from_corpus, is_corpus, recording_of
 from atros.cli.loader import Loader
@@ -87,8 +86,7 @@ def command(
         recognizer = load()
         batch = decode_all(recognizer, load, recordings, rate, adapt=adapt, segment=segment, jobs=jobs, cluster=cluster)
         language = recognizer.task.language or recognizer.model.language
-        lines = (list(pairs) for _, pairs in groupby(batch, lambda pair: id(pair[0])))
-        trials = [Trial(pairs[0][0], joined([result for _, result in pairs])).read_aloud(language) for pairs in lines]
+        trials = [Trial(utterance, joined(pieces)).read_aloud(language) for utterance, pieces in by_input(batch)]
     figures = evaluate(trials, batch.cpu_seconds, typed) | {"failed": batch.failed}
     if trials and not accuracy(trials, typed):
         labels = "'intent', 'slots' or 'tags'" if typed else "'text', 'intent' or 'slots'"

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import click
 
 from atros.cli import console
+from atros.cli.batch import by_input
 from atros.cli.folder import Folder, Names
 from atros.cli.inputs import PIPED, Recording
 from atros.formats.ctm import ctm_lines, ctm_name
@@ -89,12 +90,12 @@ def _cut_from(utterance: Utterance) -> Path | None:
 def _by_recording(results: Results) -> Iterator[tuple[str, list[Result]]]:
     """The stretches of one audio file are one recording, named after the file. Any other goes by its id."""
     stretches: dict[Path, list[Result]] = {}
-    for utterance, result in results:
-        result = replace(result, lattice=None, alternatives=())  # they are large, and the wait may be long
+    for utterance, pieces in by_input(results):
+        pieces = [replace(piece, lattice=None, alternatives=()) for piece in pieces]  # the wait may be long
         if utterance.span and utterance.audio:
-            stretches.setdefault(utterance.audio, []).append(_later(result, utterance.span[0]))
+            stretches.setdefault(utterance.audio, []).extend(_later(piece, utterance.span[0]) for piece in pieces)
         else:
-            yield utterance.id, [result]
+            yield utterance.id, pieces
     yield from ((audio.stem, its_results) for audio, its_results in stretches.items())
 
 

@@ -15,6 +15,7 @@ from atros.features.voices import Voice
 _LONGEST, _SHORTEST = 3000, 100
 _WINDOW = 2 * _LONGEST  # what is looked at in one go
 _SURE_PAUSE, _LEAST_PAUSE = 60, 15  # the second is enough where the voice changes
+_MARGIN = 50  # of a long pause, that stays with the speech beside it
 _AROUND = 200  # what a level is compared with, to each side
 _VOICE_FRAMES = 250  # of speech, to each side of a change
 _BELOW_SPEECH_DB, _ABOVE_FLOOR_DB = 22, 4
@@ -57,24 +58,29 @@ def _cut(front_end: FrontEnd, samples: Floats, first: int) -> list[Piece]:
 
 
 def _cuts(cepstra: Floats, level: np.ndarray, speech: np.ndarray) -> list[int]:
-    pauses: dict[int, int] = {}  # the length of each, by its middle
+    """In the middle of a pause, or on both sides of a long one, which then is a piece without speech."""
+    pauses: dict[int, int] = {}  # the length of each, by where it could be cut
     changes: dict[int, float] = {}
-    for after in (np.flatnonzero(np.diff(speech) > _LEAST_PAUSE) + 1).tolist():
-        pauses[middle := int(speech[after - 1] + speech[after]) // 2] = speech[after] - speech[after - 1]
-        sides = speech[max(after - _VOICE_FRAMES, 0) : after], speech[after : after + _VOICE_FRAMES]
-        changes[middle] = Voice.of(cepstra[sides[0]]).distance(Voice.of(cepstra[sides[1]]))
+    edges = np.r_[-2 * _MARGIN, speech, len(level) + 2 * _MARGIN].tolist()
+    for after in np.flatnonzero(np.diff(edges) > _LEAST_PAUSE).tolist():
+        start, end = edges[after : after + 2]
+        if end - start > 2 * _MARGIN + _SHORTEST:
+            pauses |= dict.fromkeys((start + _MARGIN, end - _MARGIN), end - start)
+        else:
+            pauses[middle := (start + end) // 2] = end - start
+            sides = speech[max(after - _VOICE_FRAMES, 0) : after], speech[after : after + _VOICE_FRAMES]
+            changes[middle] = Voice.of(cepstra[sides[0]]).distance(Voice.of(cepstra[sides[1]]))
     cuts = [0]
-    for middle, length in [*pauses.items(), (len(level), 0)]:
-        while middle - cuts[-1] > _LONGEST:
+    for place, length in [*((at, n) for at, n in pauses.items() if at < len(level)), (len(level), 0)]:
+        while place - cuts[-1] > _LONGEST:
             allowed = range(cuts[-1] + _LONGEST // 3, cuts[-1] + _LONGEST)
             quietest = allowed[int(level[allowed].argmin())]
             cuts.append(max((at for at in pauses if at in allowed), key=pauses.__getitem__, default=quietest))
-        is_change = changes.get(middle, 0) >= max(
-            [1e-9, *(d for at, d in changes.items() if abs(at - middle) < _AROUND)]
-        )
-        is_inside = cuts[-1] + _SHORTEST <= middle <= len(level) - _SHORTEST
+        nearby = [change for at, change in changes.items() if abs(at - place) < _AROUND]
+        is_change = changes.get(place, 0) >= max([1e-9, *nearby])
+        is_inside = cuts[-1] + _SHORTEST <= place <= len(level) - _SHORTEST
         if is_inside and (length >= _SURE_PAUSE or is_change):
-            cuts.append(middle)
+            cuts.append(place)
     return cuts[1:]
 
 

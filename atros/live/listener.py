@@ -18,6 +18,7 @@ from atros.result import Result, Seconds
 
 _LEAD: Seconds = 0.3  # heard before an onset, since a word may begin too faintly to show
 _LOOK_BACK: Seconds = 0.6  # for an onset
+_KEPT: Seconds = 1  # between utterances: a little over those two
 _LEAST_VOICE: Seconds = 0.12
 _MOST_NOISE: Seconds = 2  # a hearing that finds no speech for so long is begun anew
 _LEAST_WORDS: Seconds = 0.2  # for a barge-in
@@ -54,7 +55,7 @@ class Listener:
             events.append(self._event("no_input"))
             self._waiting_since = self._now
             self._turn_to(self.engine, awake=self._waker is None)
-        self.tape.forget(self._hearing.start if self._hearing else self._now - self._samples(_LOOK_BACK + _LEAD))
+        self.tape.forget(self._hearing.start if self._hearing else self._now - self._samples(_KEPT))
         return events
 
     def finish(self) -> tuple[Result, list[Event]]:
@@ -78,8 +79,9 @@ class Listener:
         self.engine, self._is_awake = engine, awake
         if (hearing := self._hearing) and hearing.engine is not self._active:
             hearing.abandon()
-            is_old_talk = hearing.engine is self._waker
-            self._open(max(hearing.start, self._now - self._samples(_LEAD)) if is_old_talk else hearing.start)
+            earliest = self._now - self._samples(_LOOK_BACK) if hearing.engine.task.spotting else 0  # not old talk
+            self._open(max(hearing.start, earliest))
+            self._told = {} if self._active.task.spotting else self._told
 
     @property
     def _active(self) -> Engine:
@@ -160,7 +162,7 @@ class Listener:
         elif hearing.end - hearing.start >= self._samples(_SPOTTING):
             hearing.abandon()
             self._open(self._now - self._samples(_LONGEST_KEYWORD))
-        elif (pause := self._pause(hearing)) >= self._timeouts.pause(complete=False, runs_on=False) / 2:
+        elif (pause := self._pause(hearing)) >= _LOOK_BACK:
             self._drop_if_noise(hearing, pause)
 
     def _spotted(self, spotter: Engine, start: int) -> Result:

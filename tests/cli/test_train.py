@@ -113,7 +113,7 @@ def test_a_network_learns_from_the_gaussians_and_resumes(rows, digits, tmp_path)
     pytest.importorskip("torch")
     (tmp_path / "noise").mkdir()
     soundfile.write(tmp_path / "noise/hum.wav", 0.1 * np.sin(np.arange(9000) / 20), 8000)
-    neural = "--neural", "--width", 48, "--epochs", 80, "--noise", tmp_path / "noise", "--last-stage", "mono", "--keep"
+    neural = "--neural", "--width", 48, "--epochs", 50, "--noise", tmp_path / "noise", "--last-stage", "mono", "--keep"
     train = "train", write(tmp_path / "train.jsonl", rows[:60]), "-o", tmp_path / "m", "-j", 1, *neural
     atros_says(*train)
     first = (tmp_path / "m").read_bytes()

@@ -55,6 +55,15 @@ def test_a_stream_sleeps_again_unless_the_app_wakes_it(home, spotter, scene):
     assert told(stream.feed(scene(LAMP, 1, LAMP, 1))) == [("final", LAMP)]
 
 
+def test_an_app_can_go_from_keywords_to_commands_and_back(home, spotter, scene):
+    stream, heard = spotter.stream(), []
+    for event in stream.events([scene(TALK, "hey computer", LAMP, 1, LAMP, 1, "hey computer", 1)]):
+        if event.kind == "final":
+            heard.append(event.result.text)
+            stream.switch(home if len(heard) % 2 else spotter)
+    assert heard == ["hey computer", LAMP, "hey computer"]
+
+
 def test_a_task_file_can_hold_keywords(tmp_path, scene):
     (tmp_path / "task.yaml").write_text("keywords: [hey kompyutr]\npronunciations: {kompyutr: K AH M P Y UW T ER}")
     atros.Task.load(tmp_path).save(tmp_path / "compiled")

@@ -53,7 +53,7 @@ def test_reset_and_a_change_of_task(server, pcm):
         configure(socket, model="home", max_alternatives=3)
         best, *others = ask(socket, pcm["lamp"][16000:] + PAUSE)["alternatives"]
         assert len(others) <= 2 and all(other["slots"] != best["slots"] for other in others)
-    assert (best["text"], best.keys()) == ("turn on the lamp", {"text", "confidence", "result"})
+    assert (best["text"], best["intent"]) == ("turn on the lamp", "setLight") and {"confidence", "result"} < best.keys()
 
 
 @pytest.mark.parametrize(
