@@ -49,7 +49,7 @@ def checksum_of(model: Model) -> int:
 
 def adapted(model: Model, profile: Profile) -> Model:
     require(
-        profile.model == checksum_of(model), "this profile was made with another model; name that model, or adapt again"
+        profile.model == checksum_of(model), "this profile was made with another model; name that one or adapt again"
     )
     front_end, mixtures, cheap = replace(model.front_end, warp=profile.warp), model.mixtures, model.look_ahead
     if mixtures and (transform := profile.transform) is not None:
