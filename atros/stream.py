@@ -35,7 +35,7 @@ class Stream:
     def feed(self, chunk: Samples) -> list[Event]:
         """Take int16 bytes or a NumPy array of any size, and tell what came of it."""
         with self._turn():
-            self._listener.tape.append(self._reader.feed(chunk))
+            self._listener.tape.append(self._reader.feed_unchanged(chunk))
             events: list[Event] = []
             while self._listener.is_due:
                 events += self._listener.step()
@@ -92,7 +92,7 @@ class Stream:
 
     def _take(self, chunk: Samples) -> None:
         with self._turn():
-            self._listener.tape.append(self._reader.feed(chunk))
+            self._listener.tape.append(self._reader.feed_unchanged(chunk))
 
     def _step(self) -> list[Event]:
         with self._turn():

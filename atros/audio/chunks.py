@@ -1,10 +1,15 @@
 """Audio that arrives piece by piece."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from atros.audio.samples import SAMPLE_TYPES, Samples, check_rate, mono
-from atros.base.errors import require
+from atros.base.errors import AtrosError, require
 from atros.base.native import Floats
+
+_PCM = np.dtype("<i2")
 
 
 class ChunkReader:
@@ -19,15 +24,24 @@ class ChunkReader:
             self._resampler = soxr.ResampleStream(sample_rate, target_rate, num_channels=1)
 
     def feed(self, chunk: Samples) -> Floats:
-        require(isinstance(chunk, SAMPLE_TYPES), f"audio cannot be {type(chunk).__name__}; give bytes or a NumPy array")
-        if not isinstance(chunk, np.ndarray):
-            data = self._odd_byte + bytes(chunk)
-            chunk = np.frombuffer(data, "<i2", len(data) // 2)
-            self._odd_byte = data[chunk.nbytes :]
-        return self._resample(mono(chunk), last=False)
+        return self._resample(mono(self._array(chunk)), last=False)
+
+    def feed_unchanged(self, chunk: Samples) -> NDArray[Any]:
+        """As `feed`, but 16-bit audio that needs no work stays as it is, which a stream's many small chunks repay."""
+        array = self._array(chunk)
+        return array if self._resampler is None and array.ndim == 1 and array.dtype == _PCM else self.feed(array)
 
     def finish(self) -> Floats:
         return self._resample(np.empty(0, np.float32), last=True)
+
+    def _array(self, chunk: Samples) -> NDArray[Any]:
+        if isinstance(chunk, np.ndarray):
+            return chunk
+        if not isinstance(chunk, SAMPLE_TYPES):
+            raise AtrosError(f"audio cannot be {type(chunk).__name__}; give bytes or a NumPy array")
+        data = self._odd_byte + bytes(chunk)
+        self._odd_byte = data[len(data) & ~1 :]
+        return np.frombuffer(data, _PCM, len(data) // 2)
 
     def _resample(self, samples: Floats, last: bool) -> Floats:
         require(not self._finished, "this stream is finished; start a new one")

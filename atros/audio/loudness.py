@@ -23,7 +23,7 @@ class Loudness:
         """What is left over from whole hops is passed over."""
         hops = samples[: len(samples) // self.hop * self.hop].reshape(-1, self.hop)
         slopes = hops[:, 1:] - hops[:, :-1]  # deaf to hum and offset
-        self._energies = np.concatenate([self._energies[-_MEMORY:], np.einsum("ij,ij->i", slopes, slopes)])
+        self._energies = np.concatenate([self._energies[-_MEMORY:], np.vecdot(slopes, slopes)])
         self._hops += len(hops)
         if len(self._energies) >= len(_SMOOTHING):
             levels = np.correlate(self._energies, _SMOOTHING)

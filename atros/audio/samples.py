@@ -5,7 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from atros.base.errors import require
+from atros.base.errors import AtrosError, require
 from atros.base.native import Floats
 
 Samples: TypeAlias = bytes | bytearray | memoryview | NDArray[Any]  # bytes are mono, little-endian int16
@@ -47,7 +47,8 @@ def mono(array: NDArray[Any]) -> Floats:
 
 def _scaled(array: NDArray[Any]) -> Floats:
     kind, size = array.dtype.kind, array.dtype.itemsize
-    require(kind == "f" or (kind in "iu" and size <= 4), f"audio cannot be {array.dtype}; give int16 or float32")
+    if not (kind == "f" or (kind in "iu" and size <= 4)):  # naming a type takes longer than converting a chunk
+        raise AtrosError(f"audio cannot be {array.dtype}; give int16 or float32")
     if kind == "f":
         peak = float(np.abs(array).max())
         require(np.isfinite(peak), "the audio holds NaN or infinite samples; mend the step that made it")

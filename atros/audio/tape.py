@@ -18,8 +18,11 @@ class Tape:
     def end(self) -> int:
         return self._first + len(self._data) // 2
 
-    def append(self, samples: Floats) -> None:
-        self._data += np.minimum(np.maximum(np.rint(samples), -32768), 32767).astype("<i2").data
+    def append(self, samples: np.ndarray) -> None:
+        """Floats, or else 16 bits already."""
+        if samples.dtype.kind == "f":
+            samples = np.minimum(np.maximum(np.rint(samples), -32768), 32767).astype("<i2")
+        self._data += samples.tobytes()
 
     def forget(self, before: int) -> None:
         if before > self._first:
