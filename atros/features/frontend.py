@@ -49,6 +49,7 @@ class FrontEnd:
     speech_range_db: float = 30  # either mean is over speech alone: frames this close to the loudest, and a margin
     prior_mean: tuple[float, ...] = ()  # where the live mean starts; missing values are zero
     prior_seconds: float = 0.5  # how much audio the prior counts for
+    short_seconds: float = 0  # the batch mean of less speech than this takes its shape partly from the prior
     memory_seconds: float = 8  # the live mean forgets with this time constant
 
     layout: Layout = "differences"  # how derivatives are taken, or neighbours side by side, or Sphinx's four streams
@@ -88,9 +89,14 @@ class FrontEnd:
 
     def speech_mean(self, cepstra: Floats) -> Floats:
         """Of raw cepstra. Where there is no speech, the prior."""
-        if len(cepstra) and (speech := self._is_speech(cepstra)).any():
-            return np.asarray(cepstra[speech].mean(axis=0, dtype=np.float64), np.float32)
-        return self._first_mean()
+        if not (len(cepstra) and (speech := self._is_speech(cepstra)).any()):
+            return self._first_mean()
+        mean, seconds = cepstra[speech].mean(axis=0, dtype=np.float64), speech.sum() * self.frame_seconds
+        if seconds < self.short_seconds and self.prior_mean:  # one word's spectrum is more its own than the room's
+            shape, is_level = mean - self._first_mean(), tables.level_weights(self) != 0
+            shape[is_level] -= shape[is_level].mean()
+            mean -= (1 - seconds / self.short_seconds) * shape
+        return np.asarray(mean, np.float32)
 
     def with_prior(self, recordings: Iterable[Floats]) -> "FrontEnd":
         """Its streams start from the typical mean of these raw cepstra."""
@@ -216,6 +222,7 @@ _LIMITS = {
     "lifter": (0, 1000),
     "speech_range_db": (1, 1000),
     "prior_seconds": (0, 3600),
+    "short_seconds": (0, 3600),
     "memory_seconds": (0.1, 3600),
     "derivatives": (0, 3),
     "context": (1, 10),

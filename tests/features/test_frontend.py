@@ -167,3 +167,10 @@ def test_a_stored_front_end_gives_the_same_features(front, tmp_path):
 def test_bad_settings_are_refused(options, message):
     with pytest.raises(AtrosError, match=message):
         FrontEnd(**options)
+
+
+def test_the_mean_of_a_short_word_keeps_its_level_and_leans_on_the_priors_shape():
+    front_end = FrontEnd(basis="bands", bands=2, prior_mean=(11, 9), short_seconds=2)
+    word = np.full((100, 2), [18, 22], np.float32)
+    np.testing.assert_allclose(front_end.speech_mean(word), [19.5, 20.5])
+    np.testing.assert_allclose(front_end.speech_mean(np.tile(word, (2, 1))), [18, 22])

@@ -32,6 +32,7 @@ _FRONT_END = FrontEnd(
     basis="bands",
     speech_range_db=15,  # so that most noise stays out of the mean
     prior_seconds=0.25,
+    short_seconds=1.5,
     derivatives=0,
 )
 _RAREST_SHARE = 0.02  # of an even one: an output that was hardly ever seen must not win by its tiny prior
