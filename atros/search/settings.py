@@ -63,7 +63,7 @@ _LARGE_VOCABULARY = 500
 # Phoneme look-ahead has a fixed cost, which only a search with many words to choose from earns back.
 _LARGE_WITH_GAUSSIANS = {"phone_look_ahead": 6, "phone_beam": 110.0, "word_beam": 50.0}
 # A network's phones may last a single frame, so a word is easily slipped in.
-_WITH_A_NETWORK = {"word_penalty": 5.0}
+_WITH_A_NETWORK = {"word_penalty": 5.5, "silence_penalty": 10.0}
 _LARGE_WITH_A_NETWORK = {"language_weight": 6.0, "word_penalty": 7.0, "beam": 85.0, "word_beam": 60.0}
 
 
