@@ -17,6 +17,7 @@ from atros.base.bundled import locate
 from atros.base.errors import AtrosWarning, StrPath, blame, require
 from atros.base.native import Floats
 from atros.features.tables import feature_level_weights
+from atros.lexicon.lexicon import Lexicon
 from atros.model import Model
 from atros.profile import Profile, adapted
 from atros.reader import Heard, Reader
@@ -39,13 +40,19 @@ class Engine:
     """What a recognizer and its streams share."""
 
     def __init__(
-        self, task: Task, model: Model, changes: dict[str, Any], aligning: bool = False, rescore: Task | None = None
+        self,
+        task: Task,
+        model: Model,
+        changes: dict[str, Any],
+        aligning: bool = False,
+        rescore: Task | None = None,
+        lexicon: Lexicon | None = None,
     ) -> None:
         self.task, self.model, self._changes, self._traces = task, model, changes, aligning or task.spotting
         self.unadapted, self._rescore = model, rescore
         defaults = defaults_for(len(task.transducer.words), is_neural=model.network is not None)
         settings = Settings().changed(defaults | task.settings | changes)
-        lexicon = lexicon_for(task, model)
+        self._lexicon = lexicon = lexicon or lexicon_for(task, model)
         fillers = fillers_for(task, model, lexicon, settings)
         pronunciations = Pronunciations(task.transducer, lexicon, fillers, model.hmms, settings)
         prepare = partial(gaussian_scorer, density_beam=settings.density_beam, scale=model.acoustic_scale)
@@ -71,8 +78,7 @@ class Engine:
         """In place of any that it has."""
         with blame(None if isinstance(profile, Profile) else profile):
             model = self.unadapted if profile is None else adapted(self.unadapted, Profile.load(profile))
-        with warnings.catch_warnings(action="ignore", category=AtrosWarning):  # this engine has given them
-            other = Engine(self.task, model, self._changes, rescore=self._rescore)
+        other = Engine(self.task, model, self._changes, rescore=self._rescore, lexicon=self._lexicon)
         other.unadapted = self.unadapted
         return other
 
