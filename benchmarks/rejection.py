@@ -95,7 +95,7 @@ class Sets:
         return self._against_two_tasks([noise[start : start + 2 * RATE] for start in starts])
 
     def sounds(self) -> Iterator[Case]:
-        return self._against_two_tasks([noise / np.float32(32768) for noise in read_noises([self._sounds or Path()])])
+        return self._against_two_tasks([noise.astype("f") / 32768 for noise in read_noises([self._sounds or Path()])])
 
     def _against_two_tasks(self, noises: list[Floats]) -> Iterator[Case]:
         for recognizer in atros.Recognizer("tasks/home", self._model), next(self.commands()).recognizer:

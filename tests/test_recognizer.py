@@ -131,7 +131,12 @@ def test_real_speech_with_each_kind_of_sphinx_model(sphinx_testdata, tmp_path, b
     assert digits == "two nine three four zero"
 
 
-@pytest.mark.parametrize(("model", "words"), [("sphinx-en-us", "he might even have been made"), ("en", "made amiable")])
-def test_real_dictation(sphinx_testdata, model, words):
+@pytest.mark.parametrize("model", ["sphinx-en-us", "en"])
+def test_real_dictation(sphinx_testdata, model):
     audio = sphinx_testdata / "librivox/sense_and_sensibility_01_austen_64kb-0930.wav"
-    assert words in atros.Recognizer("dictation", model).decode(audio).text
+    assert "he might even have been made" in atros.Recognizer("dictation", model).decode(audio).text
+
+
+def test_only_an_ngram_can_rescore():
+    with pytest.raises(atros.AtrosError, match=r"robot\.gram: this is a grammar"):
+        atros.Recognizer("tasks/home", rescore=ROBOT / "robot.gram")

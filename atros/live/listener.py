@@ -36,6 +36,7 @@ class Listener:
         self.tape, self._loudness = Tape(self._rate), Loudness(self._rate)
         self._is_awake, self._hearing = waker is None, None if endpoints else Hearing(waker or engine, self.tape, 0)
         self._now = self._free = self._waiting_since = 0  # before `_free`, the audio has been dealt with
+        self._wake_tail = 0  # speech that ends before this is only the last of the wake phrase
         self._told: dict[Kind, object] = {}  # of the open utterance
         self._next = self._step_end(math.inf)
 
@@ -102,7 +103,7 @@ class Listener:
     def _follow(self, hearing: Hearing) -> Iterator[Event]:
         pause = self._pause(hearing)
         if not self._told:
-            if hearing.voiced < self._samples(_LEAST_VOICE):
+            if hearing.voiced < self._samples(_LEAST_VOICE) or hearing.last_voice < self._wake_tail:
                 self._drop_if_noise(hearing, pause)
                 return
             self._told["speech_start"] = True
@@ -173,6 +174,7 @@ class Listener:
         """The command may follow in the same breath."""
         self._is_awake, self._waiting_since = True, self._now
         self._free = min(self._samples(found.words[-1].end or 0), self._now)
+        self._wake_tail = self._free + self._samples(_LEAD)
         self._open(self._free)
         return self._event("wake", found)
 

@@ -59,10 +59,12 @@ def address():
         yield scheduler.address
 
 
-@pytest.mark.parametrize("flags", ["--nbest 2 --rescore robot.gram", "--adapt"])
+@pytest.mark.parametrize("flags", ["--nbest 2 --rescore larger.task", "--adapt"])
 def test_decoding_gives_the_same_results_errors_and_warnings(run, manifest, address, flags):
     Path("odd.gram").write_text("#JSGF V1.0; grammar odd; public <s> = turn left ninety degrees | zorblat;")
     manifest(*({"audio": "robot.gram" if n == 3 else TURN, "id": n, "speaker": int(n == 1)} for n in range(9)))
+    Path("texts.txt").write_text("turn left ninety degrees\nzorblat")
+    run("learn ngram texts.txt -o larger.task")
     line = f"decode odd.gram list.jsonl gone.wav --json {flags}"
     here, there = run(line, 1), run(f"{line} --cluster {address}", 1)
     assert "warning" in here.stderr

@@ -15,7 +15,7 @@ intents:\r
    move: [go forward three meters, go back]\r
 """
 FORWARD = {"audio": "synthetic-forward.flac", "intent": "move"}
-HELD = "--set language_weight=8 --set word_penalty=0"
+HELD = "--model sphinx-en-us --set language_weight=8 --set word_penalty=0"
 
 
 @pytest.fixture(autouse=True)
