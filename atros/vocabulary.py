@@ -38,7 +38,8 @@ def lexicon_for(task: Task, model: Model) -> Lexicon:
 
     from atros.lexicon.guessing import guess
 
-    words, known = set(every), model.lexicon.updated(own) if own.words else model.lexicon
+    words = {word for word in every if not _is_a_mark(word)}
+    known = model.lexicon.updated(own) if own.words else model.lexicon
     found, guessed = guess(unknown, known, model.hmms.phones, model.language or task.language, model.letters)
     if missing := found.lacks(unknown):
         cure = "correct the spelling, add it with --lexicon, or choose a --model of its language"

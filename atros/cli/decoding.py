@@ -38,8 +38,13 @@ def decode_all(
     json_errors: bool = False,
 ) -> Batch:
     """A cluster's workers `load` their own. The caller's has told the faults and warnings of task and model, once."""
-    way, run = _in_pieces if segment else _together if adapt else _one_by_one, cluster and not segment
-    groups = _by_speaker(recordings) if way is _together else _in_runs(recordings, _IN_A_CLUSTER_JOB if run else 1)
+    way: Way
+    if segment:
+        way, groups = _in_pieces, _in_runs(recordings, 1)
+    elif adapt:
+        way, groups = _together, _by_speaker(recordings)
+    else:
+        way, groups = _one_by_one, _in_runs(recordings, _IN_A_CLUSTER_JOB if cluster else 1)
 
     def on_threads() -> Iterator[Report]:
         with workers.threads(jobs) as pool:

@@ -80,12 +80,8 @@ class Search:
     def arcs(self) -> tuple[list[int], int]:
         """Those of the best path so far, and the frame where its last word ends: a quick look at how it goes."""
         steps = self._trace(self._search, False)[0]
-        taken = [
-            step
-            for step in zip(*(steps[n].tolist() for n in ("arc", "phone", "frame")), strict=True)
-            if step[0] != NONE
-        ]
-        return [arc for arc, _, _ in taken], max((frame for _, phone, frame in taken if phone != NONE), default=0)
+        has_arc = steps["arc"] != NONE
+        return steps["arc"][has_arc].tolist(), int(steps["frame"][has_arc & (steps["phone"] != NONE)].max(initial=0))
 
     def ending_gap(self) -> float:
         """How far below the best path the best one lies that could end its sentence here."""
