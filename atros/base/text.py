@@ -2,11 +2,14 @@
 
 import codecs
 import gzip
+import io
+import re
 import unicodedata
+import warnings
 import zlib
 from pathlib import Path
 
-from atros.base.errors import AtrosError, StrPath, blame
+from atros.base.errors import AtrosError, AtrosWarning, StrPath, blame, require
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -15,27 +18,43 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_ALWAYS_UNPACKED, _MOST_GROWTH = 1 << 26, 100  # real text shrinks to a tenth or so
+
+# What other code pages look like when they are read as the Western one.
+_NOT_WESTERN = r"""(?x)
+    [\ufffdƒˆ˜†‡‰¤¦¨¬¯¸ŠšŽžŸÐðÝýÞþ]                          # hardly ever meant
+  | [À-ÿ]{3} | \b(?!çà)[À-ÿ]{2}\b | [^\0-\x7f]{4}             # another alphabet, or two bytes to a character
+  | [a-zß-ÿ][À-ÖØ-Þ‚„‹¡¿¢£¥§±¹] | [ìù][a-z] | ø[áíì]           # a letter or a sign out of its place
+  | [^\W\d][“”–›«»©®™•µ¶¼½¾÷][a-z] | [²³¹][a-z]
+  | [ÂÃ][^\0-\x7fÀ-ÿ] | â€                                    # UTF-8 among the rest
+"""  # noqa: RUF001
 
 
 def read_bytes(path: StrPath) -> bytes:
     """A file's content, unpacked if it is gzipped."""
     with blame(path):
         data = Path(path).read_bytes()
-    try:
-        return gzip.decompress(data) if data.startswith(b"\x1f\x8b") else data
-    except (EOFError, OSError, zlib.error) as error:
-        raise AtrosError("the gzip data is cut off or damaged; copy the file again", path) from error
+        return _unpacked(data) if data.startswith(b"\x1f\x8b") else data
 
 
 def read_text(path: StrPath, encoding: str | None = None) -> str:
-    """A file's text with plain line ends and composed accents. A byte-order mark overrides `encoding`."""
-    data = read_bytes(path)
-    encoding = _marked_encoding(data) or encoding or "utf-8"
+    """A file's text with plain line ends and composed accents. A byte-order mark overrides `encoding`.
+
+    With neither, it is UTF-8, or else Windows-1252 if that looks right.
+    """
+    return decode_text(read_bytes(path), path, encoding)
+
+
+def decode_text(data: bytes, path: StrPath, encoding: str | None = None) -> str:
+    encoding = _marked_encoding(data) or encoding
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise AtrosError(f"this is not {encoding.upper()} text; save the file as UTF-8", path, line) from error
+        if encoding or b"\0" in data.rstrip(b"\0"):
+            line = data.count(b"\n", 0, error.start) + 1
+            cause = f"this is not {(encoding or 'utf-8').upper()} text; save the file as UTF-8"
+            raise AtrosError(cause, path, line) from error
+        text = _as_western(data, path)
     if "\0" in (text := plain(text)):
         raise AtrosError("this is a binary file where text is needed; check the path", path)
     return text
@@ -46,6 +65,17 @@ def plain(text: str) -> str:
     return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
 
 
+def _unpacked(data: bytes) -> bytes:
+    unpacked, most = io.BytesIO(), max(_ALWAYS_UNPACKED, _MOST_GROWTH * len(data))
+    try:
+        with gzip.open(io.BytesIO(data)) as file:
+            while unpacked.write(file.read(1 << 20)):
+                require(unpacked.tell() <= most, f"this grows over {_MOST_GROWTH}-fold as it unpacks; gunzip it first")
+    except (EOFError, OSError, zlib.error) as error:
+        raise AtrosError("the gzip data is cut off or damaged; copy the file again") from error
+    return unpacked.getvalue()
+
+
 def _marked_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
@@ -53,3 +83,22 @@ def _marked_encoding(data: bytes) -> str | None:
     # UTF-16 without a mark shows itself by the zero half of its first letters.
     zeros = tuple(place for place, byte in enumerate(data[:4]) if byte == 0)
     return "utf-16-le" if zeros == (1, 3) else "utf-16-be" if zeros == (0, 2) else None
+
+
+def _as_western(data: bytes, path: StrPath) -> str:
+    """No bytes say which code page they are in, so the warning shows a word by which to judge the guess."""
+    text = plain(data.decode("cp1252", "replace"))
+    if odd := re.search(_NOT_WESTERN, text):
+        word, line = _word_at(text, odd.start())
+        cause = f"this is not UTF-8, and as Windows-1252 it reads {word!r}, so it has another code page, or a mix"
+        raise AtrosError(f"{cause}; save the file as UTF-8", path, line)
+    word, line = _word_at(text, next(re.finditer(r"[^\0-\x7f]", text)).start())
+    guess = f"this is not UTF-8, so it is read as Windows-1252, with {word!r}; if that is wrong, save it as UTF-8"
+    warnings.warn(f"{path}:{line}: {guess}", AtrosWarning, stacklevel=1)
+    return text
+
+
+def _word_at(text: str, place: int) -> tuple[str, int]:
+    """With the number of its line."""
+    before, after = (re.split(r'[ \t\n",;]', part) for part in (text[:place][-20:], text[place : place + 20]))
+    return before[-1] + after[0], text.count("\n", 0, place) + 1
