@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from atros.base.errors import AtrosError, StrPath, blame, require
-from atros.base.native import Floats
-from atros.base.text import read_bytes, read_text
+from atros.base.text import read_text
 from atros.features.frontend import FrontEnd
+from atros.formats.sphinx_parameters import read_transform
 
 _SWITCH = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 _MEANS = {"batch": "batch", "current": "batch", "live": "live", "prior": "live", "none": "none"}
@@ -66,7 +66,7 @@ def read_feature_params(folder: StrPath) -> tuple[FrontEnd, tuple[int, ...]]:
             rows = params.get("ldadim", "0")
             require(rows.isdecimal(), f"-ldadim is {rows}; it must be a whole number")
             with blame(transform_path):
-                front = replace(front, transform=_read_transform(transform_path)[: int(rows) or None])
+                front = replace(front, transform=read_transform(transform_path)[: int(rows) or None])
         if "svspec" not in params:
             return front, (front.dimension,)
         streams = [_dimensions(stream, front.dimension) for stream in params["svspec"].split("/")]
@@ -131,14 +131,3 @@ def _dimensions(stream: str, dimension: int) -> list[int]:
         )
         chosen += range(ends[0], ends[-1] + 1)
     return chosen
-
-
-def _read_transform(path: Path) -> Floats:
-    """After the text header: a byte-order mark, the counts of matrices, rows, columns and values, then the values."""
-    body = read_bytes(path).partition(b"endhdr\n")[2]
-    damaged = "this is not a whole Sphinx feature transform; copy the file again"
-    require(len(body) >= 20 and body[:4] in (b"\x44\x33\x22\x11", b"\x11\x22\x33\x44"), damaged)
-    endian = "<" if body[0] == 0x44 else ">"
-    matrices, rows, columns, count = map(int, np.frombuffer(body, f"{endian}u4", 4, offset=4))
-    require(0 < count == matrices * rows * columns <= (len(body) - 20) // 4, damaged)
-    return np.frombuffer(body, f"{endian}f4", rows * columns, offset=20).reshape(rows, columns).astype(np.float32)

@@ -35,6 +35,13 @@ def read_counts(path: Path) -> Floats:
     return counts
 
 
+def read_transform(path: Path) -> Floats:
+    """The first matrix of a `feature_transform`."""
+    with _parameter_file(path) as cursor:
+        matrix: Floats = _floats(cursor, *cursor.sizes(3))[0]
+    return matrix
+
+
 def read_sendump(path: Path, streams: int) -> Floats:
     """Quantised mixture weights as [senone, stream, density]. Older files do not say how many streams they have."""
     data = read_bytes(path)

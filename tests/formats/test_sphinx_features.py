@@ -93,7 +93,7 @@ def test_the_transform_is_cut_to_size_and_comes_before_the_streams(endian, tmp_p
 @pytest.mark.parametrize("length", [0, 30, -4])
 def test_a_cut_off_transform_is_named(length, tmp_path):
     (tmp_path / "feature_transform").write_bytes(transform_file()[:length])
-    with pytest.raises(AtrosError, match="feature_transform: this is not a whole"):
+    with pytest.raises(AtrosError, match="feature_transform: this file is cut off"):
         read(tmp_path, "")
 
 
