@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from atros.acoustic.mllr import Regression, Shifts
 from atros.base import storage
 from atros.base.errors import StrPath, require
-from atros.base.native import Floats
+from atros.base.native import Floats, moderate
 from atros.model import Model
 
 _KIND, _VERSION = "profile", 1
+_DAMAGED = "this profile is damaged; make it again"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,6 +22,10 @@ class Profile:
     transform: Floats | None = None  # of the features, with an offset as its last column
     regression: Regression | None = None
     shifts: Shifts | None = None
+
+    def __post_init__(self) -> None:
+        arrays = self.transform, self.regression and self.regression.transforms, self.shifts and self.shifts.shifts
+        require(all(array is None or moderate(array) for array in arrays), _DAMAGED)
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -53,9 +58,7 @@ def adapted(model: Model, profile: Profile) -> Model:
     )
     front_end, mixtures, cheap = replace(model.front_end, warp=profile.warp), model.mixtures, model.look_ahead
     if mixtures and (transform := profile.transform) is not None:
-        require(
-            transform.shape == (mixtures.dimension, mixtures.dimension + 1), "this profile is damaged; make it again"
-        )
+        require(transform.shape == (mixtures.dimension, mixtures.dimension + 1), _DAMAGED)
         # The front end has no offset, and to move the means back by it is the same.
         matrix, offset, mixtures = transform[:, :-1], transform[:, -1], model.adapted or mixtures
         earlier = front_end.transform

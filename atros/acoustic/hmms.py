@@ -64,7 +64,7 @@ class Hmms:
             and within(self.base_hmm, 0, hmms)
             and within(self.topology_of, 0, len(self.transitions))
             and self.senones.min() >= 0
-            and (self.transitions < np.inf).all(),
+            and within(self.transitions, -np.inf, 1),
             "the model's HMM tables do not fit together; make the model again",
         )
 

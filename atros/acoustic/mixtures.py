@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from atros.base.errors import require
-from atros.base.native import Floats, Ints, within
+from atros.base.native import Floats, Ints, moderate, within
+
+_VARIANCES = 1e-15, 1e30  # beyond these, a distance or a density overflows
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,10 +36,7 @@ class Mixtures:
             "the model's Gaussians and mixture weights do not fit together; take all its files from one model",
         )
         require(
-            np.isfinite(self.means).all()
-            and np.isfinite(self.variances).all()
-            and self.variances.min() > 0
-            and within(self.weights, 0, 2),
+            moderate(self.means) and within(self.variances, *_VARIANCES) and within(self.weights, 0, 2),
             "the model has a Gaussian or a mixture weight that is out of range; make the model again",
         )
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.errors import require
-from atros.base.native import CData, Floats, Ints, ffi, lib, pointer, record
+from atros.base.native import CData, Floats, Ints, ffi, lib, moderate, pointer, record
 
 _DAMAGED = "the model's network does not fit together; make the model again"
 _PANEL: int = lib.ATROS_PANEL
@@ -35,7 +35,7 @@ class Layer:
         outputs, taps, inputs = self.weights.shape
         require(
             self.scales.shape == self.biases.shape == (outputs,)
-            and np.isfinite([self.scales, self.biases]).all()
+            and moderate([self.scales, self.biases])
             and 0 <= self.present < taps
             and 1 <= self.dilation <= 64
             and 1 <= self.stride <= min(8, self.span)
@@ -85,7 +85,7 @@ class NeuralNetwork:
     log_priors: Floats  # by senone
 
     def __post_init__(self) -> None:
-        require(0 < len(self.layers) <= 100 and self.stride <= 8, _DAMAGED)
+        require(0 < len(self.layers) <= 100 and self.stride <= 8 and sum(self.reach) <= 1000, _DAMAGED)
         outputs = len(self.layers[-1].weights)
         require(
             all(len(one.weights) == other.weights.shape[2] for one, other in pairwise(self.layers))
@@ -93,7 +93,7 @@ class NeuralNetwork:
             and self.first_output[:1].tolist() == [0]
             and (np.diff(self.first_output, append=outputs) > 0).all()
             and self.log_priors.shape == (len(self.first_output) + outputs,)
-            and np.isfinite(self.log_priors).all(),
+            and moderate(self.log_priors),
             _DAMAGED,
         )
 

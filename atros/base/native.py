@@ -4,17 +4,31 @@ from functools import cache
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from atros._kernels import ffi, lib
 
-__all__ = ["BLOCK", "CData", "Floats", "Ints", "ffi", "lib", "owned", "pointer", "record", "records", "within"]
+__all__ = [
+    "BLOCK",
+    "CData",
+    "Floats",
+    "Ints",
+    "ffi",
+    "lib",
+    "moderate",
+    "owned",
+    "pointer",
+    "record",
+    "records",
+    "within",
+]
 
 CData: TypeAlias = Any
 Floats = NDArray[np.float32]
 Ints = NDArray[np.int32]
 
 BLOCK: int = lib.ATROS_BLOCK
+MAX_MAGNITUDE = 1e9
 
 _C_TYPES = {
     np.dtype(numpy_type): ffi.typeof(f"{c_type}[]")
@@ -58,6 +72,11 @@ def _keeping(cdata: CData, needs: object) -> CData:
     return ffi.gc(cdata, {None: needs}.get)
 
 
-def within(indices: NDArray[Any], low: int, high: int) -> bool:
+def within(indices: NDArray[Any], low: float, high: float) -> bool:
     """Whether every index lies in [low, high): the check to make before C may follow them."""
     return indices.size == 0 or bool(low <= indices.min() and indices.max() < high)
+
+
+def moderate(values: ArrayLike) -> bool:
+    """Whether these are numbers that C can multiply and add up. Merely finite ones may still overflow there."""
+    return within(np.asarray(values, np.float32), -MAX_MAGNITUDE, MAX_MAGNITUDE)

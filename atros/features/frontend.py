@@ -8,7 +8,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from atros.base.errors import require
-from atros.base.native import CData, Floats, ffi, lib
+from atros.base.native import CData, Floats, ffi, lib, moderate
 from atros.features import tables
 from atros.features.htk import HtkStyle
 from atros.features.stream import Analyser, EnergyNormaliser, FeatureStream, Stacker
@@ -196,7 +196,7 @@ class FrontEnd:
         )
         require(self.basis == "bands" or self.cepstra <= self.bands, "there are more cepstra than bands; use fewer")
         require(
-            len(self.prior_mean) <= self.coefficients and np.isfinite(self.prior_mean).all(),
+            len(self.prior_mean) <= self.coefficients and moderate(self.prior_mean),
             f"the prior mean must be at most {self.coefficients} finite numbers",
         )
         if self.htk:
@@ -204,7 +204,7 @@ class FrontEnd:
         if (matrix := self.transform) is not None:
             width = self.stacked_dimension
             require(
-                matrix.ndim == 2 and 0 < len(matrix) <= matrix.shape[1] == width and np.isfinite(matrix).all(),
+                matrix.ndim == 2 and 0 < len(matrix) <= matrix.shape[1] == width and moderate(matrix),
                 f"the feature transform must be a finite matrix with {width} columns and at most as many rows",
             )
 

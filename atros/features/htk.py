@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.errors import require
-from atros.base.native import CData, Floats, record
+from atros.base.native import CData, Floats, moderate, record
 
 if TYPE_CHECKING:
     from atros.features.frontend import FrontEnd
@@ -47,6 +47,8 @@ class HtkStyle:
         require(0 <= self.lpc_order <= front.bands, f"the LPC order must be at most the {front.bands} bands")
         require(front.basis == "htk" or not self.lpc_order, "linear prediction gives cepstra, not bands")
         require(0 < self.compression <= 1, "PLP's compression must be above 0 and at most 1")
+        scales = self.cepstral_scale, self.energy_scale, self.silence_floor_db
+        require(moderate(scales), "the cepstral scale, energy scale or silence floor is out of range; correct it")
         require(0.5 <= self.warp <= 2, f"the frequency warp is {self.warp}; it must be from 0.5 to 2")
         require(
             self.warp == 1 or 0 <= self.warp_low_hz < self.warp_high_hz,

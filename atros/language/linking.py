@@ -7,7 +7,7 @@ import numpy as np
 
 from atros.base.errors import require
 from atros.language.meaning import INTENT, REFUSE
-from atros.language.transducer import END_LABEL, FIRST_WORD_LABEL, NONE, SYMBOL_SEPARATOR, Output, Transducer
+from atros.language.transducer import FIRST_WORD_LABEL, NONE, SYMBOL_SEPARATOR, Output, Transducer
 
 _DISABLED_PENALTY = 2  # nats: what sounds as much like an enabled intent is taken for that
 
@@ -101,14 +101,7 @@ def _regrouped(transducer: Transducer) -> Transducer:
 
 def _trimmed(transducer: Transducer) -> Transducer:
     """Without the states that no path reaches, and the words and outputs that only they had."""
-    reached, frontier = np.zeros(transducer.state_count, bool), np.array([transducer.start])
-    while frontier.size:
-        reached[frontier] = True
-        first, last = transducer.first_arc[frontier], transducer.first_arc[frontier + 1]
-        arcs = np.repeat(last - (last - first).cumsum(), last - first) + np.arange((last - first).sum())
-        arcs = arcs[transducer.label[arcs] != END_LABEL]
-        onward = np.r_[transducer.target[arcs], transducer.callee[transducer.label[arcs]], transducer.backoff[frontier]]
-        frontier = np.unique(onward[(onward != NONE) & ~reached[onward]])
+    reached, _ = transducer.reached(np.array([transducer.start]))
     number = np.where(reached, reached.cumsum() - 1, NONE)
     columns = _columns(transducer, number)
     live = columns["source"] != NONE

@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from atros.base.errors import AtrosError, require
-from atros.base.native import CData, Floats, Ints, record, within
+from atros.base.native import CData, Floats, Ints, moderate, record, within
 
 EPSILON, END = "<eps>", "</s>"
 ANY_PHONE = "<phone>"  # a word that is said as any one phone
 EPSILON_LABEL, END_LABEL, FIRST_WORD_LABEL = 0, 1, 2
 NONE = -1
 MAX_BACKOFF_CHAIN = 64  # C follows it by recursion
+MAX_CALL_DEPTH = 16  # the stacks that a search tells apart can multiply with each level
 SYMBOL_SEPARATOR = "\x1f"
 
 Output = tuple[str, ...]
@@ -82,14 +83,27 @@ class Transducer:
             "the transducer's arrays do not fit together; compile it again",
         )
         require(
-            np.isfinite(self.weight).all() and np.isfinite(self.backoff_weight).all(),
-            "a weight is infinite or not a number; remove that entry",
+            moderate(self.weight) and moderate(self.backoff_weight),
+            "a weight is infinite or not a number, or beyond a billion; remove that entry",
         )
+        self._check_backoffs()
+        self._check_calls()
+
+    def _check_backoffs(self) -> None:
         further = self.backoff
         for _ in range(MAX_BACKOFF_CHAIN):
             if not (further := self.backoff[further[further != NONE]]).size:
                 return
         raise AtrosError(f"a state backs off {MAX_BACKOFF_CHAIN} times or more; use a lower order")
+
+    def _check_calls(self) -> None:
+        if not (entries := self.callee[self.callee != NONE]).size:
+            return
+        for _ in range(MAX_CALL_DEPTH):
+            entries = self.callee[self.label[self.reached(entries)[1]]]
+            if np.count_nonzero(entries != NONE) < 2:  # a lone call cannot multiply, and C stops it if it recurs
+                return
+        raise AtrosError(f"calls nest over {MAX_CALL_DEPTH} deep; use rules in place of the inner lists")
 
     @classmethod
     def from_arcs(
@@ -153,6 +167,18 @@ class Transducer:
     def native(self) -> CData:
         arrays = ("first_arc", "label", "target", "weight", "backoff", "backoff_weight", "callee")
         return record("atros_transducer", start=self.start, **{name: getattr(self, name) for name in arrays})
+
+    def reached(self, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Whether paths from these states get to each state, and the arcs that they take other than ends."""
+        finder, taken, states = np.full(self.state_count, NONE, np.int32), [self.label[:0]], starts
+        while (states := states[(states != NONE) & (finder[states] == NONE)]).size:
+            finder[states] = places = np.arange(len(states))
+            states = states[finder[states] == places]  # each only once
+            first, last = self.first_arc[states], self.first_arc[states + 1]
+            arcs = np.repeat(last - (last - first).cumsum(), last - first) + np.arange((last - first).sum())
+            taken.append(arcs := arcs[self.label[arcs] != END_LABEL])
+            states = np.concatenate([self.target[arcs], self.callee[self.label[arcs]], self.backoff[states]])
+        return finder != NONE, np.concatenate(taken)
 
     def output_of(self, arc: int) -> Output:
         joined = self.outputs[self.output[arc]] if self.output.size else ""

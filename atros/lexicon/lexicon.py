@@ -10,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from atros.base.errors import require
-from atros.base.native import Floats, Ints, within
+from atros.base.native import Floats, Ints, moderate, within
 
 
 class Pronunciation(NamedTuple):
@@ -48,7 +48,7 @@ class Lexicon:
             _partitions(self.first_variant, len(self.words), self.weights)
             and _partitions(self.first_phone, self.weights.size, self.phones)
             and within(self.phones, 0, len(self.phone_names))
-            and np.isfinite(self.weights).all(),
+            and moderate(self.weights),
             "the lexicon's arrays do not fit together; make it again",
         )
 
