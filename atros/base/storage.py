@@ -8,7 +8,7 @@ import types
 import typing
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,27 +20,41 @@ T = TypeVar("T")
 
 _DTYPES = {"F32": "<f4", "F16": "<f2", "I32": "<i4", "I16": "<i2", "I8": "i1", "U8": "u1"}
 _SEPARATOR = "\0"
+_TEXT_SUFFIXES = ".yaml .yml .json .jsonl .txt .csv .tsv .ini .xml .grxml .abnf .gram .jsgf .fsg .arpa .dict .dic .gz"
 
 
 @contextmanager
 def replacing(path: StrPath) -> Iterator[Path]:
-    """Yield a temporary path that becomes `path` only if the block succeeds, so no reader sees half a file."""
-    target = Path(path)
-    draft = target.parent / f".{target.name}.{uuid.uuid4().hex}.part"
+    """Yield a temporary path that becomes `path` only if the block succeeds, so no reader sees half a file.
+
+    A link still leads to the file afterwards, and the file has the permissions that it had.
+    """
+    target = Path(os.path.realpath(path))
+    draft = target.parent / f".{target.name[:50]}.{uuid.uuid4().hex}.part"
     with blame(path):
+        require(Path(path).is_file() or not Path(path).exists(), "this is a folder, pipe or device; name a plain file")
         try:
             yield draft
             with draft.open("rb") as file:
                 os.fsync(file.fileno())
+            with suppress(OSError):  # it is new, or its file system has no permissions
+                draft.chmod(target.stat().st_mode)
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+
+
+def check_name(path: StrPath, kind: str) -> None:
+    """A binary file must not pass for a source, or take the place of one."""
+    if (suffix := Path(path).suffix.lower()) in _TEXT_SUFFIXES.split():
+        raise AtrosError(f"a stored {kind} is not a {suffix} file; end its name in .atros", path)
 
 
 def save(value: object, path: StrPath, kind: str, version: int) -> None:
     """Write a dataclass. Fields whose names start with an underscore are not stored."""
     from safetensors.numpy import save as serialise
 
+    check_name(path, kind)
     arrays: dict[str, np.ndarray] = {}
     header = {"kind": kind, "version": version, "fields": _flatten(value, "", arrays)}
     with replacing(path) as draft:
@@ -55,7 +69,7 @@ def is_stored(path: StrPath) -> bool:
 
 def load(cls: type[T], path: StrPath, kind: str, version: int) -> T:
     """Read what `save` wrote. Each dataclass checks its own arrays as it is made."""
-    with blame(path), Path(path).open("rb") as file:
+    with blame(path), Path(path).open("rb") as file, np.errstate(all="ignore"):  # the checks report what overflows
         require(is_stored(path), f"this is not an atros {kind}; check the path")
         try:
             data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
@@ -69,7 +83,7 @@ def load(cls: type[T], path: StrPath, kind: str, version: int) -> T:
             )
             arrays = {name: _view(data, start, entry) for name, entry in table.items()}
             return typing.cast(T, _restore(cls, header["fields"], arrays))
-        except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError) as error:
+        except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
             raise AtrosError(f"this {kind} is cut off or damaged; copy or make it again") from error
 
 
@@ -100,14 +114,13 @@ def _restore(hint: Any, stored: Any, arrays: dict[str, np.ndarray]) -> Any:
             return None
         hint = typing.get_args(hint)[0]
     if isinstance(hint, type) and dataclasses.is_dataclass(hint):
-        hints = typing.get_type_hints(hint)
+        hints = {key: inner for key, inner in typing.get_type_hints(hint).items() if not key.startswith("_")}
         return hint(**{key: _restore(hints[key], value, arrays) for key, value in stored.items()})
     origin = typing.get_origin(hint) or hint
-    if origin is tuple and dataclasses.is_dataclass(item_hint := typing.get_args(hint)[0]):
-        return tuple(_restore(item_hint, item, arrays) for item in stored)
     if origin is tuple:
-        is_text = isinstance(stored, dict)
-        return tuple(arrays[stored["strings"]].tobytes().decode().split(_SEPARATOR) if is_text else stored)
+        if (item_hint := typing.get_args(hint)[0]) is str and isinstance(stored, dict):
+            return tuple(arrays[stored["strings"]].tobytes().decode().split(_SEPARATOR))
+        return tuple(_restore(item_hint, item, arrays) for item in _restore(list, stored, arrays))
     if origin is typing.Literal:
         if stored not in typing.get_args(hint):
             raise ValueError(stored)

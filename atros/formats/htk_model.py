@@ -1,5 +1,6 @@
 """An HTK model folder: master macro files, an HMM list, a configuration and a dictionary."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -70,14 +71,20 @@ def write_htk_model(model: HtkModel, folder: Path, *, binary: bool = False) -> N
 
     with blame(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    with storage.replacing(folder / "hmmdefs") as draft, draft.open("wb") as file:
-        file.writelines(mmf_parts(hmms, mixtures, defined, config["TARGETKIND"], binary))
     rows = (dict.fromkeys([name, defined[hmm]]) for name, hmm in named.items())
-    write_lines(folder / "tiedlist", [" ".join(map(escaped, row)) for row in rows])
-    write_lines(folder / "config", config_lines(config))
-    write_entries([*unprinted, *printed], folder / "dict", hmms.phones)
-    if config["TARGETKIND"].base == "USER":
-        storage.save(front_end, folder / _FRONT_END_FILE, _FRONT_END_KIND, _VERSION)
+    # No file takes its place until all are written, and hmmdefs does so last, since nothing loads without it.
+    with ExitStack() as drafts:
+
+        def draft(name: str) -> Path:
+            return drafts.enter_context(storage.replacing(folder / name))
+
+        with draft("hmmdefs").open("wb") as file:
+            file.writelines(mmf_parts(hmms, mixtures, defined, config["TARGETKIND"], binary))
+        write_lines(draft("tiedlist"), [" ".join(map(escaped, row)) for row in rows])
+        write_lines(draft("config"), config_lines(config))
+        write_entries([*unprinted, *printed], draft("dict"), hmms.phones)
+        if config["TARGETKIND"].base == "USER":
+            storage.save(front_end, draft(_FRONT_END_FILE), _FRONT_END_KIND, _VERSION)
 
 
 def _front_end(folder: Path, config: Config, widths: list[int]) -> FrontEnd:

@@ -1,7 +1,6 @@
 """Keeps settings with their task."""
 
 import os
-import shutil
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -40,8 +39,7 @@ def save_compiled(task: Task, settings: Mapping[str, Any], path: Path) -> None:
 
 
 def save_in_place(task: Task, settings: Mapping[str, Any]) -> None:
-    """A link still leads to the file afterwards, and the file has the permissions that it had."""
-    with blame(file := file_of(task)), storage.replacing(file.resolve()) as draft:
+    with blame(file := file_of(task)), storage.replacing(file) as draft:
         if storage.is_stored(file):
             save_compiled(task, settings, draft)
         else:
@@ -50,4 +48,3 @@ def save_in_place(task: Task, settings: Mapping[str, Any]) -> None:
             loaded = read_yaml_task(parse_yaml(text, file)).settings
             require(settings.items() <= loaded.items(), "the settings would not be read back as they are")
             draft.write_bytes(text.encode(encoding))
-        shutil.copymode(file, draft)
