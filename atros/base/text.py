@@ -20,13 +20,13 @@ _MARKS = {
 }
 _ALWAYS_UNPACKED, _MOST_GROWTH = 1 << 26, 100  # real text shrinks to a tenth or so
 
+_SOME_UTF8 = rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80"  # so the rest is stray bytes, and no code page
 # What other code pages look like when they are read as the Western one.
 _NOT_WESTERN = r"""(?x)
     [\ufffdƒˆ˜†‡‰¤¦¨¬¯¸ŠšŽžŸÐðÝýÞþ]                          # hardly ever meant
   | [À-ÿ]{3} | \b(?!çà)[À-ÿ]{2}\b | [^\0-\x7f]{4}             # another alphabet, or two bytes to a character
   | [a-zß-ÿ][À-ÖØ-Þ‚„‹¡¿¢£¥§±¹] | [ìù][a-z] | ø[áíì]           # a letter or a sign out of its place
-  | [^\W\d][“”–›«»©®™•µ¶¼½¾÷][a-z] | [²³¹][a-z]
-  | [ÂÃ][^\0-\x7fÀ-ÿ] | â€                                    # UTF-8 among the rest
+  | [^\W\d][“”–›«»©®™•µ¶¼½¾÷][a-z] | [²³¹±][a-z]
 """  # noqa: RUF001
 
 
@@ -50,7 +50,7 @@ def decode_text(data: bytes, path: StrPath, encoding: str | None = None) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding or b"\0" in data.rstrip(b"\0"):
+        if encoding or b"\0" in data.rstrip(b"\0") or re.search(_SOME_UTF8, data):
             line = data.count(b"\n", 0, error.start) + 1
             cause = f"this is not {(encoding or 'utf-8').upper()} text; save the file as UTF-8"
             raise AtrosError(cause, path, line) from error
@@ -90,7 +90,7 @@ def _as_western(data: bytes, path: StrPath) -> str:
     text = plain(data.decode("cp1252", "replace"))
     if odd := re.search(_NOT_WESTERN, text):
         word, line = _word_at(text, odd.start())
-        cause = f"this is not UTF-8, and as Windows-1252 it reads {word!r}, so it has another code page, or a mix"
+        cause = f"this is not UTF-8, and as Windows-1252 it reads {word!r}, so it has another code page"
         raise AtrosError(f"{cause}; save the file as UTF-8", path, line)
     word, line = _word_at(text, next(re.finditer(r"[^\0-\x7f]", text)).start())
     guess = f"this is not UTF-8, so it is read as Windows-1252, with {word!r}; if that is wrong, save it as UTF-8"

@@ -56,13 +56,13 @@ def test_western_text_is_read_with_a_warning(text):
 )
 def test_other_code_pages_are_refused(text, encodings):
     for encoding in encodings.split():
-        with pytest.raises(AtrosError, match=r"a:2: .*another code page"):
+        with pytest.raises(AtrosError, match=r"a:2: this is not UTF-8.*save the file as UTF-8"):
             decode_text(f"one\n{text}".encode(encoding), "a")
 
 
 def test_one_stray_byte_does_not_make_the_rest_western():
-    with pytest.raises(AtrosError, match="or a mix"):
-        decode_text("niño ".encode() + "café".encode("cp1252"), "a")
+    with pytest.raises(AtrosError, match="a:2: this is not UTF-8 text"):
+        decode_text("niño\n".encode() + "café".encode("cp1252"), "a")
 
 
 def test_a_gzip_bomb_is_refused(tmp_path, monkeypatch):
