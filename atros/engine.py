@@ -12,6 +12,7 @@ import numpy as np
 from atros.acoustic.neural import NeuralStream
 from atros.acoustic.scorer import gaussian_scorer, matrix_scorer
 from atros.audio import Audio, read_blocks
+from atros.audio.level import levelled
 from atros.audio.meter import Meter, Unheard
 from atros.base.bundled import locate
 from atros.base.errors import AtrosWarning, StrPath, blame, require
@@ -82,8 +83,8 @@ class Engine:
         other.unadapted = self.unadapted
         return other
 
-    def decode(self, audio: Audio, sample_rate: int | None) -> Result:
-        return self.decode_blocks(self.blocks(audio, sample_rate))
+    def decode(self, audio: Audio, sample_rate: int | None, channel: int | None = None) -> Result:
+        return self.decode_blocks(self.blocks(audio, sample_rate, channel))
 
     def decode_blocks(self, blocks: Iterator[Floats]) -> Result:
         held, room = [np.zeros(0, np.float32)], _SECONDS_AT_ONCE * self.model.front_end.sample_rate
@@ -135,16 +136,16 @@ class Engine:
         require(model.mixtures or model.network, "this model cannot hear audio; give it scores with decode_scores")
         return NeuralStream(model.network, model.acoustic_scale).feed if model.network else lambda features, _: features
 
-    def blocks(self, audio: Audio, sample_rate: int | None) -> Iterator[Floats]:
+    def blocks(self, audio: Audio, sample_rate: int | None, channel: int | None = None) -> Iterator[Floats]:
         source = locate(audio) if isinstance(audio, str) else audio
-        return read_blocks(source, self.model.front_end.sample_rate, sample_rate)
+        return read_blocks(source, self.model.front_end.sample_rate, sample_rate, channel=channel)
 
-    def samples(self, audio: Audio, sample_rate: int | None) -> Floats:
-        return np.concatenate(list(self.blocks(audio, sample_rate)))
+    def samples(self, audio: Audio, sample_rate: int | None, channel: int | None = None) -> Floats:
+        return np.concatenate(list(self.blocks(audio, sample_rate, channel)))
 
     def analyse(self, samples: Floats) -> tuple[Floats, Meter]:
         """What the search reads of a whole utterance."""
-        meter = Meter(self.model.front_end.sample_rate)
+        samples, meter = levelled(samples), Meter(self.model.front_end.sample_rate)
         meter.feed(samples)
         return self.scoring()(self.model.front_end.features(samples), True), meter
 

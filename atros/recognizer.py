@@ -55,29 +55,31 @@ class Recognizer:
     def model(self) -> Model:
         return self._engine.model
 
-    def decode(self, audio: Audio, *, sample_rate: int | None = None) -> Result:
-        """One utterance, from a path, a file object, or samples with their `sample_rate`."""
-        return self._engine.decode(audio, sample_rate)
+    def decode(self, audio: Audio, *, sample_rate: int | None = None, channel: int | None = None) -> Result:
+        """One utterance, from a path, a file object, or samples with their `sample_rate`. A `channel` counts from 1."""
+        return self._engine.decode(audio, sample_rate, channel)
 
     def decode_scores(self, scores: Floats) -> Result:
         """One utterance, from a network of your own: log scores as [frame, senone]. See `Model.for_scores`."""
         return self._engine.decode_scores(scores)
 
-    def decode_speaker(self, recordings: Iterable[Audio], *, sample_rate: int | None = None) -> list[Result]:
+    def decode_speaker(
+        self, recordings: Iterable[Audio], *, sample_rate: int | None = None, channel: int | None = None
+    ) -> list[Result]:
         """Utterances of one speaker, in two passes: the first shows how to fit the model to the voice."""
         from atros.adapting import decode_twice
         from atros.audio.spool import Spool
 
         with Spool() as spool:
             for audio in _several(recordings, "recordings"):
-                spool.append(self._engine.samples(audio, sample_rate))
+                spool.append(self._engine.samples(audio, sample_rate, channel))
             return decode_twice(self._engine, spool)
 
-    def decode_long(self, audio: Audio, *, sample_rate: int | None = None) -> list[Result]:
+    def decode_long(self, audio: Audio, *, sample_rate: int | None = None, channel: int | None = None) -> list[Result]:
         """A recording of any length, with any number of speakers: a result for each stretch of speech."""
         from atros.long import decode_long
 
-        return decode_long(self._engine, self._engine.blocks(audio, sample_rate))
+        return decode_long(self._engine, self._engine.blocks(audio, sample_rate, channel))
 
     def adapt(
         self,
@@ -85,12 +87,13 @@ class Recognizer:
         texts: Iterable[str | None] | None = None,
         *,
         sample_rate: int | None = None,
+        channel: int | None = None,
         methods: Collection[str] | None = None,
     ) -> Profile:
         """Learn a voice from about a minute of it. Recordings without a text are recognised with the task."""
         from atros.adapting import adapt
 
-        samples = (self._engine.samples(audio, sample_rate) for audio in _several(recordings, "recordings"))
+        samples = (self._engine.samples(audio, sample_rate, channel) for audio in _several(recordings, "recordings"))
         known = chain(_several(texts or (), "texts"), repeat(None))
         return adapt(self._engine, zip(samples, known, strict=False), methods and list(_several(methods, "methods")))
 
@@ -98,6 +101,7 @@ class Recognizer:
         self,
         sample_rate: int | None = None,
         *,
+        channel: int | None = None,
         wake: "str | Iterable[str] | Recognizer | None" = None,
         profile: Profile | StrPath | None = None,
         endpoints: bool = True,
@@ -113,7 +117,7 @@ class Recognizer:
         timeouts = Timeouts(complete_timeout, incomplete_timeout, no_input_timeout, max_speech_timeout)
         rate = self.model.front_end.sample_rate if sample_rate is None else sample_rate
         engine = self._engine if profile is None else self._engine.with_profile(profile)
-        return Stream(engine, rate, None if wake is None else self._waker(wake), timeouts, endpoints)
+        return Stream(engine, rate, None if wake is None else self._waker(wake), timeouts, endpoints, channel)
 
     def _with_nbest(self, count: int) -> "Recognizer":
         """It costs nothing, since only the reading of the search differs."""

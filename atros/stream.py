@@ -24,9 +24,15 @@ class Stream:
     """One conversation. Make it with `Recognizer.stream`, and feed it from one thread at a time."""
 
     def __init__(
-        self, engine: Engine, sample_rate: int, waker: Engine | None, timeouts: Timeouts, endpoints: bool
+        self,
+        engine: Engine,
+        sample_rate: int,
+        waker: Engine | None,
+        timeouts: Timeouts,
+        endpoints: bool,
+        channel: int | None,
     ) -> None:
-        self._reader = ChunkReader(sample_rate, engine.model.front_end.sample_rate)
+        self._reader = ChunkReader(sample_rate, engine.model.front_end.sample_rate, channel)
         self._listener, self._whole = Listener(engine, waker, timeouts, endpoints), engine  # with all its intents
         self._finished, self._feeding, self._changing = False, Lock(), Lock()
         if waker:

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from atros.audio.samples import SAMPLE_TYPES, Samples, check_rate, mono
+from atros.audio.channels import Mixer
+from atros.audio.samples import SAMPLE_TYPES, Samples, check_rate
 from atros.base.errors import AtrosError, require
 from atros.base.native import Floats
 
@@ -15,8 +16,9 @@ _PCM = np.dtype("<i2")
 class ChunkReader:
     """Turns chunks of any size into samples at `target_rate`. Resampling holds a few back until `finish`."""
 
-    def __init__(self, sample_rate: int, target_rate: int) -> None:
+    def __init__(self, sample_rate: int, target_rate: int, channel: int | None = None) -> None:
         check_rate(sample_rate)
+        self._mixer, self._is_direct = Mixer(channel), sample_rate == target_rate and not channel
         self._odd_byte, self._finished, self._resampler = b"", False, None
         if sample_rate != target_rate:
             import soxr
@@ -24,12 +26,12 @@ class ChunkReader:
             self._resampler = soxr.ResampleStream(sample_rate, target_rate, num_channels=1)
 
     def feed(self, chunk: Samples) -> Floats:
-        return self._resample(mono(self._array(chunk)), last=False)
+        return self._resample(self._mixer.mono(self._array(chunk)), last=False)
 
     def feed_unchanged(self, chunk: Samples) -> NDArray[Any]:
         """As `feed`, but 16-bit audio that needs no work stays as it is, which a stream's many small chunks repay."""
         array = self._array(chunk)
-        return array if self._resampler is None and array.ndim == 1 and array.dtype == _PCM else self.feed(array)
+        return array if self._is_direct and array.ndim == 1 and array.dtype == _PCM else self.feed(array)
 
     def finish(self) -> Floats:
         return self._resample(np.empty(0, np.float32), last=True)
@@ -37,6 +39,8 @@ class ChunkReader:
     def _array(self, chunk: Samples) -> NDArray[Any]:
         if isinstance(chunk, np.ndarray):
             return chunk
+        if isinstance(chunk, memoryview) and chunk.itemsize > 1:  # it knows its type
+            return np.asarray(chunk)
         if not isinstance(chunk, SAMPLE_TYPES):
             raise AtrosError(f"audio cannot be {type(chunk).__name__}; give bytes or a NumPy array")
         data = self._odd_byte + bytes(chunk)

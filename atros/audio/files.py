@@ -1,9 +1,10 @@
-"""Audio containers, decoded by libsndfile."""
+"""Audio containers, decoded by libsndfile or else by ffmpeg."""
 
 import io
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -11,17 +12,24 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from atros.audio.samples import Span, sample_range
+from atros.audio.headers import CUT_OFF, SIZE_SLACK, UNKNOWN_SIZE, mended
+from atros.audio.samples import Span, check_rate, sample_range
 from atros.base.errors import AtrosError, require
 
 AUDIO_SUFFIXES = frozenset(
     {".aif", ".aifc", ".aiff", ".au", ".caf", ".flac", ".mp3", ".oga", ".ogg", ".opus", ".sph", ".w64", ".wav"}
+    | {".aac", ".m4a", ".mka", ".webm"}
 )
+# Bytes that begin so are a whole file, which would be noise if taken for samples.
+SIGNATURE = re.compile(
+    rb"(?s)RIF[FX]|RF64|riff|FORM|fLaC|OggS|caff|\.snd|dns\.|NIST|ID3[\2-\4]|Crea| paf|fap |2BIT|PVF1|MATL|ALaw"
+    rb"|d\xa3.\0|....ftyp|\x1aE\xdf\xa3"
+)
+# MP3, AAC and HTK begin as samples could too.
+ANY_SIGNATURE = re.compile(SIGNATURE.pattern + rb"|\xff[\xe2-\xe5\xf0-\xf5\xf8-\xfd]|.{8}\0\x02\0\0")
 
-_CUT_OFF = "this audio is cut off or damaged; copy or record it again"
+_FOR_FFMPEG = re.compile(rb"(?s)(?P<mov>....ftyp)|(?P<matroska>\x1aE\xdf\xa3)|(?P<aac>\xff[\xf0\xf1\xf8\xf9])")
 _BLOCK_SAMPLES = 1 << 20  # a header's length may be unknown or wrong, so it never sizes an allocation alone
-_UNKNOWN_SIZE = 0x7F000000  # programs that write to a pipe put this or more where the size belongs
-_SIZE_SLACK = 64  # some programs count the header in
 _SIZE_MISMATCH = re.compile(r"(?m)^ *(?:data|SSND|Data Size|riff|Riff size) *: (\d+) \(should be (\d+)\)")
 
 
@@ -31,11 +39,23 @@ class _Sequential(soundfile.SoundFile):  # type: ignore[misc]
         return False
 
 
-def open_file(source: Path | BinaryIO) -> _Sequential:
-    try:
-        return _Sequential(_readable(source))
-    except soundfile.LibsndfileError as error:
-        raise AtrosError("this is not audio that atros can read, or is cut off; save it as WAV or FLAC") from error
+class _Copy(io.BytesIO):
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        """A damaged header may point anywhere, and an exception cannot pass through libsndfile."""
+        with suppress(ValueError, OverflowError):
+            return super().seek(offset, whence)
+        return -1
+
+
+@contextmanager
+def open_file(source: Path | BinaryIO) -> Iterator[_Sequential]:
+    with ExitStack() as stack:
+        try:
+            sound = stack.enter_context(_Sequential(_readable(source, stack)))
+        except soundfile.LibsndfileError as error:
+            raise AtrosError("this is not audio that atros can read, or is cut off; save it as WAV or FLAC") from error
+        check_rate(sound.samplerate)
+        yield sound
 
 
 def read_file(source: Path | BinaryIO, span: Span | None = None) -> tuple[NDArray[Any], int]:
@@ -44,10 +64,10 @@ def read_file(source: Path | BinaryIO, span: Span | None = None) -> tuple[NDArra
     return blocks[0] if len(blocks) == 1 else np.concatenate(blocks), rates[0]
 
 
-def file_blocks(source: Path | BinaryIO, span: Span | None = None) -> Iterator[tuple[NDArray[Any], int]]:
+def file_blocks(source: Path | BinaryIO, span: Span | None = None) -> Generator[tuple[NDArray[Any], int], None, None]:
     """The same, a block at a time."""
     with open_file(source) as sound:
-        require(not _lacks_its_end(sound.extra_info), _CUT_OFF)
+        require(not _lacks_its_end(sound.extra_info), CUT_OFF)
         wanted = sample_range(span, sound.samplerate, sound.frames) if span else slice(0, sound.frames)
         length, found = wanted.stop - wanted.start, 0
         try:
@@ -56,10 +76,11 @@ def file_blocks(source: Path | BinaryIO, span: Span | None = None) -> Iterator[t
                 found += len(block)
                 yield block, sound.samplerate
         except soundfile.LibsndfileError as error:
-            raise AtrosError(_CUT_OFF) from error
+            raise AtrosError(CUT_OFF) from error
         # Other formats have been checked above, or only estimate their length.
-        is_exact = sound.format == "FLAC" and sound.frames < _UNKNOWN_SIZE
-        require(not is_exact or found == length, _CUT_OFF)
+        is_exact = sound.format == "FLAC" and sound.frames < UNKNOWN_SIZE
+        require(not is_exact or found == length, CUT_OFF)
+        require(found or not wanted.start, "this audio ends before that stretch begins; correct the times")
         require(found, "this file holds no samples; record it again")
 
 
@@ -79,19 +100,26 @@ def _blocks(sound: _Sequential, count: int) -> Iterator[NDArray[Any]]:
         yield block
 
 
-def _readable(source: Path | BinaryIO) -> bytes | BinaryIO:
+def _readable(source: Path | BinaryIO, stack: ExitStack) -> bytes | int | BinaryIO:
     """A file's name where it has one, so that decoding needs no Python; else a copy that libsndfile can seek in."""
-    if isinstance(source, Path):
-        with source.open("rb") as file:
-            return os.fsencode(source) if file.seekable() and file.read(1) else _readable(file)
     require(not isinstance(source, io.TextIOBase), "this file is open as text; open it with mode 'rb'")
-    data = source.read()
-    require(data, "this file is empty; copy or record it again")
-    return io.BytesIO(data)
+    file = stack.enter_context(source.open("rb")) if isinstance(source, Path) else source
+    path = source if isinstance(source, Path) and file.seekable() else None
+    file = file if path else _Copy(file.read())
+    require(head := file.read(8), "this file is empty; copy or record it again")
+    if foreign := _FOR_FFMPEG.match(head):
+        from atros.audio.ffmpeg import unpacking
+
+        # libsndfile closes a descriptor that it fails to open, even if told not to.
+        return os.dup(stack.enter_context(unpacking(path or head + file.read(), str(foreign.lastgroup))).fileno())
+    if data := mended(file, file.seek(0, io.SEEK_END)):
+        return _Copy(data)
+    file.seek(0)
+    return os.fsencode(path) if path else file
 
 
 def _lacks_its_end(log: str) -> bool:
     """libsndfile reads what is left of a file that was cut off, and says so only in its log."""
     sizes = _SIZE_MISMATCH.findall(log)
-    short = any(int(found) + _SIZE_SLACK < int(promised) < _UNKNOWN_SIZE for promised, found in sizes)
+    short = any(int(found) + SIZE_SLACK < int(promised) < UNKNOWN_SIZE for promised, found in sizes)
     return short or "Junk after the last page" in log  # a part of an Ogg page

@@ -59,10 +59,12 @@ def find_device(wanted: str | None) -> Device:
 class Microphone:
     """PortAudio's thread only queues what it hears, so nothing is lost while the reader is busy."""
 
-    def __init__(self, device: Device) -> None:
+    def __init__(self, device: Device, least_channels: int = 1) -> None:
+        cause = f"there is no channel {least_channels}, as {device.name} has {device.channels}; choose another"
+        require(least_channels <= device.channels, cause)
         self.device, self._sounddevice = device, _sounddevice()
         self._queue: SimpleQueue[tuple[Block, bool]] = SimpleQueue()
-        self.rate, channels = self._supported_format()
+        self.rate, channels = self._supported_format(least_channels)
         self._settings = {"device": device.number, "samplerate": self.rate, "channels": channels, "dtype": "int16"}
 
     @contextmanager
@@ -75,10 +77,11 @@ class Microphone:
         except self._sounddevice.PortAudioError as error:
             raise self._unusable(str(error)) from error
 
-    def _supported_format(self) -> tuple[int, int]:
+    def _supported_format(self, least_channels: int) -> tuple[int, int]:
         """Its own rate comes first, since our resampler is better than a driver's. Some devices refuse mono."""
         number, _, most_channels, own_rate, _ = self.device
-        for rate, channels in product((own_rate, *_COMMON_RATES), (1, min(2, most_channels), most_channels)):
+        counts = least_channels, min(max(2, least_channels), most_channels), most_channels
+        for rate, channels in product((own_rate, *_COMMON_RATES), counts):
             with suppress(self._sounddevice.PortAudioError):
                 self._sounddevice.check_input_settings(device=number, samplerate=rate, channels=channels, dtype="int16")
                 return rate, channels

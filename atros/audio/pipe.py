@@ -1,7 +1,6 @@
 """Audio on a pipe, which may be a finished file or may never end."""
 
 import io
-import re
 import struct
 import warnings
 from collections.abc import Iterable, Iterator
@@ -11,16 +10,14 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from atros.audio.files import _UNKNOWN_SIZE, read_file
-from atros.audio.reading import read_audio
+from atros.audio.channels import MOST_CHANNELS
+from atros.audio.files import ANY_SIGNATURE, SIGNATURE, read_file
+from atros.audio.headers import UNKNOWN_SIZE
+from atros.audio.reading import read_blocks
 from atros.audio.samples import check_rate
 from atros.base.errors import AtrosWarning, require
 from atros.base.native import Floats
 
-_SIGNATURE = re.compile(
-    rb"RIF[FX]|RF64|riff|FORM|fLaC|OggS|caff|\.snd|dns\.|NIST|ID3[\2-\4]|Crea| paf|fap |2BIT|PVF1|MATL|ALaw|d\xa3.\0"
-)
-_FAINT_SIGNATURE = re.compile(rb"(?s)\xff[\xe2-\xe5\xf2-\xf5\xfa-\xfd]|.{8}\0\x02\0\0")  # MP3, HTK, or mere samples
 _FORMAT = struct.Struct("<HHI4xHH")
 _PCM, _FLOAT, _A_LAW, _MU_LAW, _EXTENSIBLE = 1, 3, 6, 7, 0xFFFE
 _SUBTYPES = {
@@ -33,7 +30,6 @@ _SUBTYPES = {
     (_A_LAW, 8): "ALAW",
     (_MU_LAW, 8): "ULAW",
 }
-_MOST_CHANNELS = 1024  # libsndfile's limit
 _LONGEST_HEADER, _LONGEST_READ = 1 << 24, 1 << 16
 
 
@@ -46,8 +42,8 @@ class _Layout(NamedTuple):
     def samples(self, frames: bytes) -> Floats:
         file = io.BytesIO(frames)
         with soundfile.SoundFile(file, "r", self.rate, self.channels, self.subtype, "LITTLE", "RAW") as raw:
-            mixed: Floats = raw.read(dtype="float32", always_2d=True).mean(axis=1)
-        return mixed
+            samples: Floats = raw.read(dtype="float32")
+        return samples
 
 
 class Pipe:
@@ -59,10 +55,10 @@ class Pipe:
         start = self._read_head(12)
         if start.startswith(b"RIFF") and start.endswith(b"WAVE"):
             self._layout = self._endless_wav()
-        elif raw_rate and not _SIGNATURE.match(start):
+        elif raw_rate and not SIGNATURE.match(start):
             self._layout = _Layout(raw_rate)
         elif start:
-            is_file = _SIGNATURE.match(start) or _FAINT_SIGNATURE.match(start)
+            is_file = ANY_SIGNATURE.match(start)
             require(is_file, "this has no header that atros knows; pipe WAV, or give --rate if it is raw 16-bit audio")
 
     @property
@@ -80,11 +76,11 @@ class Pipe:
         samples, rate = read_file(self.file())
         return [samples], rate
 
-    def read(self, target_rate: int) -> Floats:
+    def read(self, target_rate: int, channel: int | None = None) -> Floats:
         """All of it, as from `read_audio`."""
         chunks, rate = self.chunks()
         require(chunks := list(chunks), "no samples arrived; check the program that feeds the pipe")
-        return read_audio(np.concatenate(chunks), target_rate, rate)
+        return np.concatenate(list(read_blocks(np.concatenate(chunks), target_rate, rate, channel=channel)))
 
     def _arriving(self, layout: _Layout) -> Iterator[Floats]:
         held = bytes(self._head)
@@ -101,7 +97,7 @@ class Pipe:
         while len(header := self._read_head(8)) == 8:
             name, size = struct.unpack("<4sI", header)
             if name == b"data":
-                if 0 < size < _UNKNOWN_SIZE or not (layout := _layout_of(description)):
+                if 0 < size < UNKNOWN_SIZE or not (layout := _layout_of(description)):
                     break
                 self._head.clear()
                 return layout
@@ -121,7 +117,7 @@ def _layout_of(description: bytes) -> _Layout | None:
     require(len(description) >= _FORMAT.size, "this WAV header does not describe its samples; pipe a whole one")
     coding, channels, rate, frame_bytes, bits = _FORMAT.unpack_from(description)
     check_rate(rate)
-    require(0 < channels <= _MOST_CHANNELS, f"this WAV header is damaged, as it has {channels} channels; pipe another")
+    require(0 < channels <= MOST_CHANNELS, f"this WAV header is damaged, as it has {channels} channels; pipe another")
     if coding == _EXTENSIBLE:
         coding = int.from_bytes(description[24:26], "little")
     if (coding, bits) in _SUBTYPES and 8 * frame_bytes == channels * bits:

@@ -11,7 +11,7 @@ from typing import BinaryIO, TypeAlias
 import numpy as np
 
 from atros.audio.chunks import ChunkReader
-from atros.audio.files import file_blocks, open_file
+from atros.audio.files import ANY_SIGNATURE, SIGNATURE, file_blocks, open_file
 from atros.audio.samples import SAMPLE_TYPES, Samples, Span, sample_range
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.native import Floats
@@ -19,8 +19,6 @@ from atros.base.native import Floats
 Audio: TypeAlias = StrPath | BinaryIO | Samples
 
 _RAW_BYTES = 1 << 21
-# Bytes that begin so are a whole file, which would be noise if taken for samples.
-_FILE_SIGNATURES = (b"RIFF", b"RF64", b"fLaC", b"OggS", b"FORM", b"NIST_1A", b"ID3\x03", b"ID3\x04")
 
 
 def read_audio(source: Audio, target_rate: int, sample_rate: int | None = None, span: Span | None = None) -> Floats:
@@ -32,13 +30,17 @@ def read_audio(source: Audio, target_rate: int, sample_rate: int | None = None, 
 
 
 def read_blocks(
-    source: Audio, target_rate: int, sample_rate: int | None = None, span: Span | None = None
+    source: Audio,
+    target_rate: int,
+    sample_rate: int | None = None,
+    span: Span | None = None,
+    channel: int | None = None,
 ) -> Iterator[Floats]:
-    """The same, a block at a time, so that a long file need not fit in memory."""
-    if isinstance(source, bytes | bytearray) and source.startswith(_FILE_SIGNATURES):
+    """The same, a block at a time, so that a long file need not fit in memory. A `channel` counts from 1."""
+    if isinstance(source, bytes | bytearray) and (SIGNATURE if sample_rate else ANY_SIGNATURE).match(source):
         source = io.BytesIO(source)
     if isinstance(source, SAMPLE_TYPES):
-        yield from _cut(_converted([(source, sample_rate)], target_rate), target_rate, span)
+        yield from _cut(_converted([(source, sample_rate)], target_rate, channel), target_rate, span)
         return
     name: Path | None
     if isinstance(source, str | PathLike):
@@ -50,9 +52,9 @@ def read_blocks(
         if isinstance(source, Path) and source.suffix.lower() == ".raw":
             with source.open("rb") as file:
                 blocks = chain([b""], iter(partial(file.read, _RAW_BYTES), b""))
-                yield from _cut(_converted(zip(blocks, repeat(sample_rate)), target_rate), target_rate, span)
+                yield from _cut(_converted(zip(blocks, repeat(sample_rate)), target_rate, channel), target_rate, span)
         else:
-            yield from _converted(file_blocks(source, span), target_rate)
+            yield from _converted(file_blocks(source, span), target_rate, channel)
 
 
 def native_rate(path: StrPath) -> int:
@@ -68,12 +70,12 @@ def _cut(blocks: Iterator[Floats], rate: int, span: Span | None) -> Iterator[Flo
     return iter([samples[sample_range(span, rate, len(samples))]])
 
 
-def _converted(blocks: Iterable[tuple[Samples, int | None]], target_rate: int) -> Iterator[Floats]:
+def _converted(blocks: Iterable[tuple[Samples, int | None]], target_rate: int, channel: int | None) -> Iterator[Floats]:
     reader = None
     for block, sample_rate in blocks:
         if sample_rate is None:
             raise AtrosError("bare samples do not say their rate; give sample_rate, or a WAV file")
-        reader = reader or ChunkReader(sample_rate, target_rate)
+        reader = reader or ChunkReader(sample_rate, target_rate, channel)
         yield reader.feed(block)
     if reader:
         yield reader.finish()

@@ -1,4 +1,4 @@
-"""Samples of any type and channel layout, brought to the one form that the front end takes."""
+"""Samples of any type, brought to the one that the front end takes."""
 
 from typing import Any, TypeAlias
 
@@ -14,7 +14,6 @@ SAMPLE_TYPES = (bytes, bytearray, memoryview, np.ndarray)
 
 _FULL_SCALE = 32768
 _MAX_FLOAT = 16  # mixing may overshoot 1, but not this far
-_MAX_CHANNELS = 8
 
 
 def check_rate(rate: int) -> None:
@@ -32,20 +31,8 @@ def sample_range(span: Span, rate: int, length: int) -> slice:
     return slice(first, last)
 
 
-def mono(array: NDArray[Any]) -> Floats:
-    """The mean of the channels at int16 scale. Channels are the last axis, unless only the first is short enough."""
-    require(array.ndim in (1, 2), f"audio must be [samples] or [samples, channels], not of shape {array.shape}")
-    if array.size == 0:
-        return np.empty(0, np.float32)
-    samples = _scaled(array)
-    if samples.ndim == 1:
-        return samples
-    channels = samples if len(samples) <= _MAX_CHANNELS < samples.shape[1] else samples.T
-    mixed: Floats = sum(channels[1:], channels[0]) / np.float32(len(channels))
-    return mixed
-
-
-def _scaled(array: NDArray[Any]) -> Floats:
+def scaled(array: NDArray[Any]) -> Floats:
+    """At the scale of 16 bits."""
     kind, size = array.dtype.kind, array.dtype.itemsize
     if not (kind == "f" or (kind in "iu" and size <= 4)):  # naming a type takes longer than converting a chunk
         raise AtrosError(f"audio cannot be {array.dtype}; give int16 or float32")

@@ -5,39 +5,41 @@ import wave
 
 import numpy as np
 
+from atros.audio.level import Level
 from atros.base.native import Floats
+
+_SAMPLE_BYTES = 4
 
 
 class Tape:
-    """Samples by their place in the stream. They are whole numbers, so that 16 bits hold them."""
+    """Samples by their place in the stream."""
 
     def __init__(self, sample_rate: int) -> None:
-        self.sample_rate, self._data, self._first = sample_rate, bytearray(), 0
+        self.sample_rate, self.level, self._data, self._first = sample_rate, Level(), bytearray(), 0
 
     @property
     def end(self) -> int:
-        return self._first + len(self._data) // 2
+        return self._first + len(self._data) // _SAMPLE_BYTES
 
     def append(self, samples: np.ndarray) -> None:
-        """Floats, or else 16 bits already."""
-        if samples.dtype.kind == "f":
-            samples = np.minimum(np.maximum(np.rint(samples), -32768), 32767).astype("<i2")
-        self._data += samples.tobytes()
+        """Of any type, at the scale of 16 bits."""
+        self._data += samples.astype(np.float32, copy=False).tobytes()
 
     def forget(self, before: int) -> None:
         if before > self._first:
-            del self._data[: 2 * (before - self._first)]
+            del self._data[: _SAMPLE_BYTES * (before - self._first)]
             self._first = before
 
+    def as_recorded(self, first: int, last: int) -> Floats:
+        assert first >= self._first
+        start, end = _SAMPLE_BYTES * (first - self._first), _SAMPLE_BYTES * (last - self._first)
+        return np.frombuffer(self._data[start:end], np.float32)
+
     def samples(self, first: int, last: int) -> Floats:
-        return np.frombuffer(self._bytes(first, last), "<i2").astype(np.float32)
+        return self.level.corrected(self.as_recorded(first, last))
 
     def wav(self, first: int, last: int) -> bytes:
         with wave.open(file := io.BytesIO(), "wb") as writer:
             writer.setparams((1, 2, self.sample_rate, 0, "NONE", ""))
-            writer.writeframes(self._bytes(first, last))
+            writer.writeframes(np.rint(self.samples(first, last)).clip(-32768, 32767).astype(np.int16).tobytes())
         return file.getvalue()
-
-    def _bytes(self, first: int, last: int) -> bytearray:
-        assert first >= self._first
-        return self._data[2 * (first - self._first) : 2 * (last - self._first)]

@@ -92,7 +92,10 @@ class Listener:
         self._hearing = Hearing(self._active, self.tape, start)
 
     def _hear(self, end: int) -> None:
-        self._loudness.feed(self.tape.samples(self._now, end))
+        self._loudness.feed(samples := self.tape.as_recorded(self._now, end))
+        if self.tape.level.learn(samples) and self._hearing:
+            self._hearing.abandon()
+            self._open(self._hearing.start)
         earliest = max(self._free, self._now - self._samples(_LOOK_BACK))
         self._now = end
         if not self._hearing and (onset := self._loudness.onset(earliest)) is not None:

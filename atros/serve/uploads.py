@@ -1,11 +1,13 @@
 """Reads an upload without trusting its size, its pace or its header."""
 
+from contextlib import closing
 from typing import BinaryIO
 
+import numpy as np
 from starlette.requests import Request
 from starlette.types import Message
 
-from atros.audio.files import open_file, read_file
+from atros.audio.files import file_blocks
 from atros.recognizer import Recognizer
 from atros.result import Result
 from atros.serve.limits import Limits, Refusal
@@ -30,10 +32,12 @@ def bounded(request: Request, limits: Limits) -> Request:
 
 def decode_upload(file: BinaryIO, recognizer: Recognizer, limits: Limits) -> Result:
     """A small file can unpack to hours of sound, so no more is unpacked than shows that it is too long."""
-    with open_file(file) as sound:
-        if sound.samplerate * sound.channels > _MOST_SAMPLES_A_SECOND:
-            raise Refusal("too_large", "this audio has too high a rate for its channels; send 48 kHz stereo or less")
-    file.seek(0)
-    samples, rate = read_file(file, (0, limits.duration + 1))
-    limits.check_duration(len(samples) / rate)
-    return recognizer.decode(samples, sample_rate=rate)
+    blocks = []
+    with closing(file_blocks(file, (0, limits.duration + 1))) as unpacked:
+        for block, rate in unpacked:
+            if rate * block[0].size > _MOST_SAMPLES_A_SECOND:
+                cause = "this audio has too high a rate for its channels; send 48 kHz stereo or less"
+                raise Refusal("too_large", cause)
+            blocks.append(block)
+    limits.check_duration(sum(map(len, blocks)) / rate)
+    return recognizer.decode(np.concatenate(blocks), sample_rate=rate)

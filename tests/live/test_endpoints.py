@@ -2,6 +2,7 @@ import asyncio
 import io
 import math
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -157,3 +158,18 @@ def test_a_finished_stream_takes_nothing_more(home):
     for misuse in stream.finish, stream.switch, lambda: stream.feed(b""):
         with pytest.raises(atros.AtrosError, match="finished"):
             misuse()
+
+
+def test_two_threads_cannot_feed_one_stream(home):
+    stream = home.stream()
+
+    class Interrupted(bytes):
+        """Another thread comes while this chunk is being read."""
+
+        def __bytes__(self):
+            with ThreadPoolExecutor(1) as pool, pytest.raises(atros.AtrosError, match="two threads"):
+                pool.submit(stream.feed, bytes(2)).result()
+            return bytes(2)
+
+    assert stream.feed(Interrupted()) == []
+    assert not stream.finish().accepted

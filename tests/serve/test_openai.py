@@ -1,5 +1,7 @@
 import io
 import re
+import shutil
+import subprocess
 
 import numpy as np
 import openai
@@ -92,3 +94,14 @@ def test_refusals(transcribe, request_, status, message):
 def test_a_body_that_is_no_form(server, kind):
     response = server.http("/v1/audio/transcriptions", b"{}", **{"Content-Type": kind})
     assert (response.status, response.body[:9]) == (400, b'{"error":')
+
+
+@pytest.mark.skipif(not shutil.which("ffmpeg"), reason="needs ffmpeg")
+def test_what_ffmpeg_unpacks_stays_within_the_limit_on_length(transcribe, flac):
+    def matroska(data):
+        command = ["ffmpeg", "-v", "error", "-i", "pipe:0", "-codec", "flac", "-f", "matroska", "pipe:1"]
+        return subprocess.run(command, input=data, capture_output=True, check=True).stdout
+
+    assert transcribe(matroska(flac["timer"].read_bytes())).slots == {"minutes": 10}
+    with pytest.raises(openai.APIStatusError, match="lasts over"):
+        transcribe(matroska(silence(400)))
