@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     "--method", "methods", multiple=True, type=click.Choice(["vtln", "fmllr", "mllr", "map"]), help="Use only these."
 )
 @options.rate
+@options.channel
 def command(
     sources: tuple[str, ...],
     output: Path,
@@ -34,6 +35,7 @@ def command(
     lexicon: tuple[str, ...],
     methods: tuple[str, ...],
     rate: int | None,
+    channel: int | None,
 ) -> None:
     """Learn one speaker's voice, for --profile.
 
@@ -44,7 +46,7 @@ def command(
     from atros.task import DICTATION
 
     learning.check_output(output, [*sources, *lexicon, *filter(None, [task, model])])
-    recordings = gather(sources, rate)
+    recordings = gather(sources, rate, channel)
     texts = [recording.utterance.text or None for recording in recordings]
     recognizer = atros.Recognizer(atros.Task(sentence([])) if all(texts) else task or DICTATION, model, lexicon=lexicon)
     model_rate = recognizer.model.front_end.sample_rate

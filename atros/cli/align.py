@@ -22,6 +22,7 @@ from atros.result import Result, Word
 @options.model
 @options.lexicon
 @options.rate
+@options.channel
 @options.jobs
 @options.json
 @click.option("--format", type=click.Choice(["ctm", "textgrid"]), help="Print NIST's CTM, or Praat's TextGrid.")
@@ -33,6 +34,7 @@ def command(
     model: str | None,
     lexicon: tuple[str, ...],
     rate: int | None,
+    channel: int | None,
     jobs: int,
     as_json: bool,
     format: str | None,
@@ -49,7 +51,7 @@ def command(
         raise click.UsageError("--text goes with one audio file; for more, give a manifest with texts")
     exporter = Exporter.if_wanted(format, output, as_json)
     loaded = atros.Model.load(model, lexicon)
-    recordings, model_rate = gather(sources, rate, transcribed=True), loaded.front_end.sample_rate
+    recordings, model_rate = gather(sources, rate, channel, transcribed=True), loaded.front_end.sample_rate
 
     def work(place: int) -> Result:
         samples, utterance = recordings[place].samples(model_rate, rate), recordings[place].utterance

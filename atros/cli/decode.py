@@ -25,6 +25,7 @@ from atros.result import Result
 @click.argument("sources", metavar="INPUT...", nargs=-1, required=True)
 @options.second_pass
 @options.rate
+@options.channel
 @options.wake
 @options.timeouts
 @options.adapt
@@ -40,6 +41,7 @@ def command(
     load: Loader,
     sources: tuple[str, ...],
     rate: int | None,
+    channel: int | None,
     wake: tuple[str, ...],
     timeouts: dict[str, Any],
     adapt: bool,
@@ -80,10 +82,11 @@ def command(
                 printer.result(utterance.id, result)
 
     if may_be_live:
-        stream_at = partial(recognizer.stream, wake=wake or None, **timeouts)
-        recordings = _follow_pipe(stream_at, partial(show, live=True), rate, must_be_live)
+        stream_at = partial(recognizer.stream, channel=channel, wake=wake or None, **timeouts)
+        left_over = _follow_pipe(stream_at, partial(show, live=True), rate, must_be_live)
+        recordings = [recording.on(channel) for recording in left_over]
     else:
-        recordings = gather(sources, rate)
+        recordings = gather(sources, rate, channel)
     if exporter:
         exporter.expect(recordings)
     batch = decode_all(

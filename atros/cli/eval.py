@@ -7,14 +7,12 @@ from pathlib import Path
 import click
 
 import atros
-from atros.base.bundled import locate
 from atros.cli import console, options
 from atros.cli.batch import Batch, by_input
 from atros.cli.decoding import decode_all
-from atros.cli.inputs import from_corpus, is_corpus, recording_of
+from atros.cli.inputs import labelled
 from atros.cli.loader import Loader
 from atros.cli.reliability import check_plot, plot_reliability
-from atros.formats.manifest import read_manifest
 from atros.result import Result, joined
 
 # How to show the figures that are not plain counts.
@@ -43,6 +41,7 @@ _STYLES = {
 @click.option("--reliability", type=Path, metavar="FILE", help="Plot how often words are right by their confidence.")
 @options.second_pass
 @options.rate
+@options.channel
 @options.adapt
 @options.segment
 @options.jobs
@@ -56,6 +55,7 @@ def command(
     worst: int,
     reliability: Path | None,
     rate: int | None,
+    channel: int | None,
     adapt: bool,
     segment: bool,
     jobs: int,
@@ -65,20 +65,17 @@ def command(
 ) -> None:
     """Measure accuracy and speed on labelled recordings or sentences.
 
-    TASK is a YAML task, a grammar, a language model, a compiled task, or "dictation". MANIFEST is JSON Lines, with
-    "audio" and any of "text", "intent", "slots", "tags" and "translation". If it has no audio, its texts are parsed.
-    It may also be any corpus that `atros train` reads.
+    TASK is a YAML task, a grammar, a language model, a compiled task, or "dictation". MANIFEST is JSON Lines, CSV or
+    TSV, with "audio" and any of "text", "intent", "slots", "tags" and "translation". If it has no audio, its
+    texts are parsed. It may also be any corpus that `atros train` reads.
     Inputs that cannot be read are counted as failed, and left out of the other figures.
     """
     from atros.evaluation import Trial, accuracy, evaluate, judged_words, worst_mistakes
 
     if reliability:
         check_plot(reliability)
-    if is_corpus(manifest):
-        recordings = from_corpus(manifest, rate)
-    else:
-        recordings = [recording_of(utterance, rate) for utterance in read_manifest(locate(manifest))]
-        typed = typed or not any(recording.utterance.audio for recording in recordings)
+    recordings = labelled(manifest, rate, channel)
+    typed = typed or all(one.utterance.manifest and not one.utterance.audio for one in recordings)
     if typed:
         batch = Batch.of_texts([recording.utterance for recording in recordings], atros.Task.load(load.task).parse)
         trials = [Trial(*pair) for pair in batch]

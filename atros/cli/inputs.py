@@ -2,19 +2,19 @@
 
 import sys
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 from atros.base.bundled import locate
 from atros.base.errors import AtrosError, blame, require
-from atros.formats.manifest import Utterance, read_manifest
+from atros.formats.manifest import TABLE_SUFFIXES, Utterance, has_manifest_suffix, read_manifest
 
 if TYPE_CHECKING:
     from atros.base.native import Floats
 
 STANDARD_INPUT, PIPE_NAME = "-", "<stdin>"  # as an argument, and in errors
 PIPED = Utterance(id="stdin")
-MANIFEST_SUFFIXES = (".jsonl", ".ndjson", ".json")
 
 _BEFORE_JSON = b"\xef\xbb\xbf\xfe\xff\0 \t\r\n"  # byte-order marks and blanks, also in UTF-16
 
@@ -22,6 +22,9 @@ _BEFORE_JSON = b"\xef\xbb\xbf\xfe\xff\0 \t\r\n"  # byte-order marks and blanks, 
 class Recording(NamedTuple):
     utterance: Utterance
     audio: Path | BinaryIO | AtrosError  # an error waits here, to be reported in its turn
+
+    def on(self, channel: int | None) -> "Recording":
+        return self._replace(utterance=replace(self.utterance, channel=channel)) if channel else self
 
     def samples(self, target_rate: int, raw_rate: int | None) -> "Floats":
         """Those of the utterance's span, with a full scale of one, as the library takes them."""
@@ -37,22 +40,33 @@ class Recording(NamedTuple):
         if isinstance(self.audio, AtrosError):
             raise self.audio
         if isinstance(self.audio, Path):
-            yield from read_blocks(self.audio, target_rate, raw_rate, self.utterance.span)
+            yield from read_blocks(self.audio, target_rate, raw_rate, self.utterance.span, self.utterance.channel)
         else:
             with blame(PIPE_NAME):
-                yield Pipe(self.audio, raw_rate).read(target_rate)
+                yield Pipe(self.audio, raw_rate).read(target_rate, self.utterance.channel)
 
 
-def gather(sources: Iterable[str], rate: int | None, transcribed: bool = False) -> list[Recording]:
+def gather(sources: Iterable[str], rate: int | None, channel: int | None, transcribed: bool = False) -> list[Recording]:
     """With `transcribed`, a folder is a corpus with texts rather than so many audio files."""
     recordings = []
     for source in sources:
         try:
             with blame(source or None):
-                recordings += from_corpus(source, rate) if transcribed and is_corpus(source) else _expand(source, rate)
+                recordings += (
+                    _from_corpus(source, rate) if transcribed and _is_corpus(source) else _expand(source, rate)
+                )
         except AtrosError as error:
             recordings.append(Recording(Utterance(id=Path(source).stem or source), error))
-    return recordings
+    return [recording.on(channel) for recording in recordings]
+
+
+def labelled(source: str, rate: int | None, channel: int | None) -> list[Recording]:
+    """Those of one manifest or corpus, whose own faults are raised at once."""
+    if _is_corpus(source):
+        recordings = _from_corpus(source, rate)
+    else:
+        recordings = [_recording_of(utterance, rate) for utterance in read_manifest(locate(source))]
+    return [recording.on(channel) for recording in recordings]
 
 
 def standard_input() -> BinaryIO:
@@ -63,26 +77,30 @@ def standard_input() -> BinaryIO:
 def is_one_recording(source: str) -> bool:
     """As opposed to a folder or a manifest, which may hold any number."""
     try:
-        return source == STANDARD_INPUT or not (is_corpus(source) or _is_manifest(locate(source)))
+        return source == STANDARD_INPUT or not (_is_manifest(locate(source)) or _is_corpus(source))
     except OSError:
         return True
 
 
-def is_corpus(source: str) -> bool:
+def _is_corpus(source: str) -> bool:
     """In a layout other than our manifest."""
-    return bool(source) and ((path := locate(source)).is_dir() or path.suffix.lower() in (".tsv", ".csv"))
+    if has_manifest_suffix(source, TABLE_SUFFIXES):
+        from atros.formats.common_voice import is_table
+
+        return is_table(locate(source))
+    return bool(source) and locate(source).is_dir()
 
 
-def from_corpus(source: str, rate: int | None) -> list[Recording]:
+def _from_corpus(source: str, rate: int | None) -> list[Recording]:
     """The entries that cannot be used come last, as failures."""
     from atros.formats.corpora import read_corpus
 
     utterances, skipped = read_corpus(locate(source))
     failures = [Recording(Utterance(id=name), AtrosError(f"{name}: {cause}", source)) for name, cause in skipped]
-    return [recording_of(utterance, rate) for utterance in utterances] + failures
+    return [_recording_of(utterance, rate) for utterance in utterances] + failures
 
 
-def recording_of(utterance: Utterance, rate: int | None) -> Recording:
+def _recording_of(utterance: Utterance, rate: int | None) -> Recording:
     if utterance.audio is None:
         cause = "this utterance has no 'audio'; add the path of its recording"
         return Recording(utterance, AtrosError(cause, utterance.manifest, utterance.line))
@@ -99,11 +117,11 @@ def _expand(source: str, rate: int | None) -> list[Recording]:
         utterances = _in_folder(path)
     else:
         utterances = read_manifest(path) if _is_manifest(path) else [Utterance(id=path.stem, audio=path)]
-    return [recording_of(utterance, rate) for utterance in utterances]
+    return [_recording_of(utterance, rate) for utterance in utterances]
 
 
 def _is_manifest(path: Path) -> bool:
-    if path.name.lower().removesuffix(".gz").endswith(MANIFEST_SUFFIXES):
+    if has_manifest_suffix(path):
         return True
     if path.suffix.lower() == ".raw" or not path.is_file():  # raw audio may start with anything; a pipe is read once
         return False

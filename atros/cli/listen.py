@@ -25,18 +25,26 @@ def _list_devices(context: click.Context, _: click.Parameter, wanted: bool) -> N
 @click.option(
     "--devices", is_flag=True, is_eager=True, expose_value=False, callback=_list_devices, help="List them and exit."
 )
+@options.channel
 @options.wake
 @options.timeouts
 @options.json
-def command(load: Loader, device: str | None, wake: tuple[str, ...], timeouts: dict[str, Any], as_json: bool) -> None:
+def command(
+    load: Loader,
+    device: str | None,
+    channel: int | None,
+    wake: tuple[str, ...],
+    timeouts: dict[str, Any],
+    as_json: bool,
+) -> None:
     """Recognise speech from a microphone.
 
     TASK is as for decode. Each utterance is printed as it ends, until Ctrl-C.
     """
     from atros.audio.microphone import Microphone, find_device
 
-    microphone = Microphone(find_device(device))
-    stream = load().stream(microphone.rate, wake=wake or None, **timeouts)
+    microphone = Microphone(find_device(device), channel or 1)
+    stream = load().stream(microphone.rate, channel=channel, wake=wake or None, **timeouts)
     status = StatusLine(f"(waiting for {' or '.join(wake)})" if wake else f"(listening to {microphone.device.name})")
     with microphone.recording() as blocks, status.showing():
         Printer(as_json).utterances("mic", status.following(stream.events(status.metering(blocks))))

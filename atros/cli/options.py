@@ -20,6 +20,7 @@ json = click.option("--json", "as_json", is_flag=True, help="Print JSON, one obj
 model = click.option("--model", metavar="MODEL", help="A model file, a Sphinx or HTK folder, or a model's name.")
 lexicon = click.option("--lexicon", metavar="FILE", multiple=True, help="A dictionary or letter-to-sound to add.")
 rate = click.option("--rate", type=click.IntRange(1000, 768000), metavar="HZ", help="The rate of raw 16-bit audio.")
+channel = click.option("--channel", type=click.IntRange(min=1), metavar="N", help="Hear only this channel; 1 is left.")
 jobs = click.option("-j", "--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Threads to work on.")
 cluster = click.option("--cluster", metavar="ADDRESS", help="Work on this Dask scheduler's workers.")
 adapt = click.option("--adapt", is_flag=True, help="Decode twice, fitting the model to each speaker in between.")

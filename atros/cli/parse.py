@@ -8,11 +8,12 @@ import click
 
 import atros
 from atros.base.bundled import locate
-from atros.base.errors import AtrosError, blame
+from atros.base.errors import blame
+from atros.base.text import decode_text
 from atros.cli import console, options
 from atros.cli.batch import Batch
-from atros.cli.inputs import MANIFEST_SUFFIXES, STANDARD_INPUT
-from atros.formats.manifest import Utterance, read_manifest
+from atros.cli.inputs import STANDARD_INPUT
+from atros.formats.manifest import Utterance, has_manifest_suffix, read_manifest
 
 
 @click.command("parse")
@@ -43,7 +44,7 @@ def _groups(sources: tuple[str, ...]) -> Iterator[list[Utterance]]:
     for place, source in enumerate(sources, 1):
         if source == STANDARD_INPUT:
             yield from ([Utterance(id=str(number), text=line)] for number, line in _lines() if line)
-        elif source.lower().removesuffix(".gz").endswith(MANIFEST_SUFFIXES):
+        elif has_manifest_suffix(source):
             with blame(source):
                 manifest = read_manifest(locate(source))
             yield manifest
@@ -54,8 +55,8 @@ def _groups(sources: tuple[str, ...]) -> Iterator[list[Utterance]]:
 
 
 def _lines() -> Iterator[tuple[int, str]]:
-    for number, line in enumerate(sys.stdin.buffer if sys.stdin else (), 1):
-        try:
-            yield number, line.decode("utf-8-sig").strip()
-        except UnicodeDecodeError as error:
-            raise AtrosError("this is not UTF-8 text; convert it", "standard input", number) from error
+    """What is redirected from a file is decoded whole, as any other text file is."""
+    if sys.stdin:
+        source = sys.stdin.buffer
+        texts = (decode_text(data, "standard input") for data in ([source.read()] if source.seekable() else source))
+        yield from enumerate((line.strip() for text in texts for line in text.removesuffix("\n").split("\n")), 1)

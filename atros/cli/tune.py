@@ -14,9 +14,8 @@ from atros.base.errors import AtrosError, blame, require
 from atros.base.workers import threads
 from atros.cli import console, options
 from atros.cli.batch import attempt
-from atros.cli.inputs import Recording, from_corpus, is_corpus, recording_of
+from atros.cli.inputs import Recording, labelled
 from atros.cli.loader import Loader
-from atros.formats.manifest import read_manifest
 
 if TYPE_CHECKING:
     from atros.tuning import Tuning
@@ -31,10 +30,18 @@ if TYPE_CHECKING:
 )
 @click.option("--dry-run", is_flag=True, help="Save nothing.")
 @options.rate
+@options.channel
 @options.jobs
 @options.json
 def command(
-    load: Loader, manifest: str, output: Path | None, dry_run: bool, rate: int | None, jobs: int, as_json: bool
+    load: Loader,
+    manifest: str,
+    output: Path | None,
+    dry_run: bool,
+    rate: int | None,
+    channel: int | None,
+    jobs: int,
+    as_json: bool,
 ) -> None:
     """Find a task's weights, beams and sensitivity, and save them.
 
@@ -47,10 +54,7 @@ def command(
     recognizer = load()
     if not dry_run:
         _check_destination(recognizer.task, dict(load.settings), manifest, output)
-    if is_corpus(manifest):
-        recordings = from_corpus(manifest, rate)
-    else:
-        recordings = [recording_of(utterance, rate) for utterance in read_manifest(locate(manifest))]
+    recordings = labelled(manifest, rate, channel)
     with blame(manifest):
         yardstick = Yardstick.of(recognizer, [recording.utterance for recording in recordings])
         usable = [one for one in recordings if isinstance(one.audio, AtrosError) or yardstick.can_judge(one.utterance)]

@@ -7,7 +7,8 @@ from pathlib import Path
 from atros.base.errors import AtrosError, require
 from atros.base.text import read_text
 from atros.formats.corpus import Entry, is_there
-from atros.formats.manifest import Utterance
+from atros.formats.manifest import TABLE_SUFFIXES, Utterance, has_manifest_suffix
+from atros.formats.table import Table
 
 # Train comes first, since validated also holds the dev and test clips.
 _PREFERRED = ("train.tsv", "validated.tsv", "cv-valid-train.csv")
@@ -25,13 +26,19 @@ def best_table(folder: Path) -> Path | None:
     return None
 
 
+def is_table(path: Path) -> bool:
+    """As opposed to a manifest, which names its audio otherwise."""
+    table = has_manifest_suffix(path, TABLE_SUFFIXES) and Table.find(read_text(path), ("path", "filename", "audio"))
+    return bool(table and "audio" not in map(str.lower, table.names))
+
+
 def read(table: Path) -> Iterator[Entry]:
     require(table.stem not in ("invalidated", "cv-invalid"), "listeners rejected these clips; use another table")
     (_, header), *rows = _rows(table) or [(0, [])]
     header = [name.lower().replace(" ", "_") for name in header]
     columns = next((pair for pair in _COLUMNS if set(pair) <= set(header)), None)
     if columns is None:
-        raise AtrosError("this is not a Common Voice table; its first line must name the columns path and sentence")
+        raise AtrosError("the first line must name the columns audio and text, or Common Voice's path and sentence")
     clip_column, text_column = columns
     clips = table.parent / "clips" if clip_column == "path" else table.parent
     if (clips / table.stem / table.stem).is_dir():  # as Kaggle packs release 1

@@ -31,7 +31,7 @@ def read_corpus(path: StrPath) -> Corpus:
 
 def _entries(path: Path) -> Iterable[Entry]:
     if not path.is_dir():
-        return common_voice.read(path) if path.suffix.lower() in (".tsv", ".csv") else manifest_entries(path)
+        return common_voice.read(path) if common_voice.is_table(path) else manifest_entries(path)
     if (path / "wav.scp").exists():
         return kaldi_data.read(path)
     if table := common_voice.best_table(path):

@@ -1,14 +1,19 @@
-"""Manifests: JSON Lines, with one utterance and whatever is known of it on each line."""
+"""Manifests: JSON Lines or a table, with one utterance and whatever is known of it on each line."""
 
 import json
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.text import read_text
 
+TABLE_SUFFIXES = (".csv", ".tsv")
+
+_SUFFIXES = (".jsonl", ".ndjson", ".json", *TABLE_SUFFIXES)
 _FORM = 'write one object on each line, such as {"id": "a", "audio": "a.wav"}'
 
 
@@ -19,6 +24,7 @@ class Utterance:
     id: str
     audio: Path | None = None
     span: tuple[float, float] | None = None  # start and end within the audio, in seconds; an open end is inf
+    channel: int | None = None  # of the audio, from 1; else all are mixed
     text: str | None = None
     speaker: str | None = None
     intent: str | None = None
@@ -29,37 +35,51 @@ class Utterance:
     line: int | None = field(default=None, compare=False)
 
 
+def has_manifest_suffix(path: StrPath, suffixes: tuple[str, ...] = _SUFFIXES) -> bool:
+    return str(path).lower().removesuffix(".gz").endswith(suffixes)
+
+
 def read_manifest(path: StrPath) -> list[Utterance]:
     """The utterances in order. One without an `id` is named after its audio, or else its line number."""
     utterances = []
-    for number, line in enumerate(read_text(path).split("\n"), 1):
-        if line := line.strip():
-            with blame(path, number):
-                utterances.append(_utterance(_object(line), Path(path), number))
-    if not utterances:
-        raise AtrosError(f"this manifest is empty; {_FORM}", path)
+    for number, record in _records(path):
+        with blame(path, number):
+            utterances.append(_utterance(record(), Path(path), number))
     return utterances
 
 
 def manifest_entries(path: Path) -> list[Utterance | tuple[str, str]]:
     """As `read_manifest`, but a bad line becomes its place and its fault. A file of only bad lines is no manifest."""
     entries: list[Utterance | tuple[str, str]] = []
-    for number, line in enumerate(read_text(path).split("\n"), 1):
-        if line := line.strip():
-            try:
-                entries.append(_utterance(_object(line), path, number))
-            except AtrosError as error:
-                entries.append((f"{path.name}:{number}", str(error)))
+    for number, record in _records(path):
+        try:
+            entries.append(_utterance(record(), path, number))
+        except AtrosError as error:
+            entries.append((f"{path.name}:{number}", str(error)))
     return entries if any(isinstance(entry, Utterance) for entry in entries) else [*read_manifest(path)]
+
+
+def _records(path: StrPath) -> list[tuple[int, Callable[[], dict[str, Any]]]]:
+    """Each line's number and the way to read it, so that the caller decides what a bad one costs."""
+    text = read_text(path)
+    with blame(path):
+        if text.lstrip()[:1] not in "{[":
+            from atros.formats.manifest_table import manifest_table, row_object
+
+            if table := manifest_table(text):
+                require(rows := list(table.rows()), "this manifest is empty; add a row for each utterance")
+                return [(number, partial(row_object, table, cells)) for number, cells in rows]
+            is_table = has_manifest_suffix(path, TABLE_SUFFIXES)
+            require(not is_table, "this table has no header; name its columns, such as audio, text and translation")
+        require(text.strip(), f"this manifest is empty; {_FORM}")
+    lines = enumerate(map(str.strip, text.split("\n")), 1)
+    return [(number, partial(_object, line)) for number, line in lines if line]
 
 
 def _object(line: str) -> dict[str, Any]:
     try:
         record = json.loads(line)
     except (ValueError, RecursionError) as error:
-        if "\t" in line and not line.startswith("{"):
-            cure = 'write each pair as {"text": "...", "translation": "..."}'
-            raise AtrosError(f"this looks like TSV, but a manifest is JSON Lines; {cure}") from error
         place = f" at column {error.colno}" if isinstance(error, json.JSONDecodeError) else ""
         raise AtrosError(f"this is not valid JSON{place}; {_FORM}") from error
     if not isinstance(record, dict):

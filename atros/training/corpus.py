@@ -1,11 +1,10 @@
 """Sentences to learn from, as they would be spoken."""
 
 from functools import cache
-from pathlib import Path
 
 from atros.base.errors import AtrosError, StrPath
 from atros.base.text import read_text
-from atros.formats.manifest import read_manifest
+from atros.formats.manifest import has_manifest_suffix, read_manifest
 from atros.language.ngram import BEGIN
 from atros.language.tokens import UNKNOWN
 from atros.language.transducer import END, EPSILON
@@ -23,10 +22,11 @@ def read_sentences(path: StrPath, language: str = "en", verbatim: frozenset[str]
             raise AtrosError(f"there is no category {bare}; use {', '.join(sorted(verbatim))}", path)
         if token.lower() in (BEGIN, END, EPSILON, UNKNOWN):
             return (UNKNOWN,) if token.lower() == UNKNOWN else ()
-        return next(iter(readings(token, language)), ())
+        words = next(iter(readings(token, language)), ())
+        return (bare.lower(),) if words == (f"{bare.lower()}.",) else words  # a lone letter stays as it is written
 
     text = read_text(path)
-    is_manifest = ".jsonl" in Path(path).suffixes or text.lstrip().startswith('{"')
+    is_manifest = has_manifest_suffix(path) or text.lstrip().startswith('{"')
     lines = [utterance.text or "" for utterance in read_manifest(path)] if is_manifest else text.split("\n")
     sentences = [words for line in lines if (words := [word for token in line.split() for word in said(token)])]
     if not sentences:

@@ -129,7 +129,7 @@ def test_paired_files(tmp_path):
         ({"a.wav": ""}, "", "holds no transcribed speech"),
         ({}, "lost", "no such file"),
         ({"wav.scp": "a a.wav"}, "", "no file 'text'"),
-        ({"a.tsv": "one\ttwo"}, "a.tsv", "not a Common Voice table"),
+        ({"a.tsv": "one\ttwo"}, "a.tsv", "no header"),
         ({"a.txt": "words"}, "a.txt", "not valid JSON"),
         (
             {f"{code}/{name}": HEADER + "row" for code in ("es", "it") for name in ("train.tsv", "clips/a")},
