@@ -24,7 +24,7 @@ class Utterance:
     id: str
     audio: Path | None = None
     span: tuple[float, float] | None = None  # start and end within the audio, in seconds; an open end is inf
-    channel: int | None = None  # of the audio, from 1; else all are mixed
+    channel: int | None = field(default=None, repr=False)  # of the audio, from 1; else all are mixed
     text: str | None = None
     speaker: str | None = None
     intent: str | None = None
