@@ -34,6 +34,7 @@ def _collector_paused() -> Iterator[None]:
 def compile_grammar(root: Expression, rules: Rules = _NO_RULES, callees: Rules = _NO_RULES) -> Transducer:
     """`rules` serves the references and `callees` the calls. A callee may accept nothing, but `root` may not."""
     survey, surveys = Survey(root, rules), {name: Survey(body, rules) for name, body in callees.items()}
+    require(survey.size + sum(other.size for other in surveys.values()) <= MAX_SIZE, TOO_LARGE)
     if missing := survey.calls.union(*(other.calls for other in surveys.values())) - callees.keys():
         raise AtrosError(f"{min(missing)} is called but not defined; define it or correct the name")
     for name, *others in components({name: other.calls for name, other in surveys.items()}):

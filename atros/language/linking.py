@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from atros.base.errors import require
+from atros.base.errors import AtrosError, require
 from atros.language.meaning import INTENT, REFUSE
 from atros.language.transducer import FIRST_WORD_LABEL, NONE, SYMBOL_SEPARATOR, Output, Transducer
 
@@ -27,9 +27,12 @@ def with_pairs(transducer: Transducer, pairs: Mapping[str, tuple[str, Output]]) 
 def with_callees(transducer: Transducer, callees: Mapping[str, Transducer]) -> Transducer:
     """Make the labels of each name call its transducer. What they called before is dropped."""
     callee, first_state = transducer.callee.copy(), transducer.state_count
+    labels: dict[str, list[int]] = {name: [] for name in callees}
+    for label, word in enumerate(transducer.words):
+        if word in labels and label >= FIRST_WORD_LABEL:
+            labels[word].append(label)
     for name, part in callees.items():
-        named = [label for label, word in enumerate(transducer.words) if word == name and label >= FIRST_WORD_LABEL]
-        require(named, f"there is no {name!r} to fill; check the name")
+        require(named := labels[name], f"there is no {name!r} to fill; check the name")
         calls = [label for label in named if callee[label] != NONE]  # a spoken word may share a call's name
         callee[calls or named] = first_state + part.start
         first_state += part.state_count
@@ -41,9 +44,9 @@ def with_intents(transducer: Transducer, enabled: Collection[str]) -> Transducer
     """The other intents are still heard, and refused: left out, their sentences would be bent into enabled ones."""
     symbols = [output.split(SYMBOL_SEPARATOR) for output in transducer.outputs]
     intents = [next((symbol[1:] for symbol in output if symbol[:1] == INTENT), None) for output in symbols]
-    known = sorted({intent for intent in intents if intent is not None})
-    for name in enabled:
-        require(name in known, f"the task has no intent '{name}'; it has {', '.join(known) or 'none'}")
+    known, enabled = {intent for intent in intents if intent is not None}, set(enabled)
+    if unknown := enabled - known:
+        raise AtrosError(f"the task has no intent '{min(unknown)}'; it has {', '.join(sorted(known)) or 'none'}")
     if not known:
         return transducer
     is_off = [intent is not None and intent not in enabled for intent in intents]

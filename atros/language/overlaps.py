@@ -1,9 +1,9 @@
 """Looks for sentences that two intents both accept, with bounded effort."""
 
-from collections import defaultdict, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable
 from functools import cache
-from itertools import combinations, islice
+from itertools import chain, islice, pairwise
 from typing import NamedTuple
 
 from atros.language.meaning import INTENT, REFUSE
@@ -43,10 +43,10 @@ class _Search:
         while pending and self._effort > 0:
             arrivals, words = pending.popleft()
             places, intents = self._close(arrivals)
-            for pair in combinations(sorted(intents), 2):
+            for pair in pairwise(sorted(intents)):  # all pairs of many would be too many to read
                 found.setdefault(pair, words)
             for label in self._next_labels(places):
-                self._effort -= len(places)
+                self._effort -= len(places) + len(words) // 100
                 if self._effort < 0:
                     break
                 targets = frozenset(at.after(arc) for at in places for arc in self._arcs(at.state)[0].get(label, ()))
@@ -93,7 +93,8 @@ class _Search:
             for state, offer in offers.items()
             for label in islice(offer, _WORDS_TRIED if is_in_list[state] else None)
         }
-        for one, other in combinations([offer for state, offer in offers.items() if is_in_list[state]], 2):
-            self._effort -= 1 + min(len(one), len(other)) // 100
-            labels |= one & other
-        return sorted(labels)
+        # The longest list is only looked into, so that passing it often costs nothing.
+        *shorter, longest = sorted([offers[state] for state in offers if is_in_list[state]] or [labels], key=len)
+        counts = Counter(chain(*shorter))
+        self._effort -= counts.total() // 20
+        return sorted(labels.union(label for label, count in counts.items() if count > 1 or label in longest))

@@ -30,19 +30,22 @@ class _Outline:
 
 
 class Survey:
-    """Making one raises if the grammar is at fault."""
+    """Making one raises if the grammar is at fault, or one of its rules too large."""
 
     def __init__(self, root: Expression, rules: Mapping[str, Expression]) -> None:
         self._rules = rules
         self._outlines: dict[str, _Outline] = {}
         self._sizes: dict[str, int] = {}
+        self._own_sizes: dict[str, int] = {}
         self.left_recursive: set[str] = set()
         top = _outline(root)
         postorder(self._names(top), self._visit, set())
         for group in components({name: self._names(outline) for name, outline in self._outlines.items()}):
             self._check_recursion(group)
-            self._sizes |= dict.fromkeys(group, self._size([self._outlines[name] for name in group]))
-        self._size([top])
+            self._own_sizes |= {name: self._own_size(self._outlines[name]) for name in group}
+            self._sizes |= dict.fromkeys(group, self._size(group))
+        endings = postorder(_endings(top), lambda name: _endings(self._outlines[name]), set())
+        self.size = self._own_size(top) + sum(self._own_sizes[name] for name in endings)
         self.calls = top.calls.union(*(outline.calls for outline in self._outlines.values()))
 
     def _visit(self, name: str) -> list[str]:
@@ -71,13 +74,21 @@ class Survey:
             )
         self.left_recursive |= members
 
-    def _size(self, outlines: list[_Outline]) -> int:
-        """An estimate: the rules that come last share their states, so only the largest of them counts."""
-        uses = [(use, self._sizes.get(use.reference.name, 0)) for outline in outlines for use in outline.uses]
-        size = sum(outline.size for outline in outlines) + sum(use.copies * n for use, n in uses if not use.last)
-        size += max((n for use, n in uses if use.last), default=0)
+    def _own_size(self, outline: _Outline) -> int:
+        """Without the rules that come last, since all such uses of a rule share one copy."""
+        inner = (use.copies * self._sizes.get(use.reference.name, 0) for use in outline.uses if not use.last)
+        return outline.size + sum(inner)
+
+    def _size(self, group: list[str]) -> int:
+        """An estimate: of the rules that come last, only the largest counts."""
+        endings = (self._sizes.get(ending, 0) for name in group for ending in _endings(self._outlines[name]))
+        size = sum(self._own_sizes[name] for name in group) + max(endings, default=0)
         require(size <= MAX_SIZE, TOO_LARGE)
         return size
+
+
+def _endings(outline: _Outline) -> list[str]:
+    return [use.reference.name for use in outline.uses if use.last]
 
 
 def _outline(expression: Expression) -> _Outline:
@@ -98,7 +109,7 @@ def _outline(expression: Expression) -> _Outline:
             case Choice(items) | Permutation((_,) as items):
                 pending += [(item, first, last, copies) for item in items]
             case Permutation(items):
-                pending += [(item, False, False, copies << len(items) - 1) for item in items]
+                pending += [(item, False, False, copies << min(len(items) - 1, 64)) for item in items]
             case Repeat(item, least, most):
                 times = max(least, 1) if most is None else most
                 pending.append((item, first and most == 1, last and most == 1, copies * times))

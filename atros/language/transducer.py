@@ -15,6 +15,7 @@ EPSILON, END = "<eps>", "</s>"
 ANY_PHONE = "<phone>"  # a word that is said as any one phone
 EPSILON_LABEL, END_LABEL, FIRST_WORD_LABEL = 0, 1, 2
 NONE = -1
+MAX_COUNT = 500_000_000  # of states, and of arcs; C numbers them with 32 bits
 MAX_BACKOFF_CHAIN = 64  # C follows it by recursion
 MAX_CALL_DEPTH = 16  # the stacks that a search tells apart can multiply with each level
 SYMBOL_SEPARATOR = "\x1f"
@@ -62,6 +63,7 @@ class Transducer:
 
     def __post_init__(self) -> None:
         states, arcs = self.backoff.size, self.label.size
+        require(max(states, arcs) <= MAX_COUNT, f"the task has over {MAX_COUNT:,} states or arcs; prune it")
         require(
             self.words[:FIRST_WORD_LABEL] == (EPSILON, END)
             and self.outputs[:1] == ("",)
