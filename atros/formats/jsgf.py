@@ -3,8 +3,8 @@
 from itertools import pairwise
 from pathlib import Path
 
-from atros.base.errors import AtrosError, StrPath, blame, require
-from atros.formats.jsgf_tokens import Token, read_tokens
+from atros.base.errors import StrPath, blame, require
+from atros.formats.jsgf_tokens import MAX_FILES, TOO_MANY_FILES, Cursor, Token, read_tokens
 from atros.formats.tags import Tag, read_tag
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import (
@@ -40,12 +40,13 @@ def read_jsgf(path: StrPath, sources: list[Path] | None = None) -> Transducer:
         return compile_grammar(Choice(tuple(map(Reference, main.public))), rules)
 
 
-class _Grammar:
+class _Grammar(Cursor):
     """One file. Its rule names are known before it is parsed, so files may import each other."""
 
     def __init__(self, path: Path, grammars: list["_Grammar"]) -> None:
-        self.path, self.identity, self.name = path, path.resolve(), path.stem
-        self._grammars, self._tokens, self._position = grammars, read_tokens(path), 0
+        require(len(grammars) < MAX_FILES, TOO_MANY_FILES)
+        super().__init__(path, read_tokens(path))
+        self.identity, self.name, self._grammars = path.resolve(), path.stem, grammars
         # Rules from all files go into one table, and files in different packages may share a name.
         namesakes = sum(grammar.path.stem == path.stem for grammar in grammars)
         self._prefix = f"{path.stem}{'*' * namesakes}." if grammars else ""
@@ -168,32 +169,6 @@ class _Grammar:
                     known = next((grammar for grammar in self._grammars if grammar.identity == identity), None)
                     return known or _Grammar(path, self._grammars)
         raise self._error(f"the grammar {name} is not found; put {parts[-1]}.gram beside this file", token)
-
-    @property
-    def _next(self) -> Token:
-        return self._tokens[self._position]
-
-    def _accept(self, kind: str, text: str | None = None) -> Token | None:
-        token = self._tokens[self._position]
-        if token.kind != kind or text not in (None, token.text):
-            return None
-        self._position += 1
-        return token
-
-    def _expect(self, kind: str, wanted: str) -> Token:
-        if token := self._accept(kind):
-            return token
-        raise self._unexpected(wanted)
-
-    def _unexpected(self, wanted: str) -> AtrosError:
-        token = self._next
-        if token.kind == "end":
-            return self._error(f"the file stops where {wanted} should follow; add it, or copy the file again", token)
-        found = f"a {token.kind}" if token.kind in ("tag", "weight") else repr(token.text)
-        return self._error(f"found {found} where {wanted} should be; correct this line", token)
-
-    def _error(self, cause: str, token: Token) -> AtrosError:
-        return AtrosError(cause, self.path, token.line)
 
 
 def _tagged(item: Expression, tag: Tag) -> Expression:

@@ -1,11 +1,16 @@
-"""Decodes a JSGF file and cuts it into tokens."""
+"""Decodes a JSGF file and cuts it into tokens. SRGS, which grew out of JSGF, shares all but the cutting."""
 
+import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
 from atros.base.errors import AtrosError
 from atros.base.text import read_bytes, read_text
+
+MAX_FILES = 1000
+TOO_MANY_FILES = f"the grammar is spread over more than {MAX_FILES:,} files; join some of them"
 
 _TOKEN = re.compile(
     r"""\s*(?:
@@ -20,9 +25,11 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE | re.DOTALL,
 )
-_ESCAPE = re.compile(r'\\([\\"{}])')
+_ESCAPE = re.compile(r'\\([\\"”{}])')
 _CLOSERS = {"/*": "*/", "/": "/", '"': '"', "“": "”", "{": "}", "<": "> and no spaces in the name"}
-_DECLARATION = re.compile(rb"\s*#JSGF[ \t]+[^\s;]+[ \t]+([\w.:-]+)", re.IGNORECASE)
+_DECLARATION = re.compile(
+    rb"""\s*(?:#(?:JSGF|ABNF)[ \t]+[^\s;]+[ \t]+|<\?xml[^>]*?encoding\s*=\s*["'])([\w.:-]+)""", re.IGNORECASE
+)
 _JAVA_ENCODINGS = {"jis": "iso2022_jp", "macroman": "mac_roman", "windows-31j": "cp932"}
 
 
@@ -33,7 +40,7 @@ class Token(NamedTuple):
 
 
 def read_tokens(path: Path) -> list[Token]:
-    text = _decode(path).rstrip()
+    text = read_declared_text(path).rstrip()
     tokens, line, counted = [], 1, 0
     for match in _TOKEN.finditer(text):
         kind = str(match.lastgroup)
@@ -50,18 +57,51 @@ def read_tokens(path: Path) -> list[Token]:
     return [*tokens, Token("end", "", line)]
 
 
-def _decode(path: Path) -> str:
+def read_declared_text(path: Path) -> str:
     """Editors save UTF-8 without touching the header, and other encodings do not pass for it, so it is tried first."""
     declaration = _DECLARATION.match(read_bytes(path))
     if not declaration:
         return read_text(path)
-    try:
-        if "\x1b" not in (text := read_text(path)):  # the 7-bit encodings do pass, but they use escapes
+    with suppress(AtrosError):
+        if "\x1b" not in (text := read_text(path, "utf-8")):  # the 7-bit encodings do pass, but they use escapes
             return text
-    except AtrosError:
-        pass
     encoding = declaration[1].decode()
     try:
-        return read_text(path, _JAVA_ENCODINGS.get(encoding.lower(), encoding))
+        name = codecs.lookup(_JAVA_ENCODINGS.get(encoding.lower(), encoding)).name
+        text = read_text(path, None if name.startswith("utf") else name)  # the header is readable, so it is not UTF-16
+        return text.encode().decode()  # some codecs can make half a surrogate pair
     except (LookupError, UnicodeError):
         raise AtrosError(f"the encoding {encoding} is unknown; save the file as UTF-8", path, 1) from None
+
+
+class Cursor:
+    """What a parser needs to step through tokens."""
+
+    def __init__(self, path: Path, tokens: list[Token]) -> None:
+        self.path, self._tokens, self._position = path, tokens, 0
+
+    @property
+    def _next(self) -> Token:
+        return self._tokens[self._position]
+
+    def _accept(self, kind: str, text: str | None = None) -> Token | None:
+        token = self._tokens[self._position]
+        if token.kind != kind or text not in (None, token.text):
+            return None
+        self._position += 1
+        return token
+
+    def _expect(self, kind: str, wanted: str) -> Token:
+        if token := self._accept(kind):
+            return token
+        raise self._unexpected(wanted)
+
+    def _unexpected(self, wanted: str) -> AtrosError:
+        token = self._next
+        if token.kind == "end":
+            return self._error(f"the file stops where {wanted} should follow; add it, or copy the file again", token)
+        found = f"a {token.kind}" if token.kind in ("tag", "weight") else repr(token.text)
+        return self._error(f"found {found} where {wanted} should be; correct this line", token)
+
+    def _error(self, cause: str, token: Token) -> AtrosError:
+        return AtrosError(cause, self.path, token.line)

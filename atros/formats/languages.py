@@ -2,16 +2,18 @@
 
 import re
 from pathlib import Path
+from typing import NamedTuple
 
-from atros.base.errors import AtrosError, StrPath, blame
+from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.text import read_bytes, read_text
-from atros.formats import arpa, htk_slf, sphinx_lm
+from atros.formats import arpa, htk_slf, sphinx_lm, srgs
 from atros.formats.jsgf import read_jsgf
 from atros.formats.openfst_text import read_openfst_text
 from atros.formats.sphinx_fsg import read_sphinx_fsg
 from atros.language.transducer import Transducer
 
 _SIGNS = {
+    "srgs": srgs.SIGN,
     "arpa": arpa.HEADER,
     "fsg": re.compile(r"^[ \t]*FSG_BEGIN\b", re.MULTILINE),
     "jsgf": re.compile(r"^[ \t]*(#(?i:JSGF)|grammar\s+[^\s;]+\s*;|(public\s*)?<[^<>\s]+>\s*=)", re.MULTILINE),
@@ -27,20 +29,31 @@ _EXTENSIONS = {
     ".jsgf": "jsgf",
     ".fst": "fst",
     ".slf": "slf",
+    ".abnf": "srgs",
+    ".grxml": "srgs",
+    ".srgs": "srgs",
 }
 _REFUSALS = {
     b"\xd6\xfd\xb2\x7e": "this is a binary OpenFst file; write it as text with fstprint",
     b"Darpa Trigram LM": "this is a Sphinx DMP file; convert it to ARPA with sphinx_lm_convert",
     b"mmap lm ": "this is a binary KenLM file; use the ARPA file that it was built from",
-    b"#ABNF": "this is an SRGS grammar; rewrite it as JSGF",
 }
 
 
-def read_language(path: StrPath) -> tuple[Transducer, list[Path]]:
-    """The transducer, and every file that went into it, `path` first."""
+class Language(NamedTuple):
+    transducer: Transducer
+    sources: list[Path]  # every file that went into it, the named one first
+    code: str = ""  # such as "en", if the file says
+    cautions: tuple[str, ...] = ()  # each follows the path, so it begins with a colon
+
+
+def read_language(path: StrPath) -> Language:
     sources = [Path(path)]
     with blame(path):
         match _format(Path(path)):
+            case "srgs":
+                transducer, code, cautions = srgs.read_srgs(path, sources)
+                return Language(transducer, sources, code, cautions)
             case "lm.bin":
                 transducer = sphinx_lm.read_sphinx_lm(path).to_transducer()
             case "arpa":
@@ -53,7 +66,7 @@ def read_language(path: StrPath) -> tuple[Transducer, list[Path]]:
                 transducer = read_jsgf(path, sources)
             case _:
                 transducer = read_openfst_text(path, sources)
-    return transducer, sources
+    return Language(transducer, sources)
 
 
 def _format(path: Path) -> str:
@@ -71,6 +84,15 @@ def _format(path: Path) -> str:
             return name
     if hint := _EXTENSIONS.get(Path(path.name.lower().removesuffix(".gz")).suffix):
         return hint
+    require(not _is_symbol_table(text), "this is a symbol table; name the OpenFst text that uses it")
+    require(not re.match(r"\s*\$\w+\s*=", text), "this is a grammar for HTK's HParse; name the network that it makes")
     raise AtrosError(
-        "this is not ARPA, Sphinx .lm.bin, JSGF, Sphinx FSG, SLF or OpenFst text; check the path, or name YAML *.yaml"
+        "this is not ARPA, Sphinx .lm.bin or FSG, JSGF, SRGS, SLF or OpenFst text; check the path, or name YAML *.yaml"
     )
+
+
+def _is_symbol_table(text: str) -> bool:
+    """Hardly a symbol comes twice in one, as "channel" would in a list of sentences."""
+    rows = [fields for line in text.split("\n") if (fields := line.split())]
+    is_numbered = len(rows) > 1 and all(len(row) == 2 and row[1].isdecimal() for row in rows)
+    return is_numbered and len({row[0] for row in rows}) > 0.9 * len(rows)

@@ -52,7 +52,7 @@ def test_imports_packages_and_private_rules(write):
         write("import <shop.main.a>; public <size> = <own>; <own> = big; public <unused> = <a>;", "shop.sizes"),
         write("public <kind> = green;", "tea"),
     ]
-    transducer, sources = read_language(files[0])
+    transducer, sources, *_ = read_language(files[0])
     assert set(sentences(transducer, 3)) == {"big cup", "big", "green"}
     assert [source.resolve() for source in sources] == [file.resolve() for file in files]
 

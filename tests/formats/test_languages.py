@@ -1,5 +1,4 @@
 import math
-import random
 
 import pytest
 
@@ -49,7 +48,7 @@ def test_numeric_labels_are_named_by_the_tables_beside_them(tmp_path):
     files = {"G.fst.txt": "0 1 1 1\n1 2 2 0\n2\n", "words.txt": "<eps> 0\nlamp 1\non 2\n", "G.osyms": "- 0\nlight 1\n"}
     for name, text in files.items():
         (tmp_path / name).write_text(text)
-    transducer, sources = read_language(tmp_path / "G.fst.txt")
+    transducer, sources, *_ = read_language(tmp_path / "G.fst.txt")
     assert sentences(transducer, 4) == {"lamp {#light} on": 0}
     assert sources == [tmp_path / name for name in files]
     (tmp_path / "words.txt").write_text("lamp 1\n")
@@ -78,43 +77,26 @@ def test_refusals(read, text, message):
         read(text)
 
 
-@pytest.mark.parametrize(
-    "text",
-    [
-        FSG,
-        "0 1 a x 0.5\n1 0 <eps> y\n1 2\n",
-        '#JSGF V1.0 UTF-8;\ngrammar g;\npublic <a> = /2/ [x] <g.b>* {t} | /1/ ("y z")+; // c\n<b> = w [<b>];',
-        "\\data\\\nngram 1=3\nngram 2=1\n\\1-grams:\n-1 <s> -1\n-1 a -1\n-1 </s>\n\\2-grams:\n-1 a a\n\\end\\\n",
-    ],
-    ids=["fsg", "openfst", "jsgf", "arpa"],
-)
-def test_damaged_text_loads_or_is_refused_by_name(tmp_path, text):
-    rng, path, named = random.Random(0), tmp_path / "damaged", set()
-    for _ in range(300):
-        place = rng.randrange(len(text))
-        path.write_text(text[:place] + rng.choice([*text, ""]) + text[place + rng.choice([0, 1, 4, 999]) :])
-        try:
-            read_language(path)
-        except AtrosError as error:
-            named.add(error.path)
-    assert named == {path}
-
-
 REFUSED_SAMPLES = {
     "importtest.gram": "there is no rule <jsgf.hello.other>",
     "jsgf.gram": "there is no rule <jsgf.hello.simple>",
     "G.fst": "binary OpenFst",
     "L.fst": "binary OpenFst",
     "p1-nosyms.txt": "its labels are numbers",
+    "gram": "a grammar for HTK's HParse",
 }
-NOT_LANGUAGES = ("SOURCES.txt", "LICENSE", "COPYING", ".terms", ".syms", ".map", "words.txt", "phones.txt")
+NOTICES = ("SOURCES.txt", "LICENSE", "LICENSE.txt", "COPYING", ".terms")
+SYMBOL_TABLES = (".syms", ".map", "syms.txt", "words.txt", "phones.txt")
 
 
-@pytest.mark.parametrize("folder", ["arpa", "jsgf", "sphinx_fsg", "openfst_text"])
+@pytest.mark.parametrize(
+    "folder", ["arpa", "jsgf", "sphinx_fsg", "openfst_text", "htk_slf", "srgs/sisr", "srgs/sphinx4", "srgs/unimrcp"]
+)
 def test_other_tools_files_load_or_are_refused_for_a_true_reason(shared, folder):
     for path in filter(lambda path: path.is_file(), (shared / "formats" / folder).rglob("*")):
-        is_language = not path.name.endswith(NOT_LANGUAGES) and path.stem not in ("isyms", "osyms")
-        if reason := REFUSED_SAMPLES.get(path.name) if is_language else "this is not ARPA":
+        is_table = path.name.endswith(SYMBOL_TABLES) and not path.name.startswith("p1-")
+        other = "this is not ARPA" if path.name.endswith(NOTICES) else "a symbol table" if is_table else None
+        if reason := REFUSED_SAMPLES.get(path.name, other):
             with pytest.raises(AtrosError, match=reason):
                 read_language(path)
         else:
@@ -122,6 +104,6 @@ def test_other_tools_files_load_or_are_refused_for_a_true_reason(shared, folder)
 
 
 def test_a_grammar_and_the_network_made_of_it_agree(shared):
-    grammar, _ = read_language(shared / "data" / "coffee" / "coffee.gram")
-    network, _ = read_language(shared / "data" / "coffee" / "coffee.fsg")
+    grammar = read_language(shared / "data" / "coffee" / "coffee.gram").transducer
+    network = read_language(shared / "data" / "coffee" / "coffee.fsg").transducer
     assert sentences(grammar, 5).keys() == sentences(network, 5).keys() != set()

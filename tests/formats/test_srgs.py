@@ -1,0 +1,170 @@
+import math
+from pathlib import Path
+
+import pytest
+
+import atros
+from atros.formats.languages import read_language
+from tests.language.walking import sentences
+
+ABNF = "#ABNF 1.0 UTF-8;\nlanguage en-US; root $a; tag-format <{}>;\n{}"
+XML = '<grammar xmlns="http://www.w3.org/2001/06/grammar" version="1.0" xml:lang="es-MX" root="a">\n{}\n</grammar>'
+SIZE = '$size = small | very large {out = "xl"};'
+NUMBER = "$n = one {out = 1} | two {out = 2};"
+
+
+def abnf(rules, notation="semantics/1.0"):
+    return ABNF.format(notation, rules)
+
+
+def xml(rule):
+    return XML.format(f'<rule id="a">{rule}</rule>')
+
+
+@pytest.fixture
+def read(write):
+    return lambda text, others=None: read_language(write({"main": text, **(others or {})}) / "main")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (abnf("$a = x<2-3> | 'em [y] $NULL | z $VOID;"), {"x x": 0, "x x x": 0, "'em": 0, "'em y": 0}),
+        (abnf("$a = /3/ $b | y | /0/ z; $b = x;"), {"x": math.log(0.75), "y": math.log(0.25)}),
+        (abnf("$a = x [$a];"), {"x": 0, "x x": 0, "x x x": 0}),
+        (abnf("$a = $a y | x;"), {"x": 0, "x y": 0, "x y y": 0}),
+        (abnf("$a = $b<2-> | ($b<0-1> y)!en; $b = x;"), {"x x": 0, "x x x": 0, "y": 0, "x y": 0}),
+        ("#ABNF 1.0;\nlanguage en; public $a = x; public $b = y; $c = z;", {"x": 0, "y": 0}),
+        (xml('<item repeat="0-1">"x  y"</item>z&#122;<example>no</example>'), {"zz": 0, "x y zz": 0}),
+        (xml('<one-of><item weight="3">x</item><item/></one-of>'), {"x": math.log(0.75), "": math.log(0.25)}),
+        ('\n\n<?xml version="1.0"?>' + xml("x <tag>intent=go</tag><tag>hot</tag>"), {"x {@go} {#hot}": 0}),
+    ],
+)
+def test_sentences(read, text, expected):
+    assert sentences(read(text).transducer, 3) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("rules", "sentence", "intent", "slots"),
+    [
+        ('$a = go {out.intent = "move"; out.by = -2.5\n out.on = true};', "go", "move", {"by": -2.5, "on": True}),
+        ("$a = $b; $b = yes {out = 'it\\'s; so'};", "yes", "it's; so", {}),
+        ("$a = $n;", "two", None, {"value": 2}),
+        ("$a = $size;", "small", None, {}),
+        ("$a = $size tea {out.size = rules.size};", "small tea", None, {"size": "small"}),
+        ("$a = $size tea {$.size = $size};", "very large tea", None, {"size": "xl"}),
+        ("$a = $size {out.size = meta.size.text};", "very large", None, {"size": "very large"}),
+        ("$a = [$size] tea {out.size = rules.size};", "tea", None, {}),
+        ("$a = {out.n = 9} [$n {out.n = rules.latest()}] tea;", "one tea", None, {"n": 1}),
+        ("$a = $n (up {out.up = rules.n} | down {out.down = rules.n});", "two down", None, {"down": 2}),
+        ("$a = $n {out.from = rules.n} $n {out.to = rules.n};", "one two", None, {"from": 1, "to": 2}),
+        ("$a = $n $n {out.last = rules.n; out.same = out.last};", "one two", None, {"last": 2, "same": 2}),
+        ("$a = $b {out.x = rules.b}; $b = in $size {out = rules.size} now;", "in small now", None, {"x": "small"}),
+        ("$a = x {!{out = {}; out.k = 1}!};", "x", None, {"k": 1}),
+        ("$a = $b {out.cup = rules.b}; $b = $n {out.n = rules.n};", "two", None, {"cup.n": 2}),
+        ("$a = $b {out.k = rules.b.n}; $b = $n {out.n = rules.n; out.m = 0};", "two", None, {"k": 2}),
+        ('$a = $b {out.intent = rules.b}; $b = stop {out = "halt"};', "stop", "halt", {}),
+        ("$a = $b $c; $b = x {out.b = 1}; $c = y {out.c = 1};", "x y", None, {"c": 1}),
+        ("$a = x {out.b = 1} {out = new Object()} y {out.c = 1};", "x y", None, {"c": 1}),
+        ("$a = $n {out = rules.n * 100} hundred [$n {out += rules.n}];", "two hundred one", None, {"value": 201}),
+        ("$a = $b {out.k = rules.b}; $b = {out = 0} ($n {out += rules.n})<1->;", "two two one", None, {"k": 5}),
+    ],
+)
+def test_assignments(read, rules, sentence, intent, slots):
+    language = read(abnf(rules + SIZE + NUMBER))
+    result = atros.Task(language.transducer).parse(sentence)
+    assert (result.accepted, result.intent, result.slots, result.labels) == (True, intent, slots, ())
+    assert language.cautions == ()
+
+
+def test_entities_have_their_words(read):
+    task = atros.Task(read(abnf("$a = ($size {out.size = rules.size} tea)<1->;" + SIZE)).transducer)
+    entities = task.parse("very large tea small tea").entities
+    assert [(entity.text, entity.value) for entity in entities] == [("very large", "xl"), ("small", "small")]
+
+
+def test_a_literal_is_the_value_of_its_rule(read):
+    task = atros.Task(read(abnf("$a = $b now; $b = yes {first} {out = 1};", "semantics/1.0-literals")).transducer)
+    assert task.parse("yes now").intent == "out = 1"
+
+
+@pytest.mark.parametrize(
+    ("tag", "slots"),
+    [
+        ("out = f(rules.n)", {"k": "small one"}),
+        ("out = rules.size + rules.n", {"k": "small one"}),
+        ("out = 'a' + rules.n", {"k": "small one"}),
+        ("out.x = 1; out.y = rules.n / 2", {"k.x": 1}),
+        ("if (rules.n) out.x = 1; out.y = 2", {}),
+    ],
+)
+def test_other_scripts_are_labels_with_a_warning(write, tag, slots):
+    path = write({"g": abnf(f"$a = $b {{out.k = rules.b}};\n$b = $size $n {{{tag}}};{SIZE}{NUMBER}")}) / "g"
+    with pytest.warns(atros.AtrosWarning, match="g:4: no script is run"):
+        task = atros.Task.load(path)
+    result = task.parse("small one")
+    assert (task.language, result.slots, result.labels) == ("en", slots, (tag,))
+
+
+def test_files_refer_to_each_other_in_either_notation(read):
+    other = XML.format('<rule id="a">x</rule><rule id="b" scope="public">y<tag>out = 7</tag></rule>')
+    main = abnf("base <my%20parts/>; $a = $<b.grxml> $<b.grxml#b> {out.k = rules.b};")
+    language = read(main, {"my parts/b.grxml": other})
+    assert atros.Task(language.transducer).parse("x y").slots == {"k": 7}
+    assert [path.name for path in language.sources] == ["main", "b.grxml"]
+
+
+@pytest.mark.parametrize(("declared", "actual"), [("ISO-8859-5",) * 2, ("UTF-16",) * 2, ("UTF-16", "utf-8")])
+def test_declared_encodings(tmp_path, declared, actual):
+    for text in f'<?xml version="1.0" encoding="{declared}"?>{xml("да")}', abnf("$a = да;").replace("UTF-8", declared):
+        (tmp_path / "g").write_text(text, actual)
+        assert sentences(read_language(tmp_path / "g").transducer, 1) == {"да": 0}
+
+
+def test_what_is_left_out_gets_a_caution(read):
+    text = XML.format(
+        '<lexicon uri="a.pls"/>\n<rule id="a">x <v:y xmlns:v="v">y</v:y>\n'
+        '<item repeat="0-1"><ruleref special="JUNK"/></item></rule>'
+    )
+    language = read(text)
+    assert sentences(language.transducer, 2) == {"x": 0}
+    assert [caution[:12] for caution in language.cautions] == [":2: this lex", ":3: <y> is n", ":4: the spec"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (abnf("$a = x\n$b = y;"), r":4: the rule before \$b is not finished"),
+        (abnf("$a = x+;"), ":3: this . has no meaning here; repeat with"),
+        (abnf("$a = x<3-2>;"), ":3: nothing can repeat from 3 to 2"),
+        (abnf("$a = /1,5/ x | y;"), ":3: 1,5 is not a weight"),
+        (abnf("$a = $colour; $color = x;"), ":3: there is no rule <colour>; did you mean <color>"),
+        (abnf("$a = x | y $a z;"), ":3: <a.*> comes back inside itself"),
+        (abnf("$a = $<builtin:digits>;"), ":3: builtin:digits is not a local file"),
+        (abnf("$a = $<https://grammars.invalid/g>;"), ":3: .* is not a local file"),
+        (abnf("$a = $<absent>;"), ":3: there is no file"),
+        (abnf("$a = $<.>;"), ":3: there is no file"),
+        (abnf("$a = (x {out.x = out})<1->;"), "too many ways"),
+        (abnf(f"$a = x {{{'out.x = out; out.y = out;' * 50}}};"), "too many ways"),
+        (abnf("$a = x<10001>;"), ":3: this is over 10,000 repeats"),
+        (abnf("$a = ($b<9999>)<9999>; $b = x;"), "over 1,000,000 tags and references"),
+        (abnf(f"$a = {'(' * 102}x{')' * 102};"), ":3: brackets nest over 100"),
+        (xml("<item>" * 100 + "x" + "</item>" * 100), ":2: elements nest over 100"),
+        (xml("x</item>"), r":2: the XML is broken \(mismatched tag"),
+        (xml("<oneof/>"), ":2: SRGS has no <oneof>"),
+        (xml("<one-of>x</one-of>"), ":2: <one-of> has words outside"),
+        ('<!DOCTYPE grammar [<!ENTITY e SYSTEM "main">]>' + xml("&e;"), ":1: the entity e is not expanded"),
+        ('<!DOCTYPE grammar SYSTEM "main">' + xml("&e;"), ":2: the entity e is not expanded"),
+    ],
+    ids=lambda text: text[-24:],
+)
+def test_refusals(read, text, message):
+    with pytest.raises(atros.AtrosError, match=message) as refusal:
+        read(text)
+    assert Path(refusal.value.path).name == "main"
+
+
+@pytest.mark.parametrize("name", ["pizza.gram", "pizza.srgs"])
+def test_a_real_grammar_means_the_same_in_both_notations(shared, name):
+    result = atros.Task.load(shared / "formats/srgs/sisr" / name).parse("I want a large pizza with ham")
+    assert result.slots == {"order.size": "big", "order.topping": "ham"}
