@@ -115,6 +115,31 @@ def _slf(job: _Job) -> None:
     write_slf(atros.Task.load(job.source).transducer, job.output)
 
 
+def _arpa(job: _Job) -> None:
+    from atros.formats.arpa import write_arpa
+    from atros.formats.ngram_recovery import ngram_of
+
+    write_arpa(ngram_of(atros.Task.load(job.source).transducer), job.output)
+
+
+def _jsgf(job: _Job) -> None:
+    from atros.formats.jsgf_writer import write_jsgf
+
+    write_jsgf(atros.Task.load(job.source).transducer, job.output, job.output.stem)
+
+
+def _openfst(job: _Job) -> None:
+    from atros.formats.openfst_writer import write_openfst_text
+
+    write_openfst_text(atros.Task.load(job.source).transducer, job.output)
+
+
+def _dot(job: _Job) -> None:
+    from atros.formats.task_dot import write_dot
+
+    write_dot(atros.Task.load(job.source).transducer, job.output)
+
+
 def _svg(job: _Job) -> None:
     from atros.formats.lattice_svg import write_svg
 
@@ -139,6 +164,10 @@ _FORMATS = {
     "mlf": _Format(_mlf, "a manifest", (".mlf",)),
     "manifest": _Format(_manifest, "an MLF", (".jsonl",)),
     "slf": _Format(_slf, "a grammar", (".slf",)),
+    "jsgf": _Format(_jsgf, "a grammar", (".gram", ".jsgf")),
+    "arpa": _Format(_arpa, "an n-gram", (".arpa", ".lm")),
+    "openfst": _Format(_openfst, "a task", (".fst",)),
+    "dot": _Format(_dot, "a task, as a drawing", (".dot", ".gv")),
     "svg": _Format(_svg, "an SLF lattice", (".svg",)),
 }
 _TABLE = "\n".join(
@@ -155,7 +184,7 @@ _TABLE = "\n".join(
 @options.lexicon
 @options.rate
 def command(to: str | None, **arguments: object) -> None:
-    """Write a model, features, a dictionary, transcripts, a grammar or a lattice in another format."""
+    """Write a model, features, a dictionary, transcripts, a task or a lattice in another format."""
     job = _Job._make(arguments[name] for name in _Job._fields)
     to = to or next((name for name, row in _FORMATS.items() if job.output.suffix.lower() in row.suffixes), None)
     if to is None:

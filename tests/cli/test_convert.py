@@ -43,12 +43,22 @@ def test_a_dictionary_gets_the_models_phones_and_pause(run, pizza):
     assert Path("dict").read_text() == "\\'no n o sp\nno n aa sp\n"
 
 
-def test_a_network_has_the_sentences_of_its_task(run):
-    run("convert robot.gram net.slf")
-    for source, other in ("robot.gram", "net.slf"), ("net.slf", "robot.gram"):
+@pytest.mark.parametrize("network", ["net.slf", "net.fst", "net.jsgf"])
+def test_a_network_has_the_sentences_of_its_task(run, network):
+    run(f"convert robot.gram {network}")
+    for source, other in ("robot.gram", network), (network, "robot.gram"):
         said = [json.loads(line)["text"] for line in run(f"sample {source} --json").stdout.splitlines()]
         parsed = run(f"parse {other} --json", stdin="\n".join(said)).stdout.splitlines()
         assert [json.loads(line)["accepted"] for line in parsed] == [True] * 10
+
+
+def test_a_stored_ngram_becomes_arpa_and_a_drawing(run):
+    Path("a.lm").write_text("\\data\\\nngram 1=2\n\\1-grams:\n-0.5 go\n-1 </s>\n\\end\\\n")
+    run("compile a.lm -o a.atros")
+    run("convert a.atros b.arpa")
+    run("convert a.atros b.dot")
+    assert "-0.500000\tgo\n" in Path("b.arpa").read_text()
+    assert '0 -> 0 [label="go / 1.15"]' in Path("b.dot").read_text()
 
 
 @pytest.mark.parametrize(
@@ -57,6 +67,8 @@ def test_a_network_has_the_sentences_of_its_task(run):
         ("robot.gram out", 2, "give --to"),
         ("robot.gram robot.gram --to slf", 2, "overwrite INPUT"),
         ("robot.gram a.slf --rate 8000", 2, "no bearing"),
+        ("robot.gram a.arpa", 1, "only a plain n-gram"),
+        ("robot.gram a.isyms --to openfst", 1, "name of a symbol table"),
         ("a.wav a.mfc", 1, "give --config or --model"),
         ("robot.gram a.npy", 1, "not a whole big-endian HTK feature file"),
     ],
