@@ -10,11 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
-from atros.base.errors import AtrosError, StrPath, blame
+from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.storage import replacing
 from atros.base.text import read_text
 from atros.language.ngram import BEGIN, Grams, NGram
-from atros.language.transducer import END
+from atros.language.transducer import END, MAX_BACKOFF_CHAIN
+
+MAX_ORDER = MAX_BACKOFF_CHAIN
+TOO_HIGH = f"the order of the model is over {MAX_ORDER}; make it again with a lower one"
 
 # Some toolkits describe the format in a preamble, markers and all, but only the true header has a number.
 HEADER = re.compile(r"^[ \t]*\\data\\(?=\s+ngram\s+1\s*=\s*\d)", re.MULTILINE)
@@ -31,6 +34,7 @@ def read_arpa(path: StrPath) -> NGram:
         line, fields = next(lines)
         while (count := _COUNT.fullmatch(b" ".join(fields))) and int(count[1]) == len(counts) + 1:
             counts.append(int(count[2]))
+            require(len(counts) <= MAX_ORDER, TOO_HIGH)
             line, fields = next(lines)
         vocabulary: dict[bytes, int] = {}
         orders = []

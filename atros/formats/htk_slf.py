@@ -10,6 +10,7 @@ from atros.base.text import read_text
 from atros.formats.htk_text import STRING, escaped, number, unquoted, write_lines
 from atros.language.automaton import Automaton
 from atros.language.determinise import START
+from atros.language.grammar import MAX_NESTING
 from atros.language.graphs import postorder
 from atros.language.meaning import REFUSE
 from atros.language.transducer import ANY_PHONE, END_LABEL, EPSILON, EPSILON_LABEL, NONE, Transducer
@@ -50,6 +51,8 @@ class Network:
     nodes: dict[str, Node] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)
+    depth: int = 0  # of its sub-networks
+    borrowed: int = 0  # the nodes and links that they add when they are written out
 
     def setting(self, name: str, default: float) -> float:
         return number(self.header[name]) if name in self.header else default
@@ -115,7 +118,12 @@ def _add(network: Network, fields: dict[str, str], named: dict[str, Network]) ->
     word = fields.get("W", NULL)
     if "I" in fields:
         require("L" not in fields or fields["L"] in named, "this sub-network is not defined; put it above this line")
-        network.nodes[fields["I"]] = Node(word, number(fields.get("t", "0")), named.get(fields.get("L", "")))
+        network.nodes[fields["I"]] = node = Node(word, number(fields.get("t", "0")), named.get(fields.get("L", "")))
+        if inner := node.inner:
+            network.depth = max(network.depth, inner.depth + 1)
+            network.borrowed += len(inner.nodes) + len(inner.links) + inner.borrowed
+            require(network.depth <= MAX_NESTING, f"sub-networks nest over {MAX_NESTING} deep; write some of them out")
+            require(network.borrowed <= _MAX_LINKS, f"sub-networks add over {_MAX_LINKS:,} nodes and links; use fewer")
     elif "J" in fields:
         require({fields.get("S"), fields.get("E")} <= network.nodes.keys(), "S= and E= must name nodes defined above")
         scores = (network.logarithm(fields.get(name)) for name in ("a", "l", "r"))

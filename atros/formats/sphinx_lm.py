@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.native import Ints
 from atros.base.text import read_bytes
+from atros.formats.arpa import MAX_ORDER, TOO_HIGH
 from atros.language.ngram import Grams, NGram
 
 MAGIC = b"Trie Language Model"
@@ -27,6 +28,7 @@ def read_sphinx_lm(path: StrPath) -> NGram:
         file = _Cursor(data, len(MAGIC))
         counts = file.take("<u4", int(file.take("u1", 1)[0])).tolist()
         require(counts, _DAMAGED)
+        require(len(counts) <= MAX_ORDER, TOO_HIGH)
         if len(counts) > 1:
             file.take("<i4", 1)  # unused
         tables = iter([file.take("<f4", 1 << _CODE_BITS) * _NATS_PER_UNIT for _ in range(2 * len(counts) - 3)])
