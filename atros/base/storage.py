@@ -40,6 +40,9 @@ def replacing(path: StrPath) -> Iterator[Path]:
             with suppress(OSError):  # it is new, or its file system has no permissions
                 draft.chmod(target.stat().st_mode)
             draft.replace(target)
+        except AtrosError as error:
+            error.path = path if error.path == draft else error.path
+            raise
         finally:
             draft.unlink(missing_ok=True)
 

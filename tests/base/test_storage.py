@@ -1,3 +1,4 @@
+import os
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -53,7 +54,7 @@ def test_every_cut_is_refused(path):
             storage.load(Outer, path, "thing", 2)
 
 
-@pytest.mark.parametrize("change", [{"mode": "c"}, {"nothing": np.float32([1])}])
+@pytest.mark.parametrize("change", [{"mode": "c"}, {"nothing": np.float32([1])}, {"words": (1,)}, {"sizes": ("a",)}])
 def test_a_field_of_the_wrong_type_is_refused(path, change):
     storage.save(replace(VALUE, **change), path, "thing", 2)
     with pytest.raises(AtrosError, match="damaged"):
@@ -66,3 +67,29 @@ def test_an_interrupted_write_leaves_the_old_file(path):
         draft.write_text("half")
         raise KeyboardInterrupt
     assert [file.read_bytes() for file in path.parent.iterdir()] == [before]
+
+
+def test_a_link_and_permissions_outlast_a_write(path):
+    (link := path.with_name("l" * 250)).symlink_to(path)
+    path.chmod(0o600)
+    storage.save(replace(VALUE, mode="a"), link, "thing", 2)
+    assert (link.is_symlink(), path.stat().st_mode & 0o777, storage.load(Outer, path, "thing", 2).mode) == (
+        True,
+        0o600,
+        "a",
+    )
+
+
+def test_a_pipe_is_not_replaced(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(AtrosError, match="pipe: this is a folder, pipe or device"):
+        storage.save(VALUE, tmp_path / "pipe", "thing", 2)
+    assert (tmp_path / "pipe").is_fifo()
+
+
+@pytest.mark.parametrize("name", ["task.yaml", "TASK.YML", "robot.gram", "words.arpa.gz"])
+def test_the_name_of_a_source_is_refused(tmp_path, name):
+    (tmp_path / name).write_text("mine")
+    with pytest.raises(AtrosError, match=f"{name}: a stored thing is not a"):
+        storage.save(VALUE, tmp_path / name, "thing", 2)
+    assert (tmp_path / name).read_text() == "mine"
