@@ -1,7 +1,7 @@
 """What can be said, and what it means."""
 
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -18,7 +18,7 @@ from atros.lexicon.lexicon import Lexicon
 from atros.result import WILDCARD, Result, Word, assemble
 
 if TYPE_CHECKING:
-    from atros.formats.yaml_nodes import Node
+    from atros.formats.written import WrittenTask
     from atros.parser import Parser
 
 DICTATION = "dictation"
@@ -54,7 +54,7 @@ class Task:
                 path /= _COMPILED_IN_FOLDER
             if path.is_file() and storage.is_stored(path):
                 return replace(storage.load(Task, path, _KIND, _VERSION), _path=path)
-        task = cached(Task, _KIND, _VERSION, path, lambda: _compile(path))
+        task = cached(Task, _cache_kind(path), _VERSION, path, lambda: _compile(path))
         for caution in task.cautions:
             warnings.warn(f"{path}{caution}", AtrosWarning, stacklevel=2)
         return replace(task, _path=path)
@@ -62,9 +62,9 @@ class Task:
     @staticmethod
     def from_yaml(text: str) -> "Task":
         """A task that is not in a file. It cannot name files either, so the text may come from anyone."""
-        from atros.formats.yaml_nodes import parse_yaml
+        from atros.formats.tasks import parse_task
 
-        task = _written(parse_yaml(text))[0]
+        task = _from_written(parse_task(text))
         for caution in task.cautions:
             warnings.warn(f"line {caution[1:]}", AtrosWarning, stacklevel=2)
         return task
@@ -151,41 +151,25 @@ def _texts(given: str | Iterable[str]) -> list[str]:
 
 
 def _compile(path: Path) -> tuple[Task, list[Path]]:
-    from atros.formats.languages import read_language
-    from atros.formats.task_paths import task_file
-    from atros.formats.yaml_nodes import read_yaml
-    from atros.formats.yaml_slots import YAML_SUFFIXES
+    from atros.formats.tasks import read_task
 
-    with blame(path):
-        file = task_file(path, [DICTATION])
-    with blame(file):
-        if file.name.lower().removesuffix(".gz").endswith(YAML_SUFFIXES):
-            task, sources = _written(read_yaml(file))
-        else:
-            transducer, sources = read_language(file)
-            task = Task(transducer, cautions=tuple(_overlaps(transducer, {})))
-    name = f"/{file.name}" * (file != path)
-    return replace(task, cautions=tuple(name + caution for caution in task.cautions)), [file, *sources]
+    written = read_task(path, [DICTATION])
+    return _from_written(written), written.sources
 
 
-def _written(root: "Node") -> tuple[Task, list[Path]]:
-    """Each caution begins with a colon and its line."""
-    from atros.formats.yaml_task import read_yaml_task
+def _from_written(written: "WrittenTask") -> Task:
+    asides = _ASIDES.get(written.language or "en", ())
+    return Task(
+        written.transducer,
+        language=written.language,
+        pronunciations=written.pronunciations,
+        ignore=tuple(dict.fromkeys(asides + written.skip_words)) if written.skip_words else written.ignore,
+        settings=written.settings,
+        spotting=written.spotting,
+        cautions=tuple(written.cautions),
+    )
 
-    written = read_yaml_task(root)
-    cautions = [] if written.spotting else list(_overlaps(written.transducer, written.intent_lines))
-    if lines := written.untranslated:
-        others = f" (nor have {len(lines) - 1} more)" * (len(lines) > 1)
-        cautions.insert(0, f":{lines[0]}: this template has no translation{others}, but others do; add one")
-    names = "language", "pronunciations", "ignore", "settings", "spotting"
-    fields = {name: getattr(written, name) for name in names}
-    return Task(written.transducer, cautions=tuple(cautions), **fields), written.sources
 
-
-def _overlaps(transducer: Transducer, lines: dict[str, int]) -> Iterator[str]:
-    from atros.language.overlaps import overlaps
-
-    for (one, other), words in overlaps(transducer).items():
-        place, example = f":{max(lines[one], lines[other])}" if lines else "", " ".join(words)
-        example = example.replace(ANY_PHONE, WILDCARD)
-        yield f"{place}: the intents {one} and {other} both accept '{example}'; reword one of them"
+def _cache_kind(path: Path) -> str:
+    """The cache watches the files of a folder, but a new subfolder can be a new intent."""
+    return " ".join([_KIND, *sorted(ascii(place.name) for place in path.glob("[!.]*") if place.is_dir())])

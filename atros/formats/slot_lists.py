@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from atros.base.errors import AtrosError, require
-from atros.base.text import read_text
 from atros.formats.template import MARKS, Lists, one_of, parse_template
 from atros.formats.template_speech import Speech
-from atros.formats.wording import Literal, literal, suggestion
+from atros.formats.wording import literal, numbered_lines, suggestion
 from atros.language import meaning
 from atros.language.builder import Builder
-from atros.language.grammar import Emit, Expression, Sequence, Word
+from atros.language.grammar import Call, Emit, Expression, Sequence, Word
 from atros.language.linking import with_callees
 from atros.language.transducer import NONE, Output, Transducer
 
@@ -23,12 +22,18 @@ _QUOTED_CELL = re.compile(r'"((?:[^"]|"")*)"')  # as a spreadsheet may save it
 
 class Entry(NamedTuple):
     say: str
-    value: Literal | None = None  # without one, a name stands for itself as written, and a template for what was said
+    value: Any = None  # without one, a name stands for itself as written, and a template for what was said
     weight: float | None = None
     is_template: bool = False
     path: Path | None = None  # with the line, for messages
     line: int | None = None
     translation: Output = ()
+
+
+def filling(slot: str, lists: Iterable[str], form: str = "") -> Expression:
+    """An entry of any of the lists, as the slot's value."""
+    calls = one_of((Call(LIST_PREFIX + name), None) for name in lists)
+    return Sequence((Emit((meaning.OPEN + slot,)), calls, Emit((meaning.CLOSE + form,))))
 
 
 def list_expression(entries: Iterable[Entry], speech: Speech, lists: Lists) -> Expression:
@@ -78,7 +83,7 @@ def _trie(values: Mapping[str, Any], speech: Speech) -> Transducer:
 def read_names(path: Path) -> list[Entry]:
     """A name on each line, and after tabs perhaps its value and its weight."""
     entries = []
-    for line, text in enumerate(read_text(path).split("\n"), 1):
+    for line, text in numbered_lines(path):
         say, value, weight, *extra = (*map(_cell, text.split("\t")), "", "")
         if (say or value) and not say.startswith("# "):
             if any(extra):
@@ -89,7 +94,7 @@ def read_names(path: Path) -> list[Entry]:
 
 
 def weight_of(text: str, path: Path | None, line: int) -> float:
-    if not re.fullmatch(r"[0-9]*\.?[0-9]+([eE][-+]?[0-9]{1,2})?", text):
+    if not re.fullmatch(r"([0-9]*+\.)?[0-9]++([eE][-+]?[0-9]{1,2})?", text):
         raise AtrosError(f"'{text}' is not a weight; write a number from zero up, such as 0.5 or 3", path, line)
     return float(text)
 

@@ -6,18 +6,22 @@ from pathlib import Path
 from atros.audio import AUDIO_SUFFIXES
 from atros.base.bundled import locate
 from atros.base.errors import AtrosError
+from atros.formats.hassil_files import is_hassil_folder
 
-_IN_A_FOLDER = ("task.yaml", "task.yml")
-_GRAMMAR_SUFFIXES = (".yaml", ".yml", ".gram", ".jsgf", ".fsg", ".arpa", ".lm", ".fst")
+_IN_A_FOLDER = ("task.yaml", "task.yml", "sentences.ini")
+_GRAMMAR_SUFFIXES = (".yaml", ".yml", ".gram", ".jsgf", ".fsg", ".arpa", ".lm", ".fst", ".ini")
 
 
 def task_file(path: Path, names: list[str]) -> Path:
-    """`names` are the tasks that are not paths."""
+    """`names` are the tasks that are not paths. Only Home Assistant's sentences are a whole folder."""
     if path.is_dir():
         for name in _IN_A_FOLDER:
             if (path / name).is_file():
                 return path / name
-        others = sorted(file for file in path.iterdir() if file.suffix in _GRAMMAR_SUFFIXES)
+        if is_hassil_folder(path):
+            return path
+        languages = sorted(path.glob("sentences/*/"), key=lambda folder: (folder.name != "en", folder))
+        others = languages or sorted(file for file in path.iterdir() if file.suffix in _GRAMMAR_SUFFIXES)
         cure = f"did you mean {others[0]}?" if others else "add one, or name the task's file"
         raise AtrosError(f"this folder has no task.yaml; {cure}", path)
     if path.suffix.lower() in AUDIO_SUFFIXES:

@@ -10,22 +10,15 @@ from atros.language.grammar import EMPTY, MAX_NESTING, Choice, Expression, Permu
 SPACE = Word(" ")  # kept, since items with none between them make one word
 MARKS = re.compile(r"[()\[\]{}<>|;\\]|^/")  # text without these is only words
 
-_TOKEN = re.compile(
-    r"""(?P<space>\s+)
-      | <(?P<rule>[^()\[\]{}<>|]+)>
-      | \{(?P<list>[^()\[\]{}<>|]+)\}
-      | (?P<text>(?:\\\S|[^\s()\[\]{}<>|;\\])+)
-      | (?P<mark>.)""",
-    re.VERBOSE,
-)
-_WEIGHT = re.compile(r"\s*/(-?[0-9]*\.?[0-9]+)/")
+_MAX_LENGTH = 1_000_000
+_WEIGHT = re.compile(r"\s*+/(-?(?:[0-9]*+\.)?[0-9]++)/")
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
 
 Lists = Callable[[str, str], Expression]  # from the names of a list and of the slot that it fills
 
 
 def parse_template(text: str, lists: Lists, path: Path | None = None, line: int | None = None) -> Expression:
-    return _Template(text, lists, path, line).group("", depth=0)
+    return Template(lists).parse(text, path, line)
 
 
 def one_of(alternatives: Iterable[tuple[Expression, float | None]]) -> Expression:
@@ -37,25 +30,45 @@ def one_of(alternatives: Iterable[tuple[Expression, float | None]]) -> Expressio
     return Choice(items, tuple(1.0 if weight is None else weight for _, weight in pairs))
 
 
-class _Template:
-    def __init__(self, text: str, lists: Lists, path: Path | None, line: int | None) -> None:
-        self._text, self._lists, self._path, self._line = text, lists, path, line
-        self._position = 0
+class Template:
+    """Subclasses are other assistants' notations. `rules` gives the full name of a rule, where rules have scopes."""
 
-    def group(self, opener: str, depth: int) -> Expression:
+    TOKEN = re.compile(
+        r"""(?P<space>\s+)
+          | <(?P<rule>[^()\[\]{}<>|]+)>
+          | \{(?P<list>[^()\[\]{}<>|]+)\}
+          | (?P<text>(?:\\\S|[^\s()\[\]{}<>|;\\])++)
+          | (?P<mark>.)""",
+        re.VERBOSE,
+    )
+    OPTIONAL, BAR = "[", "|"
+
+    def __init__(self, lists: Lists, rules: Callable[[str], str] = str) -> None:
+        self._lists, self._rules = lists, rules
+
+    def parse(self, text: str, path: Path | None, line: int | None) -> Expression:
+        require(len(text) <= _MAX_LENGTH, f"this template has over {_MAX_LENGTH:,} characters; move some into a list")
+        self._text, self._path, self._line, self._position = text, path, line, 0
+        return self._group("", depth=0)
+
+    def _group(self, opener: str, depth: int) -> Expression:
         """All up to the bracket that closes `opener`. A bar binds more tightly than a semicolon."""
         require(depth <= MAX_NESTING, f"brackets nest over {MAX_NESTING} deep; move the inner ones into a rule")
-        opened, parts, alternatives, mark = self._position, [], [], "|"
-        while mark in ("|", ";"):
+        opened, parts, alternatives, mark = self._position, [], [], None
+        while mark is None or self._separates(mark, depth):
             weight = self._weight()
             sequence, mark = self._sequence(depth)
             alternatives.append((sequence, weight))
-            if mark != "|":
+            if mark != self.BAR:
                 parts.append(one_of(alternatives))
                 alternatives = []
         if mark != _CLOSERS.get(opener, ""):
-            raise self._stray(mark, self._position) if mark and not opener else self._stray(opener, opened)
+            is_unclosed = opener and mark in ("", ")", "]")
+            raise self._stray(opener, opened) if is_unclosed else self._stray(mark, self._position)
         return parts[0] if len(parts) == 1 else Permutation(tuple(parts))
+
+    def _separates(self, mark: str, depth: int) -> bool:
+        return mark in (self.BAR, ";")
 
     def _weight(self) -> float | None:
         if not (found := _WEIGHT.match(self._text, self._position)):
@@ -66,25 +79,32 @@ class _Template:
     def _sequence(self, depth: int) -> tuple[Expression, str]:
         """The items, and the mark that ended them."""
         items: list[Expression] = []
-        while token := _TOKEN.match(self._text, self._position):
+        while token := self.TOKEN.match(self._text, self._position):
             self._position = token.end()
-            if token["space"]:
-                items.append(SPACE)
-            elif token["text"]:
-                items.append(Word(re.sub(r"\\(.)", r"\1", token["text"])))
-            elif token["rule"]:
-                items.append(Reference(token["rule"].strip(), self._path, self._line))
-            elif token["list"]:
-                name, _, slot = (part.strip() for part in token["list"].partition(":"))
-                items.append(self._lists(name, slot or name))
-            elif token[0] in "([":
-                inner = self.group(token[0], depth + 1)
-                items.append(inner if token[0] == "(" else Choice((inner, EMPTY)))
-            elif token[0] in "|;)]":
-                return Sequence(tuple(items)), token[0]
+            if (mark := token["mark"]) is None:
+                item = self._leaf(token)
+            elif mark in "([":
+                inner = self._group(mark, depth + 1)
+                item = Choice((inner, EMPTY)) if mark == self.OPTIONAL else inner
             else:
-                raise self._stray(token[0], self._position)
+                return Sequence(tuple(items)), mark
+            items.append(self._finished(item))
         return Sequence(tuple(items)), ""
+
+    def _leaf(self, token: re.Match[str]) -> Expression:
+        match token.lastgroup:
+            case "text":
+                return Word(re.sub(r"\\(.)", r"\1", token["text"]))
+            case "rule":
+                return Reference(self._rules(token["rule"].strip()), self._path, self._line)
+            case "list":
+                name, _, slot = (part.strip() for part in token["list"].partition(":"))
+                return self._lists(name, slot or name)
+        return SPACE
+
+    def _finished(self, item: Expression) -> Expression:
+        """The item with whatever a notation attaches to its end."""
+        return item
 
     def _stray(self, mark: str, end: int) -> AtrosError:
         if mark in _CLOSERS:

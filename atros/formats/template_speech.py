@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterable, Iterator, Mapping
 
-from atros.base.errors import require
+from atros.base.errors import AtrosError, require
 from atros.formats.template import SPACE
 from atros.language.grammar import MAX_NESTING, Choice, Expression, Permutation, Reference, Sequence, Word
 from atros.lexicon.lexicon import spelling
@@ -10,13 +10,14 @@ from atros.lexicon.spoken import plain_words, readings
 
 _MOST_WAYS = 16
 _MAX_FORMS = 20_000  # that the affixes of one template may make
+_MAX_TOKEN = 500  # characters or touching items; the work on one token grows with the square of its length
 
 
 class Speech:
     """A token that is `pronounced` by the task stays one word. `rules` are as written, since they can be affixes."""
 
     def __init__(self, language: str, pronounced: Container[str], rules: Mapping[str, Expression]) -> None:
-        self._language, self._pronounced, self._rules = language, pronounced, rules
+        self.language, self._pronounced, self._rules = language, pronounced, rules
         self._tokens: dict[str, tuple[Expression, ...]] = {}
         self._forms = 0
 
@@ -26,7 +27,7 @@ class Speech:
 
     def ways_to_say(self, name: str) -> list[tuple[str, ...]]:
         """The first few sentences of `of_name`."""
-        if words := plain_words(name, self._language):
+        if words := plain_words(name, self.language):
             return [words]
         ways: list[tuple[str, ...]] = [()]
         for token in name.split():
@@ -44,11 +45,13 @@ class Speech:
         return said
 
     def _readings(self, token: str) -> list[tuple[str, ...]]:
+        if len(token) > _MAX_TOKEN:
+            raise AtrosError(f"'{token[:20]}...' has over {_MAX_TOKEN} characters; put spaces between its words")
         written = spelling(token)
         for form in written, written.strip('.,;:!?¿¡"()'):
             if form in self._pronounced:
                 return [(form,)]
-        ways = readings(token, self._language)
+        ways = readings(token, self.language)
         if ways[:1] == [(token,)]:  # a plain word, such as "a", is not also a letter or an abbreviation
             return ways[:1]
         return [way for way in ways if not (way[0].endswith(".") and (way[0][:-1], *way[1:]) in ways)]
@@ -63,17 +66,23 @@ class Speech:
         for place, item in enumerate(run):
             before, after = run[:place], run[place + 1 :]
             if isinstance(item, Choice):
-                self._forms += len(item.items) * (len(run) > 1)
-                require(self._forms <= _MAX_FORMS, "these affixes make too many words; put spaces between brackets")
+                self._count(len(item.items) * (len(run) > 1))
                 return (Choice(tuple([self._say([*before, one, *after], depth) for one in item.items]), item.weights),)
             if isinstance(item, Reference):
                 if item.name not in self._rules:
                     raise item.undefined(self._rules)
-                return (self._say([*before, self._rules[item.name], *after], depth) if before or after else item,)
+                if len(run) == 1:
+                    return (item,)
+                self._count(1)
+                return (self._say([*before, self._rules[item.name], *after], depth),)
         if isinstance(first := run[0], Permutation):
             return (Permutation(tuple([self._say([part], depth) for part in first.items])),)
         texts = [item.text for item in run if isinstance(item, Word)]
         return self.of_name("".join(texts)) if texts else (first,)
+
+    def _count(self, forms: int) -> None:
+        self._forms += forms
+        require(self._forms <= _MAX_FORMS, "these affixes make too many words; put spaces between brackets")
 
 
 def _flat(items: Iterable[Expression]) -> Iterator[Expression]:
@@ -85,7 +94,8 @@ def _runs(items: list[Expression]) -> Iterator[list[Expression]]:
     """Cut wherever no word can reach across."""
     start = 0
     for cut in range(1, len(items) + 1):
-        following = (items[place] for place in range(cut, len(items)))
+        require(cut - start <= _MAX_TOKEN, "a word here has no end; put spaces between its parts")
+        following = (items[place] for place in range(cut, min(cut + _MAX_TOKEN, len(items))))
         if not (_has_letter(reversed(items[start:cut]), -1) and _has_letter(following, 1)):
             yield items[start:cut]
             start = cut

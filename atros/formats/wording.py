@@ -3,12 +3,32 @@
 import re
 from collections.abc import Collection
 from difflib import get_close_matches
+from pathlib import Path
 from typing import TypeAlias
+
+from atros.base.errors import AtrosError
+from atros.base.text import read_text
+from atros.language.transducer import SYMBOL_SEPARATOR
 
 Literal: TypeAlias = str | int | float | bool
 
 _NUMBER = re.compile(r"-?(0|[1-9][0-9]{0,17})(\.[0-9]+)?")
 _MOST_NAMES_LISTED = 15
+_MAX_LINES = 1_000_000
+
+
+def numbered_lines(path: Path) -> list[tuple[int, str]]:
+    """Those that are not blank."""
+    if (text := read_text(path)).count("\n") > _MAX_LINES:
+        raise AtrosError(f"this file has over {_MAX_LINES:,} lines; shorten it, or use atros learn ngram", path)
+    text = text.replace(SYMBOL_SEPARATOR, " ")  # a kind of space, which inside a name would forge a symbol
+    return [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+
+
+def language_code(text: str) -> str:
+    if not (code := re.fullmatch(r"([a-z]{2,3})([-_][-\w]+)?", text.lower())):
+        raise AtrosError(f"'{text}' is not a language code; write one such as en or es")
+    return code[1]
 
 
 def literal(text: str) -> Literal:

@@ -11,10 +11,10 @@ import yaml
 
 from atros.base.errors import AtrosError, blame
 from atros.base.text import plain, read_text
-from atros.formats.wording import Literal, literal, suggestion
+from atros.formats.wording import Literal, language_code, literal, suggestion
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_MAX_DEPTH = 20
+_MAX_DEPTH, _MAX_NODES, _MAX_REPEATED = 20, 1_000_000, 1_000_000
 _QUOTE_IT = "put a template in quotes if it begins with { or [, or stands inside [ ]"
 
 
@@ -41,6 +41,14 @@ class Node:
     def literal(self) -> Literal:
         return self.content if self.quoted and isinstance(self.content, str) else literal(self.text())
 
+    def language(self) -> str:
+        with self.blamed():
+            return language_code(self.text())
+
+    def field(self, key: str) -> "Node":
+        """An empty node if the key is missing."""
+        return self.mapping().get(key) or Node("", self.path, self.line)
+
     def items(self) -> list["Node"]:
         """One item may stand without a list around it."""
         return self.content if isinstance(self.content, list) else [self] if self.content else []
@@ -65,9 +73,8 @@ def parse_yaml(text: str, path: Path | None = None) -> Node:
     text = plain(text).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
     try:
         events = yaml.parse(text, _LOADER)
-        documents = [
-            _node(next(events), events, path, {}, 0) for event in events if isinstance(event, yaml.DocumentStartEvent)
-        ]
+        composer = _Composer(events, path)
+        documents = [composer.node(next(events), 0) for event in events if isinstance(event, yaml.DocumentStartEvent)]
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, path) from error
     except (yaml.YAMLError, UnicodeError) as error:
@@ -80,25 +87,50 @@ def parse_yaml(text: str, path: Path | None = None) -> Node:
     return first
 
 
-def _node(event: Any, events: Iterator[Any], path: Path | None, anchors: dict[str, Node], depth: int) -> Node:
-    """PyYAML's own composer would keep duplicate keys, and overflow C's stack on deep nesting."""
-    node = Node("", path, event.start_mark.line + 1)
-    if isinstance(event, yaml.ScalarEvent):
-        node.content, node.quoted = event.value, bool(event.style)
-    elif isinstance(event, yaml.AliasEvent):
-        if event.anchor not in anchors:
-            raise node.error(f"there is no anchor &{event.anchor} above; if this is text, put it in quotes")
-        return anchors[event.anchor]
-    elif depth > _MAX_DEPTH:
-        raise node.error(f"this nests over {_MAX_DEPTH} deep; {_QUOTE_IT}")
-    else:
-        children = []
-        while not isinstance(child := next(events), yaml.CollectionEndEvent):
-            children.append(_node(child, events, path, anchors, depth + 1))
-        node.content = children if isinstance(event, yaml.SequenceStartEvent) else _pairs(children)
-    if event.anchor:
-        anchors[event.anchor] = node
-    return node
+class _Composer:
+    """PyYAML's own would keep duplicate keys, overflow C's stack on deep nesting, and let aliases multiply."""
+
+    def __init__(self, events: Iterator[Any], path: Path | None) -> None:
+        self._events, self._path = events, path
+        self._anchors: dict[str, Node] = {}
+        self._nodes = self._repeated = 0
+
+    def node(self, event: Any, depth: int) -> Node:
+        node = Node("", self._path, event.start_mark.line + 1)
+        self._nodes += 1
+        if self._nodes > _MAX_NODES:
+            raise node.error(f"this file has over {_MAX_NODES:,} keys and values; move long lists into text files")
+        if isinstance(event, yaml.ScalarEvent):
+            node.content, node.quoted = event.value, bool(event.style)
+            if "\0" in event.value:  # it ends a text in a stored task
+                raise node.error("text cannot hold the character \\0; remove it, or use single quotes")
+        elif isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise node.error(f"no anchor &{event.anchor} has ended above; if this is text, put it in quotes")
+            self._repeat(self._anchors[event.anchor], node, depth)
+            return self._anchors[event.anchor]
+        elif depth > _MAX_DEPTH:
+            raise node.error(f"this nests over {_MAX_DEPTH} deep; {_QUOTE_IT}")
+        else:
+            children = []
+            while not isinstance(child := next(self._events), yaml.CollectionEndEvent):
+                children.append(self.node(child, depth + 1))
+            node.content = children if isinstance(event, yaml.SequenceStartEvent) else _pairs(children)
+        if event.anchor:
+            self._anchors[event.anchor] = node
+        return node
+
+    def _repeat(self, node: Node, alias: Node, depth: int) -> None:
+        """Counts what an alias stands for, as if it were written out."""
+        content = node.content
+        self._repeated += 1 + (sum(map(len, content)) if isinstance(content, dict) else len(content))
+        if self._repeated > _MAX_REPEATED:
+            raise alias.error(f"aliases repeat over {_MAX_REPEATED:,} characters; use rules and lists instead")
+        if not isinstance(content, str):
+            if depth > _MAX_DEPTH:
+                raise alias.error(f"with its aliases, this nests over {_MAX_DEPTH} deep; use rules instead")
+            for child in content.values() if isinstance(content, dict) else content:
+                self._repeat(child, alias, depth + 1)
 
 
 def _pairs(children: list[Node]) -> dict[str, Node]:
@@ -108,7 +140,8 @@ def _pairs(children: list[Node]) -> dict[str, Node]:
         if (name := key.text()) in pairs:
             raise key.error(f"'{name}' is already on line {pairs[name].line}; join the two or rename one")
         pairs[name] = Node(value.content, key.path, key.line, value.quoted)
-    return pairs
+    merged = pairs.pop("<<").items() if "<<" in pairs else []
+    return {name: node for other in reversed(merged) for name, node in other.mapping().items()} | pairs
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str, path: Path | None) -> AtrosError:

@@ -7,8 +7,10 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from atros.base.errors import AtrosError
+from atros.base.errors import AtrosError, require
 from atros.base.text import plain, read_text
+from atros.formats.hassil_files import is_hassil
+from atros.formats.rhino import is_rhino
 from atros.formats.yaml_nodes import Node, parse_yaml
 
 _ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")  # each keeps a byte-order mark as text
@@ -29,7 +31,9 @@ def encoding_of(path: Path) -> str:
 
 def edited(text: str, settings: Mapping[str, float]) -> str:
     """The edits go by lines, which YAML can outwit, so the result must prove to say just what it should."""
-    expected = _bare(parse_yaml(text))
+    root = parse_yaml(text)
+    require(not (is_hassil(root) or is_rhino(root)), "this format has no place for settings")
+    expected = _bare(root)
     start, end = len(text) - len(text.lstrip("\ufeff")), len(text.rstrip("\0\x1a"))
     body = text[start:end]
     with suppress(AtrosError):

@@ -1,24 +1,21 @@
 """The `slots` of a YAML task. Each list or type is a callee, so that it is laid out once and can be swapped."""
 
-import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from atros.base.errors import AtrosError
-from atros.formats.slot_lists import LIST_PREFIX, Entry, list_expression, read_names, weight_of
+from atros.formats.ranges import RANGE
+from atros.formats.slot_lists import LIST_PREFIX, Entry, filling, list_expression, read_names, weight_of
 from atros.formats.target_template import parse_translation
 from atros.formats.template_speech import Speech
 from atros.formats.wording import suggestion
 from atros.formats.yaml_nodes import Node, read_yaml
-from atros.language.grammar import Call, Emit, Expression, Sequence
-from atros.language.meaning import CLOSE, OPEN
+from atros.language.grammar import Expression
 from atros.language.transducer import Output
 from atros.lexicon.slot_types import SLOT_TYPES, typed_slot
 
 YAML_SUFFIXES = (".yaml", ".yml", ".json")
-
-_RANGE = re.compile(r"(?P<min>-?\d+)\.\.(?P<max>-?\d+)(,(?P<step>\d+))?")
 
 
 class Slots:
@@ -34,7 +31,7 @@ class Slots:
     def use(self, name: str, slot: str) -> Expression:
         """What `{name:slot}` stands for in a template."""
         if name not in self._declared and name not in self._typed:
-            if bounds := _RANGE.fullmatch(name):
+            if bounds := RANGE.fullmatch(name):
                 limits = {key: text for key, text in bounds.groupdict().items() if text}
                 self._typed[name] = typed_slot({"type": "number", **limits}, self._language)
             elif name in SLOT_TYPES:
@@ -42,8 +39,7 @@ class Slots:
             else:
                 raise AtrosError(f"there is no list {{{name}}}; {suggestion(name, [*self._declared, *SLOT_TYPES])}")
         self._used.add(name)
-        form = self._typed[name][1] if name in self._typed else ""
-        return Sequence((Emit((OPEN + slot,)), Call(LIST_PREFIX + name), Emit((CLOSE + form,))))
+        return filling(slot, [name], self._typed[name][1] if name in self._typed else "")
 
     def callees(self, speech: Speech) -> dict[str, Expression]:
         """Every list is checked, and those that some template uses are kept."""

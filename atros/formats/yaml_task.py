@@ -1,36 +1,22 @@
 """Our own format for written tasks: intents as templates, in YAML."""
 
 import math
-import re
 from collections.abc import Iterator
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from atros.formats.keywords import SETTINGS, keyword_transducer
 from atros.formats.template import one_of, parse_template
 from atros.formats.template_speech import Speech
+from atros.formats.written import WrittenTask
 from atros.formats.yaml_nodes import Node
 from atros.formats.yaml_slots import Slots, read_saying
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Choice, Emit, Expression, Permutation, Reference, Sequence
 from atros.language.meaning import INTENT, OPEN, fixed_slot
-from atros.language.transducer import Transducer
 from atros.lexicon.lexicon import Lexicon, Pronunciation, spelling
 from atros.search.settings import Settings
 
 _KEYS = ("language", "intents", "keywords", "rules", "slots", "pronunciations", "ignore", "settings")
-
-
-class WrittenTask(NamedTuple):
-    transducer: Transducer
-    language: str
-    pronunciations: Lexicon | None
-    ignore: tuple[str, ...] | None
-    settings: dict[str, Any]
-    spotting: bool
-    intent_lines: dict[str, int]
-    sources: list[Path]  # its lists
-    untranslated: list[int]  # the lines of templates that lack a translation, if others have one
 
 
 def read_yaml_task(root: Node) -> WrittenTask:
@@ -43,7 +29,7 @@ def read_yaml_task(root: Node) -> WrittenTask:
         raise keywords.error("a task has keywords or intents, not both; put the keywords in a task of their own")
     if not (intents or keywords):
         raise root.error("the task has no intents; add 'intents:' and under it a line such as 'greet: [hello]'")
-    language = _language(fields["language"]) if "language" in fields else "en"
+    language = fields["language"].language() if "language" in fields else "en"
     slots = Slots(lists, language)
     written_rules = {name: _rule(node, slots) for name, node in rules.items()}
     speech = Speech(language, set(map(spelling, pronounced)), written_rules)
@@ -59,20 +45,23 @@ def read_yaml_task(root: Node) -> WrittenTask:
         transducer = compile_grammar(sentences, spoken_rules, slots.callees(speech))
     return WrittenTask(
         transducer,
-        language,
-        Lexicon.from_entries(_pronunciations(pronounced)) if pronounced else None,
-        ignore,
-        (SETTINGS if keywords else {}) | {name: _setting(name, node) for name, node in settings.items()},
-        bool(keywords),
-        {name: node.line for name, node in intents.items()},
         slots.files,
-        _untranslated([item for node in intents.values() for item in node.items()]),
+        language=language,
+        pronunciations=Lexicon.from_entries(_pronunciations(pronounced)) if pronounced else None,
+        ignore=ignore,
+        settings=(SETTINGS if keywords else {}) | {name: _setting(name, node) for name, node in settings.items()},
+        spotting=bool(keywords),
+        intent_lines={name: node.line for name, node in intents.items()},
+        cautions=_untranslated([item for node in intents.values() for item in node.items()]),
     )
 
 
-def _untranslated(templates: list[Node]) -> list[int]:
+def _untranslated(templates: list[Node]) -> list[str]:
     lines = [template.line for template in templates if not read_saying(template, "slots").translation]
-    return lines if len(lines) < len(templates) else []
+    if len(lines) in (0, len(templates)):
+        return []
+    others = f" (nor have {len(lines) - 1} more)" * (len(lines) > 1)
+    return [f":{lines[0]}: this template has no translation{others}, but others do; add one"]
 
 
 def _templates(
@@ -93,13 +82,14 @@ def _templates(
 
 
 def _slots_in(templates: list[Expression], rules: dict[str, Expression]) -> Iterator[str]:
-    waiting, unseen = list(templates), dict(rules)
+    waiting, seen = list(templates), set()
     while waiting:
         match waiting.pop():
             case Sequence(items) | Choice(items) | Permutation(items):
                 waiting += items
-            case Reference(name) if name in unseen:
-                waiting.append(unseen.pop(name))
+            case Reference(name) if name not in seen:
+                seen.add(name)
+                waiting.append(rules[name])
             case Emit(output):
                 yield from (symbol[1:] for symbol in output if symbol[0] == OPEN)
 
@@ -116,12 +106,6 @@ def _written(node: Node, slots: Slots) -> Expression:
 def _said(written: Expression, node: Node, speech: Speech) -> Expression:
     with node.blamed():
         return speech.of_template(written)
-
-
-def _language(node: Node) -> str:
-    if not (code := re.fullmatch(r"([a-z]{2,3})([-_]\w+)*", node.text().lower())):
-        raise node.error(f"'{node.text()}' is not a language code; write one such as en or es")
-    return code[1]
 
 
 def _pronunciations(words: dict[str, Node]) -> Iterator[tuple[str, Pronunciation]]:
