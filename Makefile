@@ -5,13 +5,24 @@ BIN := $(VENV)/bin
 BUILD_INPUTS := pyproject.toml setup.py $(shell find c_kernels ! -path '*__pycache__*')
 C_WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Werror
 
-.PHONY: demo test lint clean
+SANITIZED := build/sanitized
+SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
+# Python itself is not instrumented, so the runtime is preloaded, and what Python never frees is no finding.
+SANITIZED_PYTHON = LD_PRELOAD="$(FUZZER) $(shell $(CC) -print-file-name=libasan.so)" \
+	ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0 PYTHONMALLOC=malloc OPENBLAS_NUM_THREADS=1 \
+	PYTHONSAFEPATH=1 PYTHONPATH=$(abspath $(SANITIZED)):$(CURDIR) $(BIN)/python
+KERNEL_TESTS := tests/kernels/sanitizers.py tests/acoustic tests/features tests/search tests/language/test_walker.py \
+	tests/stored
+FUZZ_READERS ?= model task grammar
+FUZZ_SECONDS ?= 40
+
+.PHONY: demo test lint sanitize sanitized-package fuzz neon clean
 
 demo: $(VENV)/with-core
 	$(BIN)/atros decode tasks/home tasks/home/synthetic.jsonl
 
 test: $(VENV)/with-dev
-	$(BIN)/pytest
+	$(BIN)/pytest $(PYTEST_FLAGS)
 
 lint: $(VENV)/with-dev
 	$(BIN)/ruff check .
@@ -19,6 +30,35 @@ lint: $(VENV)/with-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(CC) -std=c11 -O3 $(C_WARNINGS) -shared -fPIC c_kernels/*.c -lm -o $(VENV)/warnings.so
+
+# A finding ends the process, so pytest must leave the report on the real standard error.
+sanitize: sanitized-package
+	$(SANITIZED_PYTHON) -m pytest -o pythonpath= --capture=sys $(PYTEST_FLAGS) $(KERNEL_TESTS)
+
+# libFuzzer is loaded ahead of the sanitiser, whose stubs would swallow the coverage.
+fuzz: FUZZER := $(abspath build/libfuzzer.so)
+fuzz: sanitized-package $(VENV)/with-fuzz
+	$(CXX) -shared -o $(FUZZER) -Wl,--whole-archive \
+		$$($(BIN)/python -c 'import atheris; print(atheris.path())')/libclang_rt.fuzzer_no_main.a -Wl,--no-whole-archive
+	for reader in $(FUZZ_READERS); do \
+		$(SANITIZED_PYTHON) -m tests.stored.fuzz $$reader build/fuzz -max_total_time=$(FUZZ_SECONDS) || exit; done
+
+# A copy, so that the kernels of the checkout stay as they are.
+sanitized-package: build/sanitized.so
+	rm -rf $(SANITIZED) && mkdir $(SANITIZED) && cp -rp atros models tasks $(SANITIZED)
+	rm -f $(SANITIZED)/atros/_kernels.* && cp $< $(SANITIZED)/atros/_kernels.so
+
+build/sanitized.so: $(BUILD_INPUTS) | $(VENV)/with-dev
+	mkdir -p build
+	$(BIN)/python -c 'from c_kernels.build import builder; builder.emit_c_code("build/binding.c")'
+	$(CC) -std=c11 -O1 -g $(SANITIZERS) -shared -fPIC -Ic_kernels build/binding.c c_kernels/*.c -lm -o $@ \
+		-I$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')
+
+neon:
+	mkdir -p build
+	aarch64-linux-gnu-gcc -std=c11 -O3 -fno-math-errno -fno-trapping-math $(C_WARNINGS) -static -Ic_kernels \
+		tests/kernels/vectors.c c_kernels/*.c -lm -o build/vectors-neon
+	qemu-aarch64 build/vectors-neon neon
 
 clean:
 	rm -rf build dist *.egg-info atros/*.so $(VENV)/with-*
