@@ -24,8 +24,12 @@ class Profile:
     shifts: Shifts | None = None
 
     def __post_init__(self) -> None:
-        arrays = self.transform, self.regression and self.regression.transforms, self.shifts and self.shifts.shifts
-        require(all(array is None or moderate(array) for array in arrays), _DAMAGED)
+        require(
+            (self.transform is None or moderate(self.transform))
+            and (self.regression is None or moderate(self.regression.transforms))
+            and (self.shifts is None or moderate(self.shifts.shifts)),
+            _DAMAGED,
+        )
 
     @property
     def methods(self) -> tuple[str, ...]:

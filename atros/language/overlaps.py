@@ -94,7 +94,7 @@ class _Search:
             for label in islice(offer, _WORDS_TRIED if is_in_list[state] else None)
         }
         # The longest list is only looked into, so that passing it often costs nothing.
-        *shorter, longest = sorted([offers[state] for state in offers if is_in_list[state]] or [labels], key=len)
-        counts = Counter(chain(*shorter))
+        lists = sorted((offers[state] for state in offers if is_in_list[state]), key=len)
+        counts = Counter(chain(*lists[:-1]))
         self._effort -= counts.total() // 20
-        return sorted(labels.union(label for label, count in counts.items() if count > 1 or label in longest))
+        return sorted(labels.union(label for label, count in counts.items() if count > 1 or label in lists[-1]))
