@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from atros.base.errors import AtrosError, require
-from atros.base.native import CData, Floats, Ints, moderate, record, within
+from atros.base.native import MAX_MAGNITUDE, CData, Floats, Ints, record, within
 
 EPSILON, END = "<eps>", "</s>"
 ANY_PHONE = "<phone>"  # a word that is said as any one phone
@@ -18,6 +18,7 @@ NONE = -1
 MAX_COUNT = 500_000_000  # of states, and of arcs; C numbers them with 32 bits
 MAX_BACKOFF_CHAIN = 64  # C follows it by recursion
 MAX_CALL_DEPTH = 16  # the stacks that a search tells apart can multiply with each level
+_WEIGHTS = -1e30, MAX_MAGNITUDE  # other tools write "never" as a vast cost
 SYMBOL_SEPARATOR = "\x1f"
 
 Output = tuple[str, ...]
@@ -85,8 +86,8 @@ class Transducer:
             "the transducer's arrays do not fit together; compile it again",
         )
         require(
-            moderate(self.weight) and moderate(self.backoff_weight),
-            "a weight is infinite or not a number, or beyond a billion; remove that entry",
+            within(self.weight, *_WEIGHTS) and within(self.backoff_weight, *_WEIGHTS),
+            "a weight is infinite or not a number, or outside -1e30 to 1e9; remove that entry",
         )
         self._check_backoffs()
         self._check_calls()

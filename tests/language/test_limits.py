@@ -75,7 +75,7 @@ CASES = {
     "branching recursion": (branching_recursion, "over 16 deep"),
     "back-off": (long_backoff, "64 times"),
     "states": (lambda: replace(sentence("a"), backoff=np.broadcast_to(NONE, MAX_COUNT + 1)), "over 500,000,000 states"),
-    "weight": (lambda: replace(sentence("a"), weight=np.float32([3e38, 0])), "beyond a billion"),
+    "weight": (lambda: replace(sentence("a"), weight=np.float32([3e38, 0])), "outside -1e30 to 1e9"),
 }
 
 

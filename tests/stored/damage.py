@@ -35,7 +35,7 @@ PLAIN_VALUES = [
     ["x"],
     {},
 ]
-FLOATS = [0, 1, -1, 1e-45, 1e-14, 1e4, -1e4, 9e8, -9e8, 3e38, -3e38, np.inf, -np.inf, np.nan]
+FLOATS = [0, 1, -1, 1e-45, 1e-14, 1e4, -1e4, 9e8, -9e8, -9e29, 3e38, -3e38, np.inf, -np.inf, np.nan]
 
 
 def taken_apart(data):
