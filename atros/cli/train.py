@@ -52,13 +52,14 @@ def command(
     CORPUS is a manifest, a Kaldi data directory, a LibriSpeech or Common Voice folder, or a folder of recordings
     with a text file beside each. Sizes are chosen from the amount of speech. Run the same command again to resume.
     """
-    from atros.base import workers
+    from atros.base import storage, workers
     from atros.cli.trainer import NeuralOptions, Trainer
     from atros.training.acoustic.plan import Options
 
     if (noises or start) and not neural:
         raise click.UsageError(f"{'--noise' if noises else '--from'} is for the network; add --neural")
     learning.check_output(output, [*corpora, *dictionaries, *([start] if start else [])])
+    storage.check_name(output, "model")
     trainer = Trainer(corpora, dictionaries, language, start, output)
     with workers.cluster(cluster) if cluster else workers.processes(jobs) as pool:
         summary = trainer.train(

@@ -74,6 +74,7 @@ def command(
 
 
 def _check_destination(task: "atros.Task", held: dict[str, Any], manifest: str, output: Path | None) -> None:
+    from atros.base.storage import check_name
     from atros.tuning import TUNED
     from atros.tuning.saving import check_editable, file_of
 
@@ -86,6 +87,8 @@ def _check_destination(task: "atros.Task", held: dict[str, Any], manifest: str, 
         raise click.UsageError("the output would overwrite TASK or MANIFEST; give -o another name")
     elif not (output.parent.is_dir() and os.access(output.parent, os.W_OK)):
         raise click.UsageError(f"{output.parent} is not a folder that can be written to; give -o another place")
+    else:
+        check_name(output, "task")
 
 
 def _examples(

@@ -16,10 +16,16 @@ from atros.language.meaning import INTENT, OPEN, fixed_slot
 from atros.lexicon.lexicon import Lexicon, Pronunciation, spelling
 from atros.search.settings import Settings
 
-_KEYS = ("language", "intents", "keywords", "rules", "slots", "pronunciations", "ignore", "settings")
+_VERSION = 1
+_KEYS = ("version", "language", "intents", "keywords", "rules", "slots", "pronunciations", "ignore", "settings")
 
 
 def read_yaml_task(root: Node) -> WrittenTask:
+    version = root.mapping().get("version")  # first, since a newer format may have other keys
+    if version and version.text() != str(_VERSION):
+        raise version.error(
+            f"this task has format {version.text()} and this atros reads up to {_VERSION}; upgrade atros"
+        )
     fields = root.mapping(_KEYS)
     intents, rules, lists, pronounced, settings = (
         fields[key].mapping() if key in fields else {}

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from atros.base.errors import AtrosError
 from atros.language.transducer import Output
 
 INTENT = "@"
@@ -104,6 +105,13 @@ class Meaning:
 
 def interpret(outputs: Iterable[tuple[int, Output]]) -> Meaning:
     """From each arc's output, with the number of words before that arc. Slots left open are dropped."""
+    try:
+        return _interpret(outputs)
+    except (ValueError, ArithmeticError, KeyError) as error:  # to check every symbol at load would slow each start
+        raise AtrosError("the task has an output that is damaged; copy or compile it again") from error
+
+
+def _interpret(outputs: Iterable[tuple[int, Output]]) -> Meaning:
     meaning, unclosed = Meaning(), list[Span]()
     for place, output in outputs:
         for symbol in output:

@@ -55,7 +55,8 @@ def damaged(data, random):
         holder[key] = random.choice(PLAIN_VALUES)
         if random.random() < 0.1:
             del holder[key]
-    elif (name := random.choice(list(arrays))) != "transducer.outputs":
+    else:
+        name = random.choice(list(arrays))
         arrays[name] = _changed(arrays[name], random)
     return put_together(header, arrays)
 

@@ -69,6 +69,12 @@ def test_numbers_that_would_overflow_are_refused(name, array, value, tmp_path):
         USES[name](tmp_path / name)
 
 
+def test_an_output_that_cannot_be_read_is_refused(tmp_path):
+    (tmp_path / "task").write_bytes((SAMPLES / "task.atros").read_bytes().replace(b"=true", b"=trxe"))
+    with pytest.raises(AtrosError, match="output that is damaged"):
+        atros.Task.load(tmp_path / "task").parse("mi dor")
+
+
 def write_sphinx(folder, binary):
     write_model(folder, binary=binary, weights="clustered" if binary else "exact")
     (folder / "words.dic").write_text("do A B\nre C\nmi B A C\n")

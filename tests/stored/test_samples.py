@@ -92,3 +92,10 @@ def test_a_newer_version_is_refused_by_name(name, kind, load, tmp_path):
     (tmp_path / name).write_bytes((SAMPLES / name).read_bytes().replace(b'version\\": 1', b'version\\": 9'))
     with pytest.raises(AtrosError, match=rf"{name}: this {kind} has format 9 and this atros reads up to \d; upgrade"):
         load(tmp_path / name)
+
+
+def test_a_yaml_task_may_state_its_version():
+    text = (SAMPLES / "task.yaml").read_text()
+    assert atros.Task.from_yaml(f"version: 1\n{text}").parse("mi dor").accepted
+    with pytest.raises(AtrosError, match="line 2: this task has format 9 and this atros reads up to"):
+        atros.Task.from_yaml(f"novelty: yes\nversion: 9\n{text}")
