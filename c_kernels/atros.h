@@ -115,6 +115,10 @@ void atros_scorer_free(atros_scorer *scorer);
 /* Fills scores[senone * stride + frame] for every senone. */
 void atros_score_all(atros_scorer *scorer, const float *frames, int32_t count, float *scores, size_t stride);
 
+/* Fills scores[i] with that of senones[i] for the frame rows[i]. It is quickest if each senone's turns are together. */
+void atros_score_each(atros_scorer *scorer, const float *frames, const int32_t *rows, const int32_t *senones,
+                      int32_t count, float *scores);
+
 /* Fast phoneme look-ahead. gates[frame][phone] says how much worse the next `window` frames go if that phone
  * starts there than they can go at best. `scores` is [phone][state][stride], with count + window + ATROS_BLOCK
  * frames to read in each row. */
@@ -200,7 +204,7 @@ typedef struct {
 
 /* Totals since the utterance began. */
 typedef struct {
-    int64_t frames, hmms_updated, most_hmms_kept, senone_blocks, word_ends, trees_built, trees_dropped;
+    int64_t frames, hmms_updated, most_hmms_kept, senone_blocks, word_ends, trees_built, trees_dropped, most_tree_bytes;
 } atros_counters;
 
 /* One step of a path: the end of a word, of a filler or of a phone, or an arc that consumes no speech. */
@@ -233,6 +237,17 @@ typedef struct {
     double rival, silence;
 } atros_link;
 
+/* One phone of a link, and the frames from `first` up to `last` that it covers. */
+typedef struct {
+    int32_t link, hmm, first, last;
+} atros_link_phone;
+
+typedef struct {
+    const atros_link *links;        /* sorted by falling target */
+    const atros_link_phone *phones; /* if the search traces them */
+    int32_t link_count, phone_count;
+} atros_lattice;
+
 /* The search reads `scorer` but does not own it, so that a rival search can share its work. */
 atros_search *atros_search_new(const atros_network *network, const atros_options *options, atros_scorer *scorer);
 void atros_search_free(atros_search *search);
@@ -244,9 +259,8 @@ bool atros_search_feed(atros_search *search, const float *gates, atros_search *r
                        const float *frames, int32_t count);
 /* The best path so far or, once `finished`, the best complete one if there is any. */
 bool atros_search_path(atros_search *search, bool finished, atros_path *path);
-/* After a finished path. The links are sorted by falling target, and valid until the next call on the search. There
- * are none if no path is complete. */
-bool atros_search_lattice(atros_search *search, const atros_link **links, int32_t *count);
+/* After a finished path. It is valid until the next call on the search, and empty if no path is complete. */
+bool atros_search_lattice(atros_search *search, atros_lattice *found);
 /* Follows links in the order given. Each node's total takes in the paths to it: their best, or else their log sum. */
 void atros_path_totals(const int32_t *sources, const int32_t *targets, const double *weights, int32_t count,
                        bool best_only, double *totals);
@@ -273,10 +287,10 @@ typedef struct {
     double *sums, *squares; /* [codebook][density][dimension] */
 } atros_statistics;
 
-/* Adds weighted frames to `sums`, unless that is NULL, and fills best[frame][stream] with the likeliest density.
- * `scorer` is a Gaussian one. It is quickest if the frames of each senone are together. */
-void atros_accumulate(atros_scorer *scorer, const float *frames, const int32_t *senones, const float *weights,
-                      int32_t count, const atros_statistics *sums, int32_t *best);
+/* Takes its turns as atros_score_each does, with a Gaussian scorer. Adds the weighted frames to `sums`, unless that is
+ * NULL, and fills best[i][stream] with the likeliest density. */
+void atros_accumulate(atros_scorer *scorer, const float *frames, const int32_t *rows, const int32_t *senones,
+                      const float *weights, int32_t count, const atros_statistics *sums, int32_t *best);
 
 /* ---- Typed text through the same transducer ---- */
 

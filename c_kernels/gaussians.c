@@ -1,7 +1,9 @@
 #include "gaussians.h"
 
-static void forget_shortlists(atros_scorer *scorer) {
+static void load_features(atros_scorer *scorer) {
     gaussian_scorer *g = (gaussian_scorer *)scorer;
+    for (int32_t lane = 0; lane < ATROS_BLOCK; lane++)
+        for (int32_t d = 0; d < scorer->dimension; d++) g->features[d].lane[lane] = scorer->frames[lane][d];
     g->blocks++;
     g->listed = 0;
 }
@@ -9,16 +11,17 @@ static void forget_shortlists(atros_scorer *scorer) {
 atros_scorer *atros_gaussian_scorer_new(const atros_mixtures *m, bool portable) {
     size_t in_codebook = (size_t)m->streams * (size_t)m->densities, in_all = in_codebook * (size_t)m->codebooks;
     size_t lists = (size_t)m->codebooks * (size_t)m->streams;
-    size_t bytes = (in_codebook + in_all) * sizeof(block) + (size_t)m->codebooks * sizeof(int64_t) +
+    size_t bytes = (m->dimension + in_codebook + in_all) * sizeof(block) + (size_t)m->codebooks * sizeof(int64_t) +
                    lists * sizeof(shortlist) + in_all * sizeof(int32_t);
     void *memory;
     gaussian_scorer *g = scorer_new(sizeof *g, m->dimension, m->senones, bytes, &memory);
     if (!g) return NULL;
-    g->scorer.forget = forget_shortlists;
+    g->scorer.load = load_features;
     g->scorer.score = CHOOSE_KERNEL(score_mixture, portable);
     g->mixtures = m;
     g->portable = portable;
-    g->log_densities = memory;
+    g->features = memory;
+    g->log_densities = g->features + m->dimension;
     g->ratios = g->log_densities + in_codebook;
     g->made_in = (int64_t *)(g->ratios + in_all);
     g->shortlists = (shortlist *)(g->made_in + m->codebooks);
@@ -26,15 +29,12 @@ atros_scorer *atros_gaussian_scorer_new(const atros_mixtures *m, bool portable) 
     return &g->scorer;
 }
 
-void atros_accumulate(atros_scorer *scorer, const float *frames, const int32_t *senones, const float *weights,
-                      int32_t count, const atros_statistics *sums, int32_t *best) {
+void atros_accumulate(atros_scorer *scorer, const float *frames, const int32_t *rows, const int32_t *senones,
+                      const float *weights, int32_t count, const atros_statistics *sums, int32_t *best) {
     const gaussian_scorer *g = (gaussian_scorer *)scorer;
     for (int32_t first = 0, length; first < count; first += length) {
-        for (length = 1; length < ATROS_BLOCK && first + length < count; length++)
-            if (senones[first + length] != senones[first]) break;
-        const float *rows = frames + (size_t)first * (size_t)scorer->dimension;
-        scorer_load(scorer, rows, length);
-        CHOOSE_KERNEL(accumulate_block, g->portable)(scorer, senones[first], rows, weights + first, length, sums,
+        length = scorer_load_turns(scorer, frames, rows + first, senones + first, count - first);
+        CHOOSE_KERNEL(accumulate_block, g->portable)(scorer, senones[first], weights + first, length, sums,
                                                      best + (size_t)first * (size_t)g->mixtures->streams);
     }
 }

@@ -14,6 +14,7 @@ typedef struct {
 typedef struct {
     atros_scorer scorer;
     const atros_mixtures *mixtures;
+    block *features;       /* [dimension] */
     block *log_densities;  /* [stream][density], of the codebook in hand */
     int64_t blocks;        /* loaded so far, */
     int64_t *made_in;      /* and by codebook, the one for which its shortlists were made */
@@ -25,7 +26,7 @@ typedef struct {
 } gaussian_scorer;
 
 DECLARE_KERNEL(void, score_mixture, (atros_scorer *scorer, int32_t senone, block *scores));
-DECLARE_KERNEL(void, accumulate_block, (atros_scorer *scorer, int32_t senone, const float *frames, const float *weights,
-                                        int32_t count, const atros_statistics *sums, int32_t *best));
+DECLARE_KERNEL(void, accumulate_block, (atros_scorer *scorer, int32_t senone, const float *weights, int32_t count,
+                                        const atros_statistics *sums, int32_t *best));
 
 #endif

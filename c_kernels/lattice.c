@@ -23,7 +23,7 @@ void note_arrival(atros_search *s, const arrival *a, int32_t caller_before, bool
         .score = s->offset + a->token.score, .score_before = before.score, .frame_before = before.frame,
         .before = {before.state, caller_before}, .after = ends_sentence ? (place){FINAL_STATE, TOP_LEVEL} : a->place,
         .word = a->word ? *a->word : (word){ATROS_NONE, ATROS_EPSILON, ATROS_NONE, 0},
-        .leaf_state = a->leaf ? a->leaf->tree->state : before.state, .blade = a->blade};
+        .leaf_state = a->leaf ? a->leaf->tree->state : before.state, .blade = a->blade, .step = a->token.step};
 }
 
 /* The weight of backing off from one state to another; minus infinity if it never gets there. */
@@ -91,6 +91,19 @@ static void list_ways(atros_search *s, const vertex *v) {
     }
 }
 
+/* Those of the link that is about to be added, last first. */
+static void add_phones(atros_search *s, const note *n, int32_t frame) {
+    atros_link_phone phone = {s->lattice.links.count, s->fan_outs.blades.items[n->blade].hmm, frame, frame};
+    for (int32_t at = n->step; phone.first > n->frame_before;) {
+        atros_step before = at == ATROS_NONE ? (atros_step){0} : s->steps.items[at];
+        phone.last = phone.first;
+        phone.first = before.frame;
+        *APPEND(&s->escape, s->lattice.phones) = phone;
+        phone.hmm = before.hmm;
+        at = before.previous;
+    }
+}
+
 static void add_link(atros_search *s, const vertex *v, way w) {
     const atros_network *network = s->network;
     const atros_transducer *language = &network->transducer;
@@ -106,6 +119,7 @@ static void add_link(atros_search *s, const vertex *v, way w) {
             .context = is_silent ? v->context : (int16_t)context_of(&network->hmms, phone),
             .hops = is_silent ? (uint16_t)(v->hops + 1) : 0, .slack = v->slack - w.loss});
     }
+    if (s->options.trace_phones) add_phones(s, n, v->frame);
     baselines beside = s->lattice.frames.items[v->frame].baselines;
     *APPEND(&s->escape, s->lattice.links) = (atros_link){
         .source = source, .target = v->number, .frame = v->frame, .label = n->word.label, .arc = n->word.arc,
@@ -115,12 +129,12 @@ static void add_link(atros_search *s, const vertex *v, way w) {
         .rival = beside.rival, .silence = beside.silence};
 }
 
-bool atros_search_lattice(atros_search *s, const atros_link **links, int32_t *count) {
+bool atros_search_lattice(atros_search *s, atros_lattice *found) {
     if (setjmp(s->escape)) return false;
     lattice *l = &s->lattice;
     const atros_hmms *hmms = &s->network->hmms;
     table_keep(&l->vertices, 0);
-    l->links.count = 0;
+    l->links.count = l->phones.count = 0;
     for (int32_t frame = 0; frame < l->frames.count; frame++) l->frames.items[frame].first_vertex = ATROS_NONE;
     if (l->frames.count && s->ending.score > -INFINITY)
         find_vertex(l, (vertex){.frame = l->frames.count - 1, .state = FINAL_STATE, .caller = TOP_LEVEL,
@@ -139,8 +153,7 @@ bool atros_search_lattice(atros_search *s, const atros_link **links, int32_t *co
         link->source = link->source == ATROS_NONE ? 0 : visited - vertex_at(l, link->source)->number;
         link->target = visited - link->target;
     }
-    *links = l->links.items;
-    *count = l->links.count;
+    *found = (atros_lattice){l->links.items, l->phones.items, l->links.count, l->phones.count};
     return true;
 }
 

@@ -5,12 +5,13 @@
 #include "calls.h"
 #include "trees.h"
 
-/* An arrival, in terms that outlive the steps and the trees. */
+/* An arrival, in terms that outlive the trees. */
 typedef struct {
     double score, score_before;
     place before, after;
     word word;
     int32_t frame_before, leaf_state, blade;
+    int32_t step; /* the one before its last phone, if the search traces phones */
 } note;
 
 /* What a path's score is compared with at one frame. See `atros_step`. */
@@ -44,6 +45,7 @@ typedef struct {
     LIST(noted_frame) frames;
     LIST(way) ways;
     LIST(atros_link) links;
+    LIST(atros_link_phone) phones;
     table vertices;
 } lattice;
 

@@ -10,10 +10,10 @@ typedef struct {
 } block;
 
 struct atros_scorer {
-    void (*forget)(atros_scorer *scorer); /* a new block has come; may be NULL */
+    void (*load)(atros_scorer *scorer); /* a new block has come; may be NULL */
     void (*score)(atros_scorer *scorer, int32_t senone, block *scores);
     int32_t dimension, senones;
-    block *frames; /* [dimension] */
+    const float *frames[ATROS_BLOCK]; /* the caller's */
     block *scores; /* [senone] */
     bool *scored;  /* [senone] */
     int64_t senone_blocks;
@@ -23,6 +23,9 @@ struct atros_scorer {
  * atros_scorer, and `extra` aligned bytes, which *extra_memory is pointed to. */
 void *scorer_new(size_t size, int32_t dimension, int32_t senones, size_t extra, void **extra_memory);
 void scorer_load(atros_scorer *scorer, const float *frames, int32_t count);
+/* Loads as many of the first rows as go with the first senone and fit a block, and returns their number. */
+int32_t scorer_load_turns(atros_scorer *scorer, const float *frames, const int32_t *rows, const int32_t *senones,
+                          int32_t count);
 
 static inline const block *scorer_scores(atros_scorer *scorer, int32_t senone) {
     if (!scorer->scored[senone]) {

@@ -4,6 +4,7 @@
 #include <float.h>
 
 static void thin_forest(atros_search *s) {
+    if ((int64_t)s->forest.bytes > s->counters.most_tree_bytes) s->counters.most_tree_bytes = (int64_t)s->forest.bytes;
     if (s->forest.bytes <= s->thin_forest_at) return;
     for (int32_t i = 0; i < s->hypotheses.count; i++) hypothesis_at(s, i)->site.node->tree->in_use = true;
     forest_thin(&s->forest);
@@ -64,7 +65,7 @@ void atros_search_free(atros_search *s) {
     table_free(&s->lattice.vertices);
     void *lists[] = {s->bests.items,          s->departures.items,   s->arrivals.items,      s->steps.items,
                      s->path.items,           s->renumbered.items,   s->lattice.notes.items, s->lattice.ways.items,
-                     s->lattice.frames.items, s->lattice.links.items};
+                     s->lattice.frames.items, s->lattice.links.items, s->lattice.phones.items};
     for (size_t i = 0; i < sizeof lists / sizeof *lists; i++) free(lists[i]);
     free(s);
 }

@@ -27,8 +27,12 @@ token record_arrival(atros_search *s, const arrival *a) {
     return t;
 }
 
+static void mark_path(const atros_search *s, int32_t at, int32_t *marks) {
+    for (; !marks[at]; at = s->steps.items[at].previous) marks[at] = 1;
+}
+
 /* Forgets the steps that no live path goes through, so that memory follows the words said, not the time taken.
- * It must run when only the hypotheses hold tokens. */
+ * It must run when only the hypotheses hold tokens. A lattice with phones keeps the paths of its notes alive. */
 void sweep_steps(atros_search *s) {
     if (s->steps.count < s->sweep_steps_at + FEWEST_STEPS_TO_SWEEP) return;
     RESERVE(&s->escape, s->renumbered, s->steps.count + 1);
@@ -40,8 +44,11 @@ void sweep_steps(atros_search *s) {
         for (int32_t row = 0; row <= states; row++) {
             token *t = &hypothesis_at(s, i)->rows[row].token;
             if (t->score == -INFINITY) t->step = ATROS_NONE;
-            for (int32_t at = t->step; !new_number[at]; at = s->steps.items[at].previous) new_number[at] = 1;
+            mark_path(s, t->step, new_number);
         }
+    note *notes = s->lattice.notes.items;
+    int32_t traced_notes = s->options.trace_phones ? s->lattice.notes.count : 0;
+    for (int32_t i = 0; i < traced_notes; i++) mark_path(s, notes[i].step, new_number);
     for (int32_t at = 0; at < s->steps.count; at++)
         if (new_number[at]) {
             s->steps.items[kept] = s->steps.items[at];
@@ -53,6 +60,7 @@ void sweep_steps(atros_search *s) {
             token *t = &hypothesis_at(s, i)->rows[row].token;
             t->step = new_number[t->step];
         }
+    for (int32_t i = 0; i < traced_notes; i++) notes[i].step = new_number[notes[i].step];
     s->steps.count = kept;
     s->sweep_steps_at = 2 * kept + 4 * s->hypotheses.count;
 }

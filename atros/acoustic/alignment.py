@@ -19,12 +19,16 @@ _LEAST_WEIGHT = 0.01
 
 
 @dataclass(frozen=True, eq=False)
-class Alignment:
+class Occupancy:
     """Parallel arrays with an entry for each frame (Viterbi), or for each state that it may be in (Baum-Welch)."""
 
     frame: Ints
     weight: Floats
     senone: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Alignment(Occupancy):
     state: Ints
     context: Ints  # [entry, 4]: the position, the phone, and the phones to its left and right
     transition_counts: NDArray[np.float64]  # shaped as `Hmms.transitions`
@@ -58,8 +62,15 @@ def align_states(
     hmm = hmms.hmm_of[segments[:, POSITION], phone, hmms.context_of[left], hmms.context_of[right]]
 
     first, last = np.maximum(start - slack, floor), np.minimum(end + slack, ceiling)
+    context = np.column_stack([segments[:, POSITION], phone, left, right]).astype(np.int32)
+    return align_chain(hmms, scorer, frames, np.column_stack([hmm, first, last]), context, soft)
+
+
+def align_chain(hmms: Hmms, scorer: Scorer, frames: Floats, spans: Ints, context: Ints, soft: bool) -> Alignment:
+    """From each HMM in turn, with the first frame that it may cover and the one after its last, and its context."""
+    hmm, first, last = spans.T
     rows = np.append(0, (last - first).cumsum())
-    spans = np.column_stack([hmm, first, last, rows[:-1]]).astype(np.int32)
+    spans = np.column_stack([spans, rows[:-1]]).astype(np.int32)
     occupancy = np.zeros((rows[-1], hmms.senones.shape[1] + 1), np.float32)
     transition_counts, score = np.zeros(hmms.transitions.shape), ffi.new("double *")
     chain = hmms.native, ffi.from_buffer("atros_span[]", spans), len(spans)
@@ -75,7 +86,7 @@ def align_states(
         weight=occupancy[row, state],
         senone=hmms.senones[hmm[segment], state],
         state=state.astype(np.int32),
-        context=np.column_stack([segments[:, POSITION], phone, left, right]).astype(np.int32)[segment],
+        context=context[segment],
         transition_counts=transition_counts,
         score=score[0],
     )

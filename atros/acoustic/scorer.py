@@ -8,7 +8,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from atros.acoustic.mixtures import Mixtures
-from atros.base.native import CData, Floats, lib, owned, pointer, record
+from atros.base.errors import require
+from atros.base.native import CData, Floats, Ints, lib, owned, pointer, record, within
 
 GROUP: int = lib.ATROS_GROUP
 _UNUSED = -1e30
@@ -31,6 +32,17 @@ class Scorer:
         scores = np.zeros((self.senones, len(frames) + padding), np.float32)
         lib.atros_score_all(handle or self.new(), pointer(frames), len(frames), pointer(scores), scores.shape[1])
         return scores
+
+    def score_each(self, frames: Floats, rows: Ints, senones: Ints) -> Floats:
+        """Of each senone for the frame in its row. It is quickest if they are sorted by senone."""
+        scores = np.empty(len(rows), np.float32)
+        lib.atros_score_each(self.new(), *map(pointer, self.turns(frames, rows, senones)), len(rows), pointer(scores))
+        return scores
+
+    def turns(self, frames: Floats, rows: Ints, senones: Ints) -> tuple[Floats, Ints, Ints]:
+        fit = rows.shape == senones.shape and within(rows, 0, len(frames)) and within(senones, 0, self.senones)
+        require(fit, "the alignment is for another model or recording; align again")
+        return self.checked(frames), rows, senones
 
     def checked(self, frames: Floats) -> Floats:
         return np.ascontiguousarray(frames, np.float32).reshape(len(frames), self.dimension)

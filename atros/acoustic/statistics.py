@@ -6,11 +6,10 @@ from typing import Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from atros.acoustic.alignment import Alignment
+from atros.acoustic.alignment import Occupancy
 from atros.acoustic.mixtures import Mixtures
 from atros.acoustic.scorer import GROUP, gaussian_scorer
-from atros.base.errors import require
-from atros.base.native import CData, Floats, Ints, ffi, lib, pointer, record, within
+from atros.base.native import CData, Floats, Ints, ffi, lib, pointer, record
 
 Sums: TypeAlias = NDArray[np.float64]
 
@@ -32,7 +31,7 @@ class GaussianSums(Accumulator):
     squares: Sums
 
     @classmethod
-    def of(cls, mixtures: Mixtures, frames: Floats, alignment: Alignment) -> Self:
+    def of(cls, mixtures: Mixtures, frames: Floats, alignment: Occupancy) -> Self:
         (senones, streams, densities), (codebooks, _, dimension) = mixtures.weights.shape, mixtures.means.shape
         room = -(-densities // GROUP) * GROUP
         counts, (sums, squares) = np.zeros((senones, streams, room)), np.zeros((2, codebooks, room, dimension))
@@ -40,18 +39,17 @@ class GaussianSums(Accumulator):
         return cls(counts[..., :densities], sums[:, :densities], squares[:, :densities])
 
 
-def nearest_gaussians(mixtures: Mixtures, frames: Floats, alignment: Alignment) -> tuple[Floats, Floats]:
+def nearest_gaussians(mixtures: Mixtures, frames: Floats, alignment: Occupancy) -> tuple[Floats, Floats]:
     """The means and variances of the Gaussian that best explains each entry, as [entry, dimension]."""
     density = _share_out(mixtures, frames, alignment, ffi.NULL).repeat(mixtures.stream_widths, axis=1)
     index = mixtures.codebook_of[alignment.senone, None], density, np.arange(mixtures.dimension)
     return mixtures.means[index], mixtures.variances[index]
 
 
-def _share_out(mixtures: Mixtures, frames: Floats, alignment: Alignment, sums: CData) -> Ints:
+def _share_out(mixtures: Mixtures, frames: Floats, alignment: Occupancy, sums: CData) -> Ints:
     scorer = gaussian_scorer(mixtures, density_beam=_DENSITY_BEAM)
-    require(within(alignment.senone, 0, scorer.senones), "the alignment is for another model; align again")
     order = np.argsort(alignment.senone, kind="stable")
-    entries = scorer.checked(frames[alignment.frame[order]]), alignment.senone[order], alignment.weight[order]
+    entries = *scorer.turns(frames, alignment.frame[order], alignment.senone[order]), alignment.weight[order]
     best = np.zeros((len(order), len(mixtures.stream_widths)), np.int32)
     lib.atros_accumulate(scorer.new(), *map(pointer, entries), len(order), sums, pointer(best))
     best[order] = best.copy()

@@ -71,11 +71,12 @@ class Search:
         steps, complete = self._trace(self._search, finished)
         return Path(list(map(Step._make, steps[list(Step._fields)].tolist())), complete)
 
-    def links(self) -> np.ndarray:
-        """Those of the lattice, after a finished path, as records of `atros_link` sorted by target."""
-        links, count = ffi.new("atros_link **"), ffi.new("int32_t *")
-        self._check(lib.atros_search_lattice(self._search, links, count))
-        return records(links[0], count[0])[::-1].copy()
+    def lattice(self) -> tuple[np.ndarray, np.ndarray]:
+        """After a finished path: records of `atros_link`, sorted by target, and of `atros_link_phone`."""
+        self._check(lib.atros_search_lattice(self._search, found := ffi.new("atros_lattice *")))
+        phones = records(found.phones, found.phone_count).copy()
+        phones["link"] = found.link_count - 1 - phones["link"]
+        return records(found.links, found.link_count)[::-1].copy(), phones
 
     def arcs(self) -> tuple[list[int], int]:
         """Those of the best path so far, and the frame where its last word ends: a quick look at how it goes."""

@@ -25,7 +25,7 @@ class Trellis:
     @classmethod
     def of(cls, search: Search) -> Self | None:
         """After a finished path. There is none if that is incomplete, or the search keeps no lattice."""
-        if not len(links := search.links()):
+        if not len(links := search.lattice()[0]):
             return None
         transducer, frames = search.network.transducer, np.zeros(links["target"][-1] + 1)
         frames[links["target"]] = links["frame"]

@@ -13,7 +13,7 @@ LANES_INLINE void evaluate_codebook(gaussian_scorer *g, int32_t codebook, int32_
     EACH_LANE_GROUP(lane) {
         const float *shape = m->shapes + (size_t)codebook * m->densities * m->dimension * 2;
         for (int32_t first = 0; first < used; first += ATROS_GROUP) {
-            const block *x = g->scorer.frames;
+            const block *x = g->features;
             for (int32_t stream = 0, at = first; stream < m->streams; stream++, at += m->densities) {
                 lanes distance[ATROS_GROUP] = {splat(0)};
                 for (const block *end = x + m->stream_widths[stream]; x < end; x++, shape += 2 * ATROS_GROUP)

@@ -8,9 +8,9 @@ LANES_INLINE void add_frame(const atros_statistics *sums, size_t first, const fl
     }
 }
 
-/* The scorer's block holds `count` frames of one senone, of which `frames` has the rows. */
-void KERNEL(accumulate_block)(atros_scorer *scorer, int32_t senone, const float *frames, const float *weights,
-                              int32_t count, const atros_statistics *sums, int32_t *best) {
+/* The scorer's block holds `count` frames of one senone. */
+void KERNEL(accumulate_block)(atros_scorer *scorer, int32_t senone, const float *weights, int32_t count,
+                              const atros_statistics *sums, int32_t *best) {
     gaussian_scorer *g = (gaussian_scorer *)scorer;
     const atros_mixtures *m = g->mixtures;
     const shortlist *list = shortlists_of(g, m->codebook_of[senone]);
@@ -27,7 +27,7 @@ void KERNEL(accumulate_block)(atros_scorer *scorer, int32_t senone, const float 
                 if (!sums || share < 1e-3f) continue;
                 sums->counts[mixture + density] += share * weights[lane];
                 size_t gaussian = (size_t)m->codebook_of[senone] * m->densities + density;
-                add_frame(sums, gaussian * m->dimension + offset, frames + lane * m->dimension + offset,
+                add_frame(sums, gaussian * m->dimension + offset, scorer->frames[lane] + offset,
                           m->stream_widths[stream], share * weights[lane]);
             }
         }
