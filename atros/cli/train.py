@@ -9,6 +9,7 @@ from atros.cli import console, options
 from atros.cli.learn import options as learning
 
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
+_STAGE = click.Choice(["mono", "tri", "lda", "sat", "mmi"])
 
 
 @click.command("train")
@@ -16,7 +17,7 @@ _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 @learning.output
 @click.option("--lexicon", "dictionaries", metavar="DICT", multiple=True, help="A pronouncing dictionary; repeatable.")
 @click.option("--language", metavar="CODE", help="Such as en or es. Without a dictionary, it chooses the phones.")
-@click.option("--last-stage", type=click.Choice(["mono", "tri", "lda", "sat"]), default="sat", help="Stop there.")
+@click.option("--last-stage", type=_STAGE, default="sat", help="Stop there (sat).")
 @click.option("--senones", type=click.IntRange(1, 50_000), metavar="N", help="Tied states, at most.")
 @click.option("--gaussians", type=click.IntRange(1, 512), metavar="N", help="Gaussians in each state, at most.")
 @click.option("--states", type=click.IntRange(1, 16), default=3, metavar="N", help="States in each phone (3).")

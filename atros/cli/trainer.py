@@ -32,7 +32,13 @@ from atros.training.neural.lessons import ALIGNMENT, prepare_lessons
 from atros.training.neural.neural import Neural
 from atros.training.neural.noises import read_noises
 
-_TITLES = {"mono": "monophones", "tri": "triphones", "lda": "LDA and MLLT", "sat": "speaker-adaptive training"}
+_TITLES = {
+    "mono": "monophones",
+    "tri": "triphones",
+    "lda": "LDA and MLLT",
+    "sat": "speaker-adaptive training",
+    "mmi": "boosted MMI",
+}
 
 
 class NeuralOptions(NamedTuple):
@@ -60,7 +66,7 @@ class Trainer:
         require(self._transcripts.utterances, f"there is nothing to train on{first}")
 
     def train(self, options: Options, workers: Workers, keep: bool, neural: NeuralOptions | None) -> dict[str, str]:
-        stages = [] if self._start else [stage for stage in stages_for(options) if not (neural and stage.name == "sat")]
+        stages = [] if self._start else [stage for stage in stages_for(options) if stage.grows or not neural]
         utterances, finish = self._transcripts.utterances, self._neural_stage(neural) if neural else None
         front_end = self._start.front_end if self._start else front_end_for(commonest_rate(utterances))
         run = Run(self._beside("work"), utterances, self._transcripts.lexicon, front_end, options, workers)
@@ -101,7 +107,7 @@ class Trainer:
             lexicon,
             fillers=Lexicon.from_entries([]),
             letters=self._transcripts.letters,
-            adapted=run.result_of(stage).mixtures if stage == "sat" else None,
+            adapted=run.result_of("sat").mixtures if stage in ("sat", "mmi") else None,
             acoustic_scale=ACOUSTIC_SCALE,
             calibration=calibration_for(Segmenter.of(plain, run.spoken), run.held_out(plain.front_end), Calibration()),
         )
@@ -141,7 +147,7 @@ class Trainer:
 
     def _teacher(self, run: Run) -> Acoustics | Neural:
         if not (start := self._start):
-            return run.result_of(run.record.finished[-1])
+            return run.result_of(run.record.finished[:3][-1])  # a kept run may have gone further than `lda`
         if start.network:
             return Neural(start.front_end, start.hmms, start.network, start.acoustic_scale)
         assert start.mixtures

@@ -21,6 +21,7 @@ class Aligned(NamedTuple):
     cepstra: list[Floats]  # of each utterance
     frames: Floats  # the features of all, as the model takes them
     alignment: Alignment
+    shard: int = 0
 
     def features(self, front_end: FrontEnd) -> Floats:
         """Of each entry of the alignment, by another front end."""

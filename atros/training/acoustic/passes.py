@@ -98,7 +98,7 @@ def run(job: Pass, index: int) -> Outcome:
     alignment = align_states(
         acoustics.hmms, scorer, frames, [segmentations[u] for u in kept], slack=slack, soft=job.soft
     )
-    data = Aligned(acoustics, [cepstra[utterance] for utterance in kept], frames, alignment)
+    data = Aligned(acoustics, [cepstra[utterance] for utterance in kept], frames, alignment, index)
     return Outcome(tuple(collect(data) for collect in job.collectors), fits)
 
 

@@ -36,6 +36,7 @@ class Stage:
     mllt_at: tuple[int, ...] = ()
     adapt_at: tuple[int, ...] = ()
     grows: bool = True
+    passes_in_lattices: int = 0  # what making them costs
 
     def shards(self, frames: list[int]) -> int:
         return 1 + sum(total < self.hours * _FRAMES_AN_HOUR for total in accumulate(frames[:-1]))
@@ -44,7 +45,7 @@ class Stage:
         """In frames, as a pass counts them."""
         searches = len(self.search_at) + (self.name != "mono")
         passes = self.passes + {"mono": 0, "lda": 2}.get(self.name, 1) + _PASSES_IN_A_SEARCH * searches
-        return passes * sum(frames[: self.shards(frames)])
+        return (passes + self.passes_in_lattices) * sum(frames[: self.shards(frames)])
 
 
 def work_of_pass(frames: int, searches: bool) -> int:
@@ -56,6 +57,7 @@ STAGES = (
     Stage("tri", 4, passes=9, search_at=(5,)),
     Stage("lda", math.inf, passes=14, search_at=(8,), mllt_at=(1, 3, 5, 7)),
     Stage("sat", math.inf, passes=5, search_at=(), adapt_at=(0, 1, 3), grows=False),
+    Stage("mmi", math.inf, passes=4, search_at=(), grows=False, passes_in_lattices=50),
 )
 
 

@@ -1,10 +1,11 @@
-"""The stages of training: monophones from a flat start, tied triphones, LDA and MLLT, speaker-adaptive training."""
+"""The stages of training: monophones, tied triphones, LDA and MLLT, speaker-adaptive training, boosted MMI."""
 
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
+from atros.base import storage
 from atros.training.acoustic.accumulators import ClassSums, ContextSums, ModelSums, mllt_sums
 from atros.training.acoustic.acoustics import Acoustics, monophones, single_gaussians
 from atros.training.acoustic.estimators import (
@@ -14,9 +15,11 @@ from atros.training.acoustic.estimators import (
     rotate,
     split,
 )
+from atros.training.acoustic.mmi import MmiSums, discriminate
 from atros.training.acoustic.plan import Size, Stage
 from atros.training.acoustic.run import Run
 from atros.training.acoustic.tree import tie_triphones
+from atros.training.ngrams import estimate
 
 _SPLICE = 3  # frames to each side
 _LDA_DIMENSION = 40
@@ -25,6 +28,8 @@ _GROWING_SHARE = 0.75  # of a stage's passes; the rest let the Gaussians settle
 
 def train_stage(run: Run, stage: Stage, previous: Acoustics | None) -> Acoustics:
     size = run.begin(stage)
+    if stage.name == "mmi":
+        return _discriminate(run, stage, run.result_of("lda"))
     if previous is None:
         acoustics = _flat_start(run)
     elif stage.name == "sat":
@@ -51,6 +56,18 @@ def _new_triphones(run: Run, previous: Acoustics, size: Size, with_lda: bool) ->
     (contexts,) = run.over(previous, partial(ContextSums.of, front_end), segment=None if with_lda else "search")
     base = replace(monophones(run.phones, run.options.states, False), transitions=previous.hmms.transitions)
     return Acoustics(front_end, *tie_triphones(contexts, base, size.senones))
+
+
+def _discriminate(run: Run, stage: Stage, acoustics: Acoustics) -> Acoustics:
+    """The rivals come from a unigram, since a better language model would hide the confusions of sound."""
+    unigram = estimate(((utterance.text or "").split() for utterance in run.utterances), order=1).to_transducer()
+    storage.save(unigram, run.folder / "stage-unigram", "unigram", 1)
+    run.over(acoustics, segment="search")
+    for index in range(stage.passes):
+        (sums,) = run.over(acoustics, partial(MmiSums.of, run.folder), more_work=stage.passes_in_lattices * (not index))
+        run.note_likelihood(sums.agreement / sums.frames)
+        acoustics = replace(acoustics, mixtures=discriminate(acoustics.mixtures, sums))
+    return acoustics
 
 
 def _refine(run: Run, stage: Stage, acoustics: Acoustics, size: Size) -> Acoustics:

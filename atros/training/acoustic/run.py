@@ -4,7 +4,7 @@ import hashlib
 import json
 import operator
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Literal
@@ -95,6 +95,7 @@ class Run:
         segment: Literal["evenly", "search"] | None = None,
         adapt: bool = False,
         soft: bool = False,
+        more_work: int = 0,
     ) -> tuple[Any, ...]:
         """One pass over the stage's data, and the total of what each collector gathers."""
         self._pass += 1
@@ -107,7 +108,8 @@ class Run:
                 tuple(map(operator.add, totals, outcome.sums)) if totals and outcome.sums else totals or outcome.sums
             )
             fits += outcome.fits
-            self.progress(work_of_pass(self.record.frames[index], segment == "search"))
+            frames = self.record.frames[index]
+            self.progress(work_of_pass(frames, segment == "search") + more_work * frames)
         job.model_path.unlink()
         if segment or adapt:
             self._labels = self._pass
@@ -186,7 +188,9 @@ class Run:
 
     def _fingerprint(self) -> str:
         """Changes with anything that would make the saved work wrong."""
-        digest = hashlib.sha256(repr((self.options, self.front_end, self.phones, [*self.spoken.entries()])).encode())
+        is_early = self.options.last_stage in ("mono", "tri")  # the later stages only add to what is there
+        options = self.options if is_early else replace(self.options, last_stage="sat")
+        digest = hashlib.sha256(repr((options, self.front_end, self.phones, [*self.spoken.entries()])).encode())
         for utterance in self.utterances:
             status = utterance.audio.stat() if utterance.audio and utterance.audio.is_file() else None
             digest.update(repr((utterance, status and (status.st_size, status.st_mtime_ns))).encode())

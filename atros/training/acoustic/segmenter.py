@@ -22,7 +22,7 @@ NO_SEGMENTS = np.zeros((0, 3), np.int32)
 
 _OPEN = Settings(phone_beam=math.inf, word_beam=math.inf, lattice_beam=0, silence_penalty=2)
 # A transcript that needs more room than the second beam gives is probably not what was said.
-_TRIES = [replace(_OPEN, beam=beam) for beam in (80, 350) for beam in (80, 350)]
+_TRIES = [replace(_OPEN, beam=beam) for beam in (80, 350)]
 _SPEECH_DB = -10  # above the mean of speech
 _NO_FILLERS = Lexicon.from_entries([])
 
