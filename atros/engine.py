@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from atros.acoustic.neural import NeuralStream
+from atros.acoustic.quiet import DozingStream, QuietTime
 from atros.acoustic.scorer import gaussian_scorer, matrix_scorer
 from atros.audio import Audio, read_blocks
 from atros.audio.level import levelled
@@ -58,13 +59,14 @@ class Engine:
         pronunciations = Pronunciations(task.transducer, lexicon, fillers, model.hmms, settings)
         prepare = partial(gaussian_scorer, density_beam=settings.density_beam, scale=model.acoustic_scale)
         self.network = Network(task.transducer, pronunciations, model.hmms, matrix_scorer(model.senones), settings)
+        self._level = feature_level_weights(model.front_end)
         if model.mixtures:
             cheap = model.look_ahead if settings.phone_look_ahead else None
             self.network = replace(
                 self.network,
                 scorer=prepare(model.mixtures, best_only=settings.best_gaussian),
                 look_ahead=prepare(cheap, best_only=True) if cheap else None,
-                level=feature_level_weights(model.front_end),
+                level=self._level,
             )
         self.loop = phone_loop(self.network)
         require(rescore is None or settings.lattice_beam, "rescoring needs a lattice; leave lattice_beam above 0")
@@ -134,7 +136,10 @@ class Engine:
         """Turns one utterance's features, the last of them marked, into what the search reads."""
         model = self.model
         require(model.mixtures or model.network, "this model cannot hear audio; give it scores with decode_scores")
-        return NeuralStream(model.network, model.acoustic_scale).feed if model.network else lambda features, _: features
+        if not model.network:
+            return lambda features, _: features
+        quiet = QuietTime(self._level, self.network.settings.quiet_db)
+        return DozingStream(NeuralStream(model.network, model.acoustic_scale), quiet).feed
 
     def blocks(self, audio: Audio, sample_rate: int | None, channel: int | None = None) -> Iterator[Floats]:
         source = locate(audio) if isinstance(audio, str) else audio

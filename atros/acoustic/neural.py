@@ -130,7 +130,7 @@ class NeuralStream:
     """Scores as features arrive: log posteriors less log priors, times `scale`. Chunk sizes change nothing."""
 
     def __init__(self, network: NeuralNetwork, scale: float, portable: bool = False) -> None:
-        self._network, self._portable = network, portable
+        self.network, self._portable = network, portable
         self._native = record("atros_neural", scale=scale, **network._fields)
         held = np.empty(sum(layer.span * layer.weights.shape[2] for layer in network.layers), np.float32)
         self._held = pointer(np.zeros(len(network.layers), np.int32)), pointer(held)
@@ -138,7 +138,7 @@ class NeuralStream:
 
     def feed(self, frames: Floats, last: bool = False) -> Floats:
         """The first and the last frame stand in for those beyond the ends."""
-        network, (past, future) = self._network, self._network.reach
+        network, (past, future) = self.network, self.network.reach
         before = [np.repeat(frames[:1], past, axis=0)] if self._newest is None else []
         self._newest = frames[-1:] if len(frames) else self._newest
         after = [np.repeat(self._newest, future, axis=0)] if last and self._newest is not None else []

@@ -3,6 +3,7 @@
 import numpy as np
 
 from atros.acoustic.hmms import Hmms
+from atros.acoustic.quiet import QuietTime
 from atros.acoustic.scorer import Scorer
 from atros.base.native import BLOCK, Floats, lib, pointer
 
@@ -37,22 +38,12 @@ class PhoneGates:
 
 
 class QuietGates:
-    """Lets nothing but silence begin once the audio has been far quieter than speech for a while.
-
-    `level` is the sum of a frame's features that gives its level, in dB above the mean of speech.
-    """
+    """Lets nothing but silence begin once the audio has been far quieter than speech for a while."""
 
     def __init__(self, level: Floats, quiet_db: float, hmms: Hmms) -> None:
-        self._level, self._quiet_db = level, quiet_db
+        self._quiet = QuietTime(level, quiet_db)
         self._closed = np.where(np.arange(len(hmms.phones)) == hmms.silence, 0, -np.inf).astype(np.float32)
-        self.reset()
-
-    def reset(self) -> None:
-        self._last_loud = -1  # trimmed audio may begin inside a weak sound
+        self.reset = self._quiet.reset
 
     def feed(self, frames: Floats) -> Floats:
-        times = np.arange(len(frames))
-        last_loud = np.maximum.accumulate(np.where(frames @ self._level > -self._quiet_db, times, self._last_loud))
-        if len(frames):
-            self._last_loud = max(last_loud[-1] - len(frames), -_FRAMES_IN_A_WEAK_SOUND)
-        return np.where((times - last_loud >= _FRAMES_IN_A_WEAK_SOUND)[:, None], self._closed, np.float32(0))
+        return np.where((self._quiet.feed(frames) >= _FRAMES_IN_A_WEAK_SOUND)[:, None], self._closed, np.float32(0))
