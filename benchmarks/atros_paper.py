@@ -4,7 +4,6 @@ Monophones are trained on as many frames of CORPUS as the paper had, and scored 
 task is the `dictation` trigram, cut down to the words of `read` and the commonest others. Models in FOLDER are reused.
 """
 
-import json
 import math
 from pathlib import Path
 
@@ -12,14 +11,11 @@ import click
 import numpy as np
 import soundfile
 
-import atros
-from atros.formats import sphinx_wheel
 from atros.formats.corpora import read_corpus
-from atros.formats.manifest import Utterance, read_manifest
-from atros.formats.sphinx_lm import read_sphinx_lm
-from atros.language.ngram import BEGIN, Grams, NGram
-from atros.language.transducer import END
-from benchmarks.commands import DATA, evaluate, print_head, print_row, run_atros, spread
+from atros.formats.manifest import read_manifest
+from benchmarks.commands import DATA, evaluate, print_head, print_row, run_atros, spread, write_manifest
+from benchmarks.plots import Curves, draw
+from benchmarks.trigrams import small_trigram
 
 _VOCABULARY, _TRAINING_SECONDS = 1200, 4700
 _GAUSSIANS, _PLOTTED = (16, 32, 64), 32
@@ -43,8 +39,9 @@ _TECHNIQUES: dict[str, list[dict[str, float]]] = {
 @click.option("--plot", type=click.Path(dir_okay=False), help="Draw WER against real-time factor (extra `plot`).")
 def main(folder: Path, corpus: str, limit: int | None, plot: str | None) -> None:
     models, read = _train(folder, corpus), read_manifest(DATA / "read/test.jsonl")
-    task, test = _small_trigram(folder / "paper.task", read), _manifest(folder / "test.jsonl", spread(read, limit))
-    curves: dict[str, list[tuple[float, float]]] = {name: [] for name in _TECHNIQUES}
+    small_trigram(_VOCABULARY, read).save(task := folder / "paper.task")
+    test = write_manifest(folder / "test.jsonl", spread(read, limit))
+    curves: Curves = {name: [] for name in _TECHNIQUES}
     print_head("Gaussians", "Technique", "WER", "Real-time factor", "Speed-up", "HMMs a frame")
     for gaussians, model in models.items():
         slowest = 0.0
@@ -59,52 +56,19 @@ def main(folder: Path, corpus: str, limit: int | None, plot: str | None) -> None
                     hmms = work["hmms_updated"] // work["frames"]
                     print_row(gaussians, name, f"{wer:.1%}", f"{factor:.4f}", f"{slowest / factor:.1f}", hmms)
     if plot:
-        _draw(curves, plot)
+        title = f"Monophones with {_PLOTTED} Gaussians"
+        draw(plot, (curves, {"xlabel": "Real-time factor", "ylabel": "Word error rate, %", "title": title}))
 
 
 def _train(folder: Path, corpus: str) -> dict[int, Path]:
     models = {gaussians: folder / f"mono{gaussians}" for gaussians in _GAUSSIANS}
     utterances = read_corpus(corpus).utterances
     typical = np.mean([soundfile.info(utterance.audio).duration for utterance in spread(utterances, 100)])
-    manifest = _manifest(folder / "train.jsonl", spread(utterances, round(_TRAINING_SECONDS / typical)))
+    manifest = write_manifest(folder / "train.jsonl", spread(utterances, round(_TRAINING_SECONDS / typical)))
     for gaussians, model in models.items():
         if not model.exists():
             run_atros("train", manifest, "--last-stage", "mono", "--gaussians", gaussians, "-o", model)
     return models
-
-
-def _small_trigram(path: Path, test: list[Utterance]) -> Path:
-    full = read_sphinx_lm(sphinx_wheel.language_model_path())
-    needed = {BEGIN, END, *(word for utterance in test for word in (utterance.text or "").split())}
-    merit = np.where([word in needed for word in full.words], np.inf, 0)
-    merit[full.orders[0].words[:, 0]] += full.orders[0].log_probability
-    kept = np.sort(np.argsort(-merit)[:_VOCABULARY])
-    number = np.full(len(full.words), -1, np.int32)
-    number[kept] = np.arange(len(kept))
-    orders = []
-    for grams in full.orders:
-        rows = (number[grams.words] >= 0).all(axis=1)
-        orders.append(Grams(number[grams.words[rows]], grams.log_probability[rows], grams.backoff[rows]))
-    atros.Task(NGram(tuple(full.words[word] for word in kept), tuple(orders)).to_transducer()).save(path)
-    return path
-
-
-def _manifest(path: Path, utterances: list[Utterance]) -> Path:
-    rows = ({"audio": str(u.audio and u.audio.resolve()), "text": u.text, "speaker": u.speaker} for u in utterances)
-    path.write_text("\n".join(map(json.dumps, rows)))
-    return path
-
-
-def _draw(curves: dict[str, list[tuple[float, float]]], path: str) -> None:
-    from matplotlib.figure import Figure
-
-    axes = (figure := Figure(figsize=(6, 3.6), layout="constrained")).subplots()
-    for name, points in curves.items():
-        axes.semilogx(*zip(*sorted(points), strict=True), marker="o", label=name)
-    axes.set(xlabel="Real-time factor", ylabel="Word error rate, %", title=f"Monophones with {_PLOTTED} Gaussians")
-    axes.grid(alpha=0.3, which="both")
-    axes.legend()
-    figure.savefig(path, dpi=110)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,8 @@ from typing import Any, TypeVar
 
 import click
 
+from atros.formats.manifest import Utterance
+
 T = TypeVar("T")
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -34,6 +36,12 @@ def spread(items: Sequence[T], limit: int | None) -> list[T]:
     """Sets are sorted by speaker or word, so their first few are no fair sample."""
     count = min(limit or len(items), len(items))
     return [items[step * len(items) // count] for step in range(count)]
+
+
+def write_manifest(path: Path, utterances: Sequence[Utterance]) -> Path:
+    rows = ({"audio": str(u.audio and u.audio.resolve()), "text": u.text, "speaker": u.speaker} for u in utterances)
+    path.write_text("\n".join(map(json.dumps, rows)))
+    return path
 
 
 def print_head(*columns: str) -> None:

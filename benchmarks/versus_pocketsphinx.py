@@ -18,7 +18,7 @@ from atros.evaluation import Trial, word_error_rate
 from atros.formats.manifest import Utterance, read_manifest
 from atros.result import Result
 from benchmarks.coffee import orders_right
-from benchmarks.commands import DATA, print_head, print_row, spread
+from benchmarks.commands import DATA, print_head, print_row, spread, write_manifest
 from benchmarks.process import Usage, measure
 
 HERE = Path(__file__).resolve().parent
@@ -81,8 +81,8 @@ def main(
         contest, our_seconds = CONTESTS[name], 0.0
         utterances = spread(read_manifest(contest.manifest), limit)
         for engine, command in _engines(contest, peers or PEERS, models, changes):
-            _run(command, utterances[:1], core)  # fills the caches, of compiled forms and of the disk
-            trials, (_, seconds, megabytes) = _run(command, utterances, core)
+            run_on(command, utterances[:1], core)  # fills the caches, of compiled forms and of the disk
+            trials, (_, seconds, megabytes) = run_on(command, utterances, core)
             our_seconds = our_seconds or seconds
             factor = seconds / sum(result.duration for _, result in trials)
             costs = f"{seconds:.2f} s", f"{factor:.4f}", f"{megabytes:.0f} MB", f"{seconds / our_seconds:.2f}x"
@@ -94,21 +94,26 @@ def _engines(
 ) -> Iterator[tuple[str, list[str]]]:
     """Commands that lack only their manifest. Ours comes first, since the others are compared with it."""
     for model in models:
-        options = ["--json", f"--model={model}", *(f"--set={change}" for change in changes)]
-        yield " ".join(["atros", model, *changes]), [sys.executable, "-m", "atros", "decode", *options, contest.task]
+        yield " ".join(["atros", model, *changes]), our_command(contest.task, model, changes)
     for peer, config in contest.peers.items():
         if peer in peers:
-            yield f"PocketSphinx {peer}", [sys.executable, str(HERE / "pocketsphinx_peer.py"), json.dumps(config)]
+            yield f"PocketSphinx {peer}", peer_command(config)
 
 
-def _run(command: list[str], utterances: list[Utterance], core: int) -> tuple[list[Trial], Usage]:
-    recordings = [utterance.audio.resolve() for utterance in utterances if utterance.audio]
-    for recording in recordings:
+def our_command(task: object, model: str, changes: Sequence[str] = ()) -> list[str]:
+    options = ["--json", f"--model={model}", *(f"--set={change}" for change in changes)]
+    return [sys.executable, "-m", "atros", "decode", *options, str(task)]
+
+
+def peer_command(config: dict[str, Any]) -> list[str]:
+    return [sys.executable, str(HERE / "pocketsphinx_peer.py"), json.dumps(config)]
+
+
+def run_on(command: list[str], utterances: list[Utterance], core: int) -> tuple[list[Trial], Usage]:
+    for recording in filter(None, (utterance.audio for utterance in utterances)):
         recording.read_bytes()  # so that the first engine does not fetch it from the disk for the others
-    with tempfile.NamedTemporaryFile("w", suffix=".jsonl") as manifest:
-        manifest.writelines(json.dumps({"audio": str(recording)}) + "\n" for recording in recordings)
-        manifest.flush()
-        usage = measure([*command, manifest.name], core)
+    with tempfile.TemporaryDirectory() as folder:
+        usage = measure([*command, str(write_manifest(Path(folder, "set.jsonl"), utterances))], core)
     results = [
         Result(text=found["text"], accepted=found["accepted"], complete=found["accepted"], duration=found["duration"])
         for found in map(json.loads, usage.output.splitlines())

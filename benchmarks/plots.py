@@ -1,0 +1,19 @@
+"""Curves for the manual. They need the extra `plot`."""
+
+from typing import Any
+
+Curves = dict[str, list[tuple[float, float]]]
+
+
+def draw(path: str, *panels: tuple[Curves, dict[str, Any]]) -> None:
+    """Side by side. Each panel has its curves, and settings for its axes; x is logarithmic."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(1.5 + 4.5 * len(panels), 3.6), layout="constrained")
+    for axes, (curves, settings) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
+        for name, points in curves.items():
+            axes.semilogx(*zip(*sorted(points), strict=True), marker="o", label=name)
+        axes.set(**settings)
+        axes.grid(alpha=0.3, which="both")
+        axes.legend()
+    figure.savefig(path, dpi=100)
