@@ -143,9 +143,15 @@ def _digest(*parts: object) -> str:
 
 
 def _code_stamp() -> str:
-    package = Path(__file__).parents[1]
-    statuses = [(path.name, path.stat()) for path in sorted([*package.rglob("*.py"), *package.glob("_kernels.*")])]
-    return _digest([(name, status.st_size, status.st_mtime_ns) for name, status in statuses])
+    """It is taken at every start, so it does without pathlib, which is slow."""
+    stamps, folders = [], [str(Path(__file__).parents[1])]
+    for folder in folders:
+        for entry in os.scandir(folder):
+            if entry.name.endswith(".py") or entry.name.startswith("_kernels."):
+                stamps.append((entry.name, (status := entry.stat()).st_size, status.st_mtime_ns))
+            elif entry.name != "__pycache__" and entry.is_dir():
+                folders.append(entry.path)
+    return _digest(sorted(stamps))
 
 
 _CODE_STAMP = _code_stamp()  # taken now, while the files on disk are the code that runs

@@ -6,20 +6,20 @@ import mmap
 import os
 import types
 import typing
-import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from atros.base.errors import AtrosError, StrPath, blame, require
+from atros.base.texts import SEPARATOR, Texts
 
 T = TypeVar("T")
 
 _DTYPES = {"F32": "<f4", "F16": "<f2", "I32": "<i4", "I16": "<i2", "I8": "i1", "U8": "u1"}
-_SEPARATOR = "\0"
 _TEXT_SUFFIXES = ".yaml .yml .json .jsonl .txt .csv .tsv .ini .xml .grxml .abnf .gram .jsgf .fsg .arpa .dict .dic .gz"
 
 
@@ -30,7 +30,7 @@ def replacing(path: StrPath) -> Iterator[Path]:
     A link still leads to the file afterwards, and the file has the permissions that it had.
     """
     target = Path(os.path.realpath(path))
-    draft = target.parent / f".{target.name[:50]}.{uuid.uuid4().hex}.part"
+    draft = target.parent / f".{target.name[:50]}.{os.urandom(16).hex()}.part"
     with blame(path):
         require(Path(path).is_file() or not Path(path).exists(), "this is a folder, pipe or device; name a plain file")
         try:
@@ -105,8 +105,8 @@ def _flatten(value: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
         return {"array": name}
     if isinstance(value, tuple) and value and dataclasses.is_dataclass(value[0]):
         return [_flatten(item, f"{name}.{index}", arrays) for index, item in enumerate(value)]
-    if isinstance(value, tuple) and value and isinstance(value[0], str):  # word lists are too long for a header
-        arrays[name] = np.frombuffer(_SEPARATOR.join(value).encode(), np.uint8)
+    if isinstance(value, tuple | Texts) and value and isinstance(value[0], str):  # word lists are too long for a header
+        arrays[name] = np.frombuffer(SEPARATOR.join(value).encode(), np.uint8)
         return {"strings": name}
     return value
 
@@ -120,9 +120,10 @@ def _restore(hint: Any, stored: Any, arrays: dict[str, np.ndarray]) -> Any:
         hints = {key: inner for key, inner in typing.get_type_hints(hint).items() if not key.startswith("_")}
         return hint(**{key: _restore(hints[key], value, arrays) for key, value in stored.items()})
     origin = typing.get_origin(hint) or hint
-    if origin is tuple:
+    if origin in (tuple, Sequence):
         if (item_hint := typing.get_args(hint)[0]) is str and isinstance(stored, dict):
-            return tuple(arrays[stored["strings"]].tobytes().decode().split(_SEPARATOR))
+            texts = Texts(_restore(NDArray[np.uint8], {"array": stored["strings"]}, arrays).ravel())
+            return tuple(texts) if origin is tuple else texts
         return tuple(_restore(item_hint, item, arrays) for item in _restore(list, stored, arrays))
     if origin is typing.Literal:
         if stored not in typing.get_args(hint):

@@ -1,35 +1,33 @@
 """The `atros` command. Its modules reach NumPy and the kernels only when a command runs, so help is instant."""
 
+import atexit
+import gc
 import io
 import os
 import signal
 import sys
+from importlib import import_module
 from typing import Any
 
 import click
 
 from atros.base.errors import AtrosError
-from atros.cli import (
-    adapt,
-    align,
-    compile,
-    console,
-    convert,
-    decode,
-    eval,
-    learn,
-    listen,
-    parse,
-    sample,
-    serve,
-    train,
-    tune,
-)
+from atros.cli import console
 
+_COMMANDS = "adapt align compile convert decode eval learn listen parse sample serve train tune"
 _CLOSED_PIPE = 141  # what a shell reports for any other program whose reader has gone
 
 
 class _Program(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return _COMMANDS.split()
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        """Only the one that runs is imported, unless there is a misspelling to correct."""
+        for name in [cmd_name] if cmd_name in _COMMANDS.split() else _COMMANDS.split():
+            self.add_command(import_module(f"atros.cli.{name}").command)
+        return super().get_command(ctx, cmd_name)
+
     def invoke(self, ctx: click.Context) -> Any:
         """Every way to fail ends in one line, or none. The quiet ways do not wait for threads still at work."""
         try:
@@ -49,21 +47,6 @@ class _Program(click.Group):
 
 @click.group(
     cls=_Program,
-    commands=[
-        adapt.command,
-        align.command,
-        compile.command,
-        convert.command,
-        decode.command,
-        eval.command,
-        learn.command,
-        listen.command,
-        parse.command,
-        sample.command,
-        serve.command,
-        train.command,
-        tune.command,
-    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(package_name="atros", message="%(prog)s %(version)s")
@@ -79,6 +62,9 @@ def program() -> None:
 def main() -> None:
     # OpenBLAS starts a spinning thread for each core as NumPy loads, which costs more than a short decode.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage, and there is no need to collect any on the way out.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")  # as manifests are, whatever the locale
     program(prog_name="atros")

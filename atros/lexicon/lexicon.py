@@ -36,7 +36,7 @@ def spelling(word: str) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Lexicon:
-    words: tuple[str, ...]  # sorted spellings
+    words: Sequence[str]  # sorted spellings
     phone_names: tuple[str, ...]
     first_variant: Ints  # word w owns the variants first_variant[w] to first_variant[w + 1]
     first_phone: Ints  # variant v owns the phones first_phone[v] to first_phone[v + 1]
@@ -73,7 +73,7 @@ class Lexicon:
     def find(self, word: str) -> int | None:
         key = spelling(word)
         index = bisect_left(self.words, key)
-        return index if self.words[index : index + 1] == (key,) else None
+        return index if index < len(self.words) and self.words[index] == key else None
 
     def __contains__(self, word: str) -> bool:
         return self.find(word) is not None
@@ -92,7 +92,7 @@ class Lexicon:
 
     def _variants_of(self, keys: Sequence[str]) -> Variants:
         words, unknown = self.words, len(self.words)
-        if len(keys) > unknown // 8:  # enough to repay hashing the whole lexicon
+        if len(keys) > unknown // 40:  # enough to repay hashing the whole lexicon
             index_of = dict(zip(words, range(unknown), strict=True))
             indices = [index_of.get(key, unknown) for key in keys]
         else:
@@ -121,15 +121,15 @@ class Lexicon:
             np.append(self.phones, phone_ids[other.phones]),
             np.append(self.weights, other.weights),
         )
-        words: list[str] = []
+        own, words = tuple(self.words), list[str]()
         order, done = [], 0
-        for index, word in enumerate(other.words, len(self.words)):
-            place = bisect_left(self.words, word, done)
-            words += *self.words[done:place], word
+        for index, word in enumerate(other.words, len(own)):
+            place = bisect_left(own, word, done)
+            words += *own[done:place], word
             order += [np.arange(done, place), np.array([index])]
-            done = place + (self.words[place : place + 1] == (word,))
-        order.append(np.arange(done, len(self.words)))
-        return Lexicon((*words, *self.words[done:]), phone_names, *_select(both, np.concatenate(order)))
+            done = place + (own[place : place + 1] == (word,))
+        order.append(np.arange(done, len(own)))
+        return Lexicon((*words, *own[done:]), phone_names, *_select(both, np.concatenate(order)))
 
     def _variants(self, index: int) -> list[Pronunciation]:
         variants = []
