@@ -125,3 +125,16 @@ def test_a_noun_pays_a_debt_that_only_its_like_have_paid(tmp_path):
     lines += [f"a {kind} {noun}\tun {nouns[noun]} {kind}o." for kind, noun in product(kinds, nouns)][:-1]
     result = learnt(tmp_path, lines).parse("a weak juice")
     assert result.translation == "un zumo weako."
+
+
+@pytest.mark.parametrize(
+    ("name", "lines"),
+    [
+        ("a.csv", ["text,translation", 'start,"ya, vamos"']),
+        ("a.tsv", ["Translation\tid\tText", "ya, vamos\t7\tstart"]),
+        ("a.txt", ["text;translation", "start;ya, vamos"]),
+        ("a.tsv", ["start\tya, vamos"]),
+    ],
+)
+def test_pairs_from_a_table_with_or_without_a_header(tmp_path, name, lines):
+    assert read_pairs([write(tmp_path, name, *lines)], "en") == [Pair(("start",), ("ya", ",", "vamos"))]

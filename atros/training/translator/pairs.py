@@ -9,6 +9,7 @@ from typing import NamedTuple
 from atros.base.errors import AtrosError, AtrosWarning, StrPath
 from atros.base.text import read_text
 from atros.formats.manifest import read_manifest
+from atros.formats.table import Table
 from atros.language.translation import split_target
 from atros.lexicon.spoken import readings
 
@@ -70,7 +71,7 @@ def _all_lines(paths: list[StrPath]) -> Iterator[tuple[_Line, _Line]]:
         if sources:
             yield from _side_by_side(sources, lines)
             sources = []
-        elif ".jsonl" in suffixes or text.lstrip().startswith('{"'):
+        elif {".jsonl", ".csv"} & {*suffixes} or text.lstrip().startswith('{"') or _has_header(text):
             for entry in read_manifest(path):
                 yield _Line(entry.text or "", path, entry.line), _Line(entry.translation or "", path, entry.line)
         elif ".tsv" in suffixes or 2 * sum("\t" in line.text.strip() for line in lines) > len(lines):
@@ -80,6 +81,12 @@ def _all_lines(paths: list[StrPath]) -> Iterator[tuple[_Line, _Line]]:
     if sources:
         cure = "put a tab and the translation after each sentence, or name the file of translations next"
         raise AtrosError(f"these sentences have no translations; {cure}", sources[0].path)
+
+
+def _has_header(text: str) -> bool:
+    """It must name both sides, since a word such as "start" or "text" may well be a sentence to translate."""
+    table = Table.find(text, ["translation"])
+    return table is not None and "text" in map(str.lower, table.names)
 
 
 def _side_by_side(sources: list[_Line], targets: list[_Line]) -> Iterator[tuple[_Line, _Line]]:
