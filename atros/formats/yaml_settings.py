@@ -13,7 +13,7 @@ from atros.formats.hassil_files import is_hassil
 from atros.formats.rhino import is_rhino
 from atros.formats.yaml_nodes import Node, parse_yaml
 
-_ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be")  # each keeps a byte-order mark as text
+_ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", "cp1252")  # a byte-order mark stays as text
 _AFTER_A_LINE = re.compile(r"(?<=[\n\x85\u2028\u2029])|(?<=\r)(?!\n)")  # as YAML counts lines
 _FLOW_OPENING = re.compile(r"""[^#]*?settings["']?\s*:(?:\s|#[^\r\n]*+)*\{""")
 _END_OF_DOCUMENT = re.compile(r"(---|\.\.\.)(\s|$)")

@@ -25,7 +25,7 @@ def file_of(task: Task) -> Path:
 def check_editable(task: Task, settings: Mapping[str, Any]) -> None:
     """Raise unless settings such as these can be saved in the task's own file."""
     with blame(file := file_of(task)):
-        real, is_compiled = file.resolve(), storage.is_stored(file)
+        real, is_compiled = file.resolve(), file.is_file() and storage.is_stored(file)
         require(not real.is_relative_to(bundled.bundled("tasks").resolve()), "this example is part of atros")
         is_yaml = file.name.lower().endswith(YAML_SUFFIXES)
         require(is_compiled or is_yaml, "this format has no place for settings")

@@ -69,3 +69,25 @@ def test_lines_that_cannot_be_used_are_told(run, manifest):
     assert "missing.flac" in outcome.stderr and "left out 1" in outcome.stderr
     manifest(FORWARD | {"intent": ""})
     assert "no line says what should be recognised" in run("tune . list.jsonl", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("source", "name", "text"),
+    [
+        ("en", "en/move.yaml", "intents:\n  Move:\n    data:\n      - sentences: [go]"),
+        ("rhino.yml", "rhino.yml", "context:\n  expressions:\n    move: [go]"),
+        ("en", "en/sentences.ini", "[Move]\ngo"),
+        ("list.txt", "list.txt", "go"),
+    ],
+)
+def test_a_foreign_task_needs_an_output(run, source, name, text):
+    Path("en").mkdir()
+    Path(name).write_text(text)
+    assert "no place for settings; give -o FILE" in run(f"tune {source} list.jsonl", status=2).stderr
+
+
+@pytest.mark.filterwarnings("ignore:.*read as Windows-1252")
+def test_a_task_in_windows_1252_stays_in_it(run, task):
+    task.write_bytes(YAML[1:].encode("cp1252"))
+    run(f"tune . list.jsonl --beam 90 {HELD}")
+    assert task.read_bytes().startswith(b"# Caf\xe9 robot\r\nsettings:\r\n   beam: 90  #")
