@@ -16,9 +16,16 @@ _THOROUGH = {"beam": 1000, "phone_beam": math.inf, "word_beam": math.inf, "phone
 _THOROUGH |= {"lattice_beam": 0}
 
 
-def align(audio: Audio, text: str, model: Model | StrPath | None = None, *, sample_rate: int | None = None) -> Result:
+def align(
+    audio: Audio,
+    text: str,
+    model: Model | StrPath | None = None,
+    *,
+    sample_rate: int | None = None,
+    channel: int | None = None,
+) -> Result:
     """When each word and phone of `text` was said. To align many recordings, load the model once and pass it."""
-    return aligner(text, Model.load(model)).decode(audio, sample_rate)
+    return aligner(text, Model.load(model)).decode(audio, sample_rate, channel)
 
 
 def aligner(text: str, model: Model) -> Engine:

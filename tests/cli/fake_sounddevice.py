@@ -35,9 +35,9 @@ class InputStream:
         streams.append(self)
 
     def start(self):
-        samples, size = sound.repeat(self.rate // 16000), len(self._block)
-        for block in samples[: len(samples) // size * size].reshape(-1, size, 1):
-            self._block[:] = block
+        samples, size = sound.repeat(self.rate // 16000, axis=0), len(self._block)
+        for end in range(size, len(samples) + 1, size):
+            self._block[:] = samples[end - size : end].reshape(size, -1)
             self._callback(self._block, size, None, SimpleNamespace(input_overflow=overflows))
 
     def close(self):

@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 import soundfile
 
+import atros
+
 SAID = "go forward three meters"
 
 
@@ -33,3 +35,15 @@ def test_a_channel_of_a_pipe(run, is_live):
 
 def test_sentences_from_a_file_in_any_encoding(run):
     assert run("parse robot.gram", stdin=f"{SAID}\r\n\r\n{SAID}\r\n".encode("utf-16")).stdout.count(SAID) == 2
+
+
+def test_tuning_hears_one_channel(run):
+    line = "tune robot.gram list.csv --dry-run --json --set language_weight=8 --set word_penalty=0 --channel"
+    assert json.loads(run(f"{line} 2").stdout)["before"]["errors"] == 0
+    assert "both.wav: there is no channel 3" in run(f"{line} 3", status=1).stderr
+
+
+def test_the_library_aligns_one_channel():
+    clean, right = atros.align("synthetic-forward.flac", SAID), atros.align("both.wav", SAID, channel=2)
+    assert right.accepted
+    assert [word.end for word in right.words] == pytest.approx([word.end for word in clean.words], abs=0.05)

@@ -53,6 +53,13 @@ def test_all_is_heard_until_the_device_is_unplugged(run, fake, flags, rate):
     assert [(stream.rate, stream.closed) for stream in fake.streams] == [(rate, True)]
 
 
+@pytest.mark.parametrize(("channel", "intent"), [(1, LAMP), (2, TIMER)])
+def test_one_channel_is_heard(run, fake, channel, intent):
+    fake.sound = np.stack([np.pad(clip, (0, 96000 - len(clip))) for clip in (speech("lamp"), speech("timer"))], axis=1)
+    outcome = run(f"listen tasks/home --json --device 1 --channel {channel}", status=1)
+    assert [json.loads(line)["intent"] for line in outcome.stdout.splitlines()] == [intent]
+
+
 def test_only_what_follows_the_wake_phrase_counts(run, fake):
     fake.sound = speech("thermostat", "lamp", "timer")
     outcome = run("listen tasks/home --wake 'turn on the lamp' --timeout no-input=9", status=1)
