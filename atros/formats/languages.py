@@ -40,6 +40,10 @@ _REFUSALS = {
 }
 
 
+class UnknownFormatError(AtrosError):
+    """The file shows no sign of any format here, so another reader may try it."""
+
+
 class Language(NamedTuple):
     transducer: Transducer
     sources: list[Path]  # every file that went into it, the named one first
@@ -86,9 +90,7 @@ def _format(path: Path) -> str:
         return hint
     require(not _is_symbol_table(text), "this is a symbol table; name the OpenFst text that uses it")
     require(not re.match(r"\s*\$\w+\s*=", text), "this is a grammar for HTK's HParse; name the network that it makes")
-    raise AtrosError(
-        "this is not ARPA, Sphinx .lm.bin or FSG, JSGF, SRGS, SLF or OpenFst text; check the path, or name YAML *.yaml"
-    )
+    raise UnknownFormatError("this is not ARPA, Sphinx .lm.bin or FSG, JSGF, SRGS, SLF or OpenFst text")
 
 
 def _is_symbol_table(text: str) -> bool:

@@ -9,7 +9,7 @@ from atros.base.errors import AtrosError
 from atros.formats.hassil_files import is_hassil_folder
 
 _IN_A_FOLDER = ("task.yaml", "task.yml", "sentences.ini")
-_GRAMMAR_SUFFIXES = (".yaml", ".yml", ".gram", ".jsgf", ".fsg", ".arpa", ".lm", ".fst", ".ini")
+_GRAMMAR_SUFFIXES = ".yaml .yml .ini .gram .jsgf .grxml .abnf .srgs .fsg .arpa .lm .fst"
 
 
 def task_file(path: Path, names: list[str]) -> Path:
@@ -21,7 +21,7 @@ def task_file(path: Path, names: list[str]) -> Path:
         if is_hassil_folder(path):
             return path
         languages = sorted(path.glob("sentences/*/"), key=lambda folder: (folder.name != "en", folder))
-        others = languages or sorted(file for file in path.iterdir() if file.suffix in _GRAMMAR_SUFFIXES)
+        others = languages or sorted(file for file in path.iterdir() if file.suffix in _GRAMMAR_SUFFIXES.split())
         cure = f"did you mean {others[0]}?" if others else "add one, or name the task's file"
         raise AtrosError(f"this folder has no task.yaml; {cure}", path)
     if path.suffix.lower() in AUDIO_SUFFIXES:

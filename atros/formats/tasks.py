@@ -8,7 +8,7 @@ from atros.base.errors import AtrosError, blame
 from atros.formats import sentence_list
 from atros.formats.hassil import read_hassil
 from atros.formats.hassil_files import is_hassil
-from atros.formats.languages import read_language
+from atros.formats.languages import UnknownFormatError, read_language
 from atros.formats.rhasspy import read_rhasspy
 from atros.formats.rhino import is_rhino, read_rhino
 from atros.formats.task_paths import task_file
@@ -19,7 +19,7 @@ from atros.formats.yaml_task import read_yaml_task
 from atros.language.overlaps import overlaps
 from atros.language.transducer import ANY_PHONE
 
-_NO_FORMAT = "this is not ARPA"  # how `read_language` begins to say that it knows none
+_TOLD_BY_NAME = "name an atros, Home Assistant or Rhino task *.yaml, Rhasspy's *.ini, and plain sentences *.txt"
 
 
 def read_task(path: Path, names: list[str]) -> WrittenTask:
@@ -51,9 +51,9 @@ def _read(file: Path) -> WrittenTask:
     try:
         transducer, sources, language, cautions = read_language(file)
         return WrittenTask(transducer, sources, language=language, cautions=list(cautions))
-    except AtrosError as error:
-        if suffix not in sentence_list.SUFFIXES or not error.cause.startswith(_NO_FORMAT):
-            raise
+    except UnknownFormatError as error:
+        if suffix not in sentence_list.SUFFIXES:
+            raise AtrosError(f"{error.cause}; check the path, or {_TOLD_BY_NAME}") from None
     return sentence_list.read_sentence_list(file)
 
 

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from atros import Task
 from atros.base.errors import AtrosError
 from atros.formats.languages import read_language
 from tests.language.walking import sentences
@@ -107,3 +108,14 @@ def test_a_grammar_and_the_network_made_of_it_agree(shared):
     grammar = read_language(shared / "data" / "coffee" / "coffee.gram").transducer
     network = read_language(shared / "data" / "coffee" / "coffee.fsg").transducer
     assert sentences(grammar, 5).keys() == sentences(network, 5).keys() != set()
+
+
+def test_the_last_refusal_names_every_format(write):
+    with pytest.raises(AtrosError, match=r"a\.doc: this is not ARPA.*SRGS.*Home Assistant.*Rhino.*Rhasspy.*\*\.txt"):
+        Task.load(write({"a.doc": "turn on the lamp"}) / "a.doc")
+
+
+@pytest.mark.parametrize("suffix", ["grxml", "abnf", "srgs"])
+def test_a_folder_points_to_its_grammar(write, suffix):
+    with pytest.raises(AtrosError, match=rf"did you mean .*a\.{suffix}\?"):
+        Task.load(write({f"task/a.{suffix}": ""}) / "task")
