@@ -54,7 +54,7 @@ class Task:
                 path /= _COMPILED_IN_FOLDER
             if path.is_file() and storage.is_stored(path):
                 return replace(storage.load(Task, path, _KIND, _VERSION), _path=path)
-        task = cached(Task, _cache_kind(path), _VERSION, path, lambda: _compile(path))
+        task = cached(Task, _KIND, _VERSION, path, lambda: _compile(path))
         for caution in task.cautions:
             warnings.warn(f"{path}{caution}", AtrosWarning, stacklevel=2)
         return replace(task, _path=path)
@@ -168,8 +168,3 @@ def _from_written(written: "WrittenTask") -> Task:
         spotting=written.spotting,
         cautions=tuple(written.cautions),
     )
-
-
-def _cache_kind(path: Path) -> str:
-    """The cache watches the files of a folder, but a new subfolder can be a new intent."""
-    return " ".join([_KIND, *sorted(ascii(place.name) for place in path.glob("[!.]*") if place.is_dir())])

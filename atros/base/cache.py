@@ -121,7 +121,9 @@ def _files(path: Path) -> list[Path]:
 
 
 def _content(path: Path) -> list[tuple[str, str]]:
-    return [(str(file.relative_to(path)), _fingerprint(file)) for file in _files(path)]
+    """Subfolders count by name, so that a new one is noticed. A reader that enters one lists it among its reads."""
+    subfolders = [(place.name, "") for place in sorted(path.glob("[!.]*")) if place.is_dir()] if path.is_dir() else []
+    return [(str(file.relative_to(path)), _fingerprint(file)) for file in _files(path)] + subfolders
 
 
 def _fingerprint(file: Path) -> str:

@@ -139,3 +139,14 @@ def test_two_processes_fill_it_at_once(compiler, write, folder):
     compiler(source, meanwhile=both_missed.wait)
     other.join()
     assert (other.exitcode, compiler(source).text, compiler.runs, len(list(folder.iterdir()))) == (0, "one", 1, 1)
+
+
+def test_a_new_subfolder_is_noticed(tmp_path):
+    def make():
+        return Compiled(" ".join(sorted(place.name for place in source.iterdir())), np.int32([0])), []
+
+    source, texts = tmp_path / "source", []
+    for name in "a", "b", ".hidden":
+        (source / name).mkdir(parents=True)
+        texts.append(cache.cached(Compiled, "text", 1, source, make).text)
+    assert texts == ["a", "a b", "a b"]
