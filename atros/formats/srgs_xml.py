@@ -35,6 +35,7 @@ def read_xml(path: Path, text: str) -> Document:
     header = {_HEADER[name]: setting for name, setting in grammar.attributes.items() if name in _HEADER}
     document = Document(path, "application/srgs+xml", header)
     with blame(path, grammar.line):
+        require(grammar.name != " grammar", f'no namespace is declared; add xmlns="{_SRGS}" to <grammar>')
         require(grammar.name == "grammar", f'this is not an SRGS grammar; begin it with <grammar xmlns="{_SRGS}"')
         require(grammar.attributes.get("version") == "1.0", 'the version is not 1.0; give <grammar> version="1.0"')
         for element in grammar.children():

@@ -168,3 +168,16 @@ def test_refusals(read, text, message):
 def test_a_real_grammar_means_the_same_in_both_notations(shared, name):
     result = atros.Task.load(shared / "formats/srgs/sisr" / name).parse("I want a large pizza with ham")
     assert result.slots == {"order.size": "big", "order.topping": "ham"}
+
+
+@pytest.mark.parametrize(
+    ("whole", "part"),
+    [
+        (xml("x"), 'xmlns="http://www.w3.org/2001/06/grammar"'),
+        (xml("x").replace("es-MX", "en-US"), 'xml:lang="en-US"'),
+        (abnf("$a = x;"), "language en-US;"),
+    ],
+)
+def test_a_missing_declaration_is_shown_as_it_must_be_written(read, whole, part):
+    with pytest.raises(atros.AtrosError, match=f"is declared; add '?{part}"):
+        read(whole.replace(part, ""))
