@@ -11,6 +11,7 @@ from atros.cli import program
 from atros.formats.manifest import Utterance, read_manifest
 from atros.language.tokens import unknown_words
 from atros.training.tagger import learn_tagger
+from atros.training.tagger.contexts import _in_order
 
 GEOGRAPHY = Path(__file__).parents[2] / "tasks" / "geography"
 QUERIES = {
@@ -76,3 +77,8 @@ def test_real_sentences(shared):
     sentences = read_manifest(shared / "data" / "snips" / "train.jsonl")
     task = Task(learn_tagger(sentences[:1000]))
     assert sum(task.parse(each.text).intent == each.intent for each in sentences[-200:]) >= 184
+
+
+def test_grams_are_ordered_by_length_and_then_by_their_words():
+    ordered = [("a",), ("b",), ("a", "a"), ("a", "b"), ("b", "a"), ("a", "a", "a")]
+    assert list(_in_order(reversed(ordered))) == ordered

@@ -1,8 +1,8 @@
 """The n-gram over words that the tagger is built on. Its states and arcs are also the tagger's features."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -81,11 +81,11 @@ def _estimate(counts: Counter[_Gram], order: int) -> NGram:
     """Absolute discounting, interpolated. A rare n-gram gives all its count to the lower order, and gets no arc."""
     totals, kept = Counter[_Gram](), dict[_Gram, float]()
     spent: dict[_Gram, float] = {}
-    for gram, count in sorted(counts.items(), key=lambda item: (len(item[0]), item[0])):
+    for gram, count in counts.items():
         totals[gram[:-1]] += count
-        if len(gram) == 1 or count >= _LEAST_COUNT:
-            kept[gram] = count - _DISCOUNT * (len(gram) > 1)
-            spent[gram[:-1]] = spent.get(gram[:-1], 0) + kept[gram]
+    for gram in _in_order(gram for gram, count in counts.items() if len(gram) == 1 or count >= _LEAST_COUNT):
+        kept[gram] = counts[gram] - _DISCOUNT * (len(gram) > 1)
+        spent[gram[:-1]] = spent.get(gram[:-1], 0) + kept[gram]
     left = {context: 1 - count / totals[context] for context, count in spent.items()}
     chance: dict[_Gram, float] = {}
     for gram, share in kept.items():
@@ -99,3 +99,12 @@ def _estimate(counts: Counter[_Gram], order: int) -> NGram:
             weights = np.array([[logs[gram], math.log(left.get(gram, 1))] for gram in grams], np.float32)
             orders.append(Grams(words, *weights.T))
     return NGram(tuple(numbers), tuple(orders))
+
+
+def _in_order(grams: Iterable[_Gram]) -> Iterator[_Gram]:
+    """Shortest first. They are sorted one first word at a time, since a sort is deaf to Ctrl-C."""
+    groups = defaultdict[tuple[int, str], list[_Gram]](list)
+    for gram in grams:
+        groups[len(gram), gram[0]].append(gram)
+    for key in sorted(groups):
+        yield from sorted(groups[key])
