@@ -1,12 +1,14 @@
 """`--format`: results by recording, in the formats of other tools."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import click
 
+from atros.base.storage import replacing
 from atros.cli import console
 from atros.cli.batch import by_input
 from atros.cli.folder import Folder, Names
@@ -59,16 +61,19 @@ class Exporter:
             names = Names()
             recordings = sorted((names.new(ctm_name(name)), its_results) for name, its_results in recordings)
         for name, its_results in recordings:
-            self._write(name, its_results)
+            self._write(name, its_results, replacing)
 
     def follow(self, results: Results) -> None:
-        """Live audio is one recording, written as it is heard."""
-        self._write(PIPED.id, (result for _, result in _with_warnings(results)))
+        """Live audio is one recording, written in place as it is heard, since Ctrl-C is its usual end."""
+        self._write(PIPED.id, (result for _, result in _with_warnings(results)), nullcontext)
 
-    def _write(self, name: str, results: Iterable[Result]) -> None:
+    def _write(
+        self, name: str, results: Iterable[Result], place: Callable[[Path], AbstractContextManager[Path]]
+    ) -> None:
         lines = self._format.lines(name, results)
         if self._folder:
-            with self._folder.new_file(name, self._format.suffix).open("w", buffering=1, encoding="utf-8") as file:
+            path = self._folder.new_file(name, self._format.suffix)
+            with place(path) as draft, draft.open("w", buffering=1, encoding="utf-8") as file:
                 file.writelines(f"{line}\n" for line in lines)
         else:
             for line in lines:

@@ -11,6 +11,7 @@ import pytest
 import soundfile
 
 import atros
+from atros.cli import export
 
 TURN, FORWARD = "synthetic-turn.flac", "synthetic-forward.flac"
 
@@ -112,3 +113,17 @@ def test_alignments_become_textgrids_and_ctm(run):
 )
 def test_wrong_usage_names_its_cure(run, line, cure):
     assert cure in run(line, 2).stderr
+
+
+def test_a_full_disk_keeps_finished_files_and_the_old_one(run, monkeypatch):
+    def lines(name, _):
+        yield "new"
+        if name == "synthetic-forward":
+            raise OSError("No space left on device")
+
+    monkeypatch.setitem(export._FORMATS, "srt", export._Format(".srt", lines))
+    Path("out").mkdir()
+    Path("out/synthetic-forward.srt").write_text("old\n")
+    outcome = run(f"decode robot.gram {TURN} {FORWARD} --format srt -o out", 1)
+    assert "synthetic-forward.srt: no space left" in outcome.stderr
+    assert [Path("out", name).read_text() for name in files("out")] == ["old\n", "new\n"]
