@@ -32,6 +32,7 @@ def make_app(service: Service) -> Starlette:
         *(_file(f"/page/{path.name}", path) for path in _PAGE.iterdir() if path.suffix in _MEDIA_TYPES),
         Route("/health", partial(_health, service)),
         Route("/v1/models", partial(openai.models, service)),
+        Route("/v1/models/{name}", partial(openai.model, service)),
         Route("/v1/audio/transcriptions", partial(openai.audio, service, translate=False), methods=["POST"]),
         Route("/v1/audio/translations", partial(openai.audio, service, translate=True), methods=["POST"]),
         WebSocketRoute("/{name:path}", partial(vosk.converse, service)),

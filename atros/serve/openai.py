@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from starlette.datastructures import FormData, UploadFile
+from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 
@@ -24,9 +25,14 @@ _THEIR_MODELS = "whisper", "gpt-"  # many clients cannot be given another name
 
 
 async def models(service: Service, _: Request) -> Response:
-    constant = {"object": "model", "created": 0, "owned_by": "atros"}
-    data = [constant | {"id": offer.name, "source": offer.source} for offer in service.offers]
-    return JSONResponse({"object": "list", "data": data})
+    return JSONResponse({"object": "list", "data": [_as_model(offer) for offer in service.offers]})
+
+
+async def model(service: Service, request: Request) -> Response:
+    try:
+        return JSONResponse(_as_model(_named(service, request.path_params["name"])))
+    except AtrosError as error:
+        raise HTTPException(404, error.cause) from error
 
 
 async def audio(service: Service, request: Request, *, translate: bool) -> Response:
@@ -45,6 +51,10 @@ async def audio(service: Service, request: Request, *, translate: bool) -> Respo
     return _as_events(text, result, offer) if _field(form, "stream") == "true" else _reply(shape, text, result, offer)
 
 
+def _as_model(offer: Offer) -> dict[str, Any]:
+    return {"object": "model", "created": 0, "owned_by": "atros", "id": offer.name, "source": offer.source}
+
+
 def _field(form: FormData, name: str) -> str:
     return value if isinstance(value := form.get(name), str) else ""
 
@@ -52,7 +62,10 @@ def _field(form: FormData, name: str) -> str:
 async def _chosen(service: Service, form: FormData) -> Offer:
     if "task" in form:
         return await service.workshop.written(_field(form, "task"))
-    name = _field(form, "model")
+    return _named(service, _field(form, "model"))
+
+
+def _named(service: Service, name: str) -> Offer:
     is_theirs = name.startswith(_THEIR_MODELS) and all(name != offer.name for offer in service.offers)
     return service.offer(None if is_theirs else name)
 

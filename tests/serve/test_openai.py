@@ -105,3 +105,9 @@ def test_what_ffmpeg_unpacks_stays_within_the_limit_on_length(transcribe, flac):
     assert transcribe(matroska(flac["timer"].read_bytes())).slots == {"minutes": 10}
     with pytest.raises(openai.APIStatusError, match="lasts over"):
         transcribe(matroska(silence(400)))
+
+
+def test_one_model_is_retrieved(client):
+    assert [client.models.retrieve(name) for name in ("whisper-1", "hotel")] == list(client.models.list())
+    with pytest.raises(openai.NotFoundError, match="hotel"):
+        client.models.retrieve("inn")
