@@ -68,3 +68,16 @@ def test_paths_posteriors_and_pruning_agree_with_listing_every_path():
         assert [sum(place.values()) for place in places] == pytest.approx([1] * len(places), abs=0.01)
         length = sum(share * len(words(lattice, path)) for path, share in zip(paths, shares, strict=True))
         assert sum(p for place in places for word, p in place.items() if word) == pytest.approx(length, abs=0.01)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_traced_phones_fill_each_link_and_those_of_the_best_path_are_the_searchs_own(seed):
+    case = Case(seed, 1500 if seed < 4 else None)  # long enough for steps to be swept
+    path = (search := case.search(lattice_beam=6.0, trace_phones=True)).decode(case.scores)
+    if not (path.complete and (trellis := Trellis.of(search))):
+        return
+    lattice, phones = trellis.graph, np.sort(search.lattice()[1], order=["link", "first"])
+    lengths = np.bincount(phones["link"], phones["last"] - phones["first"], len(lattice.source))
+    np.testing.assert_array_equal(lengths, lattice.times[lattice.target] - lattice.times[lattice.source])
+    best = phones[np.isin(phones["link"], next(lattice.paths()))]
+    assert best[["hmm", "last"]].tolist() == [(step.hmm, step.frame) for step in path.steps if step.phone >= 0]
