@@ -13,7 +13,7 @@ from atros.acoustic.neural import NeuralStream
 from atros.acoustic.quiet import DozingStream, QuietTime
 from atros.acoustic.scorer import gaussian_scorer, matrix_scorer
 from atros.audio import Audio, read_blocks
-from atros.audio.level import levelled
+from atros.audio.level import levelled, levelled_blocks
 from atros.audio.meter import Meter, Unheard
 from atros.base.bundled import locate
 from atros.base.errors import AtrosWarning, StrPath, blame, require
@@ -75,7 +75,9 @@ class Engine:
         self._idle: list[Search] = []
 
     def with_task(self, task: Task) -> "Engine":
-        return Engine(task, self.model, self._changes)
+        other = Engine(task, self.model, self._changes, rescore=None if task.spotting else self._rescore)
+        other.unadapted = self.unadapted
+        return other
 
     def with_profile(self, profile: Profile | StrPath | None) -> "Engine":
         """In place of any that it has."""
@@ -93,7 +95,8 @@ class Engine:
         for block in blocks:
             held.append(block)
             if (room := room - len(block)) < 0:
-                return self._decode_as_it_comes(np.concatenate(held), blocks)
+                blocks = levelled_blocks(chain([np.concatenate(held)], blocks))
+                return self._decode_as_it_comes(next(blocks), blocks)
         return self.decode_samples(np.concatenate(held))
 
     def decode_samples(self, samples: Floats, start: Seconds = 0.0) -> Result:

@@ -4,31 +4,47 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from atros.adapting import decode_twice
+from atros.audio.level import levelled_blocks
 from atros.audio.spool import Spool
 from atros.base.native import Floats
 from atros.engine import Engine
 from atros.features.cutting import pieces
 from atros.features.voices import Clusters
 from atros.reader import NO_SPEECH
-from atros.result import Result
+from atros.result import Result, Seconds
+
+_SHORT: Seconds = 4
+_LONGEST: Seconds = 20
 
 
 def decode_long(engine: Engine, blocks: Iterable[Floats]) -> list[Result]:
     """In order of time. Pieces without speech are left out, unless that leaves nothing."""
-    rate, clusters, starts, telephones = engine.model.front_end.sample_rate, Clusters(), [], []
+    rate, clusters, spans, telephones = engine.model.front_end.sample_rate, Clusters(), [], []
     heard: list[Result] = []
+    is_dictation = engine.task._open_ended and not engine.task.transducer.output.size  # commands must stay apart
     with Spool() as spool:
-        for index, piece in enumerate(piece for piece in pieces(blocks, rate) if piece.voice.frames):
+        for index, piece in enumerate(piece for piece in pieces(levelled_blocks(blocks), rate) if piece.voice.frames):
             spool.append(piece.samples)
             clusters.add(index, piece.voice, piece.telephone)
-            starts.append(piece.first / rate)
+            spans.append(range(piece.first, piece.first + len(piece.samples)))
             telephones.append(piece.telephone)
         speakers = 0
         for members in clusters.members():
-            results = decode_twice(engine, spool.only(members), [starts[index] for index in members])
+            runs = _runs(members, spans, rate) if is_dictation else [range(index, index + 1) for index in members]
+            results = decode_twice(engine, spool.only(runs), [spans[run.start].start / rate for run in runs])
             labels = {"speaker": f"speaker-{speakers + 1}", "telephone": telephones[members[0]], "lattice": None}
             spoken = [replace(result, **labels) for result in results if result.reason != NO_SPEECH]  # type: ignore[arg-type]
             speakers += bool(spoken)
             heard += spoken
     nothing = Result(text="", accepted=False, confidence=0, reason=NO_SPEECH)
     return sorted(heard, key=lambda result: result.start) or [nothing]
+
+
+def _runs(members: list[int], spans: list[range], rate: int) -> list[range]:
+    """A short piece has a poor mean and little context, so it is joined to one of the same voice that it touches."""
+    runs = [range(members[0], members[0] + 1)]
+    for index in members[1:]:
+        before, piece = range(spans[runs[-1].start].start, spans[runs[-1][-1]].stop), spans[index]
+        is_short = min(len(before), len(piece)) < _SHORT * rate and len(before) + len(piece) <= _LONGEST * rate
+        runs.append(range(runs.pop().start if is_short and before.stop == piece.start else index, index + 1))
+    return runs

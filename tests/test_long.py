@@ -49,6 +49,15 @@ def test_a_long_silence_is_no_part_of_a_piece(wait):
     assert result.duration < len(timer) / 16000 + 1
 
 
+@pytest.mark.parametrize(("gain", "offset"), [(1e-4, 0), (0.3, 0.5)])
+def test_a_long_file_may_be_faint_or_off_centre(gain, offset, monkeypatch):
+    monkeypatch.setattr("atros.engine._SECONDS_AT_ONCE", 4)
+    timer, recognizer = read_audio("tasks/home/synthetic-timer.flac", 16000), atros.Recognizer("tasks/home")
+    samples = np.pad(timer, 32000) / 32768 * gain + offset
+    results = [recognizer.decode(samples, sample_rate=16000), *recognizer.decode_long(samples, sample_rate=16000)]
+    assert [(result.accepted, result.slots) for result in results] == [(True, {"minutes": 10})] * 2
+
+
 def test_the_pieces_of_a_recording_make_one_subtitle_file(tmp_path):
     lamp = np.pad(read_audio("tasks/home/synthetic-lamp.flac", 16000), 16000)
     soundfile.write(path := tmp_path / "talk.wav", np.tile(lamp, 3) / 32768, 16000)

@@ -1,5 +1,7 @@
 """Two faults of level that the front end cannot hear through: a large offset, and sound below its floors."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 
 from atros.base.native import Floats
@@ -33,5 +35,12 @@ class Level:
 
 def levelled(samples: Floats) -> Floats:
     """A whole recording, corrected."""
-    (level := Level()).learn(samples)
-    return level.corrected(samples)
+    return next(levelled_blocks([samples]))
+
+
+def levelled_blocks(blocks: Iterable[Floats]) -> Iterator[Floats]:
+    """Each block is corrected by what has been heard up to its end."""
+    level = Level()
+    for block in blocks:
+        level.learn(block)
+        yield level.corrected(block)

@@ -38,5 +38,7 @@ class Spool(Sequence[Floats]):
             self._places.append((self._file.seek(0, SEEK_END), samples.nbytes))
             self._file.write(samples.tobytes())
 
-    def only(self, indices: Sequence[int]) -> Self:
-        return replace(self, _places=[self._places[index] for index in indices])
+    def only(self, runs: Sequence[range]) -> Self:
+        """Each run of recordings as one."""
+        places = [(self._places[run.start][0], sum(self._places[index][1] for index in run)) for run in runs]
+        return replace(self, _places=places)

@@ -1,6 +1,7 @@
 """Tells voices apart, with one full-covariance Gaussian for each and the Bayesian information criterion."""
 
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import combinations
 from typing import NamedTuple, Self
 
@@ -11,6 +12,7 @@ from atros.base.native import Floats
 _PENALTY = 2.0  # times the criterion's own, since frames are not independent and sentences differ
 _FEWEST_FRAMES = 300  # of a voice that can stand alone
 _MOST_FRAMES = 3000  # that either side counts for: with more, every difference would seem to matter
+_ROUNDS = 3
 _MOST_VOICES = 60  # past which a piece joins the nearest however far it is, so that time stays linear
 
 
@@ -34,14 +36,22 @@ class Voice(NamedTuple):
         parameters = size + size * (size + 1) / 2
         return both._cost() - one._cost() - two._cost() - _PENALTY * parameters / 2 * float(np.log(both.frames + 2))
 
+    def misfit(self, piece: "Voice") -> float:
+        """How unlikely the piece's frames are in this voice."""
+        mean, covariance = self._gaussian()
+        scatter = piece.products - 2 * np.outer(mean, piece.sums) + piece.frames * np.outer(mean, mean)
+        return float(piece.frames * np.linalg.slogdet(covariance)[1] + np.linalg.solve(covariance, scatter).trace())
+
     def _capped(self) -> "Voice":
         share = min(_MOST_FRAMES / max(self.frames, 1), 1)
         return Voice(share * self.frames, share * self.sums, share * self.products)
 
     def _cost(self) -> float:
+        return self.frames / 2 * float(np.linalg.slogdet(self._gaussian()[1])[1])
+
+    def _gaussian(self) -> tuple[np.ndarray, np.ndarray]:
         mean = self.sums / max(self.frames, 1)
-        covariance = self.products / max(self.frames, 1) - np.outer(mean, mean) + 0.1 * np.eye(len(mean))
-        return self.frames / 2 * float(np.linalg.slogdet(covariance)[1])
+        return mean, self.products / max(self.frames, 1) - np.outer(mean, mean) + 0.1 * np.eye(len(mean))
 
 
 @dataclass
@@ -59,19 +69,39 @@ class Clusters:
     """Each piece joins the nearest voice if that is near enough. In the end, so do the voices themselves."""
 
     _all: list[_Cluster] = field(default_factory=list)
+    _pieces: list[_Cluster] = field(default_factory=list)
 
     def add(self, index: int, voice: Voice, telephone: bool) -> None:
+        self._pieces.append(_Cluster(voice, telephone, [index]))
         self._all.append(new := _Cluster(voice, telephone, [index]))
         self._join_nearest([(old, new) for old in self._all[:-1]], np.inf if len(self._all) > _MOST_VOICES else 0)
 
     def members(self) -> list[list[int]]:
         """In the order in which they first speak."""
+        for _ in range(_ROUNDS):
+            self._settle()
+            self._reassign()
+        self._settle()
+        return sorted(sorted(cluster.members) for cluster in self._all)
+
+    def _settle(self) -> None:
         while self._join_nearest(list(combinations(self._all, 2)), 0):
             pass
         for small in [cluster for cluster in self._all if cluster.voice.frames < _FEWEST_FRAMES]:
             others = [other for other in self._all if other.voice.frames >= _FEWEST_FRAMES]
             self._join_nearest([(other, small) for other in others], np.inf)
-        return sorted(sorted(cluster.members) for cluster in self._all)
+
+    def _reassign(self) -> None:
+        """The first pieces had to choose among voices that were hardly known."""
+        chosen: list[list[_Cluster]] = [[] for _ in self._all]
+        for piece in self._pieces:
+            misfits = [c.voice.misfit(piece.voice) if c.telephone == piece.telephone else np.inf for c in self._all]
+            chosen[int(np.argmin(misfits))].append(piece)
+        self._all = [
+            _Cluster(reduce(Voice.joined, (p.voice for p in own)), own[0].telephone, [p.members[0] for p in own])
+            for own in chosen
+            if own
+        ]
 
     def _join_nearest(self, pairs: list[tuple[_Cluster, _Cluster]], limit: float) -> bool:
         distances = [one.distance(other) for one, other in pairs]

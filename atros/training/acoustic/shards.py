@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from atros.audio import read_audio
+from atros.audio.level import levelled
 from atros.base import storage
 from atros.base.errors import AtrosError, require
 from atros.base.native import Floats, Ints
@@ -87,7 +88,7 @@ def cepstra_of(utterance: Utterance, front_end: FrontEnd) -> Floats:
     seconds = len(samples) / front_end.sample_rate
     require(seconds <= _LONGEST_SECONDS, f"it lasts {seconds:.0f} s; cut it into pieces of at most {_LONGEST_SECONDS}")
     require(seconds >= 0.1, "it lasts under a tenth of a second; record it again")
-    return front_end.raw_cepstra(samples)
+    return front_end.raw_cepstra(levelled(samples))
 
 
 def _length(utterance: Utterance) -> int:

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from atros.acoustic.alignment import END, PHONE, POSITION
 from atros.acoustic.hmms import Hmms
 from atros.audio import read_audio
+from atros.audio.level import levelled
 from atros.base import storage
 from atros.base.native import Ints
 from atros.formats.manifest import Utterance
@@ -73,9 +74,8 @@ class Lessons:
 
 
 def write_lessons(path: Path, utterances: Sequence[Utterance], outputs: Sequence[NDArray[np.int16]]) -> None:
-    recordings = [
-        read_audio(u.audio, RATE, span=u.span).clip(-32767, 32767).astype(np.int16) for u in utterances if u.audio
-    ]
+    heard = (levelled(read_audio(u.audio, RATE, span=u.span)) for u in utterances if u.audio)
+    recordings = [samples.clip(-32767, 32767).astype(np.int16) for samples in heard]
     first_sample, first_output = (np.cumsum([0, *map(len, part)], dtype=np.int32) for part in (recordings, outputs))
     storage.save(
         Lessons(first_sample, np.concatenate(recordings), first_output, np.concatenate(outputs)), path, "lessons", 1
