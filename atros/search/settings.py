@@ -1,7 +1,6 @@
 """Everything about the search that can be tuned."""
 
 import difflib
-import math
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
@@ -45,7 +44,7 @@ class Settings:
                 if name.endswith(("beam", "db")) and name != "lattice_beam":
                     require(value > 0, f"{name} is {value}; use a number above 0, or inf for no pruning")
                 else:
-                    require(math.isfinite(value), f"{name} is {value}; use a finite number")
+                    require(abs(value) <= 1e9, f"{name} is {value}; use a finite number, of at most 1e9")
                     require(value >= 0 or name.endswith("penalty"), f"{name} is {value}; use a number from 0")
         require(self.sensitivity <= 1, f"sensitivity is {self.sensitivity}; use a number from 0 to 1")
         require(self.nbest <= 1000, f"nbest is {self.nbest}; use at most 1000")
