@@ -8,7 +8,6 @@ from typing import Any, NamedTuple, Self, TypeAlias
 
 import click
 
-from atros.base.storage import replacing
 from atros.cli import console
 from atros.cli.batch import by_input
 from atros.cli.folder import Folder, Names
@@ -56,6 +55,8 @@ class Exporter:
             raise click.UsageError(f"there are {len(recordings)} recordings, and each needs a file; give -o FOLDER")
 
     def write(self, results: Results) -> None:
+        from atros.base.storage import replacing
+
         recordings: Iterable[tuple[str, list[Result]]] = _by_recording(_with_warnings(results))
         if self._joins_recordings:
             names = Names()
