@@ -15,13 +15,14 @@ from atros.language.transducer import ANY_PHONE, NONE, Transducer
 from atros.language.walker import Edge, Walk, Walker
 from atros.lexicon.english import unaccented
 from atros.lexicon.lexicon import spelling
+from atros.lexicon.number_words import Reading
 from atros.lexicon.spoken import readings
 from atros.result import WILDCARD, Result, Word, assemble
 
 # A task that accepts anything has far too many paths to follow them all.
 _OPEN_ENDED_BEAM, _TRANSLATOR_BEAM = 25.0, 9.0
 # Costs that only order the readings of a token: as written, as said, and last as something to pass over.
-_SAID, _WILD, _IGNORED = -0.01, -3.0, -4.0
+_SAID, _SPELT, _WILD, _IGNORED = -0.01, -0.1, -3.0, -4.0
 _SUGGESTIONS, _REMEMBERED = 12, 10_000
 _OUT_OF_CONTEXT = 0.5  # the confidence in a word that a translator never saw in such a place
 
@@ -41,6 +42,7 @@ class Parser:
             self._labels.setdefault(spelling(word), []).append(labels)
         for word in [word for word in self._labels if not word.isascii()]:  # people often type without accents
             self._labels.setdefault(unaccented(word), self._labels[word])
+        self._in_figures = {} if open_ended else _in_figures(transducer, language)
 
     def parse(self, text: str) -> Result:
         tokens = text.split()
@@ -91,7 +93,8 @@ class Parser:
                         if word and word[0] == "<" and word != spelling(token):
                             typed[edges[-1]] = token.strip('.,;:!?¿¡"') or token
             bounds.append(end)
-        return sorted([*edges, *self._skips(tokens, bounds)], key=lambda edge: edge.source), typed, bounds
+        edges += [*self._skips(tokens, bounds), *self._spelt_out(tokens, bounds)]
+        return sorted(edges, key=lambda edge: edge.source), typed, bounds
 
     def _ways_to_read(self, token: str) -> Iterator[tuple[tuple[str, ...], float]]:
         written = spelling(token)
@@ -117,6 +120,16 @@ class Parser:
                 if phrase and plain[first : first + len(phrase)] == phrase:
                     yield Edge(bounds[first], bounds[first + len(phrase)], range(0), _IGNORED * len(phrase))
 
+    def _spelt_out(self, tokens: list[str], bounds: list[int]) -> Iterator[Edge]:
+        """Runs of tokens that say one of the task's words, as "twenty one" says 21."""
+        begun: list[tuple[int, Reading]] = []
+        for place, token in enumerate(tokens if self._in_figures else ()):
+            ways = readings(token, self._language)
+            longer = ((first, said + way) for first, said in [*begun, (place, ())] for way in ways)
+            begun = [run for run in dict.fromkeys(longer) if run[1] in self._in_figures]
+            for first, said in begun:
+                yield from (Edge(bounds[first], bounds[place + 1], labels, _SPELT) for labels in self._in_figures[said])
+
     def _explain(self, tokens: list[str], edges: list[Edge], bounds: list[int], walk: Walk) -> str:
         """How far the sentence got, and what could have come next: found by offering every word at that point."""
         done = max(index for index, node in enumerate(bounds) if walk.reached[node])
@@ -139,6 +152,18 @@ class Parser:
 @lru_cache(_REMEMBERED)
 def _word(word: str, confidence: float) -> Word:
     return Word(word=word, confidence=confidence)
+
+
+def _in_figures(transducer: Transducer, language: str) -> dict[Reading, list[range]]:
+    """The labels of words with figures or symbols, by how they are said. The beginning of a reading is a key too."""
+    found: dict[Reading, list[range]] = {}
+    for word, labels in transducer.word_labels.items():
+        if not (word.replace("'", "").isalpha() or word.startswith("<")):
+            for said in readings(word, language):
+                for length in range(1, len(said)):
+                    found.setdefault(said[:length], [])
+                found.setdefault(said, []).append(labels)
+    return found
 
 
 def _guesses(transducer: Transducer) -> NDArray[np.bool_]:
