@@ -40,7 +40,12 @@ def compile_grammar(root: Expression, rules: Rules = _NO_RULES, callees: Rules =
     for name, *others in components({name: other.calls for name, other in surveys.items()}):
         require(not others and name not in surveys[name].calls, f"{name} calls itself; make it a rule or use a repeat")
     called = {name: _Layout(rules, surveys[name], callees).of(body) for name, body in callees.items()}
-    return _Layout(rules, survey, callees).of(root).to_transducer(called)
+    automaton = _Layout(rules, survey, callees).of(root)
+    try:
+        return automaton.to_transducer(called)
+    except AtrosError:
+        survey.check_ways_out()
+        raise
 
 
 class _Layout:

@@ -37,6 +37,7 @@ class Survey:
         self._outlines: dict[str, _Outline] = {}
         self._sizes: dict[str, int] = {}
         self._own_sizes: dict[str, int] = {}
+        self._loops: list[tuple[set[str], list[Reference]]] = []  # rules that use each other, and those uses
         self.left_recursive: set[str] = set()
         top = _outline(root)
         postorder(self._names(top), self._visit, set())
@@ -47,6 +48,14 @@ class Survey:
         endings = postorder(_endings(top), lambda name: _endings(self._outlines[name]), set())
         self.size = self._own_size(top) + sum(self._own_sizes[name] for name in endings)
         self.calls = top.calls.union(*(outline.calls for outline in self._outlines.values()))
+
+    def check_ways_out(self) -> None:
+        """For a grammar that accepts nothing. In any other, a rule that never ends is only a dead branch."""
+        for members, uses in self._loops:
+            written = next((use for use in uses if use.line), None)
+            if written and not any(_can_avoid(self._rules[name], members) for name in members):
+                cause = f"<{written.name}> always comes back to itself, so no sentence is accepted"
+                raise AtrosError(f"{cause}; give it an alternative that ends", written.path, written.line)
 
     def _visit(self, name: str) -> list[str]:
         self._outlines[name] = _outline(self._rules[name])
@@ -62,6 +71,8 @@ class Survey:
         """Rules that use each other are loops only if all those uses come last, or all come first."""
         members = set(group)
         uses = [use for name in group for use in self._outlines[name].uses if use.reference.name in members]
+        if uses:
+            self._loops.append((members, [use.reference for use in uses]))
         if all(use.last for use in uses):
             return
         if not all(use.first for use in uses):
@@ -85,6 +96,17 @@ class Survey:
         size = sum(self._own_sizes[name] for name in group) + max(endings, default=0)
         require(size <= MAX_SIZE, TOO_LARGE)
         return size
+
+
+def _can_avoid(expression: Expression, names: set[str]) -> bool:
+    match expression:
+        case Sequence(items) | Permutation(items):
+            return all(_can_avoid(item, names) for item in items)
+        case Choice():
+            return any(_can_avoid(item, names) for item, _ in expression.alternatives())
+        case Repeat(item, least):
+            return not least or _can_avoid(item, names)
+    return not (isinstance(expression, Reference) and expression.name in names)
 
 
 def _endings(outline: _Outline) -> list[str]:
