@@ -9,6 +9,7 @@ from atros.formats.jsgf_tokens import MAX_FILES, TOO_MANY_FILES, read_declared_t
 from atros.formats.srgs_abnf import read_abnf
 from atros.formats.srgs_document import Document
 from atros.formats.srgs_meaning import with_meaning
+from atros.formats.srgs_slips import note_slips
 from atros.formats.srgs_xml import read_xml
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Reference
@@ -26,6 +27,7 @@ def read_srgs(path: StrPath, sources: list[Path]) -> tuple[Transducer, str, tupl
     with blame(path):
         require(entries, "no rule is the root, and none is public; declare as root the one that a sentence must match")
         transducer = compile_grammar(*with_meaning(main, entries))
+    note_slips(documents)
     cautions = tuple(
         f":{line}: {caution}" if document is main else f": in {document.path.name}, line {line}, {caution}"
         for document in documents

@@ -4,6 +4,7 @@ import json
 import re
 from decimal import Decimal
 from enum import Enum, auto
+from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 from atros.formats.wording import Literal, literal
@@ -14,9 +15,11 @@ OUT, LATEST = ("out",), ("rules", "latest()")
 
 _STRING = r""""(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'"""
 _NEVER_CLOSED = r"""["'](?s:.*)"""
-_TOKEN = re.compile(rf"{_STRING}|{_NEVER_CLOSED}|//.*|/\*(?s:.*?)(?:\*/|\Z)|\n|[\w$.]++(?:\(\)[\w.]*+)?|\+=|\S")
+_INDEX = r"""\[ *["'](\w+)["'] *\]"""
+_PATH = rf"[\w$.]++(?:(?:\(\)|{_INDEX})[\w.]*+)*+"
+_TOKEN = re.compile(rf"{_STRING}|{_NEVER_CLOSED}|//.*|/\*(?s:.*?)(?:\*/|\Z)|\n|{_PATH}|\+=|\S")
 _VARIABLE = re.compile(r"(out|(rules|meta)\.\w+(\(\))?)(\.\w+)*")
-_OLDER_NAMES = {r"^\$\$": "rules.latest()", r"^\$(?=\w)": "rules.", r"^\$": "out", r"\._value$": ""}
+_OTHER_NAMES = {_INDEX: r".\1", r"^\$\$": "rules.latest()", r"^\$(?=\w)": "rules.", r"^\$": "out", r"\._value$": ""}
 _EMPTY_OBJECTS = ("new Object()", "new Object", "{ }")
 _NAMES_OUT = re.compile(r"\bout\b ?[.=+\[]")
 _MAX_TOKENS = 200  # in one statement
@@ -39,21 +42,34 @@ class Assignment(NamedTuple):
 
 def read_script(text: str) -> tuple[Assignment, ...]:
     statements: list[list[str]] = [[]]
-    tokens = [token for token in _TOKEN.findall(text) if not token.startswith(("//", "/*"))]
+    tokens = [found[0] for found in _TOKEN.finditer(text) if not found[0].startswith(("//", "/*"))]
     for token, following in zip(tokens, [*tokens[1:], ""], strict=False):
         latest = statements[-1][-1] if statements[-1] else ""
-        if token == ";" or (token == "\n" and not {latest, following} & {"=", "+=", "+", "*", "?", ":"}):
+        goes_on = latest == "{" or following == "}" or {latest, following} & {"=", "+=", "+", "*", "?", ":", ","}
+        if token == ";" or (token == "\n" and not goes_on):
             statements.append([])
         elif token != "\n":
             statements[-1].append(token)
     if {"if", "for", "while", "switch", "function"}.intersection(tokens):  # no statement in it is sure to take effect
         return (Assignment((), Opaque.UNKNOWN),)
-    return tuple(_assignment(statement) for statement in statements if statement)
+    return tuple(_assignment(part) for statement in statements if statement for part in _by_property(statement))
 
 
 def is_script(text: str) -> bool:
     """For the tags of a grammar that does not declare their format."""
     return bool(_NAMES_OUT.search(text)) or any(assignment.variable for assignment in read_script(text))
+
+
+def _by_property(tokens: list[str]) -> list[list[str]]:
+    """`out = {a: 1}` is `out = {}; out.a = 1`, if it is flat and does not read what it replaces."""
+    inside = tokens[3:-1]
+    is_flat = tokens[1:3] == ["=", "{"] and tokens[-1] == "}" and not {"{", "[", "("}.intersection(inside)
+    if not is_flat or len(tokens) > _MAX_TOKENS or any(_variable(token)[:1] == OUT for token in inside):
+        return [tokens]
+    entries = [list(entry) for is_comma, entry in groupby(inside, ",".__eq__) if not is_comma]
+    if any(entry[1:2] != [":"] for entry in entries):
+        return [tokens]
+    return [[*tokens[:3], "}"], *([tokens[0] + "." + key.strip("\"'"), "=", *rest] for key, _, *rest in entries)]
 
 
 def _assignment(tokens: list[str]) -> Assignment:
@@ -72,8 +88,8 @@ def _assignment(tokens: list[str]) -> Assignment:
 
 
 def _variable(token: str) -> Variable:
-    for older, name in _OLDER_NAMES.items():
-        token = re.sub(older, name, token)
+    for other, name in _OTHER_NAMES.items():
+        token = re.sub(other, name, token)
     if not _VARIABLE.fullmatch(token) or (token.startswith("meta.") and not token.endswith(".text")):
         return ()
     return tuple(token.split("."))

@@ -61,6 +61,9 @@ def test_sentences(read, text, expected):
         ("$a = $n $n {out.last = rules.n; out.same = out.last};", "one two", None, {"last": 2, "same": 2}),
         ("$a = $b {out.x = rules.b}; $b = in $size {out = rules.size} now;", "in small now", None, {"x": "small"}),
         ("$a = x {!{out = {}; out.k = 1}!};", "x", None, {"k": 1}),
+        ("$a = $n {out['k'] = rules[\"n\"]};", "two", None, {"k": 2}),
+        ("$a = $n {!{out = {\n intent: 'go',\n 'k': rules.n, s: 'a, b'\n};}!};", "two", "go", {"k": 2, "s": "a, b"}),
+        ("$a = ({out.k = rules.n} $n)<2>;", "one two", None, {"k": 1}),
         ("$a = $b {out.cup = rules.b}; $b = $n {out.n = rules.n};", "two", None, {"cup.n": 2}),
         ("$a = $b {out.k = rules.b.n}; $b = $n {out.n = rules.n; out.m = 0};", "two", None, {"k": 2}),
         ('$a = $b {out.intent = rules.b}; $b = stop {out = "halt"};', "stop", "halt", {}),
@@ -95,6 +98,7 @@ def test_a_literal_is_the_value_of_its_rule(read):
         ("out = rules.size + rules.n", {"k": "small one"}),
         ("out = 'a' + rules.n", {"k": "small one"}),
         ("out.x = 1; out.y = rules.n / 2", {"k.x": 1}),
+        ("out += rules.size", {"k": "small one"}),
         ("if (rules.n) out.x = 1; out.y = 2", {}),
     ],
 )
@@ -140,6 +144,7 @@ def test_what_is_left_out_gets_a_caution(read):
         (abnf("$a = /1,5/ x | y;"), ":3: 1,5 is not a weight"),
         (abnf("$a = $colour; $color = x;"), ":3: there is no rule <colour>; did you mean <color>"),
         (abnf("$a = x | y $a z;"), ":3: <a.*> comes back inside itself"),
+        (abnf("$a = x $b; $b = y $b;"), ":3: <b> always comes back to itself"),
         (abnf("$a = $<builtin:digits>;"), ":3: builtin:digits is not a local file"),
         (abnf("$a = $<https://grammars.invalid/g>;"), ":3: .* is not a local file"),
         (abnf("$a = $<absent>;"), ":3: there is no file"),
@@ -181,3 +186,37 @@ def test_a_real_grammar_means_the_same_in_both_notations(shared, name):
 def test_a_missing_declaration_is_shown_as_it_must_be_written(read, whole, part):
     with pytest.raises(atros.AtrosError, match=f"is declared; add '?{part}"):
         read(whole.replace(part, ""))
+
+
+@pytest.mark.parametrize(
+    ("typed", "text"),
+    [
+        ("gate 15", "gate 15"),
+        ("Gate fifteen.", "gate 15"),
+        ("gate one hundred and one", "gate 101"),
+        ("gate twenty-one", "gate 21"),
+        ("gate twenty", None),
+        ("mac and cheese", "mac & cheese"),
+        ("pay 5 dollars", "pay $5"),
+    ],
+)
+def test_figures_and_symbols_may_be_typed_as_they_are_said(read, typed, text):
+    jsgf = 'public <a> = gate (15 | 21 | 101) | mac "&" cheese | pay "$5";'
+    for grammar in jsgf, abnf(jsgf.replace("public <a>", "$a")):
+        result = atros.Task(read(grammar).transducer).parse(typed)
+        assert (result.text if result.accepted else None) == text
+
+
+@pytest.mark.parametrize(
+    ("rules", "caution"),
+    [
+        ("$a = $size {out.k = rules.sise};", "rules.sise has no value.*did you mean 'size'"),
+        ("$a = $size {out.k = meta.sise.text};", "meta.sise.text has no value"),
+        ("$a = $size {out.k = 2 * rules.n};", "rules.n has no value"),
+        ("$a = {out.k = rules.size} $size;", "put the tag after"),
+        ("$a = $b {out.k = rules.b.nme}; $b = x {out.name = 1};", "no tag sets nme; did you mean 'name'"),
+    ],
+)
+def test_a_value_that_nothing_gives_gets_a_warning(write, rules, caution):
+    with pytest.warns(atros.AtrosWarning, match=f"g:3: .*{caution}"):
+        atros.Task.load(write({"g": abnf(rules + SIZE + NUMBER)}) / "g")
