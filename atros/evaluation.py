@@ -227,11 +227,13 @@ def _slots(trial: Trial) -> tuple[Slots, Slots] | None:
     utterance, result = trial
     if utterance.slots is not None:
         expected, found = Slots(), Slots()
-        for slot, label in utterance.slots.items():
-            expected.update((slot, _plain(value)) for value in (label if isinstance(label, list) else [label]))
         for slot, last in result.slots.items():
             values = [entity.value for entity in result.entities if entity.slot == slot]
             found.update((slot, _plain(value)) for value in (values if len(values) > 1 else [last]))
+        for slot, label in utterance.slots.items():
+            for value in label if isinstance(label, list) else [label]:
+                ways = [(slot, content) for content in _contents(value)]
+                expected[next(filter(found.__contains__, ways), ways[0])] += 1
         return expected, found
     if utterance.tags is not None:
         words = (utterance.text or "").split()
@@ -241,6 +243,16 @@ def _slots(trial: Trial) -> tuple[Slots, Slots] | None:
             Counter((entity.slot, _spoken(entity.text)) for entity in result.entities),
         )
     return None
+
+
+def _contents(label: object) -> list[str]:
+    """What it may stand for. A spreadsheet writes 20.5 as 20,5, and its 1,250 may have either kind of comma."""
+    contents = [text := _plain(label)]
+    if re.fullmatch(r"-?[0-9]+[.,][0-9]+", text):
+        contents.append(_plain(float(text.replace(",", "."))))
+    if re.fullmatch(r"-?[1-9][0-9]{0,2}(,[0-9]{3})+", text):
+        contents.append(text.replace(",", ""))
+    return contents
 
 
 def _plain(value: object) -> str:

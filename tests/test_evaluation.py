@@ -124,3 +124,12 @@ def test_the_oracle_takes_the_best_alternative_or_else_the_result():
 def test_the_equal_error_rate_is_where_both_errors_meet(right, wrong, rate):
     trials = [heard("twenty one", ("21", c)) for c in right] + [heard("", ("oh", c), ("*", 1)) for c in wrong]
     assert evaluate(trials, 0).get("confidence_eer") == pytest.approx(rate)
+
+
+@pytest.mark.parametrize(
+    ("label", "value", "score"),
+    [("20,5", 20.5, 1), ("-3,0", -3, 1), ("1,250", 1250, 1), ("1,250", 1.25, 1), ("1,2", "1,2", 1), ("20,5", 205, 0)],
+)
+def test_a_number_may_have_a_comma(label, value, score):
+    result = Result(text="a", accepted=True, complete=True, slots={"t": value})
+    assert evaluate([Trial(Utterance(id="a", slots={"t": label}), result)], 1)["frame_accuracy"] == score
