@@ -23,6 +23,8 @@ MAIN_FILE = "sentences.ini"
 _REMARK = re.compile(r"^\s*+[#;].*|\s[#;]\s.*")
 _SECTION = re.compile(r"\[([^\[\]|]+)\]")
 _RULE = re.compile(r"([^\s=()\[\]{}<>|]++)\s*+=(.*)")
+# A line of plain words but for a colon that ends one: more likely a title than a substitution.
+_TITLE = re.compile(r"[^:()\[\]{}<>|$]*?(?<!\S)([^\s:()\[\]{}<>|$]++):\s(?:[^:()\[\]{}<>|$]|:\s)++")
 _LANGUAGES = "ca cs de el en es fr hi it nl pl pt ru sv vi zh".split()  # noqa: SIM905 (Rhasspy's names for profiles)
 _BUILT_IN = {
     ("en", "rhasspy/days"): "Monday Tuesday Wednesday Thursday Friday Saturday Sunday",
@@ -60,7 +62,7 @@ def read_rhasspy(path: Path) -> WrittenTask:
         profile.sources,
         language=profile.language,
         pronunciations=custom_words,
-        cautions=sorted(cautions),
+        cautions=sorted([*cautions, *profile.titles.values()]),
     )
 
 
@@ -90,6 +92,7 @@ class _Profile:
         self._folder = folder
         self.sources: list[Path] = []
         self.programs: set[str] = set()
+        self.titles: dict[str, str] = {}  # a caution for the first in each slot file
         self.language = self._language()
 
     def more_sentences(self) -> list[Path]:
@@ -102,7 +105,9 @@ class _Profile:
     def slot(self, name: str) -> list[Line]:
         require(not re.search(r"^/|\.\.|\\", name), f"${name} is outside the folder slots; move the file there")
         if (path := self._place(f"slots/{name}")).is_file():
-            return [parse_line(text, "", path, number) for number, text in numbered_lines(path) if text[:2] != "# "]
+            lines = [(number, text) for number, text in numbered_lines(path) if text[:2] != "# "]
+            self._note_titles(name, lines)
+            return [parse_line(text, "", path, number) for number, text in lines]
         if words := _BUILT_IN.get((self.language or "en", name)):
             return [Line(Word(word)) for word in words.split()]
         if numbers := re.fullmatch(r"rhasspy/number,(-?\d+),(-?\d+(,\d+)?)", name):
@@ -113,6 +118,14 @@ class _Profile:
             )
         self.programs.add(name)
         return []
+
+    def _note_titles(self, name: str, lines: list[tuple[int, str]]) -> None:
+        if titles := [(number, title) for number, text in lines if (title := _TITLE.fullmatch(text.strip()))]:
+            (number, title), others = titles[0], f" (and {len(titles) - 1} more)" * (len(titles) > 1)
+            self.titles[name] = (
+                f": in slots/{name}, line {number}{others}, the colon drops '{title[1]}' from the value, as in Rhasspy;"
+                f" write ({title[0].replace(':', '')}):({title[0]}) to keep it, or ({title[1]}:) to drop it"
+            )
 
     def _language(self) -> str:
         if (path := self._place("profile.json")).is_file():

@@ -14,6 +14,8 @@ from atros.language.grammar import Choice, Sequence
 SUFFIXES = ("", ".txt", ".text", ".list", ".corpus")
 
 _LANGUAGE = re.compile(r"#\s*language:\s*(\S+)", re.IGNORECASE)
+# A bullet or an item's number. A dash before a key is YAML's, and stays to show that.
+_MARKER = re.compile(r"^(-(?!\s+\w+:(\s|$))|[*+\u2022\u25e6\u25aa\u00b7\u2013\u2014]|\(?\d{1,4}[.)])\s+")
 # Nearly any text could pass for sentences, so a broken grammar or a wrong file has to be told by its looks.
 _IN_ANY_LINE = {
     "a grammar, a template or a manifest": re.compile(r"[\[\]{}<>|=\\]|^#\S"),
@@ -33,7 +35,7 @@ def read_sentence_list(path: Path) -> WrittenTask:
     if lines and (stated := _LANGUAGE.fullmatch(lines[0][1])):
         language = language_code(stated[1])
         del lines[0]
-    lines = [(number, text) for number, text in lines if not text.startswith("# ") and text != "#"]
+    lines = [(number, _MARKER.sub("", text)) for number, text in lines if not text.startswith("# ") and text != "#"]
     _check_looks(lines, path)
     speech, sentences = Speech(language or "en", (), {}), []
     for number, text in lines:

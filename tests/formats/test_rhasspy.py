@@ -91,3 +91,17 @@ def test_rhasspys_own_profiles(shared):
     assert spanish.parse("enciende la lámpara de la sala").slots == {"state": "enciende", "name": "lámpara de la sala"}
     result = home.with_slots({"hass/entities,light": ["Lamp"]}).parse("set the lamp to alice blue")
     assert (result.intent, result.slots) == ("HassLightSet", {"name": "Lamp", "color": "alice blue"})
+
+
+def test_a_colon_in_a_title_gets_a_warning_whose_cure_works(write):
+    files = {"sentences.ini": "[Do]\nplay ($films){film}", "slots/films": "Up\nStar Wars: A New Hope\nbig: cat:cat"}
+    with pytest.warns(AtrosWarning, match="slots/films, line 2, the colon drops 'Wars'") as caught:
+        Task.load(write(files))
+    cure = re.search("write (.*) to keep", str(caught[0].message))[1]
+    task = Task.load(write({"slots/films": cure}))
+    assert (task.parse("play star wars a new hope").slots, task.cautions) == ({"film": "Star Wars: A New Hope"}, ())
+
+
+def test_a_rule_that_never_ends_is_named(load):
+    with pytest.raises(AtrosError, match=r"sentences.ini:2: <Do.x> always comes back to itself"):
+        load("x = a <x>\n<x>")

@@ -15,6 +15,12 @@ def test_each_line_is_a_sentence(load, say):
     assert Recognizer(task).decode(say("open the door")).text == "open the door"
 
 
+@pytest.mark.parametrize("marker", ["1. ", "12)\t", "(3) ", "- ", "* ", "\u2022\t"])
+def test_bullets_and_item_numbers_are_not_said(load, marker):
+    task = load(f"{marker}Open the door\n{marker}2 teas")
+    assert {result.text for result in task.sample(30, seed=0)} == {"open the door", "two teas"}
+
+
 def test_a_first_line_can_name_the_language(load):
     assert load("# language: es\nsalón 2").sample(1)[0].text == "salón dos"
 
@@ -26,6 +32,7 @@ def test_a_first_line_can_name_the_language(load):
         ("hello\npublic <a> (b | c);", ":2: this looks like a grammar"),
         ("#JSGF V1.0;\nhello", r"list.txt:\d: (?!this looks)"),
         ("intents:\n  greet: hello", "like YAML"),
+        ("- intent: greet\n- intent: part", "like YAML"),
         ("a.wav hello", "like a list of recordings"),
         ("id,text\nfirst,hello", "like a table"),
         ("hello\thola\nyes\tsí", "like a table"),
