@@ -7,7 +7,10 @@ import re
 import unicodedata
 import warnings
 import zlib
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
+from typing import BinaryIO
 
 from atros.base.errors import AtrosError, AtrosWarning, StrPath, blame, require
 
@@ -18,6 +21,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_GZIP = b"\x1f\x8b"
 _ALWAYS_UNPACKED, _MOST_GROWTH = 1 << 26, 100  # real text shrinks to a tenth or so
 
 _SOME_UTF8 = rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80"  # so the rest is stray bytes, and no code page
@@ -34,7 +38,7 @@ def read_bytes(path: StrPath) -> bytes:
     """A file's content, unpacked if it is gzipped."""
     with blame(path):
         data = Path(path).read_bytes()
-        return _unpacked(data) if data.startswith(b"\x1f\x8b") else data
+        return _unpacked(data) if data.startswith(_GZIP) else data
 
 
 def read_text(path: StrPath, encoding: str | None = None) -> str:
@@ -43,6 +47,19 @@ def read_text(path: StrPath, encoding: str | None = None) -> str:
     With neither, it is UTF-8, or else Windows-1252 if that looks right.
     """
     return decode_text(read_bytes(path), path, encoding)
+
+
+def read_lines(source: BinaryIO, name: str) -> Iterator[str]:
+    """A pipe's lines as they arrive. A file is decoded whole, and so is what cannot be cut at the byte of a newline."""
+    first = source.readline()
+    if source.seekable() or b"\0" in first or first.startswith((_GZIP, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        with blame(name):
+            data = first + source.read()
+            pieces = iter([_unpacked(data) if data.startswith(_GZIP) else data])
+    else:
+        pieces = chain([first], source)
+    for piece in pieces:
+        yield from decode_text(piece, name).removesuffix("\n").split("\n")
 
 
 def decode_text(data: bytes, path: StrPath, encoding: str | None = None) -> str:

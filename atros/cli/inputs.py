@@ -1,5 +1,6 @@
 """Turns INPUT arguments into recordings."""
 
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -17,6 +18,7 @@ STANDARD_INPUT, PIPE_NAME = "-", "<stdin>"  # as an argument, and in errors
 PIPED = Utterance(id="stdin")
 
 _BEFORE_JSON = b"\xef\xbb\xbf\xfe\xff\0 \t\r\n"  # byte-order marks and blanks, also in UTF-16
+_BINARY = re.compile(rb"[\1-\x08\x0e-\x19]|^NIST")  # zeros may be halves of UTF-16; SPHERE's header is text
 
 
 class Recording(NamedTuple):
@@ -52,9 +54,8 @@ def gather(sources: Iterable[str], rate: int | None, channel: int | None, transc
     for source in sources:
         try:
             with blame(source or None):
-                recordings += (
-                    _from_corpus(source, rate) if transcribed and _is_corpus(source) else _expand(source, rate)
-                )
+                is_corpus = _is_corpus(source) and (transcribed or not locate(source).is_dir())
+                recordings += _from_corpus(source, rate) if is_corpus else _expand(source, rate)
         except AtrosError as error:
             recordings.append(Recording(Utterance(id=Path(source).stem or source), error))
     return [recording.on(channel) for recording in recordings]
@@ -77,7 +78,7 @@ def standard_input() -> BinaryIO:
 def is_one_recording(source: str) -> bool:
     """As opposed to a folder or a manifest, which may hold any number."""
     try:
-        return source == STANDARD_INPUT or not (_is_manifest(locate(source)) or _is_corpus(source))
+        return source == STANDARD_INPUT or not (is_manifest(locate(source)) or _is_corpus(source))
     except OSError:
         return True
 
@@ -116,17 +117,22 @@ def _expand(source: str, rate: int | None) -> list[Recording]:
     if (path := locate(source)).is_dir():
         utterances = _in_folder(path)
     else:
-        utterances = read_manifest(path) if _is_manifest(path) else [Utterance(id=path.stem, audio=path)]
+        utterances = read_manifest(path) if is_manifest(path) else [Utterance(id=path.stem, audio=path)]
     return [_recording_of(utterance, rate) for utterance in utterances]
 
 
-def _is_manifest(path: Path) -> bool:
+def is_manifest(path: Path) -> bool:
     if has_manifest_suffix(path):
         return True
     if path.suffix.lower() == ".raw" or not path.is_file():  # raw audio may start with anything; a pipe is read once
         return False
     with path.open("rb") as file:
-        return file.read(64).lstrip(_BEFORE_JSON).startswith(b"{")
+        head = file.read(1024).lstrip(_BEFORE_JSON)
+    if head.startswith(b"{") or _BINARY.search(head):
+        return head.startswith(b"{")
+    from atros.formats.manifest_table import has_header
+
+    return has_header(head.replace(b"\0", b"").replace(b"\r", b"\n").decode("latin-1"))
 
 
 def _in_folder(folder: Path) -> list[Utterance]:

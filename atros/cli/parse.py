@@ -9,10 +9,10 @@ import click
 import atros
 from atros.base.bundled import locate
 from atros.base.errors import blame
-from atros.base.text import decode_text
+from atros.base.text import read_lines
 from atros.cli import console, options
 from atros.cli.batch import Batch
-from atros.cli.inputs import STANDARD_INPUT
+from atros.cli.inputs import STANDARD_INPUT, is_manifest
 from atros.formats.manifest import Utterance, has_manifest_suffix, read_manifest
 
 
@@ -44,19 +44,20 @@ def _groups(sources: tuple[str, ...]) -> Iterator[list[Utterance]]:
     for place, source in enumerate(sources, 1):
         if source == STANDARD_INPUT:
             yield from ([Utterance(id=str(number), text=line)] for number, line in _lines() if line)
-        elif has_manifest_suffix(source):
+        elif has_manifest_suffix(source) or (_is_text_file(source) and is_manifest(locate(source))):
             with blame(source):
                 manifest = read_manifest(locate(source))
             yield manifest
-        elif Path(source).suffix == ".txt" and " " not in source:
+        elif _is_text_file(source):
             raise click.UsageError(f"INPUT is a sentence or a manifest; for a file of sentences, write < {source}")
         else:
             yield [Utterance(id=str(place), text=source)]
 
 
+def _is_text_file(source: str) -> bool:
+    return Path(source).suffix == ".txt" and " " not in source
+
+
 def _lines() -> Iterator[tuple[int, str]]:
-    """What is redirected from a file is decoded whole, as any other text file is."""
     if sys.stdin:
-        source = sys.stdin.buffer
-        texts = (decode_text(data, "standard input") for data in ([source.read()] if source.seekable() else source))
-        yield from enumerate((line.strip() for text in texts for line in text.removesuffix("\n").split("\n")), 1)
+        yield from enumerate(map(str.strip, read_lines(sys.stdin.buffer, "standard input")), 1)

@@ -27,9 +27,11 @@ def best_table(folder: Path) -> Path | None:
 
 
 def is_table(path: Path) -> bool:
-    """As opposed to a manifest, which names its audio otherwise."""
+    """As opposed to a manifest, which may name its audio alike, but has no votes, clients or clips/."""
     table = has_manifest_suffix(path, TABLE_SUFFIXES) and Table.find(read_text(path), ("path", "filename", "audio"))
-    return bool(table and "audio" not in map(str.lower, table.names))
+    names = {name.lower().replace(" ", "_") for name in table.names} if table else set()
+    has_clips = {"path", "sentence"} <= names and (path.parent / "clips").is_dir()
+    return "audio" not in names and (has_clips or bool(names & {"client_id", "up_votes"}))
 
 
 def read(table: Path) -> Iterator[Entry]:

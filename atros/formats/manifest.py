@@ -69,8 +69,8 @@ def _records(path: StrPath) -> list[tuple[int, Callable[[], dict[str, Any]]]]:
             if table := manifest_table(text):
                 require(rows := list(table.rows()), "this manifest is empty; add a row for each utterance")
                 return [(number, partial(row_object, table, cells)) for number, cells in rows]
-            is_table = has_manifest_suffix(path, TABLE_SUFFIXES)
-            require(not is_table, "this table has no header; name its columns, such as audio, text and translation")
+            cause = "this table has no header with a column that atros knows; name some audio, text or translation"
+            require(not has_manifest_suffix(path, TABLE_SUFFIXES), cause)
         require(text.strip(), f"this manifest is empty; {_FORM}")
     lines = enumerate(map(str.strip, text.split("\n")), 1)
     return [(number, partial(_object, line)) for number, line in lines if line]

@@ -10,13 +10,37 @@ from atros.formats.table import Table
 
 COLUMNS = ("id", "audio", "start", "end", "text", "speaker", "intent", "slots", "tags", "translation")
 
+# What other tools call them. The first of these that a table has stands in for a column that it lacks.
+_OTHER_NAMES = {
+    "audio": (
+        "audio_filepath",
+        "audio_path",
+        "audio_file",
+        "wav_filename",
+        "wav",
+        "path",
+        "filename",
+        "file_name",
+        "file",
+    ),
+    "text": ("transcript", "transcription", "sentence"),
+}
+_KNOWN = frozenset(COLUMNS).union(*_OTHER_NAMES.values())
 _SLOT_COLUMN = re.compile(r"slots?[.:] *(.+)", re.IGNORECASE)
 _JSON_VALUE = re.compile(r'-?(0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][-+][0-9]{1,2})?|(?i:true|false)|[\[{"].*', re.DOTALL)
 _SECONDS = re.compile(r"([0-9]*[.,])?[0-9]+([eE][-+]?[0-9]+)?")
 
 
+def has_header(text: str) -> bool:
+    return Table.find(text, _KNOWN) is not None
+
+
 def manifest_table(text: str) -> Table | None:
-    if table := Table.find(text, COLUMNS):
+    if table := Table.find(text, _KNOWN):
+        names = [name.lower() for name in table.names]
+        for column, others in _OTHER_NAMES.items():
+            if found := next(filter(names.__contains__, (column, *others)), None):
+                table.names[names.index(found)] = column
         for name, count in Counter(name.lower() for name in table.names).items():
             if count > 1 and (name in COLUMNS or _SLOT_COLUMN.fullmatch(name)):
                 raise AtrosError(f"there are {count} columns named {name!r}; keep one", line=table.header_line)

@@ -1,4 +1,5 @@
 import gzip
+import os
 from contextlib import suppress
 
 import pytest
@@ -6,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from atros.base.errors import AtrosError, AtrosWarning
-from atros.base.text import decode_text, read_text
+from atros.base.text import decode_text, read_lines, read_text
 
 TEXT = "café\nniño\n"
 
@@ -84,3 +85,14 @@ def test_what_is_not_text_is_refused(tmp_path, data, cause):
     (tmp_path / "a").write_bytes(data)
     with pytest.raises(AtrosError, match=cause):
         read_text(tmp_path / "a")
+
+
+@pytest.mark.parametrize(
+    "data", [*map(TEXT.encode, ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32")), gzip.compress(TEXT.encode())]
+)
+def test_a_pipe_is_read_as_a_file_is(data):
+    reader, writer = os.pipe()
+    os.write(writer, data)
+    os.close(writer)
+    with os.fdopen(reader, "rb") as pipe:
+        assert list(read_lines(pipe, "pipe")) == ["café", "niño"]

@@ -47,3 +47,27 @@ def test_the_library_aligns_one_channel():
     clean, right = atros.align("synthetic-forward.flac", SAID), atros.align("both.wav", SAID, channel=2)
     assert right.accepted
     assert [word.end for word in right.words] == pytest.approx([word.end for word in clean.words], abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("name", "header", "encoding"),
+    [
+        ("a.csv", "filename,text", "utf-8"),
+        ("a.csv", "File,Transcript", "utf-8"),
+        ("a.csv", "path,sentence", "utf-8"),
+        ("a.txt", "audio\ttext", "utf-16"),
+    ],
+)
+def test_all_commands_take_the_same_tables(run, name, header, encoding):
+    separator = "," if "," in header else "\t"
+    Path(name).write_text(f"{header}\nsynthetic-forward.flac{separator}{SAID}\n", encoding)
+    for command in "decode", "parse":
+        assert run(f"{command} robot.gram {name}").stdout.startswith(f"synthetic-forward\t{SAID}")
+    assert json.loads(run(f"eval robot.gram {name} --json").stdout)["wer"] == 0
+
+
+def test_a_common_voice_table_is_decoded(run):
+    Path("clips").mkdir()
+    Path("synthetic-forward.flac").rename("clips/a.flac")
+    Path("test.tsv").write_text(f"client_id\tpath\tsentence\nann\ta.flac\t{SAID}\n")
+    assert run("decode robot.gram test.tsv").stdout.startswith(f"a\t{SAID}")
