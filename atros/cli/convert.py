@@ -1,6 +1,7 @@
 """`atros convert`: from one format to another. A new format is one function and one row of `_FORMATS`."""
 
 import json
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -14,6 +15,8 @@ from atros.cli import options
 if TYPE_CHECKING:
     from atros.formats.htk_config import Config
     from atros.formats.htk_features import Features
+
+_SLF_FIELD = rb"(?m)^[ \t\0]*[NIJ]\0*="
 
 
 class _Job(NamedTuple):
@@ -141,8 +144,14 @@ def _dot(job: _Job) -> None:
 
 
 def _svg(job: _Job) -> None:
+    from atros.base.bundled import locate
+    from atros.base.text import read_bytes
     from atros.formats.lattice_svg import write_svg
+    from atros.task import DICTATION
 
+    source, cure = locate(job.source), f"to draw a task, write {job.output.with_suffix('.dot')} and run dot -Tsvg on it"
+    is_slf = job.source != DICTATION and not source.is_dir() and re.search(_SLF_FIELD, read_bytes(source))
+    require(is_slf, f"SVG is for lattices in SLF, and this is not one; {cure}")
     write_svg(atros.Lattice.load(job.source), job.output)
 
 

@@ -75,3 +75,11 @@ def test_a_stored_ngram_becomes_arpa_and_a_drawing(run):
 )
 def test_misuse_is_explained(run, line, status, message):
     assert message in run(f"convert {line}", status).stderr
+
+
+@pytest.mark.parametrize("task", ["robot.gram", "tasks/home", "dictation"])
+def test_a_task_is_pointed_from_svg_to_dot(run, task):
+    assert (
+        "SVG is for lattices in SLF, and this is not one; to draw a task, write a.dot"
+        in run(f"convert {task} a.svg", 1).stderr
+    )
