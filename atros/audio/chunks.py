@@ -19,11 +19,16 @@ class ChunkReader:
     def __init__(self, sample_rate: int, target_rate: int, channel: int | None = None) -> None:
         check_rate(sample_rate)
         self._mixer, self._is_direct = Mixer(channel), sample_rate == target_rate and not channel
-        self._odd_byte, self._finished, self._resampler = b"", False, None
+        self._odd_byte, self._finished = b"", False
+        self._resamplers: list[Any] = []  # one or none
         if sample_rate != target_rate:
+            import weakref
+
             import soxr
 
-            self._resampler = soxr.ResampleStream(sample_rate, target_rate, num_channels=1)
+            self._resamplers.append(soxr.ResampleStream(sample_rate, target_rate, num_channels=1))
+            # soxr reports a leak if one outlives Python, as it would in the traceback of a kept error.
+            weakref.finalize(self, self._resamplers.clear)
 
     def feed(self, chunk: Samples) -> Floats:
         return self._resample(self._mixer.mono(self._array(chunk)), last=False)
@@ -50,6 +55,6 @@ class ChunkReader:
     def _resample(self, samples: Floats, last: bool) -> Floats:
         require(not self._finished, "this stream is finished; start a new one")
         self._finished = last
-        if self._resampler is not None:
-            samples = self._resampler.resample_chunk(samples, last)
+        for resampler in self._resamplers:
+            samples = resampler.resample_chunk(samples, last)
         return samples

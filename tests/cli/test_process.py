@@ -7,7 +7,9 @@ import sys
 from importlib.metadata import version
 from subprocess import PIPE
 
+import numpy as np
 import pytest
+import soundfile
 
 ATROS = [sys.executable, "-m", "atros"]
 DECODE = [*ATROS, "decode", "robot.gram", "synthetic-turn.flac"]
@@ -45,3 +47,9 @@ def test_results_stream_and_an_interrupt_ends_it_quietly(jobs):
         assert atros.stdout.readline() == b"synthetic-turn\tturn left ninety degrees\n"  # while `-` is still open
         atros.send_signal(signal.SIGINT)
         assert (atros.wait(60), atros.stderr.read()) == (-signal.SIGINT, b"")
+
+
+def test_a_failure_while_resampling_is_one_line():
+    soundfile.write("nan.wav", np.full(999, np.nan), 44100, "FLOAT")
+    outcome = subprocess.run([*DECODE, "nan.wav"], capture_output=True, text=True)
+    assert [line[:15] for line in outcome.stderr.splitlines()] == ["error: nan.wav:"]
