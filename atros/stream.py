@@ -7,6 +7,7 @@ from threading import Lock
 from typing import TYPE_CHECKING, Any
 
 from atros.audio import ChunkReader, Samples
+from atros.audio.samples import SAMPLE_TYPES
 from atros.base.errors import AtrosError, StrPath, require
 from atros.engine import Engine
 from atros.live.events import Event, Timeouts
@@ -51,9 +52,9 @@ class Stream:
         """End the audio, and get the result of what was still open."""
         return self._finish()[0]
 
-    def events(self, chunks: Iterable[Samples]) -> Iterator[Event]:
+    def events(self, chunks: Iterable[Samples] | Samples) -> Iterator[Event]:
         """Feed them all and finish. Each event is told before more is heard, so `switch` can answer it in time."""
-        for chunk in chunks:
+        for chunk in [chunks] if isinstance(chunks, SAMPLE_TYPES) else chunks:
             self._take(chunk)
             while self._listener.is_due:
                 yield from self._step()
@@ -63,6 +64,7 @@ class Stream:
         """As `events`, with the work done on another thread."""
         from asyncio import to_thread
 
+        require(isinstance(chunks, AsyncIterable), "async_events needs an async iterable of chunks; else use events")
         async for chunk in chunks:
             self._take(chunk)
             while self._listener.is_due:

@@ -28,6 +28,16 @@ def test_a_switch_changes_one_stream_only(home, scene):
     assert outcome(ours, scene(LAMP, 2)).slots["device"] == "lamp"
 
 
+@pytest.mark.parametrize(("liked", "other"), [("right", "write"), ("write", "right")])
+def test_rescoring_outlasts_a_switch(scene, tmp_path, liked, other):
+    unigrams = ["-1 <s>", "-1 </s>", "-1 turn", f"-1 {liked}", f"-4 {other}"]
+    lines = ["\\data\\", "ngram 1=5", "ngram 2=1", "\\1-grams:", *unigrams, "\\2-grams:", "-1 <s> turn", "\\end\\"]
+    (tmp_path / "a.arpa").write_text("\n".join(lines))
+    stream = atros.Recognizer(atros.Task.from_yaml("intents: {a: [turn]}"), rescore=tmp_path / "a.arpa").stream()
+    stream.switch(atros.Task.from_yaml("intents: {a: [turn right], b: [turn write]}"))
+    assert outcome(stream, scene(0.5, "turn right", 2)).text == f"turn {liked}"
+
+
 def test_a_subset_of_intents_lasts_until_the_next_switch(home, scene):
     (stream := home.stream()).switch(intents=["setLight"])
     assert outcome(stream, scene(0.5, LAMP, 1)).intent == "setLight"
