@@ -11,7 +11,10 @@ from typing import IO
 from atros.audio.headers import CUT_OFF
 from atros.base.errors import AtrosError, require
 
-_DECODERS = "aac,alac,opus,libopus,vorbis,flac,mp3float,ac3,eac3,amrnb,amrwb,pcm_s16le,pcm_s16be,pcm_s24le,pcm_f32le"
+_DECODERS = (
+    "aac,alac,opus,libopus,vorbis,flac,mp3float,ac3,eac3,amrnb,amrwb,pcm_s16le,pcm_s16be,pcm_s24le,pcm_f32le,"
+    "speex,libspeex,wavpack,wmav1,wmav2,wmapro,wmalossless,wmavoice"
+)
 _ENDED_EARLY = (b"ended prematurely", b"partial file")  # for which its status may still be 0
 
 
@@ -22,7 +25,7 @@ def unpacking(source: Path | bytes, demuxer: str) -> Iterator[IO[bytes]]:
     The format is forced, so the content cannot pose as a playlist and lead to other files or to the network.
     """
     if not (program := shutil.which("ffmpeg")):
-        raise AtrosError("M4A, MP4, AAC and WebM need ffmpeg, which is not installed; install it, or save this as WAV")
+        raise AtrosError("files of this kind need ffmpeg, which is not installed; install it, or save this as WAV")
     with TemporaryDirectory() as folder, (log := Path(folder, "log")).open("wb") as errors:
         if isinstance(source, bytes):  # not piped in, since MP4 often keeps its index at the end
             Path(folder, "audio").write_bytes(source)

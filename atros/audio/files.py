@@ -12,23 +12,26 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from atros.audio.headers import CUT_OFF, SIZE_SLACK, UNKNOWN_SIZE, mended
+from atros.audio.headers import CUT_OFF, SIZE_SLACK, UNKNOWN_SIZE, check_ogg, mended
 from atros.audio.samples import Span, check_rate, sample_range
 from atros.base.errors import AtrosError, require
 
 AUDIO_SUFFIXES = frozenset(
     {".aif", ".aifc", ".aiff", ".au", ".caf", ".flac", ".mp3", ".oga", ".ogg", ".opus", ".sph", ".w64", ".wav"}
-    | {".aac", ".m4a", ".mka", ".webm"}
+    | {".aac", ".m4a", ".m4b", ".mka", ".spx", ".webm", ".wma", ".wv"}
 )
 # Bytes that begin so are a whole file, which would be noise if taken for samples.
 SIGNATURE = re.compile(
     rb"(?s)RIF[FX]|RF64|riff|FORM|fLaC|OggS|caff|\.snd|dns\.|NIST|ID3[\2-\4]|Crea| paf|fap |2BIT|PVF1|MATL|ALaw"
-    rb"|d\xa3.\0|....ftyp|\x1aE\xdf\xa3"
+    rb"|d\xa3.\0|....ftyp|\x1aE\xdf\xa3|0&\xb2u\x8ef\xcf\x11|wvpk"
 )
 # MP3, AAC and HTK begin as samples could too.
 ANY_SIGNATURE = re.compile(SIGNATURE.pattern + rb"|\xff[\xe2-\xe5\xf0-\xf5\xf8-\xfd]|.{8}\0\x02\0\0")
 
-_FOR_FFMPEG = re.compile(rb"(?s)(?P<mov>....ftyp)|(?P<matroska>\x1aE\xdf\xa3)|(?P<aac>\xff[\xf0\xf1\xf8\xf9])")
+_FOR_FFMPEG = re.compile(
+    rb"(?s)(?P<mov>....ftyp)|(?P<matroska>\x1aE\xdf\xa3)|(?P<aac>\xff[\xf0\xf1\xf8\xf9])|(?P<asf>0&\xb2u\x8ef\xcf\x11)"
+    rb"|(?P<wv>wvpk)|(?P<ogg>OggS.{24}(?:\x7fFLAC|Speex))|(?P<caf>caff.{24}(?:aac |opus|flac))"
+)
 _BLOCK_SAMPLES = 1 << 20  # a header's length may be unknown or wrong, so it never sizes an allocation alone
 _SIZE_MISMATCH = re.compile(r"(?m)^ *(?:data|SSND|Data Size|riff|Riff size) *: (\d+) \(should be (\d+)\)")
 
@@ -106,10 +109,15 @@ def _readable(source: Path | BinaryIO, stack: ExitStack) -> bytes | int | Binary
     file = stack.enter_context(source.open("rb")) if isinstance(source, Path) else source
     path = source if isinstance(source, Path) and file.seekable() else None
     file = file if path else _Copy(file.read())
-    require(head := file.read(8), "this file is empty; copy or record it again")
+    require(head := file.read(36), "this file is empty; copy or record it again")
+    # libsndfile would take the mark of UTF-16 for an MPEG frame, and its decoder would print complaints.
+    require(not head.startswith(b"\xff\xfe"), "this is not audio but UTF-16 text; check the path")
     if foreign := _FOR_FFMPEG.match(head):
         from atros.audio.ffmpeg import unpacking
 
+        if foreign.lastgroup == "ogg":
+            check_ogg(file)
+        file.seek(len(head))
         # libsndfile closes a descriptor that it fails to open, even if told not to.
         return os.dup(stack.enter_context(unpacking(path or head + file.read(), str(foreign.lastgroup))).fileno())
     if data := mended(file, file.seek(0, io.SEEK_END)):

@@ -1,5 +1,6 @@
 """What libsndfile does not check: headers that tell of more sound than there is, or of less."""
 
+import io
 import re
 from typing import BinaryIO
 
@@ -10,6 +11,7 @@ UNKNOWN_SIZE = 0x7F000000  # programs that write to a pipe put this or more wher
 SIZE_SLACK = 64  # some programs count the header in
 
 _HEAD_BYTES, _TAG_BYTES = 4096, 1024
+_LONGEST_OGG_PAGE = 65307
 _AFTER_SAMPLES = re.compile(rb"(?s)\0{0,3}([A-Za-z_][\w ]{3}...\0|ID3|TAG|APETAG)")  # another chunk, or a tag
 _LAYER_THREE = re.compile(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]")
 _MPEG_RATES, _FEWEST_FRAME_BYTES = (44100, 48000, 32000, 0), 24
@@ -20,10 +22,19 @@ def mended(file: BinaryIO, size: int) -> bytes | None:
     head = _read(file, 0, _HEAD_BYTES)
     if head.startswith(b"RIFF"):
         return _mended_wav(file, head, size)
+    if head.startswith(b"caff"):
+        return _mended_caf(file, size)
     if head.startswith(b"NIST_1A"):
         _check_sphere(head, size)
         return None
     return _mended_mp3(file, head, size)
+
+
+def check_ogg(file: BinaryIO) -> None:
+    """ffmpeg passes over a last page that is not whole."""
+    tail = _read(file, max(0, file.seek(0, io.SEEK_END) - _LONGEST_OGG_PAGE), _LONGEST_OGG_PAGE)
+    page = tail[tail.rfind(b"OggS\0") :]
+    require(len(page) > 26 and len(page) >= 27 + page[26] + sum(page[27 : 27 + page[26]]), CUT_OFF)
 
 
 def _mended_wav(file: BinaryIO, head: bytes, size: int) -> bytes | None:
@@ -38,6 +49,16 @@ def _mended_wav(file: BinaryIO, head: bytes, size: int) -> bytes | None:
             unknown = b"\xff" * 4
             return b"RIFF" + unknown + head[8 : start - 4] + unknown + _read(file, start, size)
         start = end
+    return None
+
+
+def _mended_caf(file: BinaryIO, size: int) -> bytes | None:
+    """One that was written to a pipe gives -1 as its length, which the format allows and libsndfile does not."""
+    start = 8
+    while start < size and len(header := _read(file, start, 12)) == 12 and header[:4].isalpha():
+        if header == b"data" + b"\xff" * 8:
+            return _read(file, 0, start + 4) + (size - start - 12).to_bytes(8) + _read(file, start + 12, size)
+        start += 12 + int.from_bytes(header[4:])
     return None
 
 

@@ -14,7 +14,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import atros
-from atros.audio import ChunkReader, read_audio
+from atros.audio import AUDIO_SUFFIXES, ChunkReader, read_audio
 from atros.audio.pipe import Pipe
 from atros.base.bundled import locate
 
@@ -123,7 +123,7 @@ def test_compressed_sphere_is_named():
 
 
 @needs_ffmpeg
-@pytest.mark.parametrize("name", ["-a.m4a", "concat:a.webm"])
+@pytest.mark.parametrize("name", ["-a.m4a", "concat:a.webm", "a.wma", "a.oga"])
 def test_ffmpeg_reads_what_libsndfile_cannot(home, name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     subprocess.run(["ffmpeg", "-v", "error", "-i", CLEAN, tmp_path / name], check=True)
@@ -132,6 +132,27 @@ def test_ffmpeg_reads_what_libsndfile_cannot(home, name, tmp_path, monkeypatch):
     assert len(read_audio(name, RATE, span=(0.5, 1))) == RATE // 2
     with pytest.raises(atros.AtrosError, match="cut off"):
         home.decode(data[: len(data) // 2])
+
+
+@needs_ffmpeg
+@pytest.mark.parametrize(
+    ("suffix", "options"),
+    [(".wma", "-f asf -c wmav2"), (".oga", "-f oga -c flac"), (".caf", "-f caf"), (".wv", "-f wv")],
+)
+def test_rarer_formats_are_read_even_if_written_to_a_pipe(home, suffix, options):
+    data = subprocess.check_output(["ffmpeg", "-v", "error", "-i", CLEAN, *options.split(), "-"])
+    assert (home.decode(data).text, suffix in AUDIO_SUFFIXES) == (SAID, True)
+
+
+def test_utf16_text_is_refused_without_noise(capfd):
+    with pytest.raises(atros.AtrosError, match="UTF-16 text"):
+        read_audio(io.BytesIO(SAID.encode("utf-16") * 9), RATE)
+    assert not capfd.readouterr().err
+
+
+def test_a_stream_takes_a_whole_recording(home):
+    for audio in SPEECH, np.c_[PCM, PCM], PCM.tobytes():
+        assert [event.result.text for event in home.stream(RATE).events(audio) if event.kind == "final"] == [SAID]
 
 
 def test_a_playlist_is_not_followed(tmp_path):
