@@ -21,7 +21,7 @@ def decode_long(engine: Engine, blocks: Iterable[Floats]) -> list[Result]:
     """In order of time. Pieces without speech are left out, unless that leaves nothing."""
     rate, clusters, spans, telephones = engine.model.front_end.sample_rate, Clusters(), [], []
     heard: list[Result] = []
-    is_dictation = engine.task._open_ended and not engine.task.transducer.output.size  # commands must stay apart
+    is_dictation = engine.task.transducer.is_dictation  # commands must stay apart
     with Spool() as spool:
         for index, piece in enumerate(piece for piece in pieces(levelled_blocks(blocks), rate) if piece.voice.frames):
             spool.append(piece.samples)

@@ -124,7 +124,8 @@ class Reader:
             if stretch.is_word:
                 names = [self.model.hmms.phones[phone.phone] for phone in inside] if self.with_phones else []
                 phones = tuple(Phone(phone=name, start=times[i], end=times[i + 1]) for i, name in enumerate(names))
-                text, confidence = self.transducer.words[step.label], self.model.calibration.of_word(stretch)
+                text = self.transducer.words[step.label]
+                confidence = self.model.calibration.of_word(stretch, self.transducer.is_dictation)
                 words.append(Word(word=text, start=times[0], end=times[-1], confidence=confidence, phones=phones))
             elif words and words[-1].word == WILDCARD and not (outputs and outputs[-1][0] == len(words)):
                 words[-1] = replace(words[-1], end=times[-1])

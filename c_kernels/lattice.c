@@ -5,25 +5,36 @@
  * word and lost there, so none is allowed a better score than the one that won. */
 #include "search.h"
 
-enum { FINAL_STATE = -2, MOST_SILENT_HOPS = 16 };
+enum { FINAL_STATE = -2, MOST_SILENT_HOPS = 16, RECENT_PASSAGES = 8 };
 static const double SAME_SCORE = 1e-3, LEAST_LOSS = 1;
 
 void note_frame(atros_search *s) {
     lattice *l = &s->lattice;
     if (l->frames.count > s->counters.frames) /* the last frame's words are ended twice */
         l->notes.count = l->frames.items[--l->frames.count].first_note;
-    *APPEND(&s->escape, l->frames) = (noted_frame){.first_note = l->notes.count, .baselines = s->baselines};
+    *APPEND(&s->escape, l->frames) =
+        (noted_frame){.first_note = l->notes.count, .offset = s->offset, .baselines = s->baselines};
+}
+
+/* The blades of a word arrive close together. */
+static int32_t recent_passage(atros_search *s, const passage *p) {
+    lattice *l = &s->lattice;
+    for (int32_t i = l->passages.count - 1; i >= 0 && i >= l->passages.count - RECENT_PASSAGES; i--)
+        if (!memcmp(&l->passages.items[i], p, sizeof *p)) return i;
+    *APPEND(&s->escape, l->passages) = *p;
+    return l->passages.count - 1;
 }
 
 void note_arrival(atros_search *s, const arrival *a, int32_t caller_before, bool ends_sentence) {
     int32_t at = a->token.step;
     while (at != ATROS_NONE && s->steps.items[at].label == ATROS_NONE) at = s->steps.items[at].previous;
     atros_step before = at == ATROS_NONE ? (atros_step){.state = s->network->transducer.start} : s->steps.items[at];
-    *APPEND(&s->escape, s->lattice.notes) = (note){
-        .score = s->offset + a->token.score, .score_before = before.score, .frame_before = before.frame,
+    int32_t index = recent_passage(s, &(passage){
+        .score_before = before.score, .frame_before = before.frame,
         .before = {before.state, caller_before}, .after = ends_sentence ? (place){FINAL_STATE, TOP_LEVEL} : a->place,
         .word = a->word ? *a->word : (word){ATROS_NONE, ATROS_EPSILON, ATROS_NONE, 0},
-        .leaf_state = a->leaf ? a->leaf->tree->state : before.state, .blade = a->blade, .step = a->token.step};
+        .leaf_state = a->leaf ? a->leaf->tree->state : before.state});
+    *APPEND(&s->escape, s->lattice.notes) = (note){a->token.score, index, a->blade, a->token.step};
 }
 
 /* The weight of backing off from one state to another; minus infinity if it never gets there. */
@@ -36,8 +47,8 @@ static double backing_off(const atros_transducer *language, int32_t from, int32_
     return weight;
 }
 
-static int32_t owner_of(const atros_transducer *language, const note *n) {
-    int32_t state = n->leaf_state, arc = n->word.arc;
+static int32_t owner_of(const atros_transducer *language, const passage *p) {
+    int32_t state = p->leaf_state, arc = p->word.arc;
     while (arc != ATROS_NONE && arc < language->first_arc[state]) state = language->backoff[state];
     return state;
 }
@@ -71,30 +82,32 @@ static int32_t find_vertex(lattice *l, vertex wanted) {
 static void list_ways(atros_search *s, const vertex *v) {
     lattice *l = &s->lattice;
     int32_t end = v->frame + 1 < l->frames.count ? l->frames.items[v->frame + 1].first_note : l->notes.count;
+    const noted_frame *frame = &l->frames.items[v->frame];
     l->ways.count = 0;
-    for (const note *n = l->notes.items + l->frames.items[v->frame].first_note; n < l->notes.items + end; n++) {
-        if (n->after.caller != v->caller || !blade_has(&s->fan_outs, n->blade, v->context)) continue;
-        double backoff = backing_off(&s->network->transducer, n->after.state, v->state);
+    for (const note *n = l->notes.items + frame->first_note; n < l->notes.items + end; n++) {
+        const passage *p = &l->passages.items[n->passage];
+        if (!blade_has(&s->fan_outs, n->blade, v->context) || p->after.caller != v->caller) continue;
+        double backoff = backing_off(&s->network->transducer, p->after.state, v->state);
         if (backoff == -INFINITY) continue;
-        double loss = v->score - n->score - s->network->language_weight * backoff;
+        double loss = v->score - (frame->offset + n->score) - s->network->language_weight * backoff;
         loss = fabs(loss) < SAME_SCORE ? 0 : fmax(loss, LEAST_LOSS);
-        bool may_loop = loss > 0 && n->frame_before == v->frame && v->hops >= MOST_SILENT_HOPS;
+        bool may_loop = loss > 0 && p->frame_before == v->frame && v->hops >= MOST_SILENT_HOPS;
         if (may_loop || v->slack - loss < -s->options.lattice_beam) continue;
         way *same = l->ways.items, *last = same + l->ways.count;
-        while (same < last && (same->note->word.arc != n->word.arc || same->note->word.label != n->word.label ||
-                               same->note->frame_before != n->frame_before))
+        while (same < last && (same->passage->word.arc != p->word.arc || same->passage->word.label != p->word.label ||
+                               same->passage->frame_before != p->frame_before))
             same++;
         if (same == last)
-            *APPEND(&s->escape, l->ways) = (way){n, loss, backoff};
+            *APPEND(&s->escape, l->ways) = (way){n, p, loss, backoff};
         else if (loss < same->loss)
-            *same = (way){n, loss, backoff};
+            *same = (way){n, p, loss, backoff};
     }
 }
 
 /* Those of the link that is about to be added, last first. */
-static void add_phones(atros_search *s, const note *n, int32_t frame) {
-    atros_link_phone phone = {s->lattice.links.count, s->fan_outs.blades.items[n->blade].hmm, frame, frame};
-    for (int32_t at = n->step; phone.first > n->frame_before;) {
+static void add_phones(atros_search *s, way w, int32_t frame) {
+    atros_link_phone phone = {s->lattice.links.count, s->fan_outs.blades.items[w.note->blade].hmm, frame, frame};
+    for (int32_t at = w.note->step; phone.first > w.passage->frame_before;) {
         atros_step before = at == ATROS_NONE ? (atros_step){0} : s->steps.items[at];
         phone.last = phone.first;
         phone.first = before.frame;
@@ -107,25 +120,25 @@ static void add_phones(atros_search *s, const note *n, int32_t frame) {
 static void add_link(atros_search *s, const vertex *v, way w) {
     const atros_network *network = s->network;
     const atros_transducer *language = &network->transducer;
-    const note *n = w.note;
-    int32_t owner = owner_of(language, n), source = ATROS_NONE;
-    double weight = network->language_weight, own = n->word.arc == ATROS_NONE ? 0 : language->weight[n->word.arc];
-    double start = n->score_before + weight * backing_off(language, n->before.state, owner);
-    if (n->word.first_phone != ATROS_NONE) {
-        int32_t phone = network->pronunciations.phones[n->word.first_phone];
+    const passage *p = w.passage;
+    int32_t owner = owner_of(language, p), source = ATROS_NONE;
+    double weight = network->language_weight, own = p->word.arc == ATROS_NONE ? 0 : language->weight[p->word.arc];
+    double start = p->score_before + weight * backing_off(language, p->before.state, owner);
+    if (p->word.first_phone != ATROS_NONE) {
+        int32_t phone = network->pronunciations.phones[p->word.first_phone];
         bool is_silent = phone == ATROS_NONE;
         source = find_vertex(&s->lattice, (vertex){
-            .frame = n->frame_before, .state = owner, .caller = n->before.caller, .score = start,
+            .frame = p->frame_before, .state = owner, .caller = p->before.caller, .score = start,
             .context = is_silent ? v->context : (int16_t)context_of(&network->hmms, phone),
             .hops = is_silent ? (uint16_t)(v->hops + 1) : 0, .slack = v->slack - w.loss});
     }
-    if (s->options.trace_phones) add_phones(s, n, v->frame);
+    if (s->options.trace_phones) add_phones(s, w, v->frame);
     baselines beside = s->lattice.frames.items[v->frame].baselines;
     *APPEND(&s->escape, s->lattice.links) = (atros_link){
-        .source = source, .target = v->number, .frame = v->frame, .label = n->word.label, .arc = n->word.arc,
+        .source = source, .target = v->number, .frame = v->frame, .label = p->word.label, .arc = p->word.arc,
         .acoustic = (float)(v->score - w.loss - start - weight * (own + w.backoff)),
         .language = (float)(own + w.backoff),
-        .penalty = (float)(n->word.weight - weight * (own + backing_off(language, n->leaf_state, owner))),
+        .penalty = (float)(p->word.weight - weight * (own + backing_off(language, p->leaf_state, owner))),
         .rival = beside.rival, .silence = beside.silence};
 }
 

@@ -5,12 +5,18 @@
 #include "calls.h"
 #include "trees.h"
 
-/* An arrival, in terms that outlive the trees. */
+/* A word and where it began, in terms that outlive the trees. */
 typedef struct {
-    double score, score_before;
+    double score_before;
     place before, after;
     word word;
-    int32_t frame_before, leaf_state, blade;
+    int32_t frame_before, leaf_state;
+} passage;
+
+/* An arrival. There is one for each blade, so they share their passage. */
+typedef struct {
+    float score; /* add its frame's offset */
+    int32_t passage, blade;
     int32_t step; /* the one before its last phone, if the search traces phones */
 } note;
 
@@ -21,6 +27,7 @@ typedef struct {
 
 typedef struct {
     int32_t first_note, first_vertex, last_vertex;
+    double offset;
     baselines baselines;
 } noted_frame;
 
@@ -37,10 +44,12 @@ typedef struct {
 
 typedef struct {
     const note *note;
+    const passage *passage;
     double loss, backoff;
 } way;
 
 typedef struct {
+    LIST(passage) passages;
     LIST(note) notes;
     LIST(noted_frame) frames;
     LIST(way) ways;

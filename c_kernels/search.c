@@ -65,7 +65,8 @@ void atros_search_free(atros_search *s) {
     table_free(&s->lattice.vertices);
     void *lists[] = {s->bests.items,          s->departures.items,   s->arrivals.items,      s->steps.items,
                      s->path.items,           s->renumbered.items,   s->lattice.notes.items, s->lattice.ways.items,
-                     s->lattice.frames.items, s->lattice.links.items, s->lattice.phones.items};
+                     s->lattice.frames.items, s->lattice.links.items, s->lattice.phones.items,
+                     s->lattice.passages.items};
     for (size_t i = 0; i < sizeof lists / sizeof *lists; i++) free(lists[i]);
     free(s);
 }
@@ -74,7 +75,7 @@ bool atros_search_begin(atros_search *s) {
     if (setjmp(s->escape)) return false;
     table_keep(&s->hypotheses, 0);
     s->departures.count = s->steps.count = s->sweep_steps_at = 0;
-    s->lattice.notes.count = s->lattice.frames.count = 0;
+    s->lattice.passages.count = s->lattice.notes.count = s->lattice.frames.count = 0;
     s->offset = s->best = 0;
     s->baselines = (baselines){0};
     s->cutoff = -FLT_MAX;

@@ -146,6 +146,11 @@ class Transducer:
         return len(self.backoff)
 
     @cached_property
+    def is_dictation(self) -> bool:
+        """Whether it is an n-gram that gives words alone."""
+        return not self.output.size and bool((self.backoff != NONE).any())
+
+    @cached_property
     def labels(self) -> dict[str, int]:
         """The label of each word."""
         return {word: label for label, word in enumerate(self.words)}

@@ -11,7 +11,7 @@ from atros.base.errors import require
 from atros.language.transducer import ANY_PHONE, NONE, Transducer
 from atros.search.decoder import Path, Step
 
-_USUAL_POSTERIOR = 0.99  # stands in where there is no lattice
+_USUAL_POSTERIOR, _USUAL_CROWD = 0.99, 1.0  # they stand in where there is no lattice
 
 
 class Stretch(NamedTuple):
@@ -21,7 +21,9 @@ class Stretch(NamedTuple):
     gain: float
     voice: float  # the same against silence
     is_word: bool
+    weight: float = 0.0  # its part of the language score
     posterior: float = _USUAL_POSTERIOR
+    crowd: float = _USUAL_CROWD  # the logarithm of how many words vie for each place beside it
 
 
 class Leg(NamedTuple):
@@ -42,7 +44,7 @@ def legs_of(path: Path, transducer: Transducer) -> list[Leg]:
         # A wildcard is a phone loop itself, and is judged with the same penalties in it.
         score = step.score - before.score - (0 if is_wild else step.weight)
         gain, voice = score - step.rival + before.rival, score - step.silence + before.silence
-        stretch = Stretch(step.frame - before.frame, gain, voice, step.arc != NONE and not is_wild)
+        stretch = Stretch(step.frame - before.frame, gain, voice, step.arc != NONE and not is_wild, step.weight)
         legs.append(Leg(step, stretch, phones))
         before, phones = step, []
     return legs
@@ -100,6 +102,11 @@ def word_evidence(word: Stretch) -> tuple[float, ...]:
     return 1.0, word.gain / math.sqrt(max(word.frames, 1)), math.log(odds)
 
 
+def dictation_evidence(word: Stretch) -> tuple[float, ...]:
+    """An n-gram's errors come in runs, and among words that it did not expect."""
+    return *word_evidence(word), word.weight, word.crowd
+
+
 @dataclass(frozen=True)
 class Calibration:
     """Logistic weights for each kind of evidence. The defaults were fitted to `sphinx-en-us`."""
@@ -109,16 +116,18 @@ class Calibration:
     sentence: tuple[float, ...] = (6.114, 0.239, -0.089, -4.177, -0.733)
     keyword: tuple[float, ...] = (-0.6, 2.0)
     voice: tuple[float, ...] = (-1.603, 1.373)
+    dictation: tuple[float, ...] = (1.496, 0.066, 0.548, 0.012, -0.603)
 
     def __post_init__(self) -> None:
-        parts = self.word, self.speech, self.sentence, self.keyword, self.voice
+        parts = self.word, self.speech, self.sentence, self.keyword, self.voice, self.dictation
         require(
-            tuple(map(len, parts)) == (3, 3, 5, 2, 2) and np.isfinite(np.concatenate(parts)).all(),
+            tuple(map(len, parts)) == (3, 3, 5, 2, 2, 5) and np.isfinite(np.concatenate(parts)).all(),
             "the model's confidence calibration is damaged; make the model again",
         )
 
-    def of_word(self, word: Stretch) -> float:
-        return _probability(self.word, word_evidence(word))
+    def of_word(self, word: Stretch, is_dictation: bool) -> float:
+        case = (self.dictation, dictation_evidence(word)) if is_dictation else (self.word, word_evidence(word))
+        return _probability(*case)
 
     def of_keyword(self, legs: Sequence[Leg]) -> float:
         return round(self.of_voice(Evidence.of(legs)) * _probability(self.keyword, keyword_evidence(legs)), 4)
@@ -138,6 +147,7 @@ FOR_NETWORKS = Calibration(
     sentence=(9.068, 0.079, -0.402, -3.376, -1.008),
     keyword=(0.0, 0.8),
     voice=(0.296, 0.43),
+    dictation=(0.457, 0.046, 0.636, 0.023, -0.497),
 )
 
 

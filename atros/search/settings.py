@@ -30,7 +30,7 @@ class Settings:
     quiet_db: float = 25.0
     density_beam: float = 5.0
     best_gaussian: bool = False
-    tree_cache_mb: float = 64.0
+    tree_cache_mb: float = 32.0
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -60,7 +60,8 @@ class Settings:
 
 _LARGE_VOCABULARY = 500
 # Phoneme look-ahead has a fixed cost, which only a search with many words to choose from earns back.
-_LARGE_WITH_GAUSSIANS = {"phone_look_ahead": 6, "phone_beam": 110.0, "word_beam": 50.0}
+_LARGE_WITH_GAUSSIANS = {"phone_look_ahead": 6, "phone_beam": 110.0, "word_beam": 62.0, "word_penalty": 4.0}
+_LARGE_WITH_GAUSSIANS |= {"lattice_beam": 80.0}  # confidence needs to see many rivals
 # A network's phones may last a single frame, so a word is easily slipped in.
 _WITH_A_NETWORK = {"word_penalty": 5.5, "silence_penalty": 10.0}
 _LARGE_WITH_A_NETWORK = {"language_weight": 6.0, "word_penalty": 7.0, "beam": 85.0, "word_beam": 60.0}

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 from typing import Self, TypeVar
 
@@ -11,7 +12,7 @@ from atros.base.native import Ints
 from atros.language.transducer import ANY_PHONE, NONE, Transducer
 from atros.search.confidence import Leg, legs_of
 from atros.search.decoder import Path, Search, Step
-from atros.search.word_graph import WordGraph
+from atros.search.word_graph import Doubles, WordGraph
 
 T = TypeVar("T")
 
@@ -56,14 +57,27 @@ class Trellis:
         return Path([Step._make((*place, NONE, NONE, *values)) for place, values in rows], complete=True)
 
     def legs(self, path: Path) -> list[Leg]:
-        """With the words' posteriors."""
+        """With what the lattice says of the words."""
         legs = legs_of(path, self.transducer)
         if spoken := {i: leg for i, leg in enumerate(legs) if leg.stretch.is_word and leg.stretch.frames}:
             words = [self.transducer.words[leg.step.label] for leg in spoken.values()]
-            middles = [leg.step.frame - leg.stretch.frames / 2 for leg in spoken.values()]
-            for (index, leg), posterior in zip(spoken.items(), self.graph.word_posteriors(words, middles), strict=True):
-                legs[index] = leg._replace(stretch=leg.stretch._replace(posterior=posterior))
+            spans = [(leg.step.frame - leg.stretch.frames, leg.step.frame) for leg in spoken.values()]
+            posteriors, counts = zip(*map(self._standing, words, spans), strict=True)
+            logs = np.log([counts[0], *counts, counts[-1]])
+            for (index, leg), posterior, crowd in zip(spoken.items(), posteriors, logs[:-2] + logs[2:], strict=True):
+                legs[index] = leg._replace(stretch=leg.stretch._replace(posterior=posterior, crowd=float(crowd) / 2))
         return legs
+
+    def _standing(self, word: str, span: tuple[int, int]) -> tuple[float, int]:
+        """The probability that the word is being said in the middle of a span, and how many words overlap that."""
+        graph, (starts, ends), middle = self.graph, self._spans, sum(span) / 2
+        near = np.flatnonzero((starts < span[1]) & (ends > span[0]) & (starts < ends))
+        is_it = (graph.word[near] == graph.words.index(word)) & (starts[near] <= middle) & (middle < ends[near])
+        return min(float(graph.posteriors[near] @ is_it), 1), max(len(set(graph.word[near].tolist())), 1)
+
+    @cached_property
+    def _spans(self) -> tuple[Doubles, Doubles]:
+        return self.graph.times[self.graph.source], self.graph.times[self.graph.target]
 
     def doubt(self) -> float:
         """The chance of the second best meaning against the best."""

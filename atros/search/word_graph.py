@@ -1,6 +1,6 @@
 """The sentences that a search found nearly as good as its best, as a graph of words in time."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from heapq import heappop, heappush
@@ -102,12 +102,6 @@ class WordGraph:
                 effort += _EFFORT_A_PATH
             elif first[node] < first[node + 1]:
                 heappush(queue, (cost, next(serial), first[node], said, depth, (link, trail)))
-
-    def word_posteriors(self, words: Sequence[str], times: Sequence[float]) -> list[float]:
-        """The probability that each of these words is being said at its time."""
-        wanted, at = np.array([self.words.index(word) for word in words])[:, None], np.array(times)[:, None] + 1e-3
-        is_it = (self.word == wanted) & (self.times[self.source] <= at) & (at < self.times[self.target])
-        return list(np.minimum(is_it @ self.posteriors, 1).tolist())
 
     def confusions(self) -> list[dict[str, float]]:
         """A confusion network: each place in the sentence has its words' probabilities, with "" for no word.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atros.search.confidence import Calibration, Evidence, word_evidence
+from atros.search.confidence import Calibration, Evidence, dictation_evidence, word_evidence
 
 # Most of what an app hears is meant for it. Weighting the examples so keeps the fit free of how many were made.
 SHARE_RIGHT = 0.85
@@ -23,18 +23,19 @@ class Example(NamedTuple):
     in_task: bool  # the speech was of the task's kind, even if it was misheard
     words_right: Sequence[bool] = ()  # one for each word, if that is known
     is_voice: bool = True
-    only_words: bool = False  # as from dictation, whose sentences are seldom right throughout
+    is_dictation: bool = False  # its sentences are seldom right throughout, so only its words count
 
 
 def calibrate(
     examples: Sequence[Example], prior: Calibration, pull: bool = True, share_right: float = SHARE_RIGHT
 ) -> Calibration:
     """A question without examples on both sides keeps the prior's weights. With `pull`, the others stay near them."""
-    whole = [example for example in examples if not example.only_words]
+    whole = [example for example in examples if not example.is_dictation]
     spoken = [example for example in whole if example.is_voice]
-    words = (zip(e.evidence.words, e.words_right, strict=False) for e in examples if e.is_voice)
+    words = [(e, *pair) for e in examples if e.is_voice for pair in zip(e.evidence.words, e.words_right, strict=False)]
     questions = {
-        "word": [(word_evidence(word), right) for pairs in words for word, right in pairs],
+        "word": [(word_evidence(word), right) for _, word, right in words],
+        "dictation": [(dictation_evidence(word), right) for example, word, right in words if example.is_dictation],
         "speech": [(example.evidence.for_speech(), example.in_task) for example in spoken],
         "sentence": [(example.evidence.for_sentence(), example.right) for example in spoken],
         "voice": [(example.evidence.for_voice(), example.is_voice) for example in whole],
