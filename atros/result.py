@@ -1,7 +1,7 @@
 """What atros makes of one utterance, spoken or typed."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -78,15 +78,22 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON. The counters, the lattice and the audio are left out."""
-        values = asdict(replace(self, alternatives=(), lattice=None))
-        del values["counters"], values["lattice"], values["audio"]
-        if self.speaker is None:
-            del values["speaker"], values["telephone"]
-        values["alternatives"] = tuple(other.to_dict() for other in self.alternatives)
-        for word in values["words"]:
-            if not word["phones"]:
-                del word["phones"]
-        return values
+        unwanted = {"counters", "lattice", "audio", *["speaker", "telephone"] * (self.speaker is None)}
+        return {name: _plain(value) for name, value in vars(self).items() if name not in unwanted}
+
+
+_NESTED = tuple, list, dict, Phone, Word, Entity, Link, Result
+
+
+def _plain(value: Any) -> Any:
+    """As `dataclasses.asdict` would give it, which takes a twentieth of the time of a whole decode."""
+    if not isinstance(value, _NESTED):
+        return value
+    if isinstance(value, tuple | list):
+        return type(value)(map(_plain, value))
+    if isinstance(value, Phone | Word | Entity | Link):
+        value = {name: part for name, part in vars(value).items() if part or name != "phones"}
+    return value.to_dict() if isinstance(value, Result) else {name: _plain(part) for name, part in value.items()}
 
 
 def assemble(words: Sequence[Word], meaning: "Meaning", reason: str | None, **rest: Any) -> Result:

@@ -43,7 +43,7 @@ class DozingStream:
     def feed(self, frames: Floats, last: bool = False) -> Floats:
         frames = np.concatenate([self._held, frames])
         frames, self._held = np.split(frames, [len(frames) // self._stride * self._stride])
-        sleeps = (self._quiet.feed(frames) > self._lag + _AWAKE_FRAMES).reshape(-1, self._stride).all(axis=1)
+        sleeps = self._quiet.feed(frames).reshape(-1, self._stride).min(axis=1) > self._lag + _AWAKE_FRAMES
         bounds = np.flatnonzero(np.diff(sleeps, prepend=-1, append=-1)).tolist()
         scores = [
             (self._sleep if sleeps[first] else self._hear)(frames[first * self._stride : end * self._stride])

@@ -42,12 +42,12 @@ class Meter:
         self._samples += len(samples)
         if self.has_syllable:
             return
-        samples = np.append(self._held, samples)
+        samples = np.append(self._held, samples) if len(self._held) else samples
         steps = len(samples) // self._step
         if steps >= _STEPS_IN_A_SYLLABLE:
             slopes = np.diff(samples[: steps * self._step].reshape(steps, -1))  # deaf to hum and offset
             windows = sliding_window_view(np.einsum("ij,ij->i", slopes, slopes), _STEPS_IN_A_SYLLABLE)
             self._sustained = max(self._sustained, float(windows.min(axis=1).max()))
             self._background = min(self._background, float(windows.mean(axis=1).min()))
-            samples = samples[len(windows) * self._step :].copy()
-        self._held = samples
+            samples = samples[len(windows) * self._step :]
+        self._held = samples.copy()

@@ -1,8 +1,8 @@
 """A lattice that still knows its search, so that any of its paths can be read as the best one is."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import islice
 from typing import Self, TypeVar
 
@@ -12,7 +12,7 @@ from atros.base.native import Ints
 from atros.language.transducer import ANY_PHONE, NONE, Transducer
 from atros.search.confidence import Leg, legs_of
 from atros.search.decoder import Path, Search, Step
-from atros.search.word_graph import Doubles, WordGraph
+from atros.search.word_graph import WordGraph
 
 T = TypeVar("T")
 
@@ -60,24 +60,9 @@ class Trellis:
         """With what the lattice says of the words."""
         legs = legs_of(path, self.transducer)
         if spoken := {i: leg for i, leg in enumerate(legs) if leg.stretch.is_word and leg.stretch.frames}:
-            words = [self.transducer.words[leg.step.label] for leg in spoken.values()]
-            spans = [(leg.step.frame - leg.stretch.frames, leg.step.frame) for leg in spoken.values()]
-            posteriors, counts = zip(*map(self._standing, words, spans), strict=True)
-            logs = np.log([counts[0], *counts, counts[-1]])
-            for (index, leg), posterior, crowd in zip(spoken.items(), posteriors, logs[:-2] + logs[2:], strict=True):
-                legs[index] = leg._replace(stretch=leg.stretch._replace(posterior=posterior, crowd=float(crowd) / 2))
+            for (index, leg), posterior, crowd in zip(spoken.items(), *self._standing(spoken.values()), strict=True):
+                legs[index] = leg._replace(stretch=leg.stretch._replace(posterior=posterior, crowd=crowd))
         return legs
-
-    def _standing(self, word: str, span: tuple[int, int]) -> tuple[float, int]:
-        """The probability that the word is being said in the middle of a span, and how many words overlap that."""
-        graph, (starts, ends), middle = self.graph, self._spans, sum(span) / 2
-        near = np.flatnonzero((starts < span[1]) & (ends > span[0]) & (starts < ends))
-        is_it = (graph.word[near] == graph.words.index(word)) & (starts[near] <= middle) & (middle < ends[near])
-        return min(float(graph.posteriors[near] @ is_it), 1), max(len(set(graph.word[near].tolist())), 1)
-
-    @cached_property
-    def _spans(self) -> tuple[Doubles, Doubles]:
-        return self.graph.times[self.graph.source], self.graph.times[self.graph.target]
 
     def doubt(self) -> float:
         """The chance of the second best meaning against the best."""
@@ -87,6 +72,21 @@ class Trellis:
     @property
     def has_meaning(self) -> bool:
         return bool(self.transducer.output.size)
+
+    def _standing(self, legs: Iterable[Leg]) -> tuple[list[float], list[float]]:
+        """The probability that each word is being said in its middle, and the crowd around it."""
+        graph, names = self.graph, self.transducer.words
+        rows = [(graph.words.index(names[step.label]), step.frame - own.frames, step.frame) for step, own, _ in legs]
+        word, start, end = np.array(rows).T
+        starts, ends = graph.times[graph.source], graph.times[graph.target]
+        place, link = np.nonzero((starts < end[:, None]) & (ends > start[:, None]) & (starts < ends))
+        middle = (start + end)[place] / 2
+        is_it = (graph.word[link] == word[place]) & (starts[link] <= middle) & (middle < ends[link])
+        vies = np.zeros((len(word), len(graph.words)), bool)
+        vies[place, graph.word[link]] = vies[np.arange(len(word)), word] = True
+        logs = np.log(vies.sum(axis=1))[[0, *range(len(word)), -1]]
+        posteriors = np.bincount(place, is_it * graph.posteriors[link], len(word))
+        return np.minimum(posteriors, 1).tolist(), ((logs[:-2] + logs[2:]) / 2).tolist()
 
 
 def _numbered(first: T, items: list[T]) -> tuple[tuple[T, ...], Ints]:
