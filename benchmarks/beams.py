@@ -1,6 +1,5 @@
 """Errors against real-time factor for both engines, as all their beams are widened and narrowed together."""
 
-import os
 from collections.abc import Iterator
 
 import click
@@ -9,7 +8,7 @@ import atros
 from atros.evaluation import word_error_rate
 from atros.formats.manifest import read_manifest
 from benchmarks.coffee import orders_right
-from benchmarks.commands import DATA, print_head, print_row, spread
+from benchmarks.commands import prepare_timing, print_head, print_row, spread
 from benchmarks.plots import Curves, draw
 from benchmarks.versus_pocketsphinx import CONTESTS, our_command, peer_command, run_on
 
@@ -26,9 +25,7 @@ _ERRORS = {"coffee": "Orders wrong, %", "read": "Word error rate, %"}
 @click.option("--read", default=30, help="How many sentences to use.")
 @click.option("--plot", type=click.Path(dir_okay=False, resolve_path=True))
 def main(plot: str | None, **limits: int) -> None:
-    os.chdir(DATA)
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    panels, core = [], max(os.sched_getaffinity(0))
+    panels, core = [], prepare_timing()
     print_head("Set", "Engine", "Beams", "Errors", "Real-time factor")
     for name, label in _ERRORS.items():
         utterances, curves = spread(read_manifest(CONTESTS[name].manifest), limits[name]), Curves()

@@ -1,6 +1,5 @@
 """Where the time goes, and how near each scorer comes to the core's peak. It needs Linux's `perf`, `cc` and AVX2."""
 
-import os
 import re
 import tempfile
 import time
@@ -18,7 +17,7 @@ from atros.acoustic.scorer import gaussian_scorer
 from atros.base.native import Floats
 from atros.formats.manifest import read_manifest
 from atros.search.settings import Settings
-from benchmarks.commands import DATA, print_head, print_row, run, spread, write_manifest
+from benchmarks.commands import prepare_timing, print_head, print_row, run, spread, write_manifest
 from benchmarks.recordings import recordings
 from benchmarks.versus_pocketsphinx import CONTESTS, HERE, our_command
 
@@ -36,8 +35,7 @@ _PARTS = {
 @click.command(help=__doc__)
 @click.option("--read", "limit", default=48, help="How many sentences to use.")
 def main(limit: int) -> None:
-    os.chdir(DATA)
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    prepare_timing()
     with tempfile.TemporaryDirectory() as folder:
         print_head("Share of the process", *_PARTS)
         for name, most in ("coffee", None), ("read", limit):
@@ -63,7 +61,8 @@ def _shares(command: list[object], samples: Path) -> Counter[str]:
 def _gaussians() -> float:
     """All codebooks, for one senone each. A dimension of a Gaussian takes two; the shortlists count for nothing."""
     model = atros.Model.load("sphinx-en-us")
-    assert (mixtures := model.mixtures)
+    mixtures = model.mixtures
+    assert mixtures
     _, ones = np.unique(mixtures.codebook_of, return_index=True)
     few = replace(mixtures, codebook_of=mixtures.codebook_of[ones], weights=mixtures.weights[ones])
     return _rate(model, gaussian_scorer(few, density_beam=Settings.density_beam).score, 2 * mixtures.means.size)
@@ -71,7 +70,8 @@ def _gaussians() -> float:
 
 def _network() -> float:
     model = atros.Model.load()
-    assert (network := model.network)
+    network = model.network
+    assert network
     weights = sum(layer.weights.size for layer in network.layers)
     return _rate(model, NeuralStream(network, 1).feed, weights / network.stride)
 

@@ -1,6 +1,8 @@
 """What the benchmarks share: the data folder, running atros as its users do, and printing tables."""
 
+import compileall
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -9,11 +11,20 @@ from typing import Any, TypeVar
 
 import click
 
+import atros
 from atros.formats.manifest import Utterance
 
 T = TypeVar("T")
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def prepare_timing() -> int:
+    """Moves to the data, has processes start as they do for users, and returns the core to run them on."""
+    os.chdir(DATA)
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # both engines read audio through NumPy
+    compileall.compile_dir(Path(atros.__file__).parent, quiet=2)  # as pip has done for the peers
+    return max(os.sched_getaffinity(0))
 
 
 def run(*command: object) -> str:

@@ -1,6 +1,5 @@
 """Time and memory of `atros decode` as the vocabulary and the recording grow, with the bundled model."""
 
-import os
 import tempfile
 from itertools import cycle
 from pathlib import Path
@@ -11,7 +10,7 @@ import soundfile
 import atros
 from atros.formats.manifest import Utterance, read_manifest
 from atros.training.ngrams import estimate
-from benchmarks.commands import DATA, print_head, print_row, spread
+from benchmarks.commands import DATA, prepare_timing, print_head, print_row, spread
 from benchmarks.noise import RATE
 from benchmarks.plots import Curves, draw
 from benchmarks.recordings import recordings
@@ -25,16 +24,16 @@ _WORDS_FOR_LONG_AUDIO = 1000
 
 @click.command(help=__doc__)
 @click.option("--hours", default=10.0, help="The longest recording.")
-@click.option("--plot", type=click.Path(dir_okay=False))
+@click.option("--plot", type=click.Path(dir_okay=False, resolve_path=True))
 def main(hours: float, plot: str | None) -> None:
     read, lexicon = spread(read_manifest(DATA / "read/test.jsonl"), 40), atros.Model.load().lexicon
     sentences = [(row.text or "").split() for row in read]
-    times, memories = Curves(), Curves()
+    times, memories, core = Curves(), Curves(), prepare_timing()
     print_head("Task", "Size", "Real-time factor", "Peak memory")
 
     def measure(curve: str, size: int, task: atros.Task, utterances: list[Utterance]) -> None:
         task.save(path := Path(folder, "task"))
-        trials, usage = run_on(our_command(path, "en"), utterances, max(os.sched_getaffinity(0)))
+        trials, usage = run_on(our_command(path, "en"), utterances, core)
         factor = usage.cpu_seconds / sum(result.duration for _, result in trials)
         times.setdefault(curve, []).append((size, factor))
         memories.setdefault(curve, []).append((size, usage.peak_megabytes))
@@ -49,7 +48,7 @@ def main(hours: float, plot: str | None) -> None:
             words = list(dict.fromkeys([*said, *spread(lexicon.words, size)]))[:size]
             measure("Words in a loop", size, atros.Task(estimate([words], order=1).to_transducer()), read)
         for minutes in (length for length in _MINUTES if length <= 60 * hours):
-            long = Utterance("long", _repeated(Path(folder, "long.wav"), minutes))
+            long = Utterance(id="long", audio=_repeated(Path(folder, "long.wav"), minutes))
             measure("Minutes in a file", minutes, small_trigram(_WORDS_FOR_LONG_AUDIO, read), [long])
     if plot:
         axes = {"xlabel": "Words, or minutes", "ylim": (0, None)}

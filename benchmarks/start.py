@@ -1,4 +1,4 @@
-"""From the start of a process to its first result, for one short recording and a compiled task. Medians of many runs."""
+"""From the start of a process to its first result, for one short recording and a compiled task. Medians of runs."""
 
 import os
 import statistics
@@ -11,16 +11,14 @@ import click
 
 import atros
 from atros.formats.manifest import read_manifest
-from benchmarks.commands import DATA, print_head, print_row, run, write_manifest
+from benchmarks.commands import prepare_timing, print_head, print_row, run, write_manifest
 from benchmarks.versus_pocketsphinx import CONTESTS, peer_command
 
 
 @click.command(help=__doc__)
 @click.option("--runs", default=15)
 def main(runs: int) -> None:
-    os.chdir(DATA)
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
-    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    os.sched_setaffinity(0, {prepare_timing()})
     contest, ours = CONTESTS["coffee"], [sys.executable, "-m", "atros"]
     with tempfile.TemporaryDirectory() as folder:
         atros.Task.load("coffee/task.yaml").save(task := Path(folder, "coffee.task"))

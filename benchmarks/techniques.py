@@ -33,7 +33,7 @@ _FOR_GAUSSIANS = {"phone_look_ahead", "density_beam", "best_gaussian"}
 @click.option("--read", default=30, help="How many sentences to use.")
 def main(coffee: int | None, read: int) -> None:
     sets = [
-        ("coffee", DATA / "coffee/task.yaml", "coffee/clean.jsonl", coffee),
+        ("coffee", str(DATA / "coffee/task.yaml"), "coffee/clean.jsonl", coffee),
         ("read", "dictation", "read/test.jsonl", read),
     ]
     columns = {

@@ -10,7 +10,7 @@ from atros.formats.manifest import read_manifest
 from benchmarks.commands import DATA, print_head, print_row, spread
 
 _WORK = {
-    "coffee": (DATA / "coffee/task.yaml", "coffee/clean.jsonl", None),
+    "coffee": (str(DATA / "coffee/task.yaml"), "coffee/clean.jsonl", None),
     "read": ("dictation", "read/test.jsonl", 24),
 }
 

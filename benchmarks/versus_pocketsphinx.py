@@ -4,7 +4,6 @@ The speed ratio of a row is its CPU time over that of atros with the first model
 """
 
 import json
-import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -18,7 +17,7 @@ from atros.evaluation import Trial, word_error_rate
 from atros.formats.manifest import Utterance, read_manifest
 from atros.result import Result
 from benchmarks.coffee import orders_right
-from benchmarks.commands import DATA, print_head, print_row, spread, write_manifest
+from benchmarks.commands import prepare_timing, print_head, print_row, spread, write_manifest
 from benchmarks.process import Usage, measure
 
 HERE = Path(__file__).resolve().parent
@@ -69,13 +68,8 @@ PEERS = [peer for contest in CONTESTS.values() for peer in contest.peers]
 @click.option("--model", "models", multiple=True, default=["en", "sphinx-en-us"], help="A model for atros.")
 @click.option("--limit", type=click.IntRange(min=1), help="Use this many utterances, spread over each set.")
 @click.option("--set", "changes", multiple=True, metavar="NAME=VALUE", help="Change a search setting of atros.")
-@click.option("--core", type=click.Choice(sorted(os.sched_getaffinity(0))), default=max(os.sched_getaffinity(0)))
-@click.option("--data", type=click.Path(exists=True, file_okay=False), default=str(DATA))
-def main(
-    sets: list[str], peers: list[str], models: list[str], limit: int | None, changes: list[str], core: int, data: str
-) -> None:
-    os.chdir(data)
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # both engines read audio through NumPy
+def main(sets: list[str], peers: list[str], models: list[str], limit: int | None, changes: list[str]) -> None:
+    core = prepare_timing()
     print_head(*COLUMNS)
     for name in sets or CONTESTS:
         contest, our_seconds = CONTESTS[name], 0.0
