@@ -18,7 +18,7 @@ from atros.lexicon.lexicon import Lexicon
 from atros.result import WILDCARD, Result, Word, assemble
 
 if TYPE_CHECKING:
-    from atros.formats.written import WrittenTask
+    from atros.formats.written_task import WrittenTask
     from atros.parser import Parser
 
 DICTATION = "dictation"

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.errors import AtrosError, StrPath, blame, require
-from atros.base.texts import SEPARATOR, Texts
+from atros.base.packed_strings import SEPARATOR, PackedStrings
 
 T = TypeVar("T")
 
@@ -105,7 +105,8 @@ def _flatten(value: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
         return {"array": name}
     if isinstance(value, tuple) and value and dataclasses.is_dataclass(value[0]):
         return [_flatten(item, f"{name}.{index}", arrays) for index, item in enumerate(value)]
-    if isinstance(value, tuple | Texts) and value and isinstance(value[0], str):  # word lists are too long for a header
+    if isinstance(value, tuple | PackedStrings) and value and isinstance(value[0], str):
+        # Word lists are too long for a header.
         arrays[name] = np.frombuffer(SEPARATOR.join(value).encode(), np.uint8)
         return {"strings": name}
     return value
@@ -122,8 +123,8 @@ def _restore(hint: Any, stored: Any, arrays: dict[str, np.ndarray]) -> Any:
     origin = typing.get_origin(hint) or hint
     if origin in (tuple, Sequence):
         if (item_hint := typing.get_args(hint)[0]) is str and isinstance(stored, dict):
-            texts = Texts(_restore(NDArray[np.uint8], {"array": stored["strings"]}, arrays).ravel())
-            return tuple(texts) if origin is tuple else texts
+            strings = PackedStrings(_restore(NDArray[np.uint8], {"array": stored["strings"]}, arrays).ravel())
+            return tuple(strings) if origin is tuple else strings
         return tuple(_restore(item_hint, item, arrays) for item in _restore(list, stored, arrays))
     if origin is typing.Literal:
         if stored not in typing.get_args(hint):

@@ -20,7 +20,7 @@ class Corpus(NamedTuple):
     skipped: list[Skipped]
 
 
-def attempt(name: str, read: Callable[..., Iterable[Entry] | Utterance], *arguments: object) -> Iterator[Entry]:
+def read_or_skip(name: str, read: Callable[..., Iterable[Entry] | Utterance], *arguments: object) -> Iterator[Entry]:
     """What `read` gives, or else why it failed, so that one bad row or file costs only itself."""
     try:
         with blame(None):

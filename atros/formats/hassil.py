@@ -10,7 +10,7 @@ from atros.formats.hassil_files import Files, intent_of
 from atros.formats.hassil_lists import Condition, Lists, conditions, json_of
 from atros.formats.template import Template
 from atros.formats.template_speech import Speech
-from atros.formats.written import WrittenTask
+from atros.formats.written_task import WrittenTask
 from atros.formats.yaml_nodes import Node
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import EMPTY, Choice, Emit, Expression, Reference, Sequence

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from atros.base.errors import StrPath, require
 from atros.formats.htk_text import write_lines
-from atros.formats.networks import allowed_arcs
+from atros.formats.plain_arcs import allowed_arcs
 from atros.formats.tags import write_tag
 from atros.language.transducer import END_LABEL, EPSILON_LABEL, NONE, Arc, Transducer
 

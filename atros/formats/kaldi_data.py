@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from atros.base.errors import AtrosError, require
-from atros.formats.corpus import Entry, attempt, is_there, keyed_lines
+from atros.formats.corpus import Entry, is_there, keyed_lines, read_or_skip
 from atros.formats.manifest import Utterance
 
 # Commands that only change a file's container or rate. One that picks a channel or adds an effect gives other audio.
@@ -28,7 +28,7 @@ def read(folder: Path) -> Iterator[Entry]:
     require((folder / "text").exists(), "this Kaldi data directory has no file 'text'; add the transcripts")
     directory = _Directory(folder)
     for name in directory.texts | (directory.segments or directory.recordings):
-        yield from attempt(name, directory.utterance, name)
+        yield from read_or_skip(name, directory.utterance, name)
 
 
 class _Directory:

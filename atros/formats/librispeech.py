@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from atros.formats.corpus import Entry, Tree, attempt, audio_by_stem, keyed_lines
+from atros.formats.corpus import Entry, Tree, audio_by_stem, keyed_lines, read_or_skip
 from atros.formats.manifest import Utterance
 
 
@@ -11,7 +11,7 @@ def read(tree: Tree) -> Iterator[Entry]:
     for folder, names in tree.items():
         for name in names:
             if name.endswith(".trans.txt"):
-                yield from attempt(name, _chapter, folder / name, audio_by_stem(names))
+                yield from read_or_skip(name, _chapter, folder / name, audio_by_stem(names))
 
 
 def _chapter(transcripts: Path, audio: dict[str, str]) -> Iterator[Utterance]:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from atros.base.errors import require
 from atros.formats.htk_text import write_lines
-from atros.formats.networks import FINAL, flat_arcs
+from atros.formats.plain_arcs import FINAL, flat_arcs
 from atros.formats.tags import write_tag
 from atros.language.transducer import EPSILON, Output, Transducer
 

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from atros.base.text import read_text
-from atros.formats.corpus import Entry, Tree, attempt, audio_by_stem
+from atros.formats.corpus import Entry, Tree, audio_by_stem, read_or_skip
 from atros.formats.manifest import Utterance
 
 
@@ -23,7 +23,7 @@ def read(root: Path, tree: Tree) -> list[Entry]:
             name = f"{place}/{stem}" if place else stem
             if stem in texts:
                 has_pairs = True
-                entries += attempt(name, _pair, name, folder / file, folder / texts[stem], speaker)
+                entries += read_or_skip(name, _pair, name, folder / file, folder / texts[stem], speaker)
             else:
                 entries.append((name, "it has no .txt or .lab file beside it"))
     return entries if has_pairs else []

@@ -8,11 +8,11 @@ from pathlib import Path
 from atros.base.errors import AtrosError, blame, require
 from atros.base.text import read_text
 from atros.formats.dictionary import read_dictionary
+from atros.formats.hand_written import language_code, numbered_lines, suggestion
 from atros.formats.rhasspy_template import Line, parse_line
 from atros.formats.rhasspy_values import Values
 from atros.formats.template_speech import Speech
-from atros.formats.wording import language_code, numbered_lines, suggestion
-from atros.formats.written import WrittenTask
+from atros.formats.written_task import WrittenTask
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Call, Choice, Emit, Sequence, Word
 from atros.language.meaning import INTENT

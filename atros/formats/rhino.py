@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable
 
 from atros.base.errors import AtrosError
+from atros.formats.hand_written import suggestion
 from atros.formats.slot_lists import LIST_PREFIX, Entry, filling, list_expression
 from atros.formats.template import SPACE, Template
 from atros.formats.template_speech import Speech
-from atros.formats.wording import suggestion
-from atros.formats.written import WrittenTask
+from atros.formats.written_task import WrittenTask
 from atros.formats.yaml_nodes import Node
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Emit, Expression, Sequence

@@ -5,9 +5,9 @@ from pathlib import Path
 
 from atros.audio import AUDIO_SUFFIXES
 from atros.base.errors import AtrosError, blame, require
+from atros.formats.hand_written import language_code, numbered_lines
 from atros.formats.template_speech import Speech
-from atros.formats.wording import language_code, numbered_lines
-from atros.formats.written import WrittenTask
+from atros.formats.written_task import WrittenTask
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Choice, Sequence
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from atros.base.errors import AtrosError, require
-from atros.formats.template import MARKS, Lists, one_of, parse_template
+from atros.formats.hand_written import literal, numbered_lines, suggestion
+from atros.formats.template import MARKS, ListLookup, one_of, parse_template
 from atros.formats.template_speech import Speech
-from atros.formats.wording import literal, numbered_lines, suggestion
 from atros.language import meaning
 from atros.language.builder import Builder
 from atros.language.grammar import Call, Emit, Expression, Sequence, Word
@@ -36,7 +36,7 @@ def filling(slot: str, lists: Iterable[str], form: str = "") -> Expression:
     return Sequence((Emit((meaning.OPEN + slot,)), calls, Emit((meaning.CLOSE + form,))))
 
 
-def list_expression(entries: Iterable[Entry], speech: Speech, lists: Lists) -> Expression:
+def list_expression(entries: Iterable[Entry], speech: Speech, lists: ListLookup) -> Expression:
     alternatives = []
     for entry in entries:
         try:  # `blame` would be a tenth of the work on a long list
@@ -104,7 +104,7 @@ def _cell(text: str) -> str:
     return quoted[1].replace('""', '"').strip() if (quoted := _QUOTED_CELL.fullmatch(text)) else text
 
 
-def _expression(entry: Entry, speech: Speech, lists: Lists) -> Expression:
+def _expression(entry: Entry, speech: Speech, lists: ListLookup) -> Expression:
     """The value comes last, so that entries share their beginnings."""
     name = entry.say
     if entry.is_template and MARKS.search(name):

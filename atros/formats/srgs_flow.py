@@ -10,9 +10,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from atros.base.errors import require
+from atros.formats.hand_written import Literal
 from atros.formats.srgs_document import Script
 from atros.formats.srgs_scripts import LATEST, OUT, Assignment, Opaque, Sum, Variable
-from atros.formats.wording import Literal
 from atros.language.meaning import ADD, INTENT, fixed_slot, value
 from atros.language.transducer import Output
 

@@ -7,7 +7,7 @@ from enum import Enum, auto
 from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
-from atros.formats.wording import Literal, literal
+from atros.formats.hand_written import Literal, literal
 
 Variable: TypeAlias = tuple[str, ...]  # rules.size.name is ("rules", "size", "name")
 

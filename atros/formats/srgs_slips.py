@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from atros.formats.hand_written import suggestion
 from atros.formats.srgs_document import Document, Script
 from atros.formats.srgs_scripts import Sum, Variable
-from atros.formats.wording import suggestion
 from atros.language.grammar import Choice, Expression, Reference, Repeat, Sequence
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator
 
 from atros.base.errors import require
-from atros.formats.wording import suggestion
+from atros.formats.hand_written import suggestion
 from atros.language.grammar import MAX_NESTING
 from atros.language.meaning import PLACE, only_with, target
 from atros.language.transducer import Output

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from atros.base.errors import StrPath, require
 from atros.formats.htk_text import write_lines
-from atros.formats.networks import allowed_arcs
+from atros.formats.plain_arcs import allowed_arcs
 from atros.language.transducer import END_LABEL, EPSILON_LABEL, NONE, Arc, Transducer
 
 MAX_STATES = 2000  # Graphviz takes minutes to lay out more, and nobody could read them

@@ -12,7 +12,7 @@ from atros.formats.languages import UnknownFormatError, read_language
 from atros.formats.rhasspy import read_rhasspy
 from atros.formats.rhino import is_rhino, read_rhino
 from atros.formats.task_paths import task_file
-from atros.formats.written import WrittenTask
+from atros.formats.written_task import WrittenTask
 from atros.formats.yaml_nodes import parse_yaml, read_yaml
 from atros.formats.yaml_slots import YAML_SUFFIXES
 from atros.formats.yaml_task import read_yaml_task

@@ -14,10 +14,10 @@ _MAX_LENGTH = 1_000_000
 _WEIGHT = re.compile(r"\s*+/(-?(?:[0-9]*+\.)?[0-9]++)/")
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
 
-Lists = Callable[[str, str], Expression]  # from the names of a list and of the slot that it fills
+ListLookup = Callable[[str, str], Expression]  # from the names of a list and of the slot that it fills
 
 
-def parse_template(text: str, lists: Lists, path: Path | None = None, line: int | None = None) -> Expression:
+def parse_template(text: str, lists: ListLookup, path: Path | None = None, line: int | None = None) -> Expression:
     return Template(lists).parse(text, path, line)
 
 
@@ -43,7 +43,7 @@ class Template:
     )
     OPTIONAL, BAR = "[", "|"
 
-    def __init__(self, lists: Lists, rules: Callable[[str], str] = str) -> None:
+    def __init__(self, lists: ListLookup, rules: Callable[[str], str] = str) -> None:
         self._lists, self._rules = lists, rules
 
     def parse(self, text: str, path: Path | None, line: int | None) -> Expression:

@@ -11,7 +11,7 @@ import yaml
 
 from atros.base.errors import AtrosError, blame
 from atros.base.text import plain, read_text
-from atros.formats.wording import Literal, language_code, literal, suggestion
+from atros.formats.hand_written import Literal, language_code, literal, suggestion
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _MAX_DEPTH, _MAX_NODES, _MAX_REPEATED = 20, 1_000_000, 1_000_000

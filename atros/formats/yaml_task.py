@@ -7,7 +7,7 @@ from typing import Any
 from atros.formats.keywords import SETTINGS, keyword_transducer
 from atros.formats.template import one_of, parse_template
 from atros.formats.template_speech import Speech
-from atros.formats.written import WrittenTask
+from atros.formats.written_task import WrittenTask
 from atros.formats.yaml_nodes import Node
 from atros.formats.yaml_slots import Slots, read_saying
 from atros.language.compiler import compile_grammar

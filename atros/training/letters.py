@@ -32,14 +32,15 @@ def learn_letters(lexicon: Lexicon, order: int = 8, prune: float = 0.0) -> Lette
     # Words are read from the end, because a suffix decides the stress, and so the vowels before it.
     tokens: dict[Pair, str] = {}
     words = [
-        [tokens.get(pair) or tokens.setdefault(pair, str(len(tokens))) for pair in w[::-1]] for w in align(lexicon)
+        [tokens.get(pair) or tokens.setdefault(pair, str(len(tokens))) for pair in w[::-1]]
+        for w in align_letters(lexicon)
     ]
     ngram = estimate(words, order, prune=prune)
     pairs = {token: pair for pair, token in tokens.items()}
     return LetterToSound.from_transducer(with_pairs(ngram.to_transducer(), pairs))
 
 
-def align(lexicon: Lexicon) -> Iterator[list[Pair]]:
+def align_letters(lexicon: Lexicon) -> Iterator[list[Pair]]:
     """Expectation-maximisation, then the best alignment of each entry. One with too many phones is left out."""
     letters: dict[str, int] = {}
     sounds: dict[tuple[str, ...], int] = {(): 0}

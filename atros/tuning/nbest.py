@@ -25,7 +25,7 @@ class Candidate(NamedTuple):
     errors: int
 
 
-class Lists:
+class NbestLists:
     """They grow with each decoding, so weights that once led the search astray are not proposed again."""
 
     def __init__(self, yardstick: Yardstick) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from atros.search.settings import Settings
 from atros.tuning.bench import Bench
-from atros.tuning.nbest import Lists
+from atros.tuning.nbest import NbestLists
 from atros.tuning.powell import Point, minimise
 
 WEIGHTS = ("language_weight", "word_penalty")
@@ -23,7 +23,7 @@ def tuned_weights(bench: Bench, settings: Settings) -> dict[str, float]:
     if bench.held.keys() >= {*WEIGHTS}:
         return {}
     settings = replace(settings, lattice_beam=_LATTICE_BEAM)
-    lists, errors = Lists(bench.yardstick), dict[Settings, int]()
+    lists, errors = NbestLists(bench.yardstick), dict[Settings, int]()
     while settings not in errors and len(errors) < _MOST_DECODINGS and all(errors.values()):
         errors[settings] = 0
         for place, (utterance, result) in enumerate(bench.decode(settings)):
@@ -34,7 +34,7 @@ def tuned_weights(bench: Bench, settings: Settings) -> dict[str, float]:
     return {name: getattr(best, name) for name in WEIGHTS}
 
 
-def _proposal(bench: Bench, lists: Lists, settings: Settings) -> Settings:
+def _proposal(bench: Bench, lists: NbestLists, settings: Settings) -> Settings:
     smoothed_errors = lists.smoothed_errors()
 
     def weights_at(point: Point) -> list[float]:

@@ -10,7 +10,7 @@ from atros.lexicon.guessing import guess, language_of
 from atros.lexicon.letters import LetterToSound
 from atros.lexicon.lexicon import Lexicon, Pronunciation
 from atros.model import Model
-from atros.training.letters import align, error_rates, hold_out, learn_letters
+from atros.training.letters import align_letters, error_rates, hold_out, learn_letters
 
 
 def lexicon(**words):
@@ -78,7 +78,7 @@ def test_a_language_is_known_by_its_exact_phones():
 
 
 def test_letters_take_no_phone_one_or_two():
-    pairs = {pair for word in align(TOY) for pair in word}
+    pairs = {pair for word in align_letters(TOY) for pair in word}
     assert pairs == {("a", ("a",)), ("k", ("k",)), ("s", ("s",)), ("h", ()), ("x", ("k", "s"))}
 
 

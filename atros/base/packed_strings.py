@@ -1,4 +1,4 @@
-"""Many short texts in one array of bytes."""
+"""Many short strings in one array of bytes."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 SEPARATOR = "\0"
 
 
-class Texts(Sequence[str]):
+class PackedStrings(Sequence[str]):
     """Each is made only when asked for. As a tuple, a large dictionary's words would take 8 MB and delay the start."""
 
     def __init__(self, joined: NDArray[np.uint8]) -> None:
