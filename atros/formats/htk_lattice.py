@@ -77,13 +77,13 @@ def _arcs(network: Network) -> Iterator[_Arc]:
     acoustic_scale, pronunciation_scale = network.setting("acscale", 1), network.setting("prscale", 1)
     base = network.setting("base", math.e)
     penalty = network.setting("wdpenalty", 0) * (math.log(base) if base > 0 else 1)
-    for index, link in enumerate(network.links):
+    for link in network.links:
         node = network.nodes[link.start if words_follow_nodes else link.end]
         word = node.word if link.word == NULL else link.word
         require(spoken(node.word) in ("", word), "both nodes and links have words of their own; load this as a task")
         acoustic = acoustic_scale * link.acoustic + pronunciation_scale * link.pronunciation + penalty * (word != NULL)
         said = word if is_ours and word != NULL else spoken(word)  # a task of ours may have the word "sil"
-        yield _Arc(link.start, link.end, said, outputs.get(str(index), ()), acoustic, link.language)
+        yield _Arc(link.start, link.end, said, outputs.get(link.name, ()), acoustic, link.language)
 
 
 def _outputs(comments: list[str]) -> dict[str, Output]:

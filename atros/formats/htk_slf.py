@@ -35,6 +35,7 @@ class Node(NamedTuple):
 
 
 class Link(NamedTuple):
+    name: str
     start: str
     end: str
     word: str
@@ -127,7 +128,7 @@ def _add(network: Network, fields: dict[str, str], named: dict[str, Network]) ->
     elif "J" in fields:
         require({fields.get("S"), fields.get("E")} <= network.nodes.keys(), "S= and E= must name nodes defined above")
         scores = (network.logarithm(fields.get(name)) for name in ("a", "l", "r"))
-        network.links.append(Link(fields["S"], fields["E"], word, *scores))
+        network.links.append(Link(fields["J"], fields["S"], fields["E"], word, *scores))
     else:
         network.header |= fields
 

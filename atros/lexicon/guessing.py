@@ -44,7 +44,8 @@ class _Guesser:
     def __init__(self, lexicon: Lexicon, phones: frozenset[str], language: str, letters: LetterToSound | None) -> None:
         self._lexicon, self._phones, self._language, self._letters = lexicon, phones, language, letters
         self._is_english = language == "en" and phones >= english.PHONES
-        self._is_spanish = language == "es" and phones >= spanish.PHONES
+        # A small corpus may have lacked some of the phones, and then its model has only silence besides.
+        self._is_spanish = language == "es" and (phones >= spanish.PHONES or len(phones - spanish.PHONES) <= 1)
 
     def label(self, label: str) -> list[_Way]:
         """Readings such as "lamp two" for `lamp_2`. Those that need no guess put the others out."""
@@ -85,7 +86,7 @@ class _Guesser:
             names = [spanish.say(spanish.CONSONANT_NAMES[letter]) for letter in word]
         else:
             names = [ways[0].phones if (ways := self._known(letter)) else () for letter in word]
-        return [_Way(sum(names, ()))] if all(names) else []
+        return [_Way(sum(names, ()))] if all(names) and self._phones.issuperset(sum(names, ())) else []
 
     def _sounded(self, word: str) -> list[_Way]:
         if letters := self._letters or (_english_letters() if self._is_english else None):

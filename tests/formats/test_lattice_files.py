@@ -113,3 +113,10 @@ def test_the_picture_merges_twins_and_leaves_out_a_crowd(load, tmp_path):
 
 def test_a_silence_has_a_picture(load, tmp_path):
     assert picture(load("N=2 L=1\nI=0\nI=1\nJ=0 S=0 E=1"), tmp_path) == {}
+
+
+def test_an_output_stays_with_its_link_in_any_order(tmp_path):
+    text = 'N=3 L=2\nI=0\nI=1\nI=2\nJ=1 S=1 E=2 W=b\n# J=1 output=["@x"]\nJ=0 S=0 E=1 W=a\n'
+    (tmp_path / "a.slf").write_text(text)
+    lattice = Lattice.load(tmp_path / "a.slf")
+    assert [lattice.outputs[output] for output in lattice.output] == [(), ("@x",)]

@@ -113,3 +113,8 @@ def test_a_model_takes_and_keeps_letters(tmp_path):
     learn_letters(TOY).save(tmp_path / "toy.g2p")
     with pytest.raises(AtrosError, match=r"toy\.g2p: .*lack \(a k s\)"):
         Model.load(model, tmp_path / "toy.g2p")
+
+
+def test_a_spanish_model_that_lacks_a_phone_still_says_the_words_without_it():
+    found, _ = guess(["mesa", "año", "ñ"], lexicon(), [*spanish.PHONES - {"gn"}, "SIL"], "es")
+    assert list(found.entries()) == [("mesa", Pronunciation(tuple("mesa")))]
