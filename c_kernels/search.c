@@ -22,6 +22,7 @@ static float silence_score(atros_search *s, int32_t lane) {
 }
 
 static void search_frame(atros_search *s, int32_t lane, const float *gates, double rival) {
+    if (!s->hypotheses.count) gates = NULL; /* they could shut out every path at the start, and for good */
     enter_next_phones(s, gates);
     enter_next_words(s, gates);
     thin_forest(s);

@@ -1,5 +1,6 @@
 import math
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -131,3 +132,11 @@ def test_silent_arcs_cannot_hang_the_search(trap):
     builder.define("{self}", state)
     case.transducer = builder.build(state)
     assert case.decode().complete
+
+
+def test_gates_that_are_all_shut_at_the_start_do_not_end_the_search():
+    case = next(case for seed in range(50) if (case := Case(seed, frames=40)).decode().complete)
+    search, shut = case.search(phone_beam=50), np.zeros((40, len(case.hmms.phones)), np.float32)
+    shut[0] = -1000
+    search._gates = SimpleNamespace(reset=int, feed=lambda frames, _: (frames, shut))
+    assert score_of(search.decode(case.scores)) == score_of(case.decode(phone_beam=50)) > -INF
