@@ -13,6 +13,7 @@ from atros.features.voices import Clusters
 from atros.reader import NO_SPEECH
 from atros.result import Result, Seconds
 
+_PAUSE_IN_DICTATION, _PAUSE_IN_COMMANDS = 45, 60  # in frames; a command that is cut in two is lost
 _SHORT: Seconds = 4
 _LONGEST: Seconds = 20
 
@@ -23,7 +24,8 @@ def decode_long(engine: Engine, blocks: Iterable[Floats]) -> list[Result]:
     heard: list[Result] = []
     is_dictation = engine.task.transducer.is_dictation  # commands must stay apart
     with Spool() as spool:
-        for index, piece in enumerate(piece for piece in pieces(levelled_blocks(blocks), rate) if piece.voice.frames):
+        found = pieces(levelled_blocks(blocks), rate, _PAUSE_IN_DICTATION if is_dictation else _PAUSE_IN_COMMANDS)
+        for index, piece in enumerate(piece for piece in found if piece.voice.frames):
             spool.append(piece.samples)
             clusters.add(index, piece.voice, piece.telephone)
             spans.append(range(piece.first, piece.first + len(piece.samples)))

@@ -18,7 +18,7 @@ RNG = np.random.default_rng(0)
 
 def test_pieces_are_bounded_and_add_up_whatever_the_blocks():
     samples = RNG.normal(0, 1000, 16000 * 100).astype("f")
-    found, again = (list(pieces(np.array_split(samples, count), 16000)) for count in (1, 37))
+    found, again = (list(pieces(np.array_split(samples, count), 16000, 60)) for count in (1, 37))
     assert [piece.first for piece in found] == [piece.first for piece in again]
     assert (np.concatenate([piece.samples for piece in found]) == samples).all()
     assert max(len(piece.samples) for piece in found) <= 30 * 16000

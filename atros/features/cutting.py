@@ -14,7 +14,7 @@ from atros.features.voices import Voice
 # All lengths are in frames of 10 ms.
 _LONGEST, _SHORTEST = 3000, 100
 _WINDOW = 2 * _LONGEST  # what is looked at in one go
-_SURE_PAUSE, _LEAST_PAUSE = 60, 15  # the second is enough where the voice changes
+_LEAST_PAUSE = 15  # it is enough where the voice changes
 _MARGIN = 50  # of a long pause, that stays with the speech beside it
 _AROUND = 200  # what a level is compared with, to each side
 _VOICE_FRAMES = 250  # of speech, to each side of a change
@@ -29,27 +29,27 @@ class Piece(NamedTuple):
     telephone: bool
 
 
-def pieces(blocks: Iterable[Floats], sample_rate: int) -> Iterator[Piece]:
-    """Together they are the whole recording."""
+def pieces(blocks: Iterable[Floats], sample_rate: int, sure_pause: int) -> Iterator[Piece]:
+    """Together they are the whole recording. A pause of `sure_pause` frames always ends one."""
     front_end = FrontEnd(sample_rate, high_hz=min(6800, sample_rate / 2), dither=1, round_filters=False)
     held, first, window = np.zeros(0, np.float32), 0, _WINDOW * front_end.hop
     for block in blocks:
         held = np.append(held, block)
         while len(held) >= window:
-            found = _cut(front_end, held[:window], first)[:-1]  # the last may go on
+            found = _cut(front_end, held[:window], first, sure_pause)[:-1]  # the last may go on
             yield from found
             used = sum(len(piece.samples) for piece in found)
             held, first = held[used:], first + used
     if len(held):
-        yield from _cut(front_end, held, first)
+        yield from _cut(front_end, held, first, sure_pause)
 
 
-def _cut(front_end: FrontEnd, samples: Floats, first: int) -> list[Piece]:
+def _cut(front_end: FrontEnd, samples: Floats, first: int, sure_pause: int) -> list[Piece]:
     cepstra, hop = front_end.raw_cepstra(samples), front_end.hop
     level = np.convolve(np.pad(cepstra @ level_weights(front_end), 3, "edge"), np.ones(7) / 7, "valid")
     around = sliding_window_view(np.pad(level, _AROUND, "edge"), 2 * _AROUND + 1)
     is_speech = level > np.maximum(around.max(axis=1) - _BELOW_SPEECH_DB, around.min(axis=1) + _ABOVE_FLOOR_DB)
-    cuts, found = _cuts(cepstra[:, 1:], level, np.flatnonzero(is_speech)), []
+    cuts, found = _cuts(cepstra[:, 1:], level, np.flatnonzero(is_speech), sure_pause), []
     for start, end in zip([0, *cuts], [*cuts, None], strict=True):
         part, speech = samples[start * hop : end and end * hop], is_speech[start:end]
         voice = Voice.of(cepstra[start:end, 1:][speech])
@@ -57,7 +57,7 @@ def _cut(front_end: FrontEnd, samples: Floats, first: int) -> list[Piece]:
     return found
 
 
-def _cuts(cepstra: Floats, level: np.ndarray, speech: np.ndarray) -> list[int]:
+def _cuts(cepstra: Floats, level: np.ndarray, speech: np.ndarray, sure_pause: int) -> list[int]:
     """In the middle of a pause, or on both sides of a long one, which then is a piece without speech."""
     pauses: dict[int, int] = {}  # the length of each, by where it could be cut
     changes: dict[int, float] = {}
@@ -79,7 +79,7 @@ def _cuts(cepstra: Floats, level: np.ndarray, speech: np.ndarray) -> list[int]:
         nearby = [change for at, change in changes.items() if abs(at - place) < _AROUND]
         is_change = changes.get(place, 0) >= max([1e-9, *nearby])
         is_inside = cuts[-1] + _SHORTEST <= place <= len(level) - _SHORTEST
-        if is_inside and (length >= _SURE_PAUSE or is_change):
+        if is_inside and (length >= sure_pause or is_change):
             cuts.append(place)
     return cuts[1:]
 
