@@ -1,6 +1,6 @@
-"""Trains with default settings, and gives the word error rate after every stage.
+"""Trains with default settings and boosted MMI, and gives the word error rate after every stage.
 
-With no CORPUS it trains and tests on AN4. Otherwise it tests on `read` with `dictation`, beside `sphinx-en-us`.
+With no CORPUS it trains and tests on AN4. Otherwise it tests on `read` with `dictation`.
 A finished run in FOLDER is not repeated.
 """
 
@@ -18,7 +18,7 @@ from benchmarks.commands import DATA, evaluate, print_head, print_row, run_atros
 def main(folder: Path, corpora: tuple[str, ...]) -> None:
     model, started = folder / ("libri" if corpora else "an4"), time.monotonic()
     an4 = DATA / "an4/train.jsonl", "--lexicon", DATA / "an4/an4.dic"
-    click.echo(run_atros("train", *(corpora or an4), "-o", model, "--keep"), nl=False)
+    click.echo(run_atros("train", *(corpora or an4), "-o", model, "--keep", "--last-stage=mmi"), nl=False)
     click.echo(f"{'wall time':<18}{time.monotonic() - started:.0f} s")
     if corpora:
         test = "dictation", DATA / "read/test.jsonl"
@@ -28,11 +28,10 @@ def main(folder: Path, corpora: tuple[str, ...]) -> None:
     rows: dict[str, list[object]] = {
         "Monophones": [f"{model}.mono"],
         "Triphones": [f"{model}.tri"],
-        "LDA and MLLT": [model],
-        "Speaker-adapted, `--adapt`": [model, "--adapt"],
+        "LDA and MLLT": [f"{model}.lda"],
+        "Speaker-adapted, `--adapt`": [f"{model}.sat", "--adapt"],
+        "Boosted MMI": [model],
     }
-    if corpora:
-        rows["`sphinx-en-us`"] = ["sphinx-en-us"]
     print_head("Model", "WER", "Real-time factor")
     for name, options in rows.items():
         figures = evaluate(*test, "--model", *options)

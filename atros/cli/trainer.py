@@ -19,9 +19,9 @@ from atros.formats.corpora import read_corpus
 from atros.lexicon.lexicon import Lexicon
 from atros.model import Model
 from atros.search.confidence import Calibration
-from atros.training.acoustic.acoustics import ACOUSTIC_SCALE, SILENCE, Acoustics, front_end_for
+from atros.training.acoustic.acoustics import SILENCE, Acoustics, front_end_for
 from atros.training.acoustic.confidence import calibration_for
-from atros.training.acoustic.plan import Options, stages_for
+from atros.training.acoustic.plan import Options, decoding_scale, stages_for
 from atros.training.acoustic.recipe import train_stage
 from atros.training.acoustic.report import report
 from atros.training.acoustic.run import Run
@@ -98,6 +98,7 @@ class Trainer:
     def _model(self, run: Run, stage: str) -> Model:
         """A speaker-adaptive model keeps the stage before it, for speech that has not been adapted to."""
         plain, lexicon = run.result_of("lda" if stage == "sat" else stage), self._transcripts.lexicon
+        segmenter = Segmenter.of(plain, run.spoken, scale := decoding_scale(sum(run.record.frames)))
         return Model(
             self._language,
             plain.front_end.with_prior(run.sample()),
@@ -108,8 +109,8 @@ class Trainer:
             fillers=Lexicon.from_entries([]),
             letters=self._transcripts.letters,
             adapted=run.result_of("sat").mixtures if stage in ("sat", "mmi") else None,
-            acoustic_scale=ACOUSTIC_SCALE,
-            calibration=calibration_for(Segmenter.of(plain, run.spoken), run.held_out(plain.front_end), Calibration()),
+            acoustic_scale=scale,
+            calibration=calibration_for(segmenter, run.held_out(plain.front_end), Calibration()),
         )
 
     def _neural_stage(self, options: NeuralOptions) -> Callable[[Run], Model]:

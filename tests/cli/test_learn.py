@@ -76,5 +76,5 @@ def test_a_translator_needs_its_language(run):
 
 def test_pairs_given_as_a_manifest_get_the_cure():
     Path("pairs.tsv").write_text("la 12\troom 12\n")
-    with pytest.raises(AtrosError, match=r'no header.*translation'):
+    with pytest.raises(AtrosError, match=r"no header.*translation"):
         read_manifest("pairs.tsv")

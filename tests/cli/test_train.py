@@ -79,6 +79,17 @@ def test_letters_serve_as_phones_with_another_topology_and_baum_welch(rows, digi
         atros.Recognizer(tmp_path / "new.gram", model)
 
 
+def test_mmi_can_be_added_to_a_kept_run_and_makes_the_transcripts_likelier(rows, digits, tmp_path):
+    train = "train", write(tmp_path / "train.jsonl", rows[:30]), "--gaussians", 1, "--senones", 40, "--keep"
+    atros_says(*train, "-o", tmp_path / "m", "--last-stage", "lda")
+    assert "resuming after LDA" in atros_says(*train, "-o", tmp_path / "m", "--last-stage", "mmi").stderr
+    first, *_, last = json.loads((tmp_path / "m.work/record.json").read_text())["likelihoods"]["mmi"]
+    assert 0.5 < first < last <= 1
+    assert word_error_rate(digits, rows, tmp_path / "m") <= 0.1
+    before, after = (atros.Model.load(tmp_path / name) for name in ("m.sat", "m"))
+    assert after.adapted and not np.array_equal(before.mixtures.means, after.mixtures.means)
+
+
 def test_a_killed_run_resumes_to_the_same_model(rows, tmp_path):
     train = "train", write(tmp_path / "train.jsonl", rows[:20]), "--last-stage", "tri", "-j", 1, "-o", tmp_path / "m"
     atros_says(*train)

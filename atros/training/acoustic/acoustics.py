@@ -10,7 +10,7 @@ from atros.features.frontend import FrontEnd
 
 SILENCE = "SIL"
 # Neighbouring frames are far from independent, so these models' scores overstate their evidence. This brings them
-# to the scale for which the search's weights and beams are set.
+# to the scale for which the weights and beams of training's searches are set.
 ACOUSTIC_SCALE = 0.5
 
 

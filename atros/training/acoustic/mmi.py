@@ -1,6 +1,6 @@
 """Boosted MMI (Povey et al. 2008): moves Gaussians toward the transcript's frames, and away from its rivals'."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
@@ -30,7 +30,7 @@ class MmiSums(Accumulator):
 
     missed: GaussianSums
     claimed: GaussianSums
-    agreement: float  # the sum over frames of the log posterior of the transcript's senones
+    agreement: float  # the sum over frames of the posterior of the transcript's senones
     frames: int
 
     @classmethod
@@ -40,40 +40,16 @@ class MmiSums(Accumulator):
             language = storage.load(Transducer, folder / "stage-unigram", "unigram", 1)
             lexicon = storage.load(Lexicon, folder / "lexicon", "lexicon", 1)
             storage.save(Rivals.of(data, language, lexicon), path, "rivals", 1)
-        rivals, said, mixtures = storage.load(Rivals, path, "rivals", 1), data.alignment, data.acoustics.mixtures
+        rivals, mixtures = storage.load(Rivals, path, "rivals", 1), data.acoustics.mixtures
         scorer = gaussian_scorer(mixtures, density_beam=Settings.density_beam, scale=ACOUSTIC_SCALE)
         excess = rivals.posteriors(scorer, data.frames, _BOOST)
-        turns, wanted = (part.senone.astype(np.int64) * len(data.frames) + part.frame for part in (rivals, said))
-        place = turns.searchsorted(wanted).clip(max=len(turns) - 1)
-        is_there = turns[place] == wanted
-        agreement = float(said.weight @ np.log(0.01 + excess[place] * is_there))
-        excess[place[is_there]] -= said.weight[is_there]
-        frame, senone = np.append(rivals.frame, said.frame[~is_there]), np.append(rivals.senone, said.senone[~is_there])
-        excess = np.append(excess, -said.weight[~is_there])
-        import os
-
-        if os.environ.get("DROP"):
-            bad = np.zeros(len(data.frames), bool)
-            bad[said.frame[~is_there]] = True
-            excess[bad[frame]] = 0
-        if data.shard == 0:
-            print(
-                "depth",
-                len(rivals.turn) / len(data.frames),
-                "turns",
-                len(turns) / len(data.frames),
-                "links",
-                len(rivals.source) / len(data.frames),
-                "absent",
-                1 - is_there.mean(),
-                "excess",
-                np.abs(excess).sum() / 2 / len(data.frames),
-                flush=True,
-            )
+        agreement = float(excess[rivals.said].sum())
+        excess[rivals.said] -= 1
 
         def sums(weight: np.ndarray) -> GaussianSums:
             kept = weight > _LEAST_WEIGHT
-            return GaussianSums.of(mixtures, data.frames, Occupancy(frame[kept], weight[kept], senone[kept]))
+            occupancy = Occupancy(rivals.frame[kept], weight[kept], rivals.senone[kept])
+            return GaussianSums.of(mixtures, data.frames, occupancy)
 
         return cls(sums(-excess), sums(excess), agreement, len(data.frames))
 

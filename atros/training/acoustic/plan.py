@@ -66,6 +66,11 @@ def stages_for(options: Options) -> list[Stage]:
     return [*early, replace(last, hours=math.inf, passes=last.passes + 6 * (last.hours < math.inf))]
 
 
+def decoding_scale(frames: int) -> float:
+    """Of the finished model's scores. With little data they are surer than they should be, and must count for less."""
+    return round(0.5 + 0.2 * min(max(math.log10(frames / _FRAMES_AN_HOUR), 0), 1), 2)
+
+
 def size_for(stage: Stage, frames: int, base_senones: int, options: Options) -> Size:
     is_final = stage.hours == math.inf
     senones = 0 if stage.name == "mono" else (is_final and options.senones) or round(0.9 * math.sqrt(frames))

@@ -26,6 +26,7 @@ def report(
             _table((), facts.items()),
             "<h2>Log likelihood of a frame, pass by pass</h2>",
             "<p>It should rise within each stage. Stages see different data and features, so they do not compare.</p>",
+            "<p>For mmi, it is the probability of the transcript against its rivals.</p>" * ("mmi" in likelihoods),
             *(_plot(stage, values[1:]) for stage, values in likelihoods.items() if values[1:]),  # the first is rough
             f"<h2>Would not align ({len(suspect)})</h2><p>These usually have wrong transcripts.</p>",
             _table(columns, suspect),

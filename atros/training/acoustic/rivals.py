@@ -1,6 +1,6 @@
 """What a model would mistake its training speech for: lattices whose links are aligned to senones."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -37,6 +37,7 @@ class Rivals:
     phone: Ints
     length: Ints  # by phone, in frames
     turn: Ints  # of each frame of each phone
+    said: Ints  # by frame, the transcript's turn
     senone: Ints  # by turn, sorted
     frame: Ints
 
@@ -51,16 +52,16 @@ class Rivals:
         first, length, hmm = np.unravel_index(keys, shape)
         frame = np.arange(length.sum()) + np.repeat(first - length.cumsum() + length, length)
         senone = _senones(data.acoustics, scorer, frames, frame, hmm, length)
-        turns, turn = np.unique(senone.astype(np.int64) * len(frames) + frame, return_inverse=True)
+        both = np.append(senone, data.alignment.senone), np.append(frame, data.alignment.frame)
+        turns, turn = np.unique(np.ravel_multi_index(both, (scorer.senones, len(frames))), return_inverse=True)
 
-        said, phone_of = np.zeros(len(frames), int), np.zeros(len(hmms.senones), int)
-        said[data.alignment.frame] = data.alignment.phone
+        phone_of = np.zeros(len(hmms.senones), int)
         phone_of[hmms.hmm_of] = np.arange(len(hmms.phones))[:, None, None]
         heard = np.repeat(phone_of[hmm], length)
-        indices = phones["link"], phone, length, turn, *np.divmod(turns, len(frames))
+        indices = phones["link"], phone, length, *np.split(turn, [len(frame)]), *np.divmod(turns, len(frames))
         columns = (links[name].copy() for name in ("source", "target", "language", "acoustic", "acoustic"))
         found = cls(*columns, *(index.astype(np.int32) for index in indices))
-        errors = found._by_link((heard != said[frame]) & (heard != hmms.silence))
+        errors = found._by_link((heard != data.alignment.phone[frame]) & (heard != hmms.silence))
         return replace(found, rest=found.rest - found._by_link(found._scores(scorer, frames)), errors=errors)
 
     def posteriors(self, scorer: Scorer, frames: Floats, boost: float) -> Floats:
@@ -70,7 +71,7 @@ class Rivals:
         nodes = np.zeros(self.target[-1] + 1)
         graph = WordGraph(nodes, self.source, self.target, blank, blank, *scores, ("",), ((),), _SEARCH.language_weight)
         of_phones = np.bincount(self.phone, graph.posteriors[self.link])
-        return np.bincount(self.turn, np.repeat(of_phones, self.length)).astype(np.float32)
+        return np.bincount(self.turn, np.repeat(of_phones, self.length), len(self.frame)).astype(np.float32)
 
     def _scores(self, scorer: Scorer, frames: Floats) -> Floats:
         return scorer.score_each(frames, self.frame, self.senone)[self.turn]
@@ -103,7 +104,9 @@ def _lattices(search: Search, utterances: list[Floats]) -> tuple[np.ndarray, np.
     return np.concatenate(all_links), np.concatenate(all_phones)
 
 
-def _senones(acoustics: Acoustics, scorer: Scorer, frames: Floats, frame: Ints, hmm: Ints, length: Ints) -> Ints:
+def _senones(
+    acoustics: Acoustics, scorer: Scorer, frames: Floats, frame: np.ndarray, hmm: np.ndarray, length: np.ndarray
+) -> Ints:
     """Aligns the phones as one chain, a few at a time since each needs a copy of its frames."""
     last, found = length.cumsum(), []
     spans = np.column_stack([hmm, last - length, last])

@@ -33,8 +33,8 @@ class Segmenter:
         self._scorer = replace(scorer, new=lambda: handle)  # one serves every utterance in turn
 
     @classmethod
-    def of(cls, acoustics: Acoustics, lexicon: Lexicon) -> Self:
-        scorer = gaussian_scorer(acoustics.mixtures, density_beam=Settings.density_beam, scale=ACOUSTIC_SCALE)
+    def of(cls, acoustics: Acoustics, lexicon: Lexicon, scale: float = ACOUSTIC_SCALE) -> Self:
+        scorer = gaussian_scorer(acoustics.mixtures, density_beam=Settings.density_beam, scale=scale)
         return cls(acoustics.hmms, scorer, lexicon)
 
     def network(self, transducer: Transducer, settings: Settings) -> Network:
