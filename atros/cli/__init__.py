@@ -12,24 +12,44 @@ from typing import Any
 import click
 
 from atros.base.errors import AtrosError
-from atros.cli import console
 
-_COMMANDS = "adapt align compile convert decode eval learn listen parse sample serve train tune"
+# They are summed up here so that the list can be shown without importing them all.
+_COMMANDS = {
+    "adapt": "Learn one speaker's voice, for --profile.",
+    "align": "Find the times of words and phones in speech whose text is known.",
+    "compile": "Freeze a task into one file that opens at once.",
+    "convert": "Write a model, task, lattice or other file in another format.",
+    "decode": "Recognise speech.",
+    "eval": "Measure accuracy and speed on labelled recordings or sentences.",
+    "learn": "Learn a task or letter-to-sound from text.",
+    "listen": "Recognise speech from a microphone.",
+    "parse": "Understand typed text, as if it had been heard.",
+    "sample": "Print random sentences that a task accepts.",
+    "serve": "Serve a web page, and clients of Vosk, OpenAI and Wyoming.",
+    "train": "Train an acoustic model.",
+    "tune": "Find a task's weights, beams and sensitivity, and save them.",
+}
 _CLOSED_PIPE = 141  # what a shell reports for any other program whose reader has gone
 
 
 class _Program(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return _COMMANDS.split()
+        return list(_COMMANDS)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         """Only the one that runs is imported, unless there is a misspelling to correct."""
-        for name in [cmd_name] if cmd_name in _COMMANDS.split() else _COMMANDS.split():
+        for name in [cmd_name] if cmd_name in _COMMANDS else _COMMANDS:
             self.add_command(import_module(f"atros.cli.{name}").command)
         return super().get_command(ctx, cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
         """Every way to fail ends in one line, or none. The quiet ways do not wait for threads still at work."""
+        from atros.cli import console
+
         try:
             with console.plain_warnings():
                 return super().invoke(ctx)
