@@ -9,6 +9,7 @@ from atros.base.native import Floats
 
 _STEPS_A_SECOND = 100
 _STEPS_IN_A_SYLLABLE = 6
+_SECONDS_AT_ONCE = 3  # mostly the first few are enough
 _CONTRAST = 10 ** (4.5 / 10)
 
 
@@ -40,9 +41,11 @@ class Meter:
 
     def feed(self, samples: Floats) -> None:
         self._samples += len(samples)
-        if self.has_syllable:
-            return
-        samples = np.append(self._held, samples) if len(self._held) else samples
+        for first in range(0, len(samples), size := _SECONDS_AT_ONCE * self._rate):
+            if not self.has_syllable:
+                self._measure(np.append(self._held, samples[first : first + size]))
+
+    def _measure(self, samples: Floats) -> None:
         steps = len(samples) // self._step
         if steps >= _STEPS_IN_A_SYLLABLE:
             slopes = np.diff(samples[: steps * self._step].reshape(steps, -1))  # deaf to hum and offset
@@ -50,4 +53,4 @@ class Meter:
             self._sustained = max(self._sustained, float(windows.min(axis=1).max()))
             self._background = min(self._background, float(windows.mean(axis=1).min()))
             samples = samples[len(windows) * self._step :]
-        self._held = samples.copy()
+        self._held = samples

@@ -59,6 +59,7 @@ class Settings:
 
 
 _LARGE_VOCABULARY = 500
+_WITH_GAUSSIANS = {"density_beam": 4.0}  # few words are told apart by rougher scores
 # Phoneme look-ahead has a fixed cost, which only a search with many words to choose from earns back.
 _LARGE_WITH_GAUSSIANS = {"phone_look_ahead": 6, "phone_beam": 110.0, "word_beam": 62.0, "word_penalty": 4.0}
 _LARGE_WITH_GAUSSIANS |= {"lattice_beam": 80.0}  # confidence needs to see many rivals
@@ -70,4 +71,4 @@ _LARGE_WITH_A_NETWORK = {"language_weight": 6.0, "word_penalty": 7.0, "beam": 85
 def defaults_for(words: int, is_neural: bool) -> dict[str, Any]:
     if words > _LARGE_VOCABULARY:
         return _LARGE_WITH_A_NETWORK if is_neural else _LARGE_WITH_GAUSSIANS
-    return _WITH_A_NETWORK if is_neural else {}
+    return _WITH_A_NETWORK if is_neural else _WITH_GAUSSIANS
