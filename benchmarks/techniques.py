@@ -19,6 +19,7 @@ _TECHNIQUES: dict[str, dict[str, Any]] = {
     "No word beam": {"word_beam": math.inf},
     "No histogram pruning": {"max_active": 0},
     "No language look-ahead": {"language_look_ahead": False},
+    "No word look-ahead": {"word_look_ahead": 0},
     "No skipping of quiet": {"quiet_db": math.inf},
     "No lattice": {"lattice_beam": 0},
     "No phoneme look-ahead": {"phone_look_ahead": 0},

@@ -24,22 +24,23 @@ from atros.language.transducer import FIRST_WORD_LABEL, NONE
 from atros.lexicon.lexicon import Lexicon
 from atros.search.decoder import Search
 from atros.search.network import Network
-from atros.search.settings import Settings
+from atros.search.settings import Settings, defaults_for
 from benchmarks.commands import print_head, print_row, spread
 from benchmarks.recordings import recordings
 from benchmarks.static_graph import static_graph
 from benchmarks.trigrams import small_trigram
 
-_BEAMS = 60, 70, 80, 95, 110
+_OUR_WIDTHS, _THEIR_BEAMS = (0.7, 0.85, 1, 1.2), (60, 70, 80, 95)
 _MOST_ACTIVE = 7000  # as in Kaldi's recipes
 
 
 @click.command(help=__doc__)
-@click.option("--words", default=2000, help="The size of the vocabulary.")
-@click.option("--limit", type=click.IntRange(min=1), help="Test on this many sentences.")
-def main(words: int, limit: int | None) -> None:
+@click.option("--words", default=1000, help="The size of the vocabulary.")
+@click.option("--limit", default=48, help="Test on this many sentences.")
+def main(words: int, limit: int) -> None:
     model, read = atros.Model.load("sphinx-en-us"), spread(recordings("read/test.jsonl"), limit)
-    language, settings = small_trigram(words, [row for row, _ in read]).transducer, Settings(lattice_beam=0)
+    language = small_trigram(words, [row for row, _ in read]).transducer
+    settings = Settings().changed(defaults_for(words, is_neural=False) | {"lattice_beam": 0, "phone_look_ahead": 0})
     assert model.mixtures
     scorer = gaussian_scorer(model.mixtures, density_beam=settings.density_beam)
     scores = [scorer.score(model.front_end.features(32768 * samples)).T.copy() for _, samples in read]
@@ -57,19 +58,22 @@ def main(words: int, limit: int | None) -> None:
 
     click.echo(f"{len(language.label)} n-grams")
     print_head("Search", "Beam", "WER", "Real-time factor", "Graph", "Built in")
-    for beam in _BEAMS:
-        beams = {"beam": beam, "phone_beam": beam, "word_beam": 0.6 * beam}
-        search = Search(replace(network, settings=settings.changed(beams)))
-        decoder = kaldi_decoder.FasterDecoder(graph, kaldi_decoder.FasterDecoderOptions(beam, _MOST_ACTIVE))
-        for name, decode, built in ("atros", _ours(search), our_build), ("Kaldi", _theirs(decoder), their_build):
-            with _timed() as taken:
-                found = list(map(decode, scores))
-            results = (atros.Result(text=" ".join(language.words[i] for i in path), accepted=True) for path in found)
-            wer = word_error_rate([Trial(row, result) for (row, _), result in zip(read, results, strict=True)])["wer"]
-            size = graph_bytes if name == "Kaldi" else our_bytes + search.counters()["most_tree_bytes"]
-            print_row(
-                name, beam, f"{wer:.1%}", f"{taken[0] / seconds:.4f}", f"{size / 2**20:.0f} MB", f"{built[0]:.2f} s"
-            )
+
+    def measure(decode: Callable[[Floats], list[int]]) -> tuple[str, str]:
+        with _timed() as taken:
+            found = list(map(decode, scores))
+        results = (atros.Result(text=" ".join(language.words[i] for i in path), accepted=True) for path in found)
+        wer = word_error_rate([Trial(row, result) for (row, _), result in zip(read, results, strict=True)])["wer"]
+        return f"{wer:.1%}", f"{taken[0] / seconds:.4f}"
+
+    for width, beam in zip(_OUR_WIDTHS, _THEIR_BEAMS, strict=True):  # in turns, so that both share the noise
+        beams = {name: width * getattr(settings, name) for name in ("beam", "phone_beam", "word_beam")}
+        figures = measure(_ours(search := Search(replace(network, settings=settings.changed(beams)))))
+        size = our_bytes + search.counters()["most_tree_bytes"]
+        print_row("atros", f"{beams['beam']:.0f}", *figures, f"{size / 2**20:.0f} MB", f"{our_build[0]:.2f} s")
+        options = kaldi_decoder.FasterDecoderOptions(beam, _MOST_ACTIVE)
+        figures = measure(_theirs(kaldi_decoder.FasterDecoder(graph, options)))
+        print_row("Kaldi", beam, *figures, f"{graph_bytes / 2**20:.0f} MB", f"{their_build[0]:.0f} s")
 
 
 def _ours(search: Search) -> Callable[[Floats], list[int]]:

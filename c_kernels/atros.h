@@ -185,6 +185,7 @@ typedef struct {
     atros_pronunciations pronunciations;
     atros_hmms hmms;
     float language_weight;    /* multiplies the transducer's weights */
+    float word_look_ahead;    /* what a path pays ahead for the next word, from a word's last phone to its end */
     bool language_look_ahead; /* push the best reachable word weight toward the root of each tree */
 } atros_network;
 

@@ -136,7 +136,7 @@ bool atros_search_path(atros_search *s, bool finished, atros_path *path) {
     return true;
 }
 
-float atros_search_ending_gap(const atros_search *s) { return s->best - s->ending.score; }
+float atros_search_ending_gap(const atros_search *s) { return s->best + s->network->word_look_ahead - s->ending.score; }
 
 atros_counters atros_search_counters(const atros_search *s) {
     atros_counters counters = s->counters;

@@ -177,6 +177,8 @@ static void open_fork(forest *f, node *n) {
     int32_t own = make_children(f, n, &children), inherited = n->twin ? n->twin->count : 0;
     n->branches = take(f, n->tree, (size_t)(own + inherited) * sizeof(branch));
     n->count = 0;
+    /* Else a path in a last phone or a pause, with the next word still to pay for, would set the beam unfairly. */
+    if (buckets[ATROS_NONE].child) buckets[ATROS_NONE].child->look_ahead -= f->network->word_look_ahead;
     for (int32_t i = 0; i < inherited; i++) {
         branch b = n->twin->branches[i];
         node *child = buckets[b.phone].child;

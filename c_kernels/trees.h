@@ -33,7 +33,7 @@ struct node {
         word *endings;    /* of a leaf: its own words and those it backs off to, best first */
     };
     int32_t count;          /* of either; negative until the node has been opened */
-    float look_ahead;       /* no word below weighs more */
+    float look_ahead;       /* the weight of the best word below, less `word_look_ahead` in a leaf */
     int16_t phone, spoken;  /* the last of the prefix, and the one before it, whose HMM this is */
     int32_t depth;
     int32_t follower_caller; /* of a leaf: the caller for which it last found out */

@@ -44,5 +44,6 @@ class Network:
             pronunciations=self.pronunciations.native[0],
             hmms=self.hmms.native[0],
             language_weight=self.settings.language_weight,
+            word_look_ahead=self.settings.word_look_ahead,
             language_look_ahead=self.settings.language_look_ahead,
         )

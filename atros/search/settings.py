@@ -25,12 +25,13 @@ class Settings:
     nbest: int = 0
     max_active: int = 3000
     language_look_ahead: bool = True
+    word_look_ahead: float = 0.0
     phone_look_ahead: int = 0  # frames
     phone_look_ahead_weight: float = 1.0
     quiet_db: float = 25.0
     density_beam: float = 5.0
     best_gaussian: bool = False
-    tree_cache_mb: float = 32.0
+    tree_cache_mb: float = 16.0
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -59,16 +60,23 @@ class Settings:
 
 
 _LARGE_VOCABULARY = 500
+_WORDS_FOR_A_MEGABYTE, _FEWEST_MEGABYTES = 1000, 6  # of trees
 _WITH_GAUSSIANS = {"density_beam": 4.0}  # few words are told apart by rougher scores
-# Phoneme look-ahead has a fixed cost, which only a search with many words to choose from earns back.
-_LARGE_WITH_GAUSSIANS = {"phone_look_ahead": 6, "phone_beam": 110.0, "word_beam": 62.0, "word_penalty": 4.0}
-_LARGE_WITH_GAUSSIANS |= {"lattice_beam": 80.0}  # confidence needs to see many rivals
+_LARGE_WITH_GAUSSIANS = {
+    "word_penalty": 4.0,
+    "phone_beam": 110.0,
+    "word_beam": 62.0,
+    "lattice_beam": 80.0,  # confidence needs to see many rivals
+    "word_look_ahead": 20.0,
+    "phone_look_ahead": 6,  # it has a fixed cost, which only a search with many words to choose from earns back
+}
 # A network's phones may last a single frame, so a word is easily slipped in.
 _WITH_A_NETWORK = {"word_penalty": 5.5, "silence_penalty": 10.0}
 _LARGE_WITH_A_NETWORK = {"language_weight": 6.0, "word_penalty": 7.0, "beam": 85.0, "word_beam": 60.0}
 
 
 def defaults_for(words: int, is_neural: bool) -> dict[str, Any]:
+    room = {"tree_cache_mb": min(max(words / _WORDS_FOR_A_MEGABYTE, _FEWEST_MEGABYTES), Settings.tree_cache_mb)}
     if words > _LARGE_VOCABULARY:
-        return _LARGE_WITH_A_NETWORK if is_neural else _LARGE_WITH_GAUSSIANS
-    return _WITH_A_NETWORK if is_neural else _WITH_GAUSSIANS
+        return room | (_LARGE_WITH_A_NETWORK if is_neural else _LARGE_WITH_GAUSSIANS)
+    return room | (_WITH_A_NETWORK if is_neural else _WITH_GAUSSIANS)

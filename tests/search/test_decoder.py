@@ -52,6 +52,7 @@ def test_unpruned_search_finds_the_brute_force_score_with_and_without_look_ahead
     expected = best_score(case.transducer, case.lexicon, FILLERS, case.hmms, UNPRUNED, case.scores)
     assert score_of(case.decode()) == pytest.approx(expected, abs=1e-3)
     assert score_of(case.decode(language_look_ahead=False)) == pytest.approx(expected, abs=1e-3)
+    assert score_of(case.decode(word_look_ahead=7.0)) == pytest.approx(expected, abs=1e-3)
 
 
 def test_most_random_cases_have_a_complete_path():
