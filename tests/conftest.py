@@ -47,3 +47,8 @@ def say(tmp_path_factory):
         return path
 
     return synthesise
+
+
+def pytest_make_parametrize_id(val, argname):
+    """Bytes make poor names, and those of gzip hold the time, so that parallel workers would disagree."""
+    return argname if isinstance(val, bytes) else None
