@@ -88,11 +88,12 @@ static size_t mixture_scores(bool portable, float *results) {
 static size_t statistics(bool portable, float *results) {
     enum { MOMENTS = CODEBOOKS * DENSITIES * DIMENSION, SUMS = 2 * MOMENTS + SENONES * STREAMS * DENSITIES };
     double sums[SUMS] = {0};
-    int32_t senones[FRAMES], best[FRAMES * STREAMS];
-    for (int frame = 0; frame < FRAMES; frame++) senones[frame] = frame / 9;
+    int32_t rows[FRAMES], senones[FRAMES], best[FRAMES * STREAMS];
+    for (int frame = 0; frame < FRAMES; frame++) senones[frame] = (rows[frame] = frame) / 9;
     atros_statistics totals = {.sums = sums, .squares = sums + MOMENTS, .counts = sums + 2 * MOMENTS};
     atros_scorer *scorer = gaussians(portable, false);
-    atros_accumulate(scorer, randoms(FRAMES * DIMENSION, -2, 2), senones, randoms(FRAMES, 0, 1), FRAMES, &totals, best);
+    const float *frames = randoms(FRAMES * DIMENSION, -2, 2);
+    atros_accumulate(scorer, frames, rows, senones, randoms(FRAMES, 0, 1), FRAMES, &totals, best);
     for (int i = 0; i < SUMS + FRAMES * STREAMS; i++) results[i] = i < SUMS ? (float)sums[i] : (float)best[i - SUMS];
     return SUMS + FRAMES * STREAMS;
 }
