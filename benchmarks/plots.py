@@ -12,8 +12,9 @@ def draw(path: str, *panels: tuple[Curves, dict[str, Any]]) -> None:
     figure = Figure(figsize=(1.5 + 4.5 * len(panels), 3.6), layout="constrained")
     for axes, (curves, settings) in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
         for name, points in curves.items():
-            axes.semilogx(*zip(*sorted(points), strict=True), marker="o", label=name)
+            axes.semilogx(*zip(*points, strict=True), marker="o", label=name)
         axes.set(**settings)
+        axes.tick_params(which="minor", labelbottom=False)
         axes.grid(alpha=0.3, which="both")
         axes.legend()
     figure.savefig(path, dpi=100)

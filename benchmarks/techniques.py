@@ -48,19 +48,24 @@ def main(coffee: int | None, read: int) -> None:
 
 
 def _column(task: atros.Task, model: atros.Model, manifest: str, limit: int | None) -> list[str]:
-    cells, usual = [], 0.0
-    for changes in _TECHNIQUES.values():
-        if model.network and _FOR_GAUSSIANS & changes.keys():
-            cells.append("")
-            continue
-        recognizer, speech = atros.Recognizer(task, model, **changes), spread(recordings(manifest), limit)
-        started = time.process_time()
-        trials = [Trial(row, recognizer.decode(samples, sample_rate=RATE)) for row, samples in speech]
-        seconds = time.process_time() - started
-        usual = usual or seconds
-        errors = 1 - orders_right(trials) if speech[0][0].slots else word_error_rate(trials)["wer"]
-        cells.append(f"{errors:.1%}, {seconds / usual:.2f}x")
-    return cells
+    """A cell is empty where the change would make no difference. They take turns, so that all share the noise."""
+    usual, speech = atros.Recognizer(task, model)._engine.network.settings, spread(recordings(manifest), limit)
+    recognizers = {
+        name: atros.Recognizer(task, model, **changes)
+        for name, changes in _TECHNIQUES.items()
+        if not changes or (usual.changed(changes) != usual and not (model.network and _FOR_GAUSSIANS & changes.keys()))
+    }
+    trials, seconds = {name: list[Trial]() for name in recognizers}, dict.fromkeys(recognizers, 0.0)
+    for row, samples in speech:
+        for name, recognizer in recognizers.items():
+            seconds[name] -= time.process_time()
+            trials[name].append(Trial(row, recognizer.decode(samples, sample_rate=RATE)))
+            seconds[name] += time.process_time()
+    cells = dict.fromkeys(_TECHNIQUES, "")
+    for name, found in trials.items():
+        errors = 1 - orders_right(found) if speech[0][0].slots else word_error_rate(found)["wer"]
+        cells[name] = f"{errors:.1%}, {seconds[name] / seconds['Defaults']:.2f}x"
+    return list(cells.values())
 
 
 if __name__ == "__main__":

@@ -68,15 +68,21 @@ PEERS = [peer for contest in CONTESTS.values() for peer in contest.peers]
 @click.option("--model", "models", multiple=True, default=["en", "sphinx-en-us"], help="A model for atros.")
 @click.option("--limit", type=click.IntRange(min=1), help="Use this many utterances, spread over each set.")
 @click.option("--set", "changes", multiple=True, metavar="NAME=VALUE", help="Change a search setting of atros.")
-def main(sets: list[str], peers: list[str], models: list[str], limit: int | None, changes: list[str]) -> None:
+@click.option("--rounds", default=1, help="Let the engines take turns this often, and show each one's median run.")
+def main(
+    sets: list[str], peers: list[str], models: list[str], limit: int | None, changes: list[str], rounds: int
+) -> None:
     core = prepare_timing()
     print_head(*COLUMNS)
     for name in sets or CONTESTS:
         contest, our_seconds = CONTESTS[name], 0.0
         utterances = spread(read_manifest(contest.manifest), limit)
-        for engine, command in _engines(contest, peers or PEERS, models, changes):
+        engines = dict(_engines(contest, peers or PEERS, models, changes))
+        for command in engines.values():
             run_on(command, utterances[:1], core)  # fills the caches, of compiled forms and of the disk
-            trials, (_, seconds, megabytes) = run_on(command, utterances, core)
+        turns = [[run_on(command, utterances, core) for command in engines.values()] for _ in range(rounds)]
+        for engine, *runs in zip(engines, *turns, strict=True):
+            trials, (_, seconds, megabytes) = sorted(runs, key=lambda run: run[1].cpu_seconds)[rounds // 2]
             our_seconds = our_seconds or seconds
             factor = seconds / sum(result.duration for _, result in trials)
             costs = f"{seconds:.2f} s", f"{factor:.4f}", f"{megabytes:.0f} MB", f"{seconds / our_seconds:.2f}x"
