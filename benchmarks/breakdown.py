@@ -18,6 +18,7 @@ from atros.base.native import Floats
 from atros.formats.manifest import read_manifest
 from atros.search.settings import Settings
 from benchmarks.commands import prepare_timing, print_head, print_row, run, spread, write_manifest
+from benchmarks.plots import draw_shares
 from benchmarks.recordings import recordings
 from benchmarks.versus_pocketsphinx import CONTESTS, HERE, our_command
 
@@ -34,8 +35,10 @@ _PARTS = {
 
 @click.command(help=__doc__)
 @click.option("--read", "limit", default=48, help="How many sentences to use.")
-def main(limit: int) -> None:
+@click.option("--plot", type=click.Path(dir_okay=False, resolve_path=True))
+def main(limit: int, plot: str | None) -> None:
     prepare_timing()
+    rows = {}
     with tempfile.TemporaryDirectory() as folder:
         print_head("Share of the process", *_PARTS)
         for name, most in ("coffee", None), ("read", limit):
@@ -43,7 +46,10 @@ def main(limit: int) -> None:
             for model in "en", "sphinx-en-us":
                 atros.Recognizer(task := CONTESTS[name].task, model)  # fills the cache
                 shares = _shares([*our_command(task, model), manifest], Path(folder, "samples"))
-                print_row(f"{name}, {model}", *(f"{shares[part] / shares.total():.0%}" for part in _PARTS))
+                rows[f"{name}, {model}"] = row = {part: shares[part] / shares.total() for part in _PARTS}
+                print_row(f"{name}, {model}", *(f"{share:.0%}" for share in row.values()))
+        if plot:
+            draw_shares(plot, rows)
         run("cc", "-O3", "-mavx2", "-mfma", HERE / "peak.c", "-o", program := Path(folder, "peak"))
         peaks = np.max([list(map(float, run(program).split())) for _ in range(3)], axis=0)
     print_head("Scorer", "Multiply-adds a second", "Peak", "Share")

@@ -1,4 +1,4 @@
-"""Curves for the manual. They need the extra `plot`."""
+"""Plots for the manual. They need the extra `plot`."""
 
 from typing import Any
 
@@ -17,4 +17,19 @@ def draw(path: str, *panels: tuple[Curves, dict[str, Any]]) -> None:
         axes.tick_params(which="minor", labelbottom=False)
         axes.grid(alpha=0.3, which="both")
         axes.legend()
+    figure.savefig(path, dpi=100)
+
+
+def draw_shares(path: str, rows: dict[str, dict[str, float]]) -> None:
+    """A bar for each row, divided among its parts."""
+    from matplotlib.figure import Figure
+
+    axes, starts = (figure := Figure(figsize=(9, 2.4), layout="constrained")).subplots(), [0.0] * len(rows)
+    for part in next(iter(rows.values())):
+        widths = [100 * row[part] for row in rows.values()]
+        axes.barh(list(rows), widths, left=starts, label=part)
+        starts = [start + width for start, width in zip(starts, widths, strict=True)]
+    axes.set(xlim=(0, 100), xlabel="Share of the process, %")
+    axes.invert_yaxis()
+    figure.legend(loc="outside right")
     figure.savefig(path, dpi=100)
