@@ -12,6 +12,7 @@ import soundfile
 import soxr
 
 import atros
+from atros.training.ngrams import estimate
 
 ROBOT = Path(__file__).parents[1] / "tasks/robot"
 EXAMPLES = [json.loads(line) for line in (ROBOT / "synthetic.jsonl").read_text().splitlines()]
@@ -140,3 +141,12 @@ def test_real_dictation(sphinx_testdata, model):
 def test_only_an_ngram_can_rescore():
     with pytest.raises(atros.AtrosError, match=r"robot\.gram: this is a grammar"):
         atros.Recognizer("tasks/home", rescore=ROBOT / "robot.gram")
+
+
+def test_the_first_alternative_of_a_dictation_has_the_confidences_of_the_result():
+    sentences = ["set a", "timer", "for ten", "minutes", "turn on the lamp"] * 9  # so that the path must back off
+    task = atros.Task(estimate([text.split() for text in sentences], order=2).to_transducer())
+    result = atros.Recognizer(task, nbest=2).decode("tasks/home/synthetic-timer.flac")
+    assert result.text == "set a timer for ten minutes"
+    own, first = ([word.confidence for word in found.words] for found in (result, result.alternatives[0]))
+    assert first == pytest.approx(own, abs=2e-4)

@@ -51,7 +51,9 @@ class Trellis:
 
     def path(self, chosen: list[int]) -> Path:
         links = self.links[chosen]
-        language = self.graph.language_weight * links["language"].astype(float)
+        # A link pays for backing off after its word, and a step for that before it.
+        own = np.where(links["arc"] == NONE, 0, self.transducer.weight[links["arc"]]).astype(float)
+        language = self.graph.language_weight * (own + np.append(0, (links["language"] - own)[:-1]))
         scores = language + links["penalty"], np.cumsum(language + links["acoustic"]), links["rival"], links["silence"]
         rows = zip(links[["frame", "label", "arc"]].tolist(), np.column_stack(scores).tolist(), strict=True)
         return Path([Step._make((*place, NONE, NONE, *values)) for place, values in rows], complete=True)
