@@ -9,8 +9,10 @@ from click.testing import CliRunner
 
 import atros
 from atros.audio import read_audio
+from atros.audio.spool import Spool
 from atros.cli import program
 from atros.features.cutting import pieces
+from atros.long import _runs
 
 TEXTS = "set a timer for ten minutes", "turn on the lamp", "set the thermostat to twenty one degrees"
 RNG = np.random.default_rng(0)
@@ -82,3 +84,12 @@ def test_a_long_file_is_one_utterance_in_bounded_memory(tmp_path, monkeypatch):
     tracemalloc.stop()
     assert (result.slots["device"], round(result.words[0].start)) == ("lamp", 60)
     assert peak < 4 * 16000 * 60
+
+
+def test_a_short_piece_of_dictation_joins_a_neighbour_that_it_touches():
+    spans = [range(0, 9), range(9, 11), range(11, 20), range(25, 27), range(27, 46), range(46, 48), range(48, 50)]
+    assert _runs([0, 1, 2, 3, 4, 6], spans, rate=1) == [range(2), range(2, 3), range(3, 4), range(4, 5), range(6, 7)]
+    with Spool() as spool:
+        for span in spans:
+            spool.append(np.float32(span))
+        assert spool.only([range(1, 3)])[0].tolist() == list(range(9, 20))
