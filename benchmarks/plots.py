@@ -31,5 +31,5 @@ def draw_shares(path: str, rows: dict[str, dict[str, float]]) -> None:
         starts = [start + width for start, width in zip(starts, widths, strict=True)]
     axes.set(xlim=(0, 100), xlabel="Share of the process, %")
     axes.invert_yaxis()
-    figure.legend(loc="outside right")
+    figure.legend(loc="outside right upper")
     figure.savefig(path, dpi=100)
