@@ -29,32 +29,28 @@ LANES_INLINE void evaluate_codebook(gaussian_scorer *g, int32_t codebook, int32_
 }
 
 /* A Gaussian is listed if any frame needs it, and is zero for the frames that do not. */
-LANES_INLINE void make_shortlist(gaussian_scorer *g, const block *log_densities, int32_t used, shortlist *list) {
-    int32_t *restrict densities = g->densities, first = g->listed, last = first;
-    block *restrict ratios = g->ratios;
-    lanes best[ATROS_BLOCK / WIDTH], floor[ATROS_BLOCK / WIDTH];
+LANES_INLINE shortlist make_shortlist(gaussian_scorer *g, const block *log_densities, int32_t used) {
+    shortlist list = {.first = g->listed, .last = g->listed};
+    lanes beam = splat(-g->mixtures->density_beam);
     EACH_LANE_GROUP(lane) {
-        lanes most[ATROS_GROUP];
-        for (int i = 0; i < ATROS_GROUP; i++) most[i] = load(log_densities[i].lane + lane);
-        for (const block *d = log_densities; d < log_densities + used; d += ATROS_GROUP)
-            for (int i = 0; i < ATROS_GROUP; i++) most[i] = larger(most[i], load(d[i].lane + lane));
-        for (int i = 1; i < ATROS_GROUP; i++) most[0] = larger(most[0], most[i]);
-        store(list->best.lane + lane, best[lane / WIDTH] = most[0]);
-        floor[lane / WIDTH] = most[0] - splat(g->mixtures->density_beam);
+        lanes best = splat(-INFINITY);
+        for (const block *d = log_densities; d < log_densities + used; d += 2)
+            best = larger(best, larger(load(d[0].lane + lane), load(d[1].lane + lane)));
+        store(list.best.lane + lane, best);
     }
-#pragma GCC unroll 4
     for (int32_t density = 0; density < used; density++) {
         bool needed = false;
-        EACH_LANE_GROUP(lane) needed |= any_above(load(log_densities[density].lane + lane), floor[lane / WIDTH]);
-        densities[last] = density;
-        last += needed;
+        EACH_LANE_GROUP(lane)
+            needed |= any_above(load(log_densities[density].lane + lane) - load(list.best.lane + lane), beam);
+        g->densities[list.last] = density;
+        list.last += needed;
     }
-    for (int32_t i = first; i < last; i++) EACH_LANE_GROUP(lane) {
-        lanes x = load(log_densities[densities[i]].lane + lane);
-        store(ratios[i].lane + lane, if_above(x, floor[lane / WIDTH], exponential(x - best[lane / WIDTH])));
+    for (int32_t i = list.first; i < list.last; i++) EACH_LANE_GROUP(lane) {
+        lanes below = load(log_densities[g->densities[i]].lane + lane) - load(list.best.lane + lane);
+        store(g->ratios[i].lane + lane, if_above(below, beam, exponential(below)));
     }
-    list->first = first;
-    g->listed = list->last = last;
+    g->listed = list.last;
+    return list;
 }
 
 LANES_INLINE lanes mix(const gaussian_scorer *g, const shortlist *list, const float *weights, int lane) {
@@ -76,7 +72,7 @@ LANES_INLINE const shortlist *shortlists_of(gaussian_scorer *g, int32_t codebook
         int32_t used = m->groups_used[codebook] * ATROS_GROUP;
         evaluate_codebook(g, codebook, used);
         for (int32_t stream = 0; stream < m->streams; stream++)
-            make_shortlist(g, g->log_densities + stream * m->densities, used, &lists[stream]);
+            lists[stream] = make_shortlist(g, g->log_densities + stream * m->densities, used);
         g->made_in[codebook] = g->blocks;
     }
     return lists;

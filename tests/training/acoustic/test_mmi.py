@@ -36,3 +36,7 @@ def test_the_posteriors_of_two_rival_links_follow_their_scores_and_errors(boost)
     first, second = scorer.score(frames).sum(axis=1)
     share = 1 / (1 + np.exp((second - first) / 5 - 1 + 2 * boost))
     assert rivals.posteriors(scorer, frames, boost) == pytest.approx([share, share, 1 - share, 1 - share], abs=1e-5)
+
+
+def test_a_frame_counts_for_its_best_gaussian_however_far_out_it_lies():
+    assert sums_of([3e4]).counts.sum() == 1
