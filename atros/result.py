@@ -91,9 +91,11 @@ def _plain(value: Any) -> Any:
         return value
     if isinstance(value, tuple | list):
         return type(value)(map(_plain, value))
-    if isinstance(value, Phone | Word | Entity | Link):
-        value = {name: part for name, part in vars(value).items() if part or name != "phones"}
-    return value.to_dict() if isinstance(value, Result) else {name: _plain(part) for name, part in value.items()}
+    if isinstance(value, dict):
+        return {name: _plain(part) for name, part in value.items()}
+    if isinstance(value, Result):
+        return value.to_dict()
+    return {name: _plain(part) for name, part in vars(value).items() if part or name != "phones"}
 
 
 def assemble(words: Sequence[Word], meaning: "Meaning", reason: str | None, **rest: Any) -> Result:
