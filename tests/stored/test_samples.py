@@ -1,7 +1,11 @@
 """Every later release must open these files and make the same of them. Add samples; never change one."""
 
+import hashlib
+import json
+
 import pytest
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
+from safetensors import safe_open
 
 import atros
 from atros.base import storage
@@ -12,6 +16,93 @@ from atros.profile import adapted
 from tests.stored.samples import RATE, SAMPLES, sung
 
 GAUSSIAN, NEURAL, TASK = SAMPLES / "gaussian.model", SAMPLES / "neural.model", SAMPLES / "task.atros"
+CHECKSUMS = {
+    "1/front_end.atros": "a2b669c1ad89264dc22abe0cfad036edf6823ff6c9fe66e4c007ff8153c4f0cc",
+    "1/gaussian.model": "283531461d7cc97beea67cdc08a3b479ed2f3bfa2d56c78940fa3fa3aebd58a2",
+    "1/letters.g2p": "aab909e8e104f7c20c17edb552067dba5d695e0b2e40c7a5aa2c340932619701",
+    "1/neural.model": "07dea4a5ffb59e7d95bc514a287dcbdefa474a2517f2beb6c98c7b810302120b",
+    "1/ngram.atros": "0050c8173e557af2da6295c1aedecc5beea4b72598ad4a726c39d68510397e5f",
+    "1/task.atros": "4bbc3a32a0abef12225c0d39a6770ad1b301a2d7ee572bba83b40d8e30bc6317",
+    "1/task.yaml": "12c796e9330a39de8bc3aaffa860684388f344cf9e0ddb4e93b73a6fe6e1e7ec",
+    "1/voice.profile": "5583bec4c9d4b220888c4e5163465cbc761d56e2c4c80a55b5fbbd69ca217d78",
+}
+# The keys, types and notations of version 1 that task.yaml does not use.
+REST_OF_YAML = """
+version: 1
+intents:
+  ask:
+    - say: ["(/3/ get | fetch) {drink:first} [with {milk}]", "(now; quickly) {1..10:level} cup[s]"]
+      weight: 0.5
+  fill:
+    - "number {count} ordinal {place} digits {pin} letters {code}"
+    - "wait {wait} until {hour} on {day} {agreed}"
+    - "play {song}"
+slots:
+  drink: [{say: tea, weight: 5, translation: té}]
+  milk: {file: milk.txt}
+  count: {type: number, min: 0, max: 10, step: 0.5, decimals: 1}
+  place: {type: ordinal, min: 1, max: 9}
+  pin: {type: digits, length: 2}
+  code: {type: letters, min_length: 1, max_length: 3}
+  wait: {type: duration}
+  hour: {type: time}
+  day: {type: date}
+  agreed: {type: yes_no}
+  song: {type: wildcard}
+"""
+
+
+def load_front_end(path):
+    return storage.load(FrontEnd, path, "front end", 1)
+
+
+for_each_binary_sample = pytest.mark.parametrize(
+    ("name", "kind", "load"),
+    [
+        ("gaussian.model", "model", atros.Model.load),
+        ("neural.model", "model", atros.Model.load),
+        ("task.atros", "task", atros.Task.load),
+        ("ngram.atros", "task", atros.Task.load),
+        ("voice.profile", "profile", atros.Profile.load),
+        ("letters.g2p", "letter-to-sound model", LetterToSound.load),
+        ("front_end.atros", "front end", load_front_end),
+    ],
+)
+
+
+def test_no_sample_is_changed_removed_or_unlisted():
+    found = {}
+    for path in SAMPLES.parent.glob("[0-9]*/[!.]*"):
+        content = path.read_bytes()
+        if path.suffix == ".yaml":
+            content = content.replace(b"\r\n", b"\n")  # Git may have changed them in a checkout on Windows
+        found[f"{path.parent.name}/{path.name}"] = hashlib.sha256(content).hexdigest()
+    assert found == CHECKSUMS
+
+
+def assert_holds(loaded, stored, file, place):
+    """Follows the manual's account of the container, so that it shares no mistake with `storage`."""
+    match stored:
+        case {"array": name}:
+            assert_array_equal(loaded, file.get_tensor(name), err_msg=place, strict=True)
+        case {"strings": name}:
+            assert list(loaded) == file.get_tensor(name).tobytes().decode().split("\0"), place
+        case dict() if not isinstance(loaded, dict):
+            for field, part in stored.items():
+                assert_holds(getattr(loaded, field), part, file, f"{place}.{field}")
+        case list():
+            for index, (item, part) in enumerate(zip(loaded, stored, strict=True)):
+                assert_holds(item, part, file, f"{place}.{index}")
+        case _:
+            assert loaded == stored, place
+
+
+@for_each_binary_sample
+def test_every_stored_field_is_loaded_as_it_was_written(name, kind, load):
+    with safe_open(SAMPLES / name, "numpy") as file:
+        header = json.loads(file.metadata()["atros"])
+        assert (header["kind"], header["version"]) == (kind, 1)
+        assert_holds(load(SAMPLES / name), header["fields"], file, name)
 
 
 def assert_hears_a_scale(recognizer):
@@ -53,6 +144,36 @@ def test_tasks(name):
     assert_hears_a_scale(atros.Recognizer(task, model=GAUSSIAN))
 
 
+def test_the_rest_of_the_yaml_format(tmp_path):
+    (tmp_path / "task.yaml").write_text(REST_OF_YAML, "utf-8")
+    (tmp_path / "milk.txt").write_text("# name, value, weight\noat milk\toat\t2\n")
+    task = atros.Task.load(tmp_path / "task.yaml")
+    meanings = {
+        "fetch tea with oat milk": {"first": "tea", "milk": "oat"},
+        "quickly now two cups": {"level": 2},
+        "number two point five ordinal third digits oh five letters a b": {
+            "count": 2.5,
+            "place": 3,
+            "pin": "05",
+            "code": "AB",
+        },
+        "wait an hour until noon on march third sure": {
+            "wait": 3600,
+            "hour": "12:00",
+            "day": "--03-03",
+            "agreed": True,
+        },
+        "play blue moon": {"song": "blue moon"},
+    }
+    assert {text: task.parse(text).slots for text in meanings} == meanings
+
+
+def test_a_yaml_task_of_keywords():
+    task = atros.Task.from_yaml("version: 1\nkeywords: [do re mi]")
+    assert task.spotting
+    assert task.parse("do re mi").intent == "do re mi"
+
+
 def test_a_task_that_backs_off():
     task = atros.Task.load(SAMPLES / "ngram.atros")
     weights = {task.transducer.words[arc.label]: arc.weight for arc in task.transducer.arcs(task.transducer.start)}
@@ -74,20 +195,12 @@ def test_letter_to_sound():
 
 
 def test_the_front_end_of_an_htk_folder():
-    front_end = storage.load(FrontEnd, SAMPLES / "front_end.atros", "front end", 1)
+    front_end = load_front_end(SAMPLES / "front_end.atros")
     assert (front_end.htk.lpc_order, front_end.htk.normalise_energy, front_end.dimension) == (6, True, 18)
     assert_allclose(front_end.features(sung("do").astype("f"))[30, :4], [0.462, -0.398, -1.063, -0.966], atol=0.01)
 
 
-@pytest.mark.parametrize(
-    ("name", "kind", "load"),
-    [
-        ("gaussian.model", "model", atros.Model.load),
-        ("task.atros", "task", atros.Task.load),
-        ("voice.profile", "profile", atros.Profile.load),
-        ("letters.g2p", "letter-to-sound model", LetterToSound.load),
-    ],
-)
+@for_each_binary_sample
 def test_a_newer_version_is_refused_by_name(name, kind, load, tmp_path):
     (tmp_path / name).write_bytes((SAMPLES / name).read_bytes().replace(b'version\\": 1', b'version\\": 9'))
     with pytest.raises(AtrosError, match=rf"{name}: this {kind} has format 9 and this atros reads up to \d; upgrade"):
