@@ -65,8 +65,9 @@ def test_each_method_makes_the_speech_likelier_and_survives_storage(sphinx, spee
     assert stream._whole.model.mixtures is not sphinx.model.mixtures
 
 
-@pytest.mark.parametrize("model", [None, "sphinx-en-us"])
-def test_the_warp_follows_the_vocal_tract(speech, model):
+# Warps go in steps of 0.03. The network was trained on many of them, so it gains little from any, and moves less.
+@pytest.mark.parametrize(("model", "spread"), [(None, 0.08), ("sphinx-en-us", 0.25)])
+def test_the_warp_follows_the_vocal_tract(speech, model, spread):
     recognizer = atros.Recognizer("tasks/home", model)
     low, high = (
         recognizer.adapt(
@@ -74,7 +75,8 @@ def test_the_warp_follows_the_vocal_tract(speech, model):
         )
         for rate in (13500, 20000)
     )
-    assert low.warp + 0.05 < high.warp
+    assert low.warp < 1 < high.warp
+    assert high.warp - low.warp > spread
 
 
 def test_too_little_speech_changes_nothing_and_map_needs_texts(sphinx, speech):

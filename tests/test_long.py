@@ -72,17 +72,26 @@ def test_silence_gives_one_rejection():
     assert result.reason == "no speech was heard"
 
 
-def test_a_long_file_is_one_utterance_in_bounded_memory(tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "texts"),
+    [
+        ("timer", ["set a timer for ten minutes"]),
+        ("lamp", ["turn on the lamp", "turn on lamp"]),  # the live mean has had no speech to start from
+    ],
+)
+def test_a_long_file_is_one_utterance_in_bounded_memory(name, texts, tmp_path, monkeypatch):
     monkeypatch.setattr("atros.engine._SECONDS_AT_ONCE", 5)
     monkeypatch.setattr("atros.audio.files._BLOCK_SAMPLES", 16000)
-    lamp, recognizer = read_audio("tasks/home/synthetic-lamp.flac", 16000), atros.Recognizer("tasks/home")
-    soundfile.write(tmp_path / "long.wav", np.pad(lamp, 16000 * 60) / 32768, 16000)
-    recognizer.decode("tasks/home/synthetic-lamp.flac")
+    recording, recognizer = f"tasks/home/synthetic-{name}.flac", atros.Recognizer("tasks/home")
+    soundfile.write(tmp_path / "long.wav", np.pad(read_audio(recording, 16000), 16000 * 60) / 32768, 16000)
+    short = recognizer.decode(recording)
     tracemalloc.start()
     result = recognizer.decode(tmp_path / "long.wav")
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert (result.slots["device"], round(result.words[0].start)) == ("lamp", 60)
+    assert result.text in texts
+    assert (result.accepted, result.intent, result.slots) == (True, short.intent, short.slots)
+    assert result.words[0].start == pytest.approx(60 + short.words[0].start, abs=0.1)
     assert peak < 4 * 16000 * 60
 
 

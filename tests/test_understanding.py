@@ -100,7 +100,13 @@ def test_a_model_of_another_language_is_refused(tmp_path):
 def test_real_orders_are_understood_and_real_reading_is_not(shared):
     coffee, read = shared / "data/coffee", shared / "data/read"
     recognizer = atros.Recognizer(coffee / "task.yaml")
-    orders = [json.loads(line) for line in (coffee / "clean.jsonl").read_text().splitlines()[:30]]
-    assert sum(recognizer.decode(coffee / order["audio"]).slots == order["slots"] for order in orders) >= 26
+    orders = [json.loads(line) for line in (coffee / "clean.jsonl").read_text().splitlines()]
+    wrong = []
+    for order in orders:
+        result = recognizer.decode(coffee / order["audio"])
+        if (result.intent, result.slots) != (order["intent"], order["slots"]):
+            wrong.append(order["audio"])
+    assert len(orders) == 207
+    assert len(wrong) <= 4, wrong  # the README's 98.1%
     for audio in sorted((read / "audio").iterdir())[::15]:
         assert not recognizer.decode(soundfile.read(audio)[0], sample_rate=RATE).accepted
