@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from atros.acoustic.mixtures import Mixtures
 from atros.acoustic.statistics import GaussianSums, Sums
 from atros.base.errors import require
-from atros.base.native import Floats, Ints, within
+from atros.base.native import Floats, Halves, Ints, within
 
 _FRAMES_A_COLUMN = 60  # that a class needs, for each number in a row of its transform
 _PARENT_FRAMES = 100  # what the transform of a class's parent counts for in its own
@@ -58,7 +58,7 @@ class Shifts:
     """Only for the Gaussians that the speaker used."""
 
     gaussians: Ints  # codebook * densities + density
-    shifts: NDArray[np.float16]
+    shifts: Halves
 
     @classmethod
     def fit(cls, mixtures: Mixtures, stats: GaussianSums) -> Self:

@@ -7,10 +7,9 @@ from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from atros.base.errors import require
-from atros.base.native import CData, Floats, Ints, ffi, lib, moderate, pointer, record
+from atros.base.native import CData, Floats, Ints, SignedBytes, ffi, lib, moderate, pointer, record
 
 _DAMAGED = "the model's network does not fit together; make the model again"
 _PANEL: int = lib.ATROS_PANEL
@@ -21,7 +20,7 @@ _FRAMES_A_CALL = 384  # few enough for a layer's inputs to stay in the cache bes
 class Layer:
     """A convolution over time. The tap numbered `present` is at the output's own time; later ones look ahead."""
 
-    weights: NDArray[np.int8]  # [output, tap, input]
+    weights: SignedBytes  # [output, tap, input]
     scales: Floats  # by output
     biases: Floats
     present: int = 0

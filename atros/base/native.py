@@ -1,7 +1,7 @@
 """The bridge to the C kernels."""
 
 from functools import cache
-from typing import Any, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +12,10 @@ __all__ = [
     "BLOCK",
     "CData",
     "Floats",
+    "Halves",
     "Ints",
+    "Shorts",
+    "SignedBytes",
     "ffi",
     "lib",
     "moderate",
@@ -24,8 +27,13 @@ __all__ = [
 ]
 
 CData: TypeAlias = Any
-Floats = NDArray[np.float32]
-Ints = NDArray[np.int32]
+
+# Each names its element type again for `storage`, since what lies inside NumPy's hints changes between releases.
+Floats: TypeAlias = Annotated[NDArray[np.float32], np.float32]
+Halves: TypeAlias = Annotated[NDArray[np.float16], np.float16]
+Ints: TypeAlias = Annotated[NDArray[np.int32], np.int32]
+Shorts: TypeAlias = Annotated[NDArray[np.int16], np.int16]
+SignedBytes: TypeAlias = Annotated[NDArray[np.int8], np.int8]
 
 BLOCK: int = lib.ATROS_BLOCK
 MAX_MAGNITUDE = 1e9

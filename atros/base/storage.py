@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import math
 import mmap
 import os
 import types
@@ -12,7 +13,6 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.packed_strings import SEPARATOR, PackedStrings
@@ -20,6 +20,7 @@ from atros.base.packed_strings import SEPARATOR, PackedStrings
 T = TypeVar("T")
 
 _DTYPES = {"F32": "<f4", "F16": "<f2", "I32": "<i4", "I16": "<i2", "I8": "i1", "U8": "u1"}
+_MAX_DIMENSIONS = 8
 _TEXT_SUFFIXES = ".yaml .yml .json .jsonl .txt .csv .tsv .ini .xml .grxml .abnf .gram .jsgf .fsg .arpa .dict .dic .gz"
 
 
@@ -35,7 +36,7 @@ def replacing(path: StrPath) -> Iterator[Path]:
         require(Path(path).is_file() or not Path(path).exists(), "this is a folder, pipe or device; name a plain file")
         try:
             yield draft
-            with draft.open("rb") as file:
+            with draft.open("r+b") as file:  # Windows flushes only what is open for writing
                 os.fsync(file.fileno())
             with suppress(OSError):  # it is new, or its file system has no permissions
                 draft.chmod(target.stat().st_mode)
@@ -65,35 +66,71 @@ def save(value: object, path: StrPath, kind: str, version: int) -> None:
 
 
 def is_stored(path: StrPath) -> bool:
-    """Whether the file starts like one of ours, whatever its name."""
+    """Whether the file starts as safetensors do, whatever its name: a length of under 4 GB, and a JSON object."""
     with blame(path), Path(path).open("rb") as file:
-        return file.read(32)[8:].startswith(b'{"__metadata__"')
+        return file.read(9)[4:] == b"\0\0\0\0{"
 
 
 def load(cls: type[T], path: StrPath, kind: str, version: int) -> T:
-    """Read what `save` wrote. Each dataclass checks its own arrays as it is made."""
+    """Read what `save` wrote. Each dataclass checks its own arrays as it is made.
+
+    Only a failed check blames the file. Any other exception is a fault of ours, and is left as it is.
+    """
     with blame(path), Path(path).open("rb") as file, np.errstate(all="ignore"):  # the checks report what overflows
-        require(is_stored(path), f"this is not an atros {kind}; check the path")
+        foreign = f"this is not an atros {kind}; check the path"
+        require(is_stored(path), foreign)
+        data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        start = 8 + int.from_bytes(data[:8], "little")
         try:
-            data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-            start = 8 + int.from_bytes(data[:8], "little")
-            table = json.loads(data[8:start])
-            header = json.loads(table.pop("__metadata__")["atros"])
-            require(header["kind"] == kind, f"this is an atros {header['kind']}, where a {kind} is needed")
+            table = _json_object(data[8:start])
+            metadata = _typed(table.pop("__metadata__", {}), dict)
+            require("atros" in metadata, foreign)
+            header = _json_object(_typed(metadata["atros"], str))
+            its_kind, its_version = _typed(header.get("kind"), str), _typed(header.get("version"), int)
+            require(its_kind == kind, f"this is an atros {its_kind}, where a {kind} is needed")
             require(
-                header["version"] <= version,
-                f"this {kind} has format {header['version']} and this atros reads up to {version}; upgrade atros",
+                its_version <= version,
+                f"this {kind} has format {its_version} and this atros reads up to {version}; upgrade atros",
             )
-            arrays = {name: _view(data, start, entry) for name, entry in table.items()}
-            return typing.cast(T, _restore(cls, header["fields"], arrays))
-        except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError) as error:
-            raise AtrosError(f"this {kind} is cut off or damaged; copy or make it again") from error
+            arrays = {name: _view(memoryview(data)[start:], entry) for name, entry in table.items()}
+            return typing.cast(T, _restore(cls, header.get("fields"), arrays))
+        except _DamageError:
+            raise AtrosError(f"this {kind} is cut off or damaged; copy or make it again") from None
 
 
-def _view(data: mmap.mmap, start: int, entry: dict[str, Any]) -> np.ndarray:
-    first, last = entry["data_offsets"]
-    array = np.frombuffer(memoryview(data)[start + first : start + last], _DTYPES[entry["dtype"]])
-    return np.require(array.reshape(entry["shape"]), requirements="A")
+class _DamageError(Exception):
+    """The file does not hold what its format promises."""
+
+
+def _expect(condition: object) -> None:
+    if not condition:
+        raise _DamageError
+
+
+def _typed(value: object, expected: type[T]) -> T:
+    """A plain value of JSON. A whole number may stand for a float, and must fit in 64 bits."""
+    _expect(isinstance(value, int | float if expected is float else expected))
+    _expect(not isinstance(value, int) or abs(value) < 2**63)
+    return typing.cast(T, value)
+
+
+def _json_object(text: str | bytes) -> dict[str, Any]:
+    try:
+        return _typed(json.loads(text), dict)
+    except (ValueError, RecursionError):
+        raise _DamageError from None
+
+
+def _view(data: memoryview, entry: object) -> np.ndarray:
+    """One tensor, from its entry in the table."""
+    match entry:
+        case {"dtype": str(dtype), "shape": list(shape), "data_offsets": [int(first), int(last)]}:
+            _expect(dtype in _DTYPES and 0 <= first <= last <= len(data))
+            _expect(len(shape) <= _MAX_DIMENSIONS and all(type(size) is int and size >= 0 for size in shape))
+            _expect(math.prod(size or 1 for size in shape) < 2**48)  # NumPy refuses a vast shape even if it is empty
+            _expect(math.prod(shape) * np.dtype(_DTYPES[dtype]).itemsize == last - first)
+            return np.require(np.frombuffer(data[first:last], _DTYPES[dtype]).reshape(shape), requirements="A")
+    raise _DamageError
 
 
 def _flatten(value: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
@@ -113,28 +150,43 @@ def _flatten(value: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
 
 
 def _restore(hint: Any, stored: Any, arrays: dict[str, np.ndarray]) -> Any:
-    if typing.get_origin(hint) in (types.UnionType, typing.Union):
-        if stored is None and types.NoneType in typing.get_args(hint):
-            return None
-        hint = typing.get_args(hint)[0]
-    if isinstance(hint, type) and dataclasses.is_dataclass(hint):
-        hints = {key: inner for key, inner in typing.get_type_hints(hint).items() if not key.startswith("_")}
-        return hint(**{key: _restore(hints[key], value, arrays) for key, value in stored.items()})
-    origin = typing.get_origin(hint) or hint
+    origin, arguments = typing.get_origin(hint) or hint, typing.get_args(hint)
+    if origin in (types.UnionType, typing.Union):
+        return None if stored is None and types.NoneType in arguments else _restore(arguments[0], stored, arrays)
+    if origin is typing.Annotated:
+        return _array(_typed(stored, dict).get("array"), arguments[1], arrays)
+    if dataclasses.is_dataclass(origin):
+        return _record(origin, _typed(stored, dict), arrays)
+    if origin in (tuple, Sequence) and arguments[0] is str and isinstance(stored, dict):
+        strings = _strings(_array(stored.get("strings"), np.uint8, arrays))
+        return tuple(strings) if origin is tuple else strings
     if origin in (tuple, Sequence):
-        if (item_hint := typing.get_args(hint)[0]) is str and isinstance(stored, dict):
-            strings = PackedStrings(_restore(NDArray[np.uint8], {"array": stored["strings"]}, arrays).ravel())
-            return tuple(strings) if origin is tuple else strings
-        return tuple(_restore(item_hint, item, arrays) for item in _restore(list, stored, arrays))
+        return tuple(_restore(arguments[0], item, arrays) for item in _typed(stored, list))
     if origin is typing.Literal:
-        if stored not in typing.get_args(hint):
-            raise ValueError(stored)
+        _expect(stored in arguments)
         return stored
     if origin in (str, int, float, bool, dict, list):
-        if not isinstance(stored, int | float if origin is float else origin):
-            raise TypeError(stored)
-        return stored
-    array = arrays[stored["array"]]
-    if array.dtype != typing.get_args(typing.get_args(hint)[-1])[0]:
-        raise TypeError(array.dtype)
+        return _typed(stored, origin)
+    raise TypeError(f"a field of type {hint} cannot be stored; declare an array with an alias of atros.base.native")
+
+
+def _record(cls: Any, stored: dict[str, Any], arrays: dict[str, np.ndarray]) -> Any:
+    fields = [field for field in dataclasses.fields(cls) if not field.name.startswith("_")]
+    required = {field.name for field in fields if field.default is field.default_factory is dataclasses.MISSING}
+    _expect(required <= stored.keys() <= {field.name for field in fields})
+    hints = typing.get_type_hints(cls, include_extras=True)
+    return cls(**{name: _restore(hints[name], value, arrays) for name, value in stored.items()})
+
+
+def _array(name: object, dtype: type[np.generic], arrays: dict[str, np.ndarray]) -> np.ndarray:
+    array = arrays.get(_typed(name, str))
+    if array is None or array.dtype != dtype or not array.ndim:
+        raise _DamageError
     return array
+
+
+def _strings(joined: np.ndarray) -> PackedStrings:
+    try:
+        return PackedStrings(joined.ravel())
+    except UnicodeDecodeError:
+        raise _DamageError from None

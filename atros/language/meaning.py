@@ -4,13 +4,16 @@ A symbol is one character for its kind, and then its text. An arc's symbols act 
 """
 
 import json
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from atros.base.errors import AtrosError
 from atros.language.transducer import Output
+
+T = TypeVar("T")
 
 INTENT = "@"
 OPEN = "["  # a slot begins; the text is its name
@@ -105,13 +108,6 @@ class Meaning:
 
 def interpret(outputs: Iterable[tuple[int, Output]]) -> Meaning:
     """From each arc's output, with the number of words before that arc. Slots left open are dropped."""
-    try:
-        return _interpret(outputs)
-    except (ValueError, ArithmeticError, KeyError) as error:  # to check every symbol at load would slow each start
-        raise AtrosError("the task has an output that is damaged; copy or compile it again") from error
-
-
-def _interpret(outputs: Iterable[tuple[int, Output]]) -> Meaning:
     meaning, unclosed = Meaning(), list[Span]()
     for place, output in outputs:
         for symbol in output:
@@ -128,7 +124,7 @@ def _interpret(outputs: Iterable[tuple[int, Output]]) -> Meaning:
                 meaning.translation.append(text)
             elif kind == SKIP:
                 count, _, slot = text.partition(" ")
-                meaning.translation.append(Skip(int(count), slot))
+                meaning.translation.append(Skip(_parsed(int, count), slot))
             elif kind == INSIDE_TAG and last and (last.slot, last.last) == (text, place):
                 last.last += 1
             elif kind in (BEGIN_TAG, INSIDE_TAG):
@@ -146,17 +142,31 @@ def _target(kind: str, text: str, place: int) -> Target:
     if kind == COPY:
         return Target("", (place,), copied=True)
     sources, _, token = text.partition(" ")
-    return Target(token, tuple([place - int(back) for back in sources.split(",") if back]))
+    return Target(token, tuple([place - _parsed(int, back) for back in sources.split(",") if back]))
 
 
 def _fill(span: Span, kind: str, text: str, place: int) -> None:
     if kind == VALUE:
-        span.value = json.loads(text)
+        span.value = _parsed(json.loads, text)
     elif kind == ADD:
-        span.value = Decimal(text) + (span.value if isinstance(span.value, Decimal) else 0)
+        span.value = _parsed(_decimal, text) + (span.value if isinstance(span.value, Decimal) else 0)
     elif kind == APPEND:
         span.value = f"{span.value or ''}{text}"
     elif kind == CLOSE:
         span.last = place
         if isinstance(span.value, Decimal):
-            span.value = FORMS[text](span.value)
+            span.value = _parsed(FORMS.__getitem__, text)(span.value)
+
+
+def _parsed(parse: Callable[[str], T], text: str) -> T:
+    """A symbol's text is checked when it is used, since to check them all at load would slow each start."""
+    try:
+        return parse(text)
+    except (ValueError, ArithmeticError, KeyError) as error:
+        raise AtrosError("the task has an output that is damaged; copy or compile it again") from error
+
+
+def _decimal(text: str) -> Decimal:
+    if not math.isfinite(float(text)):
+        raise ValueError(text)
+    return Decimal(text)

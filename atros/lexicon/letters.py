@@ -5,11 +5,10 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from atros.base import storage
 from atros.base.errors import StrPath, require
-from atros.base.native import Ints, within
+from atros.base.native import Halves, Ints, Shorts, within
 from atros.language.transducer import NONE, Transducer
 from atros.language.walker import Walker
 from atros.lexicon.lexicon import spelling
@@ -25,12 +24,12 @@ class LetterToSound:
     letters: tuple[str, ...]  # by label
     sounds: tuple[str, ...]  # by label: its phones, with spaces between
     start: int
-    arc_count: NDArray[np.int16]
-    label: NDArray[np.int16]
+    arc_count: Shorts
+    label: Shorts
     target: Ints
-    weight: NDArray[np.float16]
+    weight: Halves
     backoff: Ints
-    backoff_weight: NDArray[np.float16]
+    backoff_weight: Halves
 
     def __post_init__(self) -> None:
         is_whole = len(self.sounds) == len(self._walker.transducer.words) and within(self.arc_count, 0, 2**15)

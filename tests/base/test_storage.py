@@ -1,9 +1,12 @@
+import json
 import os
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import pytest
+from numpy.typing import NDArray
+from safetensors.numpy import save_file
 
 from atros.base import storage
 from atros.base.errors import AtrosError
@@ -93,3 +96,47 @@ def test_the_name_of_a_source_is_refused(tmp_path, name):
     with pytest.raises(AtrosError, match=f"{name}: a stored thing is not a"):
         storage.save(VALUE, tmp_path / name, "thing", 2)
     assert (tmp_path / name).read_text() == "mine"
+
+
+def test_a_fault_of_ours_is_not_blamed_on_the_file(path, monkeypatch):
+    monkeypatch.setattr(Inner, "__init__", lambda self, values: {}["a slip"])
+    with pytest.raises(KeyError, match="a slip"):
+        storage.load(Outer, path, "thing", 2)
+
+
+def test_an_array_whose_type_is_not_declared_is_a_fault_of_ours(tmp_path):
+    @dataclass(frozen=True)
+    class Undeclared:
+        values: NDArray[np.float32]
+
+    storage.save(Undeclared(np.float32([1])), tmp_path / "stored", "thing", 1)
+    with pytest.raises(TypeError, match="cannot be stored"):
+        storage.load(Undeclared, tmp_path / "stored", "thing", 1)
+
+
+def with_table(path, change):
+    data = path.read_bytes()
+    end = 8 + int.from_bytes(data[:8], "little")
+    table = json.dumps(change(json.loads(data[8:end]))).encode()
+    path.write_bytes(len(table).to_bytes(8, "little") + table + data[end:])
+
+
+def test_the_table_may_be_in_any_order(path):
+    with_table(path, lambda table: dict(reversed(table.items())))
+    assert repr(storage.load(Outer, path, "thing", 2)) == repr(VALUE)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"dtype": "F64"}, {"shape": [3, 2]}, {"shape": [-2, -2]}, {"shape": [4] + [1] * 70}, {"data_offsets": [0]}],
+)
+def test_a_wrong_entry_in_the_table_is_damage(path, change):
+    with_table(path, lambda table: table | {"inner.values": table["inner.values"] | change})
+    with pytest.raises(AtrosError, match="damaged"):
+        storage.load(Outer, path, "thing", 2)
+
+
+def test_the_tensors_of_another_program_are_not_called_damaged(tmp_path):
+    save_file({"weights": np.zeros(2)}, tmp_path / "theirs")
+    with pytest.raises(AtrosError, match="theirs: this is not an atros thing"):
+        storage.load(Outer, tmp_path / "theirs", "thing", 2)

@@ -16,7 +16,7 @@ from atros.acoustic.hmms import Hmms
 from atros.audio import read_audio
 from atros.audio.level import levelled
 from atros.base import storage
-from atros.base.native import Ints
+from atros.base.native import Ints, Shorts
 from atros.formats.manifest import Utterance
 from atros.training.acoustic.accumulators import Aligned, ContextSums
 from atros.training.acoustic.acoustics import monophones
@@ -57,9 +57,9 @@ class Lessons:
     """One shard's recordings, each with an output for every 10 ms."""
 
     first_sample: Ints
-    samples: NDArray[np.int16]
+    samples: Shorts
     first_output: Ints
-    outputs: NDArray[np.int16]
+    outputs: Shorts
 
     def __len__(self) -> int:
         return len(self.first_sample) - 1
