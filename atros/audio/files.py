@@ -12,7 +12,7 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from atros.audio.headers import CUT_OFF, SIZE_SLACK, UNKNOWN_SIZE, check_ogg, mended
+from atros.audio.headers import CUT_OFF, UNKNOWN_SIZE, check_length, mended
 from atros.audio.samples import Span, check_rate, sample_range
 from atros.base.errors import AtrosError, require
 
@@ -33,7 +33,6 @@ _FOR_FFMPEG = re.compile(
     rb"|(?P<wv>wvpk)|(?P<ogg>OggS.{24}(?:\x7fFLAC|Speex))|(?P<caf>caff.{24}(?:aac |opus|flac))"
 )
 _BLOCK_SAMPLES = 1 << 20  # a header's length may be unknown or wrong, so it never sizes an allocation alone
-_SIZE_MISMATCH = re.compile(r"(?m)^ *(?:data|SSND|Data Size|riff|Riff size) *: (\d+) \(should be (\d+)\)")
 
 
 class _Sequential(soundfile.SoundFile):  # type: ignore[misc]
@@ -70,7 +69,6 @@ def read_file(source: Path | BinaryIO, span: Span | None = None) -> tuple[NDArra
 def file_blocks(source: Path | BinaryIO, span: Span | None = None) -> Generator[tuple[NDArray[Any], int], None, None]:
     """The same, a block at a time."""
     with open_file(source) as sound:
-        require(not _lacks_its_end(sound.extra_info), CUT_OFF)
         wanted = sample_range(span, sound.samplerate, sound.frames) if span else slice(0, sound.frames)
         length, found = wanted.stop - wanted.start, 0
         try:
@@ -112,22 +110,15 @@ def _readable(source: Path | BinaryIO, stack: ExitStack) -> bytes | int | Binary
     require(head := file.read(36), "this file is empty; copy or record it again")
     # libsndfile would take the mark of UTF-16 for an MPEG frame, and its decoder would print complaints.
     require(not head.startswith(b"\xff\xfe"), "this is not audio but UTF-16 text; check the path")
+    size = file.seek(0, io.SEEK_END)
+    check_length(file, size)
     if foreign := _FOR_FFMPEG.match(head):
         from atros.audio.ffmpeg import unpacking
 
-        if foreign.lastgroup == "ogg":
-            check_ogg(file)
         file.seek(len(head))
         # libsndfile closes a descriptor that it fails to open, even if told not to.
         return os.dup(stack.enter_context(unpacking(path or head + file.read(), str(foreign.lastgroup))).fileno())
-    if data := mended(file, file.seek(0, io.SEEK_END)):
+    if data := mended(file, size):
         return _Copy(data)
     file.seek(0)
     return os.fsencode(path) if path else file
-
-
-def _lacks_its_end(log: str) -> bool:
-    """libsndfile reads what is left of a file that was cut off, and says so only in its log."""
-    sizes = _SIZE_MISMATCH.findall(log)
-    short = any(int(found) + SIZE_SLACK < int(promised) < UNKNOWN_SIZE for promised, found in sizes)
-    return short or "Junk after the last page" in log  # a part of an Ogg page

@@ -1,16 +1,17 @@
 """What libsndfile does not check: headers that tell of more sound than there is, or of less."""
 
-import io
 import re
+import struct
 from typing import BinaryIO
 
 from atros.base.errors import require
 
 CUT_OFF = "this audio is cut off or damaged; copy or record it again"
 UNKNOWN_SIZE = 0x7F000000  # programs that write to a pipe put this or more where the size belongs
-SIZE_SLACK = 64  # some programs count the header in
+_SIZE_SLACK = 64  # some programs count the header in
 
 _HEAD_BYTES, _TAG_BYTES = 4096, 1024
+_MOST_CHUNKS = 1000
 _LONGEST_OGG_PAGE = 65307
 _AFTER_SAMPLES = re.compile(rb"(?s)\0{0,3}([A-Za-z_][\w ]{3}...\0|ID3|TAG|APETAG)")  # another chunk, or a tag
 _LAYER_THREE = re.compile(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]")
@@ -23,43 +24,80 @@ def mended(file: BinaryIO, size: int) -> bytes | None:
     if head.startswith(b"RIFF"):
         return _mended_wav(file, head, size)
     if head.startswith(b"caff"):
-        return _mended_caf(file, size)
-    if head.startswith(b"NIST_1A"):
-        _check_sphere(head, size)
-        return None
+        return _mended_caf(file, head, size)
     return _mended_mp3(file, head, size)
 
 
-def check_ogg(file: BinaryIO) -> None:
-    """ffmpeg passes over a last page that is not whole."""
-    tail = _read(file, max(0, file.seek(0, io.SEEK_END) - _LONGEST_OGG_PAGE), _LONGEST_OGG_PAGE)
+def check_length(file: BinaryIO, size: int) -> None:
+    """Decoders read what is left of a file that was cut off, and do not say so."""
+    head = _read(file, 0, _HEAD_BYTES)
+    if head.startswith(b"OggS"):
+        _check_ogg(file, size)
+    elif head.startswith(b"NIST_1A"):
+        _check_sphere(head, size)
+    else:
+        start, length = _promised_span(file, head)
+        require(length >= UNKNOWN_SIZE or start + length <= size + _SIZE_SLACK, CUT_OFF)
+
+
+def _promised_span(file: BinaryIO, head: bytes) -> tuple[int, int]:
+    """The start and the length that the header gives to the samples, or else to the whole file."""
+    match head[:4]:
+        case b"RIFF":
+            return _chunk(file, b"data", first=12, layout="<4sI")
+        case b"RIFX":
+            return _chunk(file, b"data", first=12, layout=">4sI")
+        case b"FORM":
+            return _chunk(file, b"SSND", first=12, layout=">4sI")
+        case b"caff":
+            return _chunk(file, b"data", first=8, layout=">4sQ", padded=False)
+        case b".snd":
+            return int.from_bytes(head[4:8]), int.from_bytes(head[8:12])
+        case b"dns.":
+            return int.from_bytes(head[4:8], "little"), int.from_bytes(head[8:12], "little")
+        case b"riff":  # Wave64
+            return 0, int.from_bytes(head[16:24], "little")
+        case b"RF64":
+            return 8, int.from_bytes(head[20:28], "little")
+    return 0, 0
+
+
+def _chunk(file: BinaryIO, name: bytes, first: int, layout: str, padded: bool = True) -> tuple[int, int]:
+    """The start and the length of its content; zeros if there is no such chunk."""
+    header_bytes, start = struct.calcsize(layout), first
+    for _ in range(_MOST_CHUNKS):
+        if start >= UNKNOWN_SIZE or len(header := _read(file, start, header_bytes)) < header_bytes:
+            break
+        found, length = struct.unpack(layout, header)
+        start += header_bytes
+        if found == name:
+            return start, length
+        start += length + padded * (length % 2)
+    return 0, 0
+
+
+def _check_ogg(file: BinaryIO, size: int) -> None:
+    """Its last page must be whole."""
+    tail = _read(file, max(0, size - _LONGEST_OGG_PAGE), _LONGEST_OGG_PAGE)
     page = tail[tail.rfind(b"OggS\0") :]
     require(len(page) > 26 and len(page) >= 27 + page[26] + sum(page[27 : 27 + page[26]]), CUT_OFF)
 
 
 def _mended_wav(file: BinaryIO, head: bytes, size: int) -> bytes | None:
     """A recorder that was killed, or that could not seek, leaves a length of zero or that of its first write."""
-    start = 12
-    while start < len(head):
-        name, length = head[start : start + 4], int.from_bytes(head[start + 4 : start + 8], "little")
-        start, end = start + 8, start + 8 + length + length % 2
-        if name == b"data":
-            if size - end <= SIZE_SLACK or _AFTER_SAMPLES.match(_read(file, start + length, 16)):
-                return None
-            unknown = b"\xff" * 4
-            return b"RIFF" + unknown + head[8 : start - 4] + unknown + _read(file, start, size)
-        start = end
-    return None
+    start, length = _promised_span(file, head)
+    if not start or size - start - length <= _SIZE_SLACK or _AFTER_SAMPLES.match(_read(file, start + length, 16)):
+        return None
+    unknown = b"\xff" * 4
+    return b"RIFF" + unknown + _read(file, 8, start - 12) + unknown + _read(file, start, size)
 
 
-def _mended_caf(file: BinaryIO, size: int) -> bytes | None:
+def _mended_caf(file: BinaryIO, head: bytes, size: int) -> bytes | None:
     """One that was written to a pipe gives -1 as its length, which the format allows and libsndfile does not."""
-    start = 8
-    while start < size and len(header := _read(file, start, 12)) == 12 and header[:4].isalpha():
-        if header == b"data" + b"\xff" * 8:
-            return _read(file, 0, start + 4) + (size - start - 12).to_bytes(8) + _read(file, start + 12, size)
-        start += 12 + int.from_bytes(header[4:])
-    return None
+    start, length = _promised_span(file, head)
+    if length != 2**64 - 1:
+        return None
+    return _read(file, 0, start - 8) + (size - start).to_bytes(8) + _read(file, start, size)
 
 
 def _check_sphere(head: bytes, size: int) -> None:
@@ -80,7 +118,7 @@ def _mended_mp3(file: BinaryIO, head: bytes, size: int) -> bytes | None:
     side = (17 if is_mono else 32) if version == 3 else (9 if is_mono else 17)
     xing = frame[4 + side :]
     if xing.startswith((b"Xing", b"Info")) and xing[7] & 3 == 3 and (promised := int.from_bytes(xing[12:16])):
-        require(promised <= size + SIZE_SLACK, CUT_OFF)
+        require(promised <= size + _SIZE_SLACK, CUT_OFF)
         if size - start <= promised + _TAG_BYTES:  # else files have been joined
             return None
     if not (rate := _MPEG_RATES[frame[2] >> 2 & 3] >> min(3 - version, 2)):

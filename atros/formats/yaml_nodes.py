@@ -14,6 +14,7 @@ from atros.base.text import plain, read_text
 from atros.formats.hand_written import Literal, language_code, literal, suggestion
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_NOT_PRINTABLE = r"[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x84\x86-\x9f\ud800-\udfff\ufffe\uffff]"  # by the YAML standard
 _MAX_DEPTH, _MAX_NODES, _MAX_REPEATED = 20, 1_000_000, 1_000_000
 _QUOTE_IT = "put a template in quotes if it begins with { or [, or stands inside [ ]"
 
@@ -78,7 +79,7 @@ def parse_yaml(text: str, path: Path | None = None) -> Node:
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text, path) from error
     except (yaml.YAMLError, UnicodeError) as error:
-        found = yaml.reader.Reader.NON_PRINTABLE.search(text)
+        found = re.search(_NOT_PRINTABLE, text)
         line = text.count("\n", 0, found.start()) + 1 if found else None
         raise AtrosError("YAML allows no control characters; remove this one", path, line) from error
     first, *others = [document for document in documents if document.content] or [Node("", path, 1)]

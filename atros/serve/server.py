@@ -6,11 +6,11 @@ from contextlib import ExitStack
 from ipaddress import ip_address
 
 import uvicorn
-from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from atros.base.errors import blame
 from atros.serve.app import make_app
 from atros.serve.guard import Guard
+from atros.serve.header_timeout import HeaderTimeout
 from atros.serve.service import Service
 from atros.serve.wyoming import Wyoming
 
@@ -23,14 +23,17 @@ class Server:
         self._wyoming = None if wyoming_port is None else _listen(host, wyoming_port)
         self.address, self.wyoming_address = _address(self._web), _address(self._wyoming) if self._wyoming else None
         self.on_loopback = ip_address(self._web.getsockname()[0]).is_loopback
+        idle = max(1, round(service.limits.idle))
+        app = HeaderTimeout(Guard(make_app(service), token, self.on_loopback), idle)
         config = uvicorn.Config(
-            Guard(make_app(service), token, self.on_loopback),
-            http=_ImpatientHttp,
+            app,
+            http=app.protocol(),
+            proxy_headers=False,  # they would change the address by which a request is matched to its connection
             interface="asgi3",
             lifespan="off",
             log_config=None,
             log_level="error",
-            timeout_keep_alive=max(1, round(service.limits.idle)),
+            timeout_keep_alive=idle,
             timeout_graceful_shutdown=5,
             ws_max_size=service.limits.upload_bytes,
             ws_per_message_deflate=False,
@@ -51,25 +54,6 @@ class Server:
                 wyoming = await asyncio.get_running_loop().create_server(Wyoming(self._service), sock=self._wyoming)
                 stack.callback(wyoming.close)
             await self._uvicorn.serve([self._web])
-
-
-class _ImpatientHttp(H11Protocol):
-    """Uvicorn itself waits for ever for the headers of a request."""
-
-    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
-        super().connection_made(transport)
-        self._watch()
-
-    def _watch(self) -> None:
-        self.loop.call_later(self.timeout_keep_alive, self._look, self.cycle)
-
-    def _look(self, earlier_request: object) -> None:
-        if self.transport.is_closing() or self.transport.get_protocol() is not self:  # it has become a WebSocket
-            return
-        if self.cycle is earlier_request and (self.cycle is None or self.cycle.response_complete):
-            self.transport.close()
-        else:
-            self._watch()
 
 
 def _listen(host: str, port: int) -> socket.socket:

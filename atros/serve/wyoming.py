@@ -1,6 +1,7 @@
 """The Wyoming protocol, by which Home Assistant asks for speech to text and for intents."""
 
 import asyncio
+import json
 from collections.abc import Sequence
 from contextlib import suppress
 from importlib.metadata import version
@@ -49,12 +50,9 @@ class Wyoming:
 
     async def _converse(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         limits, session = self._service.limits, _Session(self._service, self._info, self._with_intents)
-        try:
-            while event := await limits.in_time(async_read_event(reader)):
-                if reply := await session.answer(event):
-                    await limits.in_time(async_write_event(reply.event(), writer))
-        except (KeyError, TypeError, AttributeError, UnicodeError, RecursionError) as error:
-            raise AtrosError(_MALFORMED) from error  # the package checks nothing of what it reads
+        while event := await limits.in_time(_read_event(reader)):
+            if reply := await session.answer(event):
+                await limits.in_time(async_write_event(reply.event(), writer))
         require(reader.at_eof(), _MALFORMED)
 
 
@@ -71,16 +69,19 @@ class _Session:
             case "ping":
                 return Pong(event.data.get("text"))
             case "transcribe":
-                self._offer = self._service.offer(name := event.data.get("name"))
+                name = event.data.get("name")
+                require(isinstance(name, str | None), _MALFORMED)
+                self._offer = self._service.offer(name)
                 self._parsers = [self._offer] if name else self._parsers
             case "audio-start":
                 self._audio.clear()
             case "audio-chunk":
+                require(all(isinstance(event.data.get(key), int) for key in ("rate", "width", "channels")), _MALFORMED)
                 self._record(AudioChunk.from_event(event))
             case "audio-stop":
                 return await self._service.work(self._transcribe)
             case "recognize" | "transcript":  # Home Assistant sends the second for the first
-                return await self._service.work(self._understand, event.data["text"], event.data.get("context"))
+                return await self._service.work(self._understand, event.data.get("text"), event.data.get("context"))
         return None
 
     def _record(self, chunk: AudioChunk) -> None:
@@ -118,6 +119,18 @@ class _BoundedReader(asyncio.StreamReader):
     async def readexactly(self, n: int) -> bytes:
         self._limits.check_upload(n)
         return await super().readexactly(n)
+
+
+async def _read_event(reader: asyncio.StreamReader) -> Event | None:
+    """The package checks nothing of what it reads."""
+    try:
+        event = await async_read_event(reader)
+        if event:
+            json.dumps(event.data, ensure_ascii=False).encode()  # half a surrogate pair could not be sent back
+    except (KeyError, TypeError, AttributeError, UnicodeError, RecursionError) as error:
+        raise AtrosError(_MALFORMED) from error
+    require(event is None or isinstance(event.data, dict), _MALFORMED)
+    return event
 
 
 async def _refuse(error: AtrosError, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:

@@ -1,5 +1,6 @@
 import json
 import socket
+import time
 
 import openai
 import pytest
@@ -57,3 +58,11 @@ def test_compiling_is_cut_short(start):
     with start(compiling=0.01).vosk() as vosk:
         vosk.send(json.dumps({"config": {"task": "intents: {greet: [hello]}"}}))
         assert "to compile" in json.loads(vosk.recv(30))["error"]
+
+
+def test_a_socket_in_use_outlasts_the_time_for_headers(start):
+    with start(idle=1).vosk() as vosk:
+        for _ in range(8):
+            vosk.send(bytes(3200))
+            assert "partial" in json.loads(vosk.recv(30))
+            time.sleep(0.2)

@@ -55,6 +55,9 @@ def test_intents(server, kind):
         ([AudioChunk(0, 2, 1, b"")], "bad_request"),
         ([AudioChunk(16000, 2, 2, b"odd")], "bad_request"),
         ([Event("audio-chunk")], "bad_request"),
+        ([Event("audio-chunk", {"rate": "fast", "width": 2, "channels": 1})], "bad_request"),
+        ([Event("transcribe", {"name": ["home"]})], "bad_request"),
+        ([Event("recognize")], "bad_request"),
         ([Recognize("lamp " * 1000)], "bad_request"),
     ],
 )
@@ -63,7 +66,16 @@ def test_refusals(server, requests, code):
     assert (reply.type, reply.data["code"]) == ("error", code)
 
 
-@pytest.mark.parametrize("lines", [b"POST / HTTP/1.1\r\nHost: localhost\r\n\r\n", b"nonsense\n", b"[]\n"])
+@pytest.mark.parametrize(
+    "lines",
+    [
+        b"POST / HTTP/1.1\r\nHost: localhost\r\n\r\n",
+        b"nonsense\n",
+        b"[]\n",
+        b'{"type": "ping", "data": 1}\n',
+        b'{"type": "ping", "data": {"text": "\\ud800"}}\n',
+    ],
+)
 def test_other_protocols_get_nowhere(server, lines):
     with socket.create_connection(server.wyoming_address.split(":"), 30) as connection:
         connection.sendall(lines)
