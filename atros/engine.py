@@ -118,7 +118,9 @@ class Engine:
             warnings.warn(message, AtrosWarning, stacklevel=5)
         network = replace(self.network, settings=replace(self.network.settings, lattice_beam=0))
         search, meter = Search(network, self.loop, self._traces), Meter(rate)
-        features, size = front_end.stream(preview=first[: _SECONDS_AT_ONCE * rate]), 10 * rate
+        preview, preview_meter = first[: _SECONDS_AT_ONCE * rate], Meter(rate)
+        preview_meter.feed(preview)
+        features, size = front_end.stream(preview if preview_meter.has_syllable else None), 10 * rate
         for block in chain([first], rest):
             for samples in np.split(block, range(size, len(block), size)):
                 meter.feed(samples)

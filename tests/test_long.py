@@ -72,14 +72,8 @@ def test_silence_gives_one_rejection():
     assert result.reason == "no speech was heard"
 
 
-@pytest.mark.parametrize(
-    ("name", "texts"),
-    [
-        ("timer", ["set a timer for ten minutes"]),
-        ("lamp", ["turn on the lamp", "turn on lamp"]),  # the live mean has had no speech to start from
-    ],
-)
-def test_a_long_file_is_one_utterance_in_bounded_memory(name, texts, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["timer", "lamp"])
+def test_a_long_file_is_one_utterance_in_bounded_memory(name, tmp_path, monkeypatch):
     monkeypatch.setattr("atros.engine._SECONDS_AT_ONCE", 5)
     monkeypatch.setattr("atros.audio.files._BLOCK_SAMPLES", 16000)
     recording, recognizer = f"tasks/home/synthetic-{name}.flac", atros.Recognizer("tasks/home")
@@ -89,7 +83,7 @@ def test_a_long_file_is_one_utterance_in_bounded_memory(name, texts, tmp_path, m
     result = recognizer.decode(tmp_path / "long.wav")
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
-    assert result.text in texts
+    assert result.text == short.text
     assert (result.accepted, result.intent, result.slots) == (True, short.intent, short.slots)
     assert result.words[0].start == pytest.approx(60 + short.words[0].start, abs=0.1)
     assert peak < 4 * 16000 * 60
