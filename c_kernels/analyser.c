@@ -13,7 +13,8 @@ struct atros_analyser {
     int held, capacity;
     float *signal; /* pre-emphasised samples, from the start of the next frame; has room for a block of frames */
     float *frames; /* for HTK: a block of frames, end to end */
-    float *work, *power, *bands, *cepstra; /* blocks, in one allocation that starts at `work` */
+    char *blocks;  /* one allocation for the next four */
+    float *work, *power, *bands, *cepstra;
     noise_tracker noise;
 };
 
@@ -27,12 +28,14 @@ atros_analyser *atros_analyser_new(const atros_analysis *analysis, bool portable
     self->portable = portable;
     self->capacity = analysis->window_size + (ATROS_BLOCK - 1) * analysis->hop;
     self->signal = calloc(self->capacity, sizeof(float));
-    self->work = aligned_alloc(row_bytes, rows * row_bytes);
+    self->blocks = malloc((rows + 1) * row_bytes);
     if (analysis->htk) self->frames = calloc(analysis->window_size, row_bytes);
-    if (!self->signal || !self->work || (analysis->htk && !self->frames)) {
+    if (!self->signal || !self->blocks || (analysis->htk && !self->frames)) {
         atros_analyser_free(self);
         return NULL;
     }
+    /* Vectors must be aligned, and Windows has no aligned_alloc. */
+    self->work = (float *)(self->blocks + row_bytes - (uintptr_t)self->blocks % row_bytes);
     self->power = self->work + analysis->fft_size * ATROS_BLOCK;
     self->bands = self->power + bins * ATROS_BLOCK;
     self->cepstra = self->bands + analysis->filters->rows * ATROS_BLOCK;
@@ -43,7 +46,7 @@ void atros_analyser_free(atros_analyser *self) {
     if (!self) return;
     free(self->signal);
     free(self->frames);
-    free(self->work);
+    free(self->blocks);
     free(self);
 }
 
