@@ -3,7 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # The folders are listed too, so that removing a file counts as a change.
 BUILD_INPUTS := pyproject.toml setup.py $(shell find c_kernels ! -path '*__pycache__*')
-C_WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Werror
+C_FLAGS := -std=c11 -O3 -fno-math-errno -fno-trapping-math -Wall -Wextra -Wpedantic -Wshadow -Werror
+CROSS_TARGETS := x86_64-windows-gnu aarch64-windows-gnu x86_64-macos aarch64-macos
+# By file, so that each costly fixture is made once.
+PYTEST_FLAGS ?= --numprocesses=auto --maxprocesses=8 --dist=loadfile
 
 SANITIZED := build/sanitized
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
@@ -16,12 +19,13 @@ KERNEL_TESTS := tests/kernels/sanitizers.py tests/acoustic tests/features tests/
 FUZZ_READERS ?= model task grammar
 FUZZ_SECONDS ?= 40
 
-.PHONY: demo test lint sanitize sanitized-package fuzz neon clean
+.PHONY: demo test lint sanitize sanitized-package fuzz neon cross clean
+.PRECIOUS: $(VENV)/with-%
 
 demo: $(VENV)/with-core
 	$(BIN)/atros decode tasks/home tasks/home/synthetic.jsonl
 
-test: $(VENV)/with-dev
+test: $(VENV)/with-test
 	$(BIN)/pytest $(PYTEST_FLAGS)
 
 lint: $(VENV)/with-dev
@@ -29,7 +33,7 @@ lint: $(VENV)/with-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(CC) -std=c11 -O3 $(C_WARNINGS) -shared -fPIC c_kernels/*.c -lm -o $(VENV)/warnings.so
+	$(CC) $(C_FLAGS) -shared -fPIC c_kernels/*.c -lm -o $(VENV)/warnings.so
 
 # A finding ends the process, so pytest must leave the report on the real standard error.
 sanitize: sanitized-package
@@ -56,9 +60,15 @@ build/sanitized.so: $(BUILD_INPUTS) | $(VENV)/with-dev
 
 neon:
 	mkdir -p build
-	aarch64-linux-gnu-gcc -std=c11 -O3 -fno-math-errno -fno-trapping-math $(C_WARNINGS) -static -Ic_kernels \
-		tests/kernels/vectors.c c_kernels/*.c -lm -o build/vectors-neon
+	aarch64-linux-gnu-gcc $(C_FLAGS) -static -Ic_kernels tests/kernels/vectors.c c_kernels/*.c -lm -o build/vectors-neon
 	qemu-aarch64 build/vectors-neon neon
+
+cross: $(addprefix cross-,$(CROSS_TARGETS))
+
+# It only compiles. To link for Windows, Zig would first spend minutes building a C library.
+cross-%: $(VENV)/with-cross
+	mkdir -p build/$*
+	cd build/$* && $(abspath $(BIN))/python -m ziglang cc -target $* $(C_FLAGS) -c $(abspath $(wildcard c_kernels/*.c))
 
 clean:
 	rm -rf build dist *.egg-info atros/*.so $(VENV)/with-*

@@ -1,4 +1,7 @@
 import numpy as np
+import pytest
+
+pytest.importorskip("torch")
 
 from atros.training.neural.augment import HOP, Augmenter
 
