@@ -68,7 +68,8 @@ cross: $(addprefix cross-,$(CROSS_TARGETS))
 # It only compiles. To link for Windows, Zig would first spend minutes building a C library.
 cross-%: $(VENV)/with-cross
 	mkdir -p build/$*
-	cd build/$* && $(abspath $(BIN))/python -m ziglang cc -target $* $(C_FLAGS) -c $(abspath $(wildcard c_kernels/*.c))
+	for source in c_kernels/*.c; do \
+		$(BIN)/python -m ziglang cc -target $* $(C_FLAGS) -c $$source -o build/$*/$$(basename $$source .c).o || exit; done
 
 clean:
 	rm -rf build dist *.egg-info atros/*.so $(VENV)/with-*
