@@ -12,6 +12,7 @@ from atros.audio import Audio
 from atros.base.errors import AtrosWarning, StrPath, blame, require
 from atros.base.native import Floats
 from atros.engine import Engine
+from atros.homophones import warn_of_homophones
 from atros.live.events import Timeouts
 from atros.model import Model
 from atros.profile import Profile
@@ -44,6 +45,7 @@ class Recognizer:
         if rescore:
             _check_rescoring(task, rescore)
         self._engine = Engine(task, Model.load(model, lexicon), settings, rescore=rescore)
+        warn_of_homophones(task, self._engine._lexicon)
         if profile is not None:
             self._engine = self._engine.with_profile(profile)
 

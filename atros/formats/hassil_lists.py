@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 from atros.base.errors import AtrosError, require
 from atros.formats.ranges import RANGE, number_range
-from atros.formats.slot_lists import LIST_PREFIX, Entry, filling, list_expression
+from atros.formats.slot_lists import Entry, filling, list_expression
 from atros.formats.template_speech import Speech
 from atros.formats.yaml_nodes import Node
 from atros.language.grammar import VOID, Expression
+from atros.language.transducer import LIST_PREFIX
 from atros.lexicon.slot_types import typed_slot
 
 Context = tuple[tuple[str, str], ...]  # of an entry, such as its domain

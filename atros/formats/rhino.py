@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from atros.base.errors import AtrosError
 from atros.formats.hand_written import suggestion
-from atros.formats.slot_lists import LIST_PREFIX, Entry, filling, list_expression
+from atros.formats.slot_lists import Entry, filling, list_expression
 from atros.formats.template import SPACE, Template
 from atros.formats.template_speech import Speech
 from atros.formats.written_task import WrittenTask
@@ -13,6 +13,7 @@ from atros.formats.yaml_nodes import Node
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Emit, Expression, Sequence
 from atros.language.meaning import INTENT
+from atros.language.transducer import LIST_PREFIX
 from atros.lexicon.phrasing import either, say
 from atros.lexicon.slot_types import typed_slot
 

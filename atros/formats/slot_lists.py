@@ -13,9 +13,7 @@ from atros.language import meaning
 from atros.language.builder import Builder
 from atros.language.grammar import Call, Emit, Expression, Sequence, Word
 from atros.language.linking import with_callees
-from atros.language.transducer import NONE, Output, Transducer
-
-LIST_PREFIX = "$"  # of a callee's name, which must not be a word
+from atros.language.transducer import LIST_PREFIX, NONE, Output, Transducer
 
 _QUOTED_CELL = re.compile(r'"((?:[^"]|"")*)"')  # as a spreadsheet may save it
 
@@ -58,7 +56,7 @@ def with_lists(transducer: Transducer, lists: Mapping[str, Mapping[str, Any]], s
 
 def _trie(values: Mapping[str, Any], speech: Speech) -> Transducer:
     """Far quicker to make than a compiled list, as a turn of a dialogue needs, though it shares no endings."""
-    builder, children, ended = Builder(), dict[tuple[int, str], int](), set[int]()
+    builder, children, ended = Builder(), dict[tuple[int, str], int](), set[tuple[int, Output]]()
     root = builder.state()
     for name, value in values.items():
         if not (ways := speech.ways_to_say(name)):
@@ -74,8 +72,8 @@ def _trie(values: Mapping[str, Any], speech: Speech) -> Transducer:
                     builder.arc(state, word, child := builder.state())
                     children[state, word] = child
                 state = child
-            if state not in ended:
-                ended.add(state)
+            if (state, output) not in ended:  # names with the same words keep their own values
+                ended.add((state, output))
                 builder.end(state, output=output)
     return builder.build(root)
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 from atros.base.errors import AtrosError
 from atros.formats.hand_written import suggestion
 from atros.formats.ranges import RANGE
-from atros.formats.slot_lists import LIST_PREFIX, Entry, filling, list_expression, read_names, weight_of
+from atros.formats.slot_lists import Entry, filling, list_expression, read_names, weight_of
 from atros.formats.target_template import parse_translation
 from atros.formats.template_speech import Speech
 from atros.formats.yaml_nodes import Node, read_yaml
 from atros.language.grammar import Expression
-from atros.language.transducer import Output
+from atros.language.transducer import LIST_PREFIX, Output
 from atros.lexicon.slot_types import SLOT_TYPES, typed_slot
 
 YAML_SUFFIXES = (".yaml", ".yml", ".json")

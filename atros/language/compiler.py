@@ -1,7 +1,7 @@
 """Compiles an expression tree to a transducer, without ever listing its sentences."""
 
 import gc
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Container, Iterator, Mapping
 from contextlib import contextmanager
 from types import MappingProxyType
@@ -9,7 +9,19 @@ from types import MappingProxyType
 from atros.base.errors import AtrosError, require
 from atros.language.automaton import Automaton
 from atros.language.determinise import START
-from atros.language.grammar import Call, Choice, Emit, Expression, Permutation, Reference, Repeat, Sequence, Word
+from atros.language.grammar import (
+    Call,
+    Choice,
+    Emit,
+    Expression,
+    Network,
+    Permutation,
+    Reference,
+    Repeat,
+    Sequence,
+    Weighted,
+    Word,
+)
 from atros.language.graphs import components
 from atros.language.survey import MAX_SIZE, TOO_LARGE, Survey
 from atros.language.transducer import EPSILON, Transducer
@@ -96,6 +108,10 @@ class _Layout:
                 self._repeat(expression, source, target, weight)
             case Permutation(items) if items:
                 self._permute(items, source, target, weight)
+            case Weighted(item, own):
+                self._connect(item, source, target, weight + own)
+            case Network():
+                self._network(expression, source, target, weight)
             case Reference(name):
                 self._inline(name, source, target, weight)
             case Call(name):
@@ -126,6 +142,13 @@ class _Layout:
             for index, item in enumerate(items):
                 if not said >> index & 1:
                     self._connect(item, state, states[said | 1 << index], 0.0 if said else weight)
+
+    def _network(self, network: Network, source: int, target: int, weight: float) -> None:
+        states = defaultdict[int, int](self._state)
+        self._arc(source, EPSILON, states[0], weight)
+        for before, item, after in network.arcs:
+            self._connect(item, states[before], states[after])
+        self._arc(states[network.final], EPSILON, target)
 
     def _inline(self, name: str, source: int, target: int, weight: float) -> None:
         """Uses of a rule that go on to the same state share one copy, and that turns right recursion into a loop.

@@ -75,6 +75,22 @@ class Permutation:
 
 
 @dataclass(frozen=True, slots=True)
+class Weighted:
+    """The item, with a log probability that is not shared out among alternatives."""
+
+    item: "Expression"
+    weight: float
+
+
+@dataclass(frozen=True, slots=True)
+class Network:
+    """Items as arcs between numbered states, from 0 to `final`. It can count, where a tree would repeat itself."""
+
+    arcs: tuple[tuple[int, "Expression", int], ...]
+    final: int
+
+
+@dataclass(frozen=True, slots=True)
 class Reference:
     """A rule, written out in place at compile time."""
 
@@ -95,7 +111,7 @@ class Call:
     name: str
 
 
-Expression: TypeAlias = Word | Emit | Sequence | Choice | Repeat | Permutation | Reference | Call
+Expression: TypeAlias = Word | Emit | Sequence | Choice | Repeat | Permutation | Weighted | Network | Reference | Call
 
 EMPTY = Sequence(())  # is said by saying nothing
 VOID = Choice(())  # cannot be said

@@ -5,7 +5,19 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from atros.base.errors import AtrosError, require
-from atros.language.grammar import Call, Choice, Emit, Expression, Permutation, Reference, Repeat, Sequence, Word
+from atros.language.grammar import (
+    Call,
+    Choice,
+    Emit,
+    Expression,
+    Network,
+    Permutation,
+    Reference,
+    Repeat,
+    Sequence,
+    Weighted,
+    Word,
+)
 from atros.language.graphs import components, postorder
 
 MAX_SIZE = 5_000_000  # items, with rules, repeats and permutations written out; each makes about one state or arc
@@ -106,6 +118,8 @@ def _can_avoid(expression: Expression, names: set[str]) -> bool:
             return any(_can_avoid(item, names) for item, _ in expression.alternatives())
         case Repeat(item, least):
             return not least or _can_avoid(item, names)
+        case Weighted(item):
+            return _can_avoid(item, names)
     return not (isinstance(expression, Reference) and expression.name in names)
 
 
@@ -135,6 +149,10 @@ def _outline(expression: Expression) -> _Outline:
             case Repeat(item, least, most):
                 times = max(least, 1) if most is None else most
                 pending.append((item, first and most == 1, last and most == 1, copies * times))
+            case Weighted(item):
+                pending.append((item, first, last, copies))
+            case Network(arcs):
+                pending += [(item, False, False, copies) for _, item, _ in arcs]
             case Reference():
                 outline.uses.append(_Use(expression, first, last, copies))
             case Call(name):

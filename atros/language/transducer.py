@@ -13,6 +13,7 @@ from atros.base.native import MAX_MAGNITUDE, CData, Floats, Ints, record, within
 
 EPSILON, END = "<eps>", "</s>"
 ANY_PHONE = "<phone>"  # a word that is said as any one phone
+LIST_PREFIX = "$"  # of the name of a call to a slot's list or type, which must not be a word
 EPSILON_LABEL, END_LABEL, FIRST_WORD_LABEL = 0, 1, 2
 NONE = -1
 MAX_COUNT = 500_000_000  # of states, and of arcs; C numbers them with 32 bits

@@ -140,12 +140,12 @@ class Lexicon:
 
 
 def _select(table: Variants, words: np.ndarray) -> Variants:
-    first_variant, variants = _gather(table.first_variant, words)
-    first_phone, places = _gather(table.first_phone, variants)
+    first_variant, variants = gather(table.first_variant, words)
+    first_phone, places = gather(table.first_phone, variants)
     return Variants(first_variant, first_phone, table.phones[places], table.weights[variants])
 
 
-def _gather(bounds: Ints, parts: np.ndarray) -> tuple[Ints, Ints]:
+def gather(bounds: Ints, parts: np.ndarray) -> tuple[Ints, Ints]:
     """Lay the chosen parts end to end: their new bounds, and where each of their items came from."""
     starts = bounds[parts]
     sizes = bounds[parts + 1] - starts

@@ -51,7 +51,7 @@ def cardinals(low: int, high: int, language: str, unit: Unit = 1) -> Expression:
         return usual
     in_hundreds = [  # fifteen hundred
         say(_cardinals(first, last, "en", unit * 100), "hundred", _rest(least, most, "en", unit, "and|"))
-        for first, last, least, most in _runs(max(low, 1100), min(high, 9999), 100)
+        for first, last, least, most in runs(max(low, 1100), min(high, 9999), 100)
     ]
     return either(usual, *in_hundreds)
 
@@ -62,7 +62,7 @@ def decimals(low: int, high: int, places: int, language: str, unit: Unit = 1) ->
     return either(_magnitudes(max(low, 0), high, places, language, unit), say(WORDINGS[language].minus, negative))
 
 
-def _runs(low: int, high: int, size: int) -> Iterator[tuple[int, int, int, int]]:
+def runs(low: int, high: int, size: int) -> Iterator[tuple[int, int, int, int]]:
     """Cuts a range into at most three blocks: `first` to `last` times the size, plus `least` to `most`."""
     while low <= high:
         first, least = divmod(low, size)
@@ -77,7 +77,7 @@ def _cardinals(low: int, high: int, language: str, unit: Unit) -> Expression:
     floor = _NAMED_BELOW[language]
     ways = [say(named(number, language), add(number * unit)) for number in range(low, min(high + 1, floor))]
     for size, (word, joint) in _SCALES[language].items():
-        for first, last, least, most in _runs(max(low, size, floor), high, size):
+        for first, last, least, most in runs(max(low, size, floor), high, size):
             multiples = _multiples(first, last, size, word, language, unit)
             ways.append(say(multiples, _rest(least, most, language, unit, joint)))
         high = min(high, size - 1)
@@ -103,7 +103,7 @@ def _magnitudes(low: int, high: int, places: int, language: str, unit: Unit) -> 
     if not places:
         return cardinals(low, high, language, unit)
     ways, size = [], 10**places
-    for first, last, least, most in _runs(low, high, size):
+    for first, last, least, most in runs(low, high, size):
         has_half, half = least <= size // 2 <= most, add(Decimal(unit) / 2)
         fraction = say(WORDINGS[language].point, _fraction(least, most, places, language, Decimal(unit)))
         halves = say(AND_A_HALF[language], half) if has_half else VOID
@@ -116,7 +116,7 @@ def _magnitudes(low: int, high: int, places: int, language: str, unit: Unit) -> 
 def _fraction(low: int, high: int, places: int, language: str, unit: Decimal) -> Expression:
     """What follows the point: single digits, or for the last two places a number, as in "coma veinticinco"."""
     ways = [_cardinals(max(low, 10), high, language, unit / 100)] if places == 2 else []
-    for first, last, least, most in _runs(low, high, 10 ** (places - 1)):
+    for first, last, least, most in runs(low, high, 10 ** (places - 1)):
         digits = either(*(say(digit(n, language), add(n * unit / 10)) for n in range(first, last + 1)))
         rest = _fraction(least, most, places - 1, language, unit / 10) if places > 1 else VOID
         ways.append(say(digits, rest if least else maybe(rest)))

@@ -6,9 +6,9 @@ from difflib import get_close_matches
 from typing import NamedTuple
 
 from atros.base.errors import AtrosError, require
-from atros.language.grammar import EMPTY, Emit, Expression, Repeat, Word
-from atros.language.meaning import value
+from atros.language.grammar import EMPTY, Expression, Repeat, Word
 from atros.language.transducer import ANY_PHONE
+from atros.lexicon.answers import yes_no
 from atros.lexicon.codes import code
 from atros.lexicon.dates import date
 from atros.lexicon.number_words import base_language
@@ -20,16 +20,6 @@ from atros.lexicon.wording import WORDINGS
 Options = dict[str, str | list[str]]
 
 _MAX_DECIMALS, _MAX_STEPS, _MAX_ORDINAL, _MAX_LENGTH = 6, 1000, 1000, 100
-_ANSWERS = {
-    "en": {
-        True: "yes|yeah|yep|yup|sure|okay|correct|right|that's right|of course|affirmative",
-        False: "no|nope|nah|wrong|incorrect|that's wrong|no way|of course not|negative",
-    },
-    "es": {
-        True: "sí|si|claro|claro que sí|vale|correcto|de acuerdo|por supuesto|afirmativo",
-        False: "no|claro que no|incorrecto|para nada|de ninguna manera|negativo",
-    },
-}
 
 
 def _decimal(options: Options, name: str, default: int | Decimal, low: int, high: int) -> Decimal:
@@ -90,16 +80,12 @@ def _lengths(options: Options) -> tuple[int, int | None]:
 
 
 def _digits(options: Options, language: str) -> Expression:
-    return code({str(number): digit(number, language) for number in range(10)}, *_lengths(options), language)
+    return code({str(number): digit(number, language) for number in range(10)}, *_lengths(options), language, "digit")
 
 
 def _letters(options: Options, language: str) -> Expression:
     names = {letter.upper(): said for letter, said in WORDINGS[language].letters.items()}
-    return code(names, *_lengths(options), language)
-
-
-def _yes_no(_: Options, language: str) -> Expression:
-    return either(*(say(words, Emit((value(answer),))) for answer, words in _ANSWERS[language].items()))
+    return code(names, *_lengths(options), language, "letter")
 
 
 class SlotType(NamedTuple):
@@ -116,7 +102,7 @@ SLOT_TYPES = {
     "duration": SlotType(lambda _, language: duration(language)),
     "time": SlotType(lambda _, language: time_of_day(language), form="time"),
     "date": SlotType(lambda _, language: date(language), form="date"),
-    "yes_no": SlotType(_yes_no),
+    "yes_no": SlotType(lambda _, language: yes_no(language)),
     "wildcard": SlotType(lambda *_: Repeat(Word(ANY_PHONE), 1)),
 }
 
