@@ -14,10 +14,10 @@ from typing import Any, NamedTuple
 from atros.base.errors import AtrosError, blame, require
 from atros.formats.ranges import RANGE, listed, number_range
 from atros.formats.rhasspy_template import Converted, Line, Substituted, Tagged
-from atros.formats.slot_lists import LIST_PREFIX
 from atros.formats.template_speech import Speech
 from atros.language.grammar import EMPTY, Call, Choice, Emit, Expression, Reference, Sequence, Word
 from atros.language.meaning import CLOSE, OPEN, value
+from atros.language.transducer import LIST_PREFIX
 
 _MAX_WAYS, _MAX_VALUE, _MAX_CHAIN = 200_000, 1000, 4
 _CONVERTERS: dict[str, Callable[[Any], Any]] = {

@@ -2,7 +2,7 @@
 
 import gc
 from collections import defaultdict, deque
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Container, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from types import MappingProxyType
 
@@ -144,8 +144,8 @@ class _Layout:
                     self._connect(item, state, states[said | 1 << index], 0.0 if said else weight)
 
     def _network(self, network: Network, source: int, target: int, weight: float) -> None:
-        states = defaultdict[int, int](self._state)
-        self._arc(source, EPSILON, states[0], weight)
+        states = defaultdict[Hashable, int](self._state)
+        self._arc(source, EPSILON, states[network.start], weight)
         for before, item, after in network.arcs:
             self._connect(item, states[before], states[after])
         self._arc(states[network.final], EPSILON, target)

@@ -1,7 +1,7 @@
 """The expression tree that every grammar notation is parsed into."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import TypeAlias
@@ -84,10 +84,11 @@ class Weighted:
 
 @dataclass(frozen=True, slots=True)
 class Network:
-    """Items as arcs between numbered states, from 0 to `final`. It can count, where a tree would repeat itself."""
+    """Items as arcs between named states. It can count, where a tree would repeat itself."""
 
-    arcs: tuple[tuple[int, "Expression", int], ...]
-    final: int
+    arcs: tuple[tuple[Hashable, "Expression", Hashable], ...]
+    start: Hashable
+    final: Hashable
 
 
 @dataclass(frozen=True, slots=True)

@@ -48,7 +48,8 @@ def _english() -> _Phrases:
     denial = either(
         say(either(it_is_not, "not"), "quite|really|exactly|", good),
         say(it_is_not, "it|"),
-        say(maybe(it_is), "wrong|incorrect|false|no good"),
+        say(it_is, "no good"),
+        say(maybe(it_is), "wrong|incorrect|false"),
         say(surely, "not"),
         say("i|", "don't|do not", "think so|believe so|agree|confirm|"),
         say("please|", "don't|do not", "go ahead|do it|do that|"),
@@ -63,10 +64,10 @@ def _english() -> _Phrases:
         "i'm unsure|unsure|no idea|i have no idea|it depends|who knows|i can't say|yes and no",
         "why not|no problem",  # they often mean yes, which is too much to conclude from a negation
     )
-    yes, no = "yes|yeah|yep|yup|sure|okay", "no|nope|nah"
+    yes, no = "yes|yeah|yep|yup|sure", "no|nope|nah"
     mixed = either(say(yes, either(no, denial)), say(no, either(yes, agreement)))
     return _Phrases(
-        _answer(yes, agreement, "please|thanks|thank you"),
+        _answer(either(yes, "okay"), agreement, "please|thanks|thank you"),
         _answer(no, denial, "thanks|thank you"),
         either(say(maybe(either(yes, no)), doubt), mixed),
     )

@@ -1,6 +1,8 @@
 """Grammars for strings that are said one character at a time."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
+from functools import cache
+from itertools import product
 
 from atros.language.grammar import EMPTY, Emit, Expression, Network, Weighted
 from atros.language.meaning import APPEND
@@ -8,31 +10,37 @@ from atros.lexicon.phrasing import either, refused, say, unfinished
 
 _REPEATS = {"en": {"": 1, "double": 2, "triple": 3}, "es": {"": 1}}  # "uve doble" is a letter
 _COUNTED_EXCESS = 20  # characters; a longer string is still heard, but no longer counted
-_FINAL = -1
+_FINAL = "final"
 # The log probability of each word. Without it, a long vowel is heard as two characters. It is the same in every
 # slot, so it has no say in how slots share a string, and above -3, or a wildcard would take typed characters.
 _WEIGHT = -2.5
-_OWN_WEIGHTS = {"oh": -2.95}  # the only digit of one phone, and so the one that pads a short string
+# A drawn-out "oh" fits two of them as well as one, which would pad a string that is one digit short.
+_VOWEL, _WEIGHT_OF_VOWEL_AGAIN = "oh", -1.5
 
 
 def code(names: Mapping[str, str], shortest: int, longest: int | None, language: str, noun: str) -> Expression:
-    """`names` has the words for each character. A state is the number of characters so far."""
+    """`names` has the words for each character. A state is the count so far, and whether `_VOWEL` came last."""
     last = longest + _COUNTED_EXCESS + 1 if longest else shortest  # it stands for any more too
-    spoken = {character: either(*map(_weighted, said.split("|"))) for character, said in names.items()}
-    unwritten = either(*spoken.values())  # a string that is too long needs no value, which saves most of its arcs
-    arcs = []
-    for word, times in _REPEATS[language].items():
-        prefix = _weighted(word) if word else EMPTY
-        written = either(*(say(said, Emit((APPEND + character * times,))) for character, said in spoken.items()))
-        for count in range(last + 1):
-            characters = unwritten if longest and count + times > longest else written
-            arcs.append((count, say(prefix, characters), min(count + times, last)))
-    arcs += [(count, _ending(count, shortest, longest, noun), _FINAL) for count in range(1, last + 1)]
-    return Network(tuple(arcs), _FINAL)
+    ways = [(name, character) for character, said in names.items() for name in said.split("|")]
+    flags = sorted({name == _VOWEL for name, _ in ways})
 
+    @cache
+    def step(word: str, times: int, is_vowel: bool, is_written: bool) -> Expression:
+        chosen = ((name, character * times) for name, character in ways if (name == _VOWEL) == is_vowel)
+        said = either(*(say(name, Emit((APPEND + text,)) if is_written else EMPTY) for name, text in chosen))
+        return say(Weighted(say(word), _WEIGHT) if word else EMPTY, Weighted(said, _WEIGHT))
 
-def _weighted(name: str) -> Expression:
-    return Weighted(say(name), _OWN_WEIGHTS.get(name, _WEIGHT))
+    arcs: list[tuple[Hashable, Expression, Hashable]] = []
+    for count, was_vowel in product(range(last + 1), flags):
+        for (word, times), is_vowel in product(_REPEATS[language].items(), flags):
+            # A string that is too long needs no value, which saves most of its arcs.
+            said = step(word, times, is_vowel, not longest or count + times <= longest)
+            if was_vowel and is_vowel and not word:
+                said = Weighted(said, _WEIGHT_OF_VOWEL_AGAIN)
+            arcs.append(((count, was_vowel), said, (min(count + times, last), is_vowel)))
+        if count:
+            arcs.append(((count, was_vowel), _ending(count, shortest, longest, noun), _FINAL))
+    return Network(tuple(arcs), (0, False), _FINAL)
 
 
 def _ending(count: int, shortest: int, longest: int | None, noun: str) -> Expression:

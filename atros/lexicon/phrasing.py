@@ -57,8 +57,8 @@ def without_refusals(expression: Expression) -> Expression:
             return replace(expression, items=tuple(map(without_refusals, items)))
         case Repeat(item) | Weighted(item):
             return replace(expression, item=without_refusals(item))
-        case Network(arcs, final):
-            return Network(tuple((source, without_refusals(item), target) for source, item, target in arcs), final)
+        case Network(arcs):
+            return replace(expression, arcs=tuple((a, without_refusals(item), b) for a, item, b in arcs))
     return expression
 
 

@@ -1,10 +1,12 @@
 import random
+import wave
 from functools import cache
 
+import numpy as np
 import pytest
 
-from atros import Model, Task
-from atros.base.errors import AtrosError
+from atros import Model, Recognizer, Task
+from atros.base.errors import AtrosError, AtrosWarning
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Call, Emit, Sequence
 from atros.language.meaning import CLOSE, OPEN
@@ -94,6 +96,137 @@ def test_decimals():
 
 def test_steps():
     assert values(task("number", min=16, max=20, step=0.5), 16, 17.5, 20, 17.2, 20.5) == [16, 17.5, 20, None, None]
+
+
+def in_yaml(templates, **slots):
+    return Task.from_yaml(f"intents: {{a: {templates}}}\nslots: {slots}")
+
+
+@both_languages
+@pytest.mark.parametrize(("kind", "character"), [("digits", "7 "), ("letters", "K ")])
+def test_a_string_of_the_wrong_length_is_counted_and_refused(kind, character, language):
+    five = task(kind, language, length=5)
+    for count in (2, 4, 6, 25):
+        assert five.parse(character * count).reason == f"heard {count} {kind}; expected 5"
+    assert five.parse(character).reason == f"heard 1 {kind[:-1]}; expected 5"
+    assert five.parse(character * 90).reason == f"heard more than 25 {kind}; expected 5"
+    assert task(kind, language, min_length=3).parse(character * 2).reason.endswith("expected at least 3")
+    assert task(kind, language, max_length=3).parse(character * 4).reason.endswith("expected 1 to 3")
+
+
+def test_doubles_and_triples_are_counted():
+    assert task("digits", length=4).parse("triple two double nine").reason == "heard 5 digits; expected 4"
+    assert values(task("digits", length=20), "triple oh " * 6 + "double one") == ["0" * 18 + "11"]
+    assert values(task("letters"), "triple a b") == ["AAAB"]
+
+
+def test_a_refusal_never_beats_an_allowed_reading():
+    slots = {name: {"type": "digits", "length": length} for name, length in {"area": 3, "line": 7}.items()}
+    phone = in_yaml(["[one] [{area}] {line}", "{digits:short} please"], **slots)
+    assert phone.parse("2025550147").slots == {"area": "202", "line": "5550147"}
+    assert phone.parse("two oh oh oh oh five oh one oh oh").slots == {"area": "200", "line": "0050100"}
+    assert phone.parse("1550147").slots == {"line": "1550147"}
+    assert phone.parse("202555014").reason.startswith("heard")
+
+
+def test_a_wildcard_takes_no_typed_character():
+    assert in_yaml(["{letters} {wildcard}"]).parse("A B E hello").slots["letters"] == "ABE"
+
+
+NO_TIME, NO_DATE = "there is no such time", "there is no such date"
+REFUSED = {
+    ("time", "en", NO_TIME): ["twenty five thirty", "seven sixty five", "thirteen p m", "13 am", "24:00", "7:60 pm"],
+    ("time", "es", NO_TIME): ["las veinticinco treinta", "las siete y sesenta y cinco", "las quince de la mañana"],
+    ("time", "en", "over 29 minutes"): ["forty past six"],
+    ("time", "es", "over 29 minutes"): ["las dos menos cuarenta"],
+    ("date", "en", NO_DATE): ["March thirty fifth", "February thirtieth", "the 40th of May 2027", "February 29, 2027"],
+    ("date", "es", NO_DATE): ["el treinta y cinco de marzo", "30 de febrero", "cero de mayo"],
+    ("date", "en", "year is not from"): ["July fourth seventeen seventy six"],
+    ("date", "es", "year is not from"): ["el 2 de mayo de 1808"],
+    ("date", "en", "no day"): ["March twenty twenty seven", "June"],
+    ("duration", "en", "is over"): ["two thousand minutes", "one hour two hundred seconds"],
+    ("duration", "es", "is over"): ["dos mil horas"],
+    ("duration", "en", "lacks a unit"): ["fifteen", "an hour twenty"],
+    ("duration", "en", "is in days"): ["two weeks", "a month"],
+    ("duration", "es", "is in days"): ["una semana"],
+    ("yes_no", "en", "neither"): ["not sure", "I'm not sure", "I don't know", "maybe", "yeah no", "no that's right"],
+    ("yes_no", "es", "neither"): ["no sé", "no lo sé", "no estoy seguro", "tal vez", "cómo no"],
+}
+
+
+@pytest.mark.parametrize(("kind", "language", "reason"), REFUSED)
+def test_near_misses_are_refused_with_a_reason(kind, language, reason):
+    for text in REFUSED[kind, language, reason]:
+        assert reason in (task(kind, language).parse(text).reason or ""), text
+
+
+ANSWERS = {
+    ("en", True): "yes please|that is correct|go ahead|yeah that's right|I think so|okay sure",
+    ("en", False): "that's not right|no thanks|not really|I don't think so|no, that isn't correct|not okay|don't do it",
+    ("es", True): "sí, por favor|es correcto|creo que sí|adelante|sí, está bien",
+    ("es", False): "no gracias|no es correcto|creo que no|no, no está bien|no estoy de acuerdo|por supuesto que no",
+}
+
+
+@pytest.mark.parametrize(("language", "answer"), ANSWERS)
+def test_everyday_answers(language, answer):
+    texts = ANSWERS[language, answer].split("|")
+    assert values(task("yes_no", language), *texts) == [answer] * len(texts)
+
+
+@both_languages
+def test_no_negated_answer_is_true(language):
+    transducer = task("yes_no", language).transducer
+    negations = {"no", "not", "nope", "nah", "never", "nunca", "jamás", "nada", "ni", "ninguna"}
+    negations |= {word for word in transducer.words if word.endswith("n't")}
+    arcs = np.flatnonzero([transducer.words[label] in negations for label in transducer.label])
+    _, later = transducer.reached(transducer.target[arcs])
+    assert {symbol for arc in later for symbol in transducer.output_of(arc)} >= {"=false"}
+    assert "=true" not in {symbol for arc in later for symbol in transducer.output_of(arc)}
+
+
+def test_an_intent_keeps_its_own_sentence():
+    with pytest.warns(AtrosWarning):
+        both = Task.from_yaml("intents: {confirm: ['{yes_no}'], resume: [go ahead]}")
+    assert both.parse("go ahead").intent == "resume"
+
+
+@both_languages
+@pytest.mark.parametrize("kind", ["digits", "time", "date", "duration", "yes_no"])
+def test_samples_are_never_refused(kind, language):
+    typed = task(kind, language, **{"length": 4} if kind == "digits" else {})
+    for sample in typed.sample(40, seed=1):
+        assert sample.accepted
+        assert typed.parse(sample.text).slots == sample.slots
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "said", "expected"),
+    [
+        ("digits", {"length": 6}, "nine oh three three seven one", "903371"),
+        ("digits", {"length": 6}, "nine oh three seven one", "heard 5 digits; expected 6"),
+        ("digits", {"length": 6}, "nine two three eight seven one four", "heard 7 digits; expected 6"),
+        ("letters", {}, "P, R, I, C, E", "PRICE"),
+        ("time", {}, "seven sixty five", NO_TIME),
+        ("time", {}, "twenty five thirty", NO_TIME),
+        ("date", {}, "March thirty fifth", NO_DATE),
+        ("yes_no", {}, "that is not correct", False),
+        ("yes_no", {}, "I'm not sure", "that is neither yes nor no"),
+    ],
+)
+def test_speech_is_heard_as_said(say, kind, options, said, expected):
+    result = Recognizer(task(kind, **options)).decode(say(said))
+    assert result.slots.get("x", result.reason) == expected
+
+
+def test_a_stream_waits_for_the_rest_of_a_string(say):
+    chunks = []
+    for said in "five two nine", "three seven one":
+        with wave.open(str(say(said))) as file:
+            chunks += [file.readframes(file.getnframes()), bytes(2 * 9600)]
+    stream = Recognizer(task("digits", length=6)).stream(16000)
+    events = [event for chunk in [*chunks, bytes(32000)] for event in stream.feed(chunk)]
+    assert [event.result.slots for event in events if event.kind in ("final", "no_match")] == [{"x": "529371"}]
 
 
 def test_a_double_counts_as_two_wherever_it_stands():
