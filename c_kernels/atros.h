@@ -201,6 +201,7 @@ typedef struct {
     int32_t max_active;  /* histogram pruning: at most this many HMMs outlive a frame */
     size_t tree_bytes;   /* past this, trees that no hypothesis uses are dropped */
     bool trace_phones;   /* put the end of every phone in the path, not only of every word */
+    bool lattice_phones; /* with that, list the phones of the lattice's links too, which keeps many more steps alive */
 } atros_options;
 
 /* Totals since the utterance began. */
@@ -217,8 +218,8 @@ typedef struct {
     int32_t phone;    /* the phone that ends here, or ATROS_NONE */
     int32_t hmm;
     int32_t state;    /* of the transducer, after the latest arc */
-    float weight;     /* of the arc and the word, back-off and penalties included */
-    double score;     /* of the path so far; inside a word it includes the look-ahead */
+    float weight;     /* of the arc and the word, back-off and penalties included; inside a word, the look-ahead */
+    double score;     /* of the path so far, with that weight */
     double rival;     /* the best score of the rival search at this frame */
     double silence;   /* what silence would have scored all the way here */
 } atros_step;
@@ -245,7 +246,7 @@ typedef struct {
 
 typedef struct {
     const atros_link *links;        /* sorted by falling target */
-    const atros_link_phone *phones; /* if the search traces them */
+    const atros_link_phone *phones; /* if the options ask for them */
     int32_t link_count, phone_count;
 } atros_lattice;
 

@@ -90,7 +90,7 @@ void enter_next_phones(atros_search *s, const float *gates) {
         if (n->phone == ATROS_NONE) continue;
         float gate = gate_of(hmms, gates, n->phone);
         if (d.token.score + gate < floor) continue;
-        if (s->options.trace_phones) d.token = record_phone(s, d.token, n->spoken, d.site.variant);
+        if (s->options.trace_phones) d.token = record_phone(s, d.token, n, d.site.variant);
         enter_children(s, n, d.site.caller, context_of(hmms, n->spoken), d.token, gate);
     }
 }

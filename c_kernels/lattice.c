@@ -132,7 +132,7 @@ static void add_link(atros_search *s, const vertex *v, way w) {
             .context = is_silent ? v->context : (int16_t)context_of(&network->hmms, phone),
             .hops = is_silent ? (uint16_t)(v->hops + 1) : 0, .slack = v->slack - w.loss});
     }
-    if (s->options.trace_phones) add_phones(s, w, v->frame);
+    if (s->options.lattice_phones) add_phones(s, w, v->frame);
     baselines beside = s->lattice.frames.items[v->frame].baselines;
     *APPEND(&s->escape, s->lattice.links) = (atros_link){
         .source = source, .target = v->number, .frame = v->frame, .label = p->word.label, .arc = p->word.arc,

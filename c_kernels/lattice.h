@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     float score; /* add its frame's offset */
     int32_t passage, blade;
-    int32_t step; /* the one before its last phone, if the search traces phones */
+    int32_t step; /* the one before its last phone, if the lattice lists phones */
 } note;
 
 /* What a path's score is compared with at one frame. See `atros_step`. */

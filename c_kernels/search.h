@@ -121,7 +121,7 @@ void note_frame(atros_search *s);
 void note_arrival(atros_search *s, const arrival *a, int32_t caller_before, bool ends_sentence);
 
 /* steps.c */
-token record_phone(atros_search *s, token t, int32_t phone, int32_t hmm);
+token record_phone(atros_search *s, token t, const node *n, int32_t hmm);
 token record_arrival(atros_search *s, const arrival *a);
 void sweep_steps(atros_search *s);
 atros_path trace_back(atros_search *s, token last, bool complete);

@@ -3,7 +3,7 @@
 
 enum { FEWEST_STEPS_TO_SWEEP = 1 << 12 };
 
-token record_phone(atros_search *s, token t, int32_t phone, int32_t hmm) {
+static token record_step(atros_search *s, token t, int32_t phone, int32_t hmm) {
     int32_t state = t.step == ATROS_NONE ? s->network->transducer.start : s->steps.items[t.step].state;
     atros_step step = {.previous = t.step, .frame = (int32_t)s->counters.frames, .label = ATROS_NONE, .arc = ATROS_NONE,
                        .phone = phone, .hmm = hmm, .state = state, .score = s->offset + t.score,
@@ -12,17 +12,27 @@ token record_phone(atros_search *s, token t, int32_t phone, int32_t hmm) {
     return (token){t.score, s->steps.count - 1};
 }
 
-token record_arrival(atros_search *s, const arrival *a) {
+/* A shared node does not know from how far up the back-off chain this path came. */
+static void weigh_step(const atros_search *s, atros_step *step, const node *n, float weight) {
     const atros_transducer *language = &s->network->transducer;
-    token t = a->hops ? record_phone(s, a->token, ATROS_NONE, ATROS_NONE)
-                      : record_phone(s, a->token, a->leaf->spoken, s->fan_outs.blades.items[a->blade].hmm);
+    for (int32_t state = step->state; state != n->tree->state; state = language->backoff[state])
+        weight += s->network->language_weight * language->backoff_weight[state];
+    step->weight = weight;
+}
+
+token record_phone(atros_search *s, token t, const node *n, int32_t hmm) {
+    t = record_step(s, t, n->spoken, hmm);
+    weigh_step(s, &s->steps.items[t.step], n, n->look_ahead);
+    return t;
+}
+
+token record_arrival(atros_search *s, const arrival *a) {
+    token t = a->hops ? record_step(s, a->token, ATROS_NONE, ATROS_NONE)
+                      : record_step(s, a->token, a->leaf->spoken, s->fan_outs.blades.items[a->blade].hmm);
     atros_step *step = &s->steps.items[t.step];
     step->label = a->word->label;
     step->arc = a->word->arc;
-    step->weight = a->word->weight;
-    /* A shared leaf does not know from how far up the back-off chain this path came. */
-    for (; step->state != a->leaf->tree->state; step->state = language->backoff[step->state])
-        step->weight += s->network->language_weight * language->backoff_weight[step->state];
+    weigh_step(s, step, a->leaf, a->word->weight);
     step->state = a->place.state;
     return t;
 }
@@ -47,7 +57,7 @@ void sweep_steps(atros_search *s) {
             mark_path(s, t->step, new_number);
         }
     note *notes = s->lattice.notes.items;
-    int32_t traced_notes = s->options.trace_phones ? s->lattice.notes.count : 0;
+    int32_t traced_notes = s->options.lattice_phones ? s->lattice.notes.count : 0;
     for (int32_t i = 0; i < traced_notes; i++) mark_path(s, notes[i].step, new_number);
     for (int32_t at = 0; at < s->steps.count; at++)
         if (new_number[at]) {

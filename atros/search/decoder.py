@@ -37,10 +37,12 @@ class Search:
     """Decodes one utterance after another, and keeps its lexicon trees between them."""
 
     def __init__(self, network: Network, rival: Network | None = None, trace_phones: bool = False) -> None:
+        """Beside a rival, a path is judged phone by phone, and so has its phones even without `trace_phones`."""
         self.network, settings = network, network.settings
         scorer = network.scorer.new()
-        self._search = _new_search(network, scorer, trace_phones)
-        self._rival = _new_search(rival, scorer, False) if rival else ffi.NULL
+        is_judged = rival is not None and not network.transducer.is_dictation
+        self._search = _new_search(network, scorer, trace_phones or is_judged, lattice_phones=trace_phones)
+        self._rival = _new_search(rival, scorer) if rival else ffi.NULL
         self._quiet = None if network.level is None else QuietGates(network.level, settings.quiet_db, network.hmms)
         self._path = ffi.new("atros_path *")
         self._gates: PhoneGates | None = None
@@ -118,7 +120,7 @@ class Search:
         require(succeeded, "the search ran out of memory; narrow the beam or lower max_active")
 
 
-def _new_search(network: Network, scorer: CData, trace_phones: bool) -> CData:
+def _new_search(network: Network, scorer: CData, trace_phones: bool = False, lattice_phones: bool = False) -> CData:
     settings = network.settings
     options = record(
         "atros_options",
@@ -129,5 +131,6 @@ def _new_search(network: Network, scorer: CData, trace_phones: bool) -> CData:
         max_active=settings.max_active or 2**31 - 1,
         tree_bytes=int(min(settings.tree_cache_mb, 2**11) * 2**20),
         trace_phones=trace_phones,
+        lattice_phones=lattice_phones,
     )
     return owned(lib.atros_search_new(network.native, options, scorer), lib.atros_search_free, network, scorer)
