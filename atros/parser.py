@@ -4,15 +4,14 @@ import difflib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, repeat
 
-import numpy as np
-from numpy.typing import NDArray
-
-from atros.language.meaning import CLOSE, COPY, Meaning, interpret
+from atros.language.judge import Judge
+from atros.language.meaning import Meaning, interpret
 from atros.language.tokens import unknown_words, words_of
 from atros.language.transducer import ANY_PHONE, NONE, Transducer
 from atros.language.walker import Edge, Walk, Walker
+from atros.lexicon.contractions import OTHER_FORMS
 from atros.lexicon.english import unaccented
 from atros.lexicon.lexicon import spelling
 from atros.lexicon.number_words import Reading
@@ -23,25 +22,32 @@ from atros.result import WILDCARD, Result, Word, assemble
 _OPEN_ENDED_BEAM, _TRANSLATOR_BEAM = 25.0, 9.0
 # Costs that only order the readings of a token: as written, as said, and last as something to pass over.
 _SAID, _SPELT, _WILD, _IGNORED = -0.01, -0.1, -3.0, -4.0
+_OTHER_FORM = -3.0  # a learnt task must find the other form of a contraction much likelier than the one typed
 _SUGGESTIONS, _REMEMBERED = 12, 10_000
-_OUT_OF_CONTEXT = 0.5  # the confidence in a word that a translator never saw in such a place
 
 
 class Parser:
-    def __init__(self, transducer: Transducer, language: str, ignored: Sequence[str], open_ended: bool) -> None:
+    def __init__(
+        self, transducer: Transducer, judge: Judge, language: str, ignored: Sequence[str], open_ended: bool
+    ) -> None:
         self._transducer, self._language, self._open_ended = transducer, language, open_ended
-        self._translates = COPY in transducer.outputs
+        self._judge, self._translates = judge, judge.translates
         self._walker = Walker(transducer, _OPEN_ENDED_BEAM) if open_ended else Walker(transducer)
         self._first_try = Walker(transducer, _TRANSLATOR_BEAM) if self._translates else self._walker
         self._ways = lru_cache(_REMEMBERED)(lambda token: list(self._ways_to_read(token)))
         self._output_of = lru_cache(_REMEMBERED)(transducer.output_of)
-        self._is_guess = _guesses(transducer).tobytes() if self._translates else b""
         self._ignored = [words_of(phrase) for phrase in ignored]
         self._labels: dict[str, list[range]] = {}
         for word, labels in transducer.word_labels.items():
             self._labels.setdefault(spelling(word), []).append(labels)
         for word in [word for word in self._labels if not word.isascii()]:  # people often type without accents
             self._labels.setdefault(unaccented(word), self._labels[word])
+        has_forms = language.startswith("en") and (judge.is_learnt or not open_ended)
+        self._other_forms = {
+            form: known
+            for form, others in (OTHER_FORMS.items() if has_forms else ())
+            if (known := [other for other in others if all(word in self._labels for word in other)])
+        }
         self._in_figures = {} if open_ended else _in_figures(transducer, language)
 
     def parse(self, text: str) -> Result:
@@ -55,24 +61,19 @@ class Parser:
             return assemble(
                 words, Meaning(), self._explain(tokens, edges, bounds, walk), complete=False, confidence=0.0
             )
-        words, outputs, guessed_call, guessed_names = [], [], False, set()
+        arcs, texts, outputs = [], list[str](), []
         for edge, arc in walk.moves:
             if arc != NONE:
-                outputs.append((len(words), output := self._output_of(arc)))
-                is_guess = guessed_call or (self._translates and bool(self._is_guess[arc]))
-                if edge == NONE:  # the words of a category are no surer than the call to it
-                    guessed_call = is_guess and CLOSE not in [symbol[:1] for symbol in output]
-                else:
-                    if guessed_call and COPY in output:
-                        guessed_names.add(len(words))
-                    word = typed.get(edges[edge]) or self._transducer.words[edges[edge].labels.start]
-                    trust = 0.0 if COPY in output else _OUT_OF_CONTEXT if is_guess else 1.0
-                    words.append(_word(word, trust))
-        confidence = sum(word.confidence for word in words) / len(words) if words else 1.0
-        meaning = interpret(outputs)
-        result = assemble(words, meaning, None if words else "there are no words", confidence=confidence)
-        if guessed_names:  # an unknown word is a name only where names were seen
-            meaning.spans = [span for span in meaning.spans if span.first not in guessed_names]
+                arcs.append(arc)
+                outputs.append((len(texts), self._output_of(arc)))
+                if edge != NONE:
+                    texts.append(typed.get(edges[edge]) or self._transducer.words[edges[edge].labels.start])
+        verdict, meaning = self._judge.verdict(arcs, texts), interpret(outputs)
+        words = list(map(_word, texts, verdict.word_supports or repeat(1.0)))
+        reason = verdict.reason if words else "there are no words"
+        result = assemble(words, meaning, reason, confidence=verdict.support)
+        if verdict.false_names and result.accepted:  # they are still copied, but fill no slot
+            meaning.spans = [span for span in meaning.spans if span.first not in verdict.false_names]
             known = assemble(words, meaning, None)
             return replace(result, slots=known.slots, entities=known.entities)
         return result
@@ -93,18 +94,20 @@ class Parser:
                         if word and word[0] == "<" and word != spelling(token):
                             typed[edges[-1]] = token.strip('.,;:!?¿¡"') or token
             bounds.append(end)
-        edges += [*self._skips(tokens, bounds), *self._spelt_out(tokens, bounds)]
+        edges += [*self._skips(tokens, bounds), *self._spelt_out(tokens, bounds), *self._contracted(tokens, bounds)]
         return sorted(edges, key=lambda edge: edge.source), typed, bounds
 
     def _ways_to_read(self, token: str) -> Iterator[tuple[tuple[str, ...], float]]:
         written = spelling(token)
         known = next((form for form in (written, written.strip('.,;:!?¿¡"()')) if form in self._labels), None)
+        others = self._other_forms.get((written.strip('.,;:!?"()'),), [])
         if known:
             yield (known,), 0.0
+        yield from ((words, _OTHER_FORM if known else _SAID) for words in others)
         if not (known and self._open_ended):
             said = [words for words in readings(token, self._language) or [()] if words != (known,)]
             said = [words for words in said if all(word in self._labels for word in words)]
-            unknown = [] if known else [word for word in unknown_words(token) if word in self._labels]
+            unknown = [] if known or others else [word for word in unknown_words(token) if word in self._labels]
             # A tagger learns from the shapes of unknown words, but a translator could only copy "305".
             if unknown and said != [()] and not (said and self._translates):
                 yield (unknown[0],), 0.0
@@ -119,6 +122,14 @@ class Parser:
             for first in range(len(tokens) - len(phrase) + 1):
                 if phrase and plain[first : first + len(phrase)] == phrase:
                     yield Edge(bounds[first], bounds[first + len(phrase)], range(0), _IGNORED * len(phrase))
+
+    def _contracted(self, tokens: list[str], bounds: list[int]) -> Iterator[Edge]:
+        """Two tokens as one of the task's words, as "do not" says "don't"."""
+        for place, (first, second) in enumerate(pairwise(tokens if self._other_forms else ())):
+            form = spelling(first.lstrip('"(')), spelling(second.rstrip('.,;:!?")'))
+            weight = _OTHER_FORM if all(word in self._labels for word in form) else _SAID
+            for (word,) in self._other_forms.get(form, ()):
+                yield from (Edge(bounds[place], bounds[place + 2], labels, weight) for labels in self._labels[word])
 
     def _spelt_out(self, tokens: list[str], bounds: list[int]) -> Iterator[Edge]:
         """Runs of tokens that say one of the task's words, as "twenty one" says 21."""
@@ -164,13 +175,3 @@ def _in_figures(transducer: Transducer, language: str) -> dict[Reading, list[ran
                     found.setdefault(said[:length], [])
                 found.setdefault(said, []).append(labels)
     return found
-
-
-def _guesses(transducer: Transducer) -> NDArray[np.bool_]:
-    """By arc, whether it leaves one of the last two states of a back-off, which remember no words."""
-    backoff = transducer.backoff
-    pools = np.unique(backoff[backoff != NONE])
-    below = backoff[pools]
-    is_blind = np.zeros(len(backoff), np.bool_)
-    is_blind[pools[(below == NONE) | (backoff[below] == NONE)]] = True
-    return np.repeat(is_blind, np.diff(transducer.first_arc))

@@ -19,6 +19,7 @@ from atros.result import WILDCARD, Result, Word, assemble
 
 if TYPE_CHECKING:
     from atros.formats.written_task import WrittenTask
+    from atros.language.judge import Judge
     from atros.parser import Parser
 
 DICTATION = "dictation"
@@ -133,11 +134,17 @@ class Task:
         return () if self._open_ended else _ASIDES.get(language, ())
 
     @cached_property
+    def _judge(self) -> "Judge":
+        from atros.language.judge import Judge
+
+        return Judge(self.transducer, self.language or "en")
+
+    @cached_property
     def _parser(self) -> "Parser":
         from atros.parser import Parser
 
         language = self.language or "en"
-        return Parser(self.transducer, language, self._asides(language), self._open_ended)
+        return Parser(self.transducer, self._judge, language, self._asides(language), self._open_ended)
 
 
 def _texts(given: str | Iterable[str]) -> list[str]:

@@ -10,6 +10,7 @@ from pathlib import Path
 from atros.base.errors import AtrosError, AtrosWarning, blame
 from atros.base.text import read_text
 from atros.language.tokens import words_of
+from atros.lexicon.contractions import with_other_forms
 from atros.lexicon.lexicon import Lexicon, Pronunciation
 from atros.model import Model
 from atros.search.settings import Settings
@@ -22,7 +23,15 @@ _NEGLIGIBLE_SHARE = 1e-4
 
 
 def lexicon_for(task: Task, model: Model) -> Lexicon:
-    """Of the task's words: its own pronunciations, then the model's, then guesses. A grammar needs all its words."""
+    """Of the task's words. A learnt English task also hears the contractions and long forms that it never saw."""
+    lexicon = _as_written(task, model)
+    if not ((task.language or model.language).startswith("en") and task._open_ended and task._judge.is_learnt):
+        return lexicon
+    return with_other_forms(lexicon, task.transducer.word_labels, model.lexicon)
+
+
+def _as_written(task: Task, model: Model) -> Lexicon:
+    """The task's own pronunciations, then the model's, then guesses. A grammar needs all its words."""
     with blame(task._path):
         if task.language and model.language and task.language[:2] != model.language[:2]:
             cause = (
@@ -49,13 +58,13 @@ def lexicon_for(task: Task, model: Model) -> Lexicon:
         if not task._open_ended or 2 * len(missing) > len(words):
             raise error
         if len(missing) > _NEGLIGIBLE_SHARE * len(words):
-            warnings.warn(f"{error} (left out for now)", AtrosWarning, stacklevel=4)
+            warnings.warn(f"{error} (left out for now)", AtrosWarning, stacklevel=5)
     if len(guessed) > _NEGLIGIBLE_SHARE * len(words):
         said = [f"{word} ({' '.join(found[word][0].phones)})" for word in guessed[:_SHOWN]] + guessed[_SHOWN:]
         note = AtrosError(
             f"guessed how to say {_some(said)}; correct any with 'pronunciations' or --lexicon", task._path
         )
-        warnings.warn(str(note), AtrosWarning, stacklevel=4)
+        warnings.warn(str(note), AtrosWarning, stacklevel=5)
     return lexicon.updated(found)
 
 

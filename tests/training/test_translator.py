@@ -66,7 +66,7 @@ def test_a_delayed_word_keeps_its_source(task):
 
 def test_a_word_out_of_context_is_translated_with_less_confidence(task):
     result = task.parse("verde")
-    assert (result.alignment[0].token, result.confidence) == ("green", 0.5)
+    assert (result.alignment[0].token, result.confidence) == ("green", 0.7)
 
 
 @pytest.mark.parametrize(("text", "translation"), [("soy luis", "I am Luis."), ("llame al 681", "Call 681.")])

@@ -27,6 +27,7 @@ _History = tuple[Phrase | int, ...]  # what is owed, and then the numbers of the
 _Table = dict[tuple[_History, int], float]  # by history and next step
 
 _UNSEEN = 1e-4  # the probability of an unknown word, and of a sentence that stops where none did
+_FORGETTING = 0.02  # a path that forgets owed words is refused, so one that pays them is worth a detour
 
 
 def learn_giati(pairs: Sequence[Pair], order: int) -> Transducer:
@@ -41,7 +42,7 @@ def learn_giati(pairs: Sequence[Pair], order: int) -> Transducer:
             number = numbers.setdefault(step, len(numbers))
             counts[history, number] += 1
             links[number][sources] += 1
-            if not any(map(str.isalnum, "".join(owed))):
+            if not _has_words(owed):
                 debt_free.add(number)
             history, owed = (step.owed, number, *history[1:])[:order], step.owed
         for place, word in enumerate(pair.source):
@@ -97,6 +98,8 @@ def _transducer(
 ) -> Transducer:
     builder, state = Builder(), dict[_History, int]()
     for history, weight in spare.items():
+        forgets = len(history) == 1 and history[0] != (BEGIN,) and _has_words(history[0])
+        weight *= _FORGETTING if forgets else 1
         state[history] = builder.state(state[history[:-1]] if history else NONE, math.log(weight))
     outputs = {number: _output(steps[number].written, sources) for number, sources in sources_of.items()}
     # Each step has a label of its own, so that it backs off by itself, and those of one word must be neighbours.
@@ -121,6 +124,10 @@ def _transducer(
                 builder.end(at, math.log(_UNSEEN), _output(owed, ((),) * len(owed)))
     built = builder.build(state.get(((BEGIN,), 0), state[((BEGIN,),)]))
     return replace(built, words=tuple(label_words.get(label, label) for label in built.words))
+
+
+def _has_words(debt: Phrase | int) -> bool:
+    return isinstance(debt, tuple) and any(map(str.isalnum, "".join(debt)))
 
 
 def _output(tokens: Phrase, alignment: Alignment) -> Output:
