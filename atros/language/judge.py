@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 from atros.language.negation import negations
 from atros.language.omissions import dropped_words, negation_fault
@@ -56,7 +55,7 @@ class Judge:
         return source, negations("", self._trace.target_vocabulary)
 
     def _of_translation(self, units: list[Unit]) -> Verdict:
-        pairs = list(pairwise([None, *units]))
+        pairs = list(zip([None, *units], units, strict=False))
         strays = [unit for before, unit in pairs if self._is_stray(before, unit)]
         reason = self._fault(units, strays)
         support = 0.0 if reason else math.prod(self._support(before, unit) for before, unit in pairs)

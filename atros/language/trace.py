@@ -45,7 +45,7 @@ class Unit:
 
 def is_translator(transducer: Transducer) -> bool:
     """Whether it is a learnt one: a written one copies no unknown words."""
-    return COPY in transducer.outputs
+    return bool(transducer.output.size) and COPY in transducer.outputs
 
 
 def is_tagger(transducer: Transducer) -> bool:
@@ -165,7 +165,9 @@ class Trace:
     def _followers(self, word: str) -> frozenset[str]:
         """The words that came next in a translator's training, whatever they were translated as."""
         transducer = self._transducer
-        states = {state for after in set(transducer.target[self._arcs_of(word)].tolist()) for state in self.chain(after)}
+        states = {
+            state for after in set(transducer.target[self._arcs_of(word)].tolist()) for state in self.chain(after)
+        }
         arcs = [arc for state in states if not self.is_blind(state) for arc in self._own(state)]
         return frozenset(transducer.words[label] for label in transducer.label[arcs].tolist())
 

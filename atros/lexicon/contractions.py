@@ -56,7 +56,7 @@ def _borrowed(vocabulary: Collection[str], dictionary: Lexicon) -> Iterator[tupl
             if all(ways := [dictionary[word] for word in long]):
                 yield short, Pronunciation(tuple(phone for way in ways for phone in way[0].phones), _BORROWED)
         elif all(word in vocabulary for word in long) and (said := dictionary[short]):
-            # The search reads one word an arc, so the two share the sound. "Not" takes two phones, lest a stray T be it.
+            # An arc reads one word, so the two share the sound. "Not" takes two phones, since a lone T is too common.
             phones, cut = said[0].phones, -2 if long[-1] == "not" else -1
             parts = [phones[:cut], phones[cut:]] if len(long) == 2 else [phones]
             if all(parts):
