@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +10,7 @@ from atros.base import storage
 from atros.base.bundled import locate
 from atros.base.cache import cached
 from atros.base.errors import AtrosWarning, StrPath, blame, require
+from atros.base.lazy import cached_property
 from atros.formats import sphinx_wheel
 from atros.language.tokens import UNKNOWN
 from atros.language.transducer import ANY_PHONE, NONE, Transducer

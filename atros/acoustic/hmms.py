@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
 
 import numpy as np
 
 from atros.base.errors import require
+from atros.base.lazy import cached_property
 from atros.base.native import CData, Floats, Ints, record, within
 
 MAX_PHONES = 500

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 
 from atros.base.errors import require
+from atros.base.lazy import cached_property
 from atros.base.native import CData, Floats, Ints, SignedBytes, ffi, lib, moderate, pointer, record
 
 _DAMAGED = "the model's network does not fit together; make the model again"

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
+from atros.base.lazy import cached_property
 from atros.language.negation import negations
 from atros.language.omissions import dropped_words, negation_fault
 from atros.language.tokens import UNKNOWN

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from atros.base.lazy import cached_property
 from atros.language.meaning import COPY, PLACE, TARGET
 from atros.language.tokens import UNKNOWN
 from atros.language.transducer import END_LABEL, EPSILON_LABEL, FIRST_WORD_LABEL, NONE, SYMBOL_SEPARATOR, Transducer

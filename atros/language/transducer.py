@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from atros.base.errors import AtrosError, require
+from atros.base.lazy import cached_property
 from atros.base.native import MAX_MAGNITUDE, CData, Floats, Ints, record, within
 
 EPSILON, END = "<eps>", "</s>"

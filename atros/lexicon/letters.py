@@ -1,13 +1,13 @@
 """Letter-to-sound: a transducer from a word's letters, last first, to its phones."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from atros.base import storage
 from atros.base.errors import StrPath, require
+from atros.base.lazy import cached_property
 from atros.base.native import Halves, Ints, Shorts, within
 from atros.language.transducer import NONE, Transducer
 from atros.language.walker import Walker

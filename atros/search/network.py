@@ -1,12 +1,12 @@
 """The knowledge sources of a search."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 from atros.acoustic.hmms import Hmms
 from atros.acoustic.scorer import Scorer
 from atros.base.errors import require
+from atros.base.lazy import cached_property
 from atros.base.native import CData, Floats, record
 from atros.language.transducer import Transducer
 from atros.lexicon.lexicon import Lexicon

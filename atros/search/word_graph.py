@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
 from heapq import heappop, heappush
 from itertools import count
 from typing import Self
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.errors import require
+from atros.base.lazy import cached_property
 from atros.base.native import Floats, Ints, lib, pointer, within
 from atros.language.meaning import BEGIN_TAG, CLOSE, COPY, INSIDE_TAG, OPEN
 from atros.language.transducer import Output

@@ -5,7 +5,7 @@ import json
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from atros.base import storage
 from atros.base.errors import blame, require
+from atros.base.lazy import cached_property
 from atros.base.native import Floats, Ints
 from atros.base.workers import Workers
 from atros.features.frontend import FrontEnd
