@@ -7,6 +7,8 @@ C_FLAGS := -std=c11 -O3 -fno-math-errno -fno-trapping-math -Wall -Wextra -Wpedan
 CROSS_TARGETS := x86_64-windows-gnu aarch64-windows-gnu x86_64-macos aarch64-macos
 # By file, so that each costly fixture is made once.
 PYTEST_FLAGS ?= --numprocesses=auto --maxprocesses=8 --dist=loadfile
+# To compile every module at install takes longer than the tests. Those that are used are compiled once, on import.
+unexport PYTHONDONTWRITEBYTECODE
 
 SANITIZED := build/sanitized
 SANITIZERS := -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all
@@ -79,5 +81,5 @@ $(BIN)/pip:
 
 # Installs the checkout in place with one extra, or with none for "core". That compiles the kernels.
 $(VENV)/with-%: $(BUILD_INPUTS) | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.$(filter-out [core],[$*])'
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '.$(filter-out [core],[$*])'
 	@touch $@
