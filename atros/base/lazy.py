@@ -1,7 +1,7 @@
 """Properties that are worked out on first use."""
 
 import functools
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar, overload
 
 T = TypeVar("T")
 
@@ -11,6 +11,12 @@ class cached_property(functools.cached_property[T]):  # noqa: TID251
 
     Since Python 3.12 the standard one lets a later value replace it, which would free memory that C still points to.
     """
+
+    @overload
+    def __get__(self, instance: None, owner: type | None = None) -> Self: ...
+
+    @overload
+    def __get__(self, instance: object, owner: type | None = None) -> T: ...
 
     def __get__(self, instance: Any, owner: type | None = None) -> Any:
         if instance is None:
