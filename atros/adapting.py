@@ -21,8 +21,8 @@ from atros.base.errors import AtrosWarning, require
 from atros.base.native import Floats, Ints
 from atros.engine import Engine
 from atros.model import Model
+from atros.path_reader import Heard
 from atros.profile import METHODS, Profile, adapted, checksum_of
-from atros.reader import Heard
 from atros.result import Result, Seconds
 from atros.search.decoder import Search
 from atros.search.segmentation import segmentation

@@ -18,11 +18,13 @@ from atros.audio.meter import Meter, Unheard
 from atros.base.bundled import locate
 from atros.base.errors import AtrosWarning, StrPath, blame, require
 from atros.base.native import Floats
+from atros.competitors import Competitors
 from atros.features.tables import feature_level_weights
 from atros.lexicon.lexicon import Lexicon
 from atros.model import Model
+from atros.path_reader import Heard
 from atros.profile import Profile, adapted
-from atros.reader import Heard, Reader
+from atros.reader import Reader
 from atros.result import Result, Seconds
 from atros.search.decoder import Search
 from atros.search.network import Network
@@ -52,11 +54,13 @@ class Engine:
     ) -> None:
         self.task, self.model, self._changes, self._traces = task, model, changes, aligning or task.spotting
         self.unadapted, self._rescore = model, rescore
-        defaults = defaults_for(len(task.transducer.words), is_neural=model.network is not None)
+        words_only = aligning or (task._open_ended and not task.transducer.output.size)
+        defaults = defaults_for(len(task.transducer.words), model.network is not None, words_only)
         settings = Settings().changed(defaults | task.settings | changes)
         self._lexicon = lexicon = lexicon or lexicon_for(task, model)
-        fillers = fillers_for(task, model, lexicon, settings)
-        pronunciations = Pronunciations(task.transducer, lexicon, fillers, model.hmms, settings)
+        competitors = Competitors() if words_only or task.spotting else Competitors.of(task, model)
+        fillers = fillers_for(task, model, lexicon, settings).updated(competitors.negations)
+        pronunciations = Pronunciations(task.transducer, lexicon, fillers, model.hmms, settings, competitors.skips)
         prepare = partial(gaussian_scorer, density_beam=settings.density_beam, scale=model.acoustic_scale)
         self.network = Network(task.transducer, pronunciations, model.hmms, matrix_scorer(model.senones), settings)
         self._level = feature_level_weights(model.front_end)
@@ -70,8 +74,19 @@ class Engine:
             )
         self.loop = phone_loop(self.network)
         require(rescore is None or settings.lattice_beam, "rescoring needs a lattice; leave lattice_beam above 0")
-        reader, rescorer = KeywordReader if task.spotting else Reader, Rescorer(rescore.transducer) if rescore else None
-        self.reader = reader(task.transducer, model, settings, task._open_ended or aligning, aligning, rescorer)
+        rescorer = Rescorer(rescore.transducer) if rescore else None
+        negations = {pronunciations.filler_labels[variant]: word for word, variant in competitors.negations.entries()}
+        self.reader = (KeywordReader if task.spotting else Reader)(
+            task.transducer,
+            model,
+            settings=settings,
+            words_only=words_only,
+            with_phones=aligning,
+            judge=task._judge,
+            negations=negations,
+            skippable=competitors.skips.keys(),
+            rescorer=rescorer,
+        )
         self._idle: list[Search] = []
 
     def with_task(self, task: Task) -> "Engine":

@@ -10,7 +10,7 @@ from atros.base.native import Floats
 from atros.engine import Engine
 from atros.features.cutting import pieces
 from atros.features.voices import Clusters
-from atros.reader import NO_SPEECH
+from atros.path_reader import NO_SPEECH
 from atros.result import Result, Seconds
 
 _PAUSE_IN_DICTATION, _PAUSE_IN_COMMANDS = 45, 60  # in frames; a command that is cut in two is lost

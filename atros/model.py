@@ -18,11 +18,12 @@ from atros.features.frontend import FrontEnd
 from atros.formats import sphinx_wheel
 from atros.lexicon.letters import LetterToSound
 from atros.lexicon.lexicon import Lexicon
+from atros.search import in_task
 from atros.search.confidence import Calibration
 
 BUNDLED, SPHINX_EN_US = "en", "sphinx-en-us"
 
-_KIND, _VERSION = "model", 1
+_KIND, _VERSION = "model", 2
 _OUTSIDE_SCALE = 8.0  # the default language weight, so that a network's log probabilities count as the task's do
 
 
@@ -82,6 +83,15 @@ class Model:
     def frame_seconds(self) -> float:
         """The step of the search."""
         return self.front_end.frame_seconds * (self.network.stride if self.network else 1)
+
+    @property
+    def meaning_calibration(self) -> in_task.MeaningCalibration:
+        """Its own, or else the one that was fitted to a model of its kind."""
+        if self.calibration.meaning:
+            return self.calibration.meaning
+        if self.mixtures:
+            return in_task.FOR_GAUSSIANS
+        return in_task.FOR_NETWORKS if self.network else in_task.FOR_PHONE_SCORES
 
     def __repr__(self) -> str:
         return f"<Model {self.language!r}: {len(self.hmms.phones)} phones, {len(self.lexicon.words)} words>"

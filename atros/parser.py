@@ -1,22 +1,24 @@
 """Typed text through a task's transducer."""
 
 import difflib
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from itertools import pairwise, repeat
 
 from atros.language.judge import Judge
-from atros.language.meaning import Meaning, interpret
+from atros.language.meaning import VALUE, Meaning, interpret
+from atros.language.negation import Token, lost_negation, negations
 from atros.language.tokens import unknown_words, words_of
-from atros.language.transducer import ANY_PHONE, NONE, Transducer
+from atros.language.transducer import ANY_PHONE, EPSILON_LABEL, NONE, Output, Transducer
 from atros.language.walker import Edge, Walk, Walker
 from atros.lexicon.contractions import OTHER_FORMS
 from atros.lexicon.english import unaccented
 from atros.lexicon.lexicon import spelling
 from atros.lexicon.number_words import Reading
 from atros.lexicon.spoken import readings
-from atros.result import WILDCARD, Result, Word, assemble
+from atros.result import AMBIGUOUS, WILDCARD, Result, Word, assemble, rejected
 
 # A task that accepts anything has far too many paths to follow them all.
 _OPEN_ENDED_BEAM, _TRANSLATOR_BEAM = 25.0, 9.0
@@ -36,6 +38,7 @@ class Parser:
         self._first_try = Walker(transducer, _TRANSLATOR_BEAM) if self._translates else self._walker
         self._ways = lru_cache(_REMEMBERED)(lambda token: list(self._ways_to_read(token)))
         self._output_of = lru_cache(_REMEMBERED)(transducer.output_of)
+        self._share = lru_cache(_REMEMBERED)(self._share_of_its_words)
         self._ignored = [words_of(phrase) for phrase in ignored]
         self._labels: dict[str, list[range]] = {}
         for word, labels in transducer.word_labels.items():
@@ -48,6 +51,7 @@ class Parser:
             for form, others in (OTHER_FORMS.items() if has_forms else ())
             if (known := [other for other in others if all(word in self._labels for word in other)])
         }
+        self._negations = negations(language, self._labels.keys())
         self._in_figures = {} if open_ended else _in_figures(transducer, language)
 
     def parse(self, text: str) -> Result:
@@ -61,22 +65,45 @@ class Parser:
             return assemble(
                 words, Meaning(), self._explain(tokens, edges, bounds, walk), complete=False, confidence=0.0
             )
-        arcs, texts, outputs = [], list[str](), []
+        arcs, texts, outputs, said = [], list[str](), [], []
         for edge, arc in walk.moves:
             if arc != NONE:
                 arcs.append(arc)
                 outputs.append((len(texts), self._output_of(arc)))
                 if edge != NONE:
                     texts.append(typed.get(edges[edge]) or self._transducer.words[edges[edge].labels.start])
+                    said.append(self._token(edges[edge], texts[-1]))
         verdict, meaning = self._judge.verdict(arcs, texts), interpret(outputs)
         words = list(map(_word, texts, verdict.word_supports or repeat(1.0)))
-        reason = verdict.reason if words else "there are no words"
-        result = assemble(words, meaning, reason, confidence=verdict.support)
+        reason = (lost_negation(said) or verdict.reason) if words else "there are no words"
+        share = math.prod(self._share(arc) for arc in arcs)
+        result = assemble(words, meaning, reason, confidence=verdict.support * share)
+        if result.accepted and share <= 0.5:
+            return rejected(result, AMBIGUOUS)
         if verdict.false_names and result.accepted:  # they are still copied, but fill no slot
             meaning.spans = [span for span in meaning.spans if span.first not in verdict.false_names]
             known = assemble(words, meaning, None)
             return replace(result, slots=known.slots, entities=known.entities)
         return result
+
+    def _share_of_its_words(self, arc: int) -> float:
+        """Entries of a list that have the same words end in parallel arcs, each with its value."""
+        transducer = self._transducer
+        if transducer.label[arc] != EPSILON_LABEL or not _is_a_value(self._output_of(arc)):
+            return 1.0
+        state = int(transducer.first_arc.searchsorted(arc, "right")) - 1
+        odds: dict[Output, float] = {}
+        for other in range(transducer.first_arc[state], transducer.first_arc[state + 1]):
+            if transducer.label[other] != EPSILON_LABEL:
+                break
+            if transducer.target[other] == transducer.target[arc] and _is_a_value(self._output_of(other)):
+                odds[self._output_of(other)] = math.exp(min(transducer.weight[other] - transducer.weight[arc], 0))
+        return round(1 / sum(odds.values()), 4)
+
+    def _token(self, edge: Edge, text: str) -> Token:
+        if self._transducer.words[edge.labels.start] != ANY_PHONE:
+            return Token(is_fixed=True)
+        return Token(is_fixed=False, negation=text if spelling(text) in self._negations else None)
 
     def _lattice(self, tokens: list[str]) -> tuple[list[Edge], dict[Edge, str], list[int]]:
         """Every way to read the tokens; the edges that keep a token as it was typed; the node before each token."""
@@ -163,6 +190,10 @@ class Parser:
 @lru_cache(_REMEMBERED)
 def _word(word: str, confidence: float) -> Word:
     return Word(word=word, confidence=confidence)
+
+
+def _is_a_value(output: Output) -> bool:
+    return len(output) == 1 and output[0].startswith(VALUE)
 
 
 def _in_figures(transducer: Transducer, language: str) -> dict[Reading, list[range]]:

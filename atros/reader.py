@@ -1,71 +1,85 @@
-"""Reads a result off a search."""
+"""Reads a result off a search: its best path, the other meanings in its lattice, and the confidence in each."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from atros.audio.meter import Meter, Unheard
-from atros.language.meaning import Meaning, interpret
-from atros.language.transducer import NONE, Output, Transducer
+from atros.base.lazy import cached_property
+from atros.hypotheses import Hypothesis, distinct, with_confidences
+from atros.language.meaning import has_meanings
+from atros.language.transducer import NONE
 from atros.lattice import Lattice
-from atros.model import Model
-from atros.result import WILDCARD, Phone, Result, Seconds, Word, assemble, with_meaning
+from atros.path_reader import NO_SPEECH, Heard, PathReader, arcs_of
+from atros.result import AMBIGUOUS, Result, rejected, with_meaning
 from atros.search.confidence import Evidence, Leg, legs_of
-from atros.search.decoder import Search
+from atros.search.decoder import Path, Search
+from atros.search.in_task import path_evidence
+from atros.search.posterior import COMPARED, Scores, posterior
 from atros.search.rescoring import Rescorer
 from atros.search.settings import Settings
 from atros.search.trellis import Trellis
 
-NO_SPEECH = "no speech was heard"
+_INCOMPLETE = "no sentence was completed"
 _POOR_FIT = "the sound does not fit these words well enough"
+_NOTABLE_DOUBT = 0.25
+
+_Ranked = Iterator[tuple[list[int], float]]  # the links of paths with their scores, the best first
 
 
-class Heard(NamedTuple):
-    """The audio that a search was given, and where it lies in its stream or recording."""
+class Reading(NamedTuple):
+    """All that a search says of an utterance, before it is turned into confidence."""
 
-    meter: Meter | Unheard
-    start: Seconds = 0.0
-
-    @property
-    def times(self) -> dict[str, Any]:
-        return {"start": self.start, "duration": self.meter.seconds}
+    path: Path  # the search's best, with its phones
+    trellis: Trellis | None
+    legs: list[Leg]  # of the first hypothesis, which rescoring may have chosen
+    hypotheses: list[Hypothesis]
+    horizon: float  # how far below the best a meaning could lie and still have been found
 
 
 @dataclass(frozen=True)
-class Reader:
-    transducer: Transducer
-    model: Model
+class Reader(PathReader):
     settings: Settings
-    open_ended: bool  # a few wrong words are expected, and no reason to reject
-    with_phones: bool
+    words_only: bool  # as in dictation, where a few wrong words are expected and are no reason to reject
     rescorer: Rescorer | None = None
 
     def read(self, search: Search, heard: Heard) -> Result:
         """After the last frame."""
-        path, trellis = search.path(finished=True), Trellis.of(search)
-        ranked = self._ranked(trellis) if trellis else iter(())
-        if trellis and self.rescorer:
-            ranked = iter(rescored := list(ranked))
-            path = trellis.path(rescored[0][0]) if rescored else path
-        legs = trellis.legs(path) if trellis else legs_of(path, self.transducer)
-        (words, meaning), confidence = self._said(legs, heard), 0.0
-        if not (words and heard.meter.has_syllable):
-            reason: str | None = NO_SPEECH
-        elif not path.complete:
-            reason = "no sentence was completed"
-        else:
-            confidence = self.model.calibration.of_utterance(self.evidence(legs, trellis), self.open_ended)
-            reason = None if self.accepts(confidence) else _POOR_FIT
-        rest = heard.times | {"confidence": confidence, "complete": path.complete, "counters": search.counters()}
+        reading = self.reading(search, heard)
+        best, trellis = reading.hypotheses[0].result, reading.trellis
+        rest: dict[str, Any] = {"complete": reading.path.complete, "counters": search.counters()}
         if trellis:
             seconds = np.minimum(trellis.graph.times * self.model.frame_seconds, heard.meter.seconds)
             rest["lattice"] = Lattice._of(trellis.graph, np.round(heard.start + seconds, 4))
-            if self.settings.nbest and reason != NO_SPEECH:
-                rest["alternatives"] = self._alternatives(trellis, ranked, confidence, heard)
-        return assemble(words, meaning, reason, **rest)
+        if not (best.words and heard.meter.has_syllable):
+            return replace(rejected(best, NO_SPEECH), confidence=0.0, **rest)
+        if not reading.path.complete:
+            return replace(rejected(best, _INCOMPLETE), confidence=0.0, **rest)
+
+        results = self._judged(reading)
+        listed = [results[0], *(other for other in results[1:] if not other.reason)]
+        rest["alternatives"] = tuple(listed[: self.settings.nbest])
+        if results[0].accepted:
+            return replace(results[0], **rest)
+        return replace(rejected(results[0], results[0].reason or _why_in_doubt(results)), **rest)
+
+    def reading(self, search: Search, heard: Heard) -> Reading:
+        path = search.path(finished=True)
+        trellis = Trellis.of(search)
+        count = self.settings.nbest if self.words_only else max(self.settings.nbest, COMPARED)
+        ranked = self._ranked(trellis, count) if trellis else iter(())
+        chosen = path
+        if trellis and self.rescorer and (first := next(ranked, None)):
+            chosen = trellis.path(first[0])
+            ranked = chain([first], ranked)
+        legs = trellis.legs(chosen) if trellis else legs_of(chosen, self.transducer)
+        best = self._result(legs, heard, path.complete)
+        others = self._others(trellis, ranked, arcs_of(legs), heard) if trellis and count > 1 else ()
+        rivals = (other for other in others if not self._is_twin(other.result, best))
+        horizon = min(self.settings.beam, self.settings.word_beam, self.settings.lattice_beam) if trellis else 0
+        return Reading(path, trellis, legs, distinct(best, rivals, count, self._by_meaning), horizon)
 
     def read_partial(self, search: Search, heard: Heard) -> Result:
         """The words and their meaning so far. It is too early to accept them, but not to say if they are speech."""
@@ -77,58 +91,61 @@ class Reader:
     def accepts(self, confidence: float) -> bool:
         return confidence >= 1 - self.settings.sensitivity
 
-    def evidence(self, legs: list[Leg], trellis: Trellis | None) -> Evidence:
-        return Evidence.of(legs, trellis.doubt() if trellis and not self.open_ended else 0.0)
+    @cached_property
+    def _by_meaning(self) -> bool:
+        return has_meanings(self.transducer)
 
-    def _ranked(self, trellis: Trellis) -> Iterator[tuple[list[int], float]]:
+    def _judged(self, reading: Reading) -> list[Result]:
+        """Each hypothesis with its confidence, the best first."""
+        if self.words_only:
+            scale = 1 / reading.trellis.graph.language_weight if reading.trellis else 1.0
+            confidence = self.model.calibration.of_speech(Evidence.of(reading.legs))
+        else:
+            calibration = self.model.meaning_calibration
+            scale = calibration.posterior_scale
+            confidence = calibration.in_task(path_evidence(reading.path, self.transducer))
+            confidence *= posterior([each.scores for each in reading.hypotheses], scale, reading.horizon)
+        return list(map(self._decided, with_confidences(reading.hypotheses, scale, confidence)))
+
+    def _decided(self, result: Result) -> Result:
+        """It keeps its meaning unless the task forbids that. At full sensitivity even no confidence is enough."""
+        if not result.accepted:
+            return rejected(result, str(result.reason))
+        return replace(result, reason=None) if self.accepts(result.confidence) else replace(result, accepted=False)
+
+    def _ranked(self, trellis: Trellis, count: int) -> _Ranked:
         graph = trellis.graph
         if self.rescorer:
-            yield from self.rescorer.ranked(graph, self.settings.nbest, trellis.has_meaning)
+            yield from self.rescorer.ranked(graph, count, self._by_meaning)
         else:
-            yield from ((links, float(graph.scores[links].sum())) for links in graph.paths(trellis.has_meaning))
+            yield from ((links, float(graph.scores[links].sum())) for links in graph.paths(self._by_meaning))
 
-    def _alternatives(
-        self, trellis: Trellis, ranked: Iterator[tuple[list[int], float]], confidence: float, heard: Heard
-    ) -> tuple[Result, ...]:
-        """Each is as much less sure than the best as it is less likely."""
-        found: dict[str, Result] = {}
-        best = None
+    def _others(self, trellis: Trellis, ranked: _Ranked, best_arcs: list[int], heard: Heard) -> Iterator[Hypothesis]:
+        graph = trellis.graph
+        top: tuple[float, float] | None = None
         for links, score in ranked:
-            best = score if best is None else best
-            words, meaning = self._said(trellis.legs(trellis.path(links)), heard)
-            if words and not meaning.refusal:
-                share = round(confidence * math.exp(score - best), 4)
-                other = with_meaning(words, meaning, accepted=self.accepts(share), confidence=share, **heard.times)
-                sense = other.intent, [(e.slot, e.value) for e in other.entities], other.slots, other.translation
-                found.setdefault(repr((sense, other.labels)) if any((*sense, other.labels)) else other.text, other)
-            if len(found) == self.settings.nbest:
-                break
-        return tuple(found.values())
-
-    def _said(self, legs: list[Leg], heard: Heard) -> tuple[list[Word], Meaning]:
-        frame_seconds, duration = self.model.frame_seconds, heard.meter.seconds
-
-        def seconds(frame: int) -> Seconds:
-            return round(heard.start + min(frame * frame_seconds, duration), 4)
-
-        words: list[Word] = []
-        outputs: list[tuple[int, Output]] = []
-        for step, stretch, inside in legs:
-            if step.arc == NONE:
+            acoustic = float(graph.acoustic[links].sum(dtype=float))
+            language = score - acoustic / graph.language_weight
+            top = top or (acoustic, language)
+            if [arc for arc in trellis.links["arc"][links].tolist() if arc != NONE] == best_arcs:
                 continue
-            if output := self.transducer.output_of(step.arc):
-                outputs.append((len(words), output))
-            if not stretch.frames:
-                continue
-            times = [seconds(frame) for frame in (step.frame - stretch.frames, *(phone.frame for phone in inside))]
-            if stretch.is_word:
-                names = [self.model.hmms.phones[phone.phone] for phone in inside] if self.with_phones else []
-                phones = tuple(Phone(phone=name, start=times[i], end=times[i + 1]) for i, name in enumerate(names))
-                text = self.transducer.words[step.label]
-                confidence = self.model.calibration.of_word(stretch, self.transducer.is_dictation)
-                words.append(Word(word=text, start=times[0], end=times[-1], confidence=confidence, phones=phones))
-            elif words and words[-1].word == WILDCARD and not (outputs and outputs[-1][0] == len(words)):
-                words[-1] = replace(words[-1], end=times[-1])
-            else:
-                words.append(Word(word=WILDCARD, start=times[0], end=times[-1]))
-        return words, interpret(outputs)
+            path = trellis.path(links)
+            # The words' own confidences are worth their time only in alternatives that will be shown.
+            legs = trellis.legs(path) if self.settings.nbest else legs_of(path, self.transducer)
+            yield Hypothesis(self._result(legs, heard), Scores(acoustic - top[0], language - top[1]))
+
+    def _is_twin(self, other: Result, best: Result) -> bool:
+        """Whether it reads the same words in a way that adds no doubt.
+
+        A typed slot also reads some valid words as a near miss, and a translator's support already covers its choices.
+        """
+        return other.text == best.text and bool(other.reason or self.judge.translates)
+
+
+def _why_in_doubt(results: list[Result]) -> str:
+    """Either other meanings have taken much of the probability, or none of them fits."""
+    if len(results) == 1 or sum(result.confidence for result in results[1:]) < _NOTABLE_DOUBT:
+        return _POOR_FIT
+    if results[1].text == results[0].text:
+        return AMBIGUOUS
+    return f"it could also have been '{results[1].text}'"

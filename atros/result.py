@@ -1,7 +1,7 @@
 """What atros makes of one utterance, spoken or typed."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 Seconds: TypeAlias = float
 
 WILDCARD = "*"  # stands in the text for speech that a wildcard slot took
+AMBIGUOUS = "these words have more than one meaning"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,9 +101,15 @@ def _plain(value: Any) -> Any:
 
 def assemble(words: Sequence[Word], meaning: "Meaning", reason: str | None, **rest: Any) -> Result:
     """The result of one path. A `reason` to reject it, or one in its meaning, leaves only its words."""
-    if reason := reason or meaning.refusal:
-        return Result(text=_text(words), accepted=False, words=tuple(words), reason=reason, **rest)
-    return with_meaning(words, meaning, accepted=True, **rest)
+    result = with_meaning(words, meaning, accepted=True, **rest)
+    reason = reason or meaning.refusal
+    return replace(rejected(result, reason), confidence=0.0) if reason else result
+
+
+def rejected(result: Result, reason: str) -> Result:
+    """It keeps its words and loses its meaning, so that nothing can act on that by mistake."""
+    nothing: dict[str, Any] = {"intent": None, "slots": {}, "entities": (), "translation": None, "alignment": ()}
+    return replace(result, accepted=False, reason=reason, labels=(), **nothing)
 
 
 def with_meaning(words: Sequence[Word], meaning: "Meaning", **rest: Any) -> Result:

@@ -6,7 +6,8 @@ from typing import Any
 
 from atros.language.meaning import INTENT, OPEN
 from atros.language.transducer import NONE
-from atros.reader import NO_SPEECH, Heard, Reader
+from atros.path_reader import NO_SPEECH, Heard
+from atros.reader import Reader
 from atros.result import Result, with_meaning
 from atros.search.confidence import Leg, legs_of
 from atros.search.decoder import Search

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, product
@@ -17,7 +18,7 @@ from atros.search.settings import Settings
 from atros.task import Task
 
 _SHOWN = 5
-_VARIANTS_OF_AN_ASIDE = 2
+_VARIANTS_OF_A_PHRASE = 2
 # A general language model has a few odd words, which nobody can mend and nobody will miss.
 _NEGLIGIBLE_SHARE = 1e-4
 
@@ -72,10 +73,15 @@ def fillers_for(task: Task, model: Model, lexicon: Lexicon, settings: Settings) 
     """The model's noises and the task's asides, weighted by their penalties."""
     entries = [(word, Pronunciation(way.phones, -settings.filler_penalty)) for word, way in model.fillers.entries()]
     for aside in task._asides(task.language or model.language):
-        for ways in islice(product(*(lexicon[word] for word in words_of(aside))), _VARIANTS_OF_AN_ASIDE):
-            if phones := tuple(phone for way in ways for phone in way.phones):
-                entries.append((aside, Pronunciation(phones, -settings.aside_penalty)))
+        entries += phrase_entries(aside, lexicon, -settings.aside_penalty)
     return Lexicon.from_entries(entries)
+
+
+def phrase_entries(phrase: str, lexicon: Lexicon, weight: float) -> Iterator[tuple[str, Pronunciation]]:
+    """Its first few pronunciations as one word; none if the lexicon lacks a part."""
+    for ways in islice(product(*(lexicon[word] for word in words_of(phrase))), _VARIANTS_OF_A_PHRASE):
+        if phones := tuple(phone for way in ways for phone in way.phones):
+            yield phrase, Pronunciation(phones, weight)
 
 
 def _own(pronunciations: Lexicon, model: Model) -> Lexicon:

@@ -1,54 +1,131 @@
-"""Fits a confidence calibration to every other case of the rejection benchmark, and of dictation, and prints it."""
+"""Fits a model's confidence to the sets of the rejection benchmark, and measures it on each corpus left out in turn."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import click
 from rapidfuzz.distance import Levenshtein
 
 import atros
-from atros.reader import Heard
-from atros.search.trellis import Trellis
-from atros.training.calibration import SHARE_RIGHT, Example, calibrate
-from benchmarks.recordings import is_right, recordings
-from benchmarks.rejection import Case, Sets
+from atros.path_reader import Heard
+from atros.reader import Reading
+from atros.search.confidence import Evidence
+from atros.search.in_task import MeaningCalibration, path_evidence
+from atros.training.calibration import Example, MeaningExample, calibrate, calibrate_meanings
+from benchmarks.recordings import recordings
+from benchmarks.rejection import Outcome, print_outcomes
+from benchmarks.rejection_sets import Case, Sets
+
+# Each set's weight stands for how often an app meets its kind of speech. Sets of one corpus are left out together.
+_GROUPS = [
+    {"coffee": 2.0, "kitchen": 2.0, "telephone": 0.5, "spanish": 0.5, "wildcards": 0.3}
+    | {"near_misses": 1.3, "orders_to_hotel": 0.1},
+    {"grid": 1.0, "grid_misses": 0.1},
+    {"rhyme": 1.0, "long_list": 0.5, "short_wildcards": 0.2},
+    {"an4": 1.0, "wrong_length": 0.1},
+    {"commands": 1.0, "other_words": 0.3, "unspoken": 0.15, "stray_words": 0.3},
+    {"sentences": 0.5, "read_wildcards": 0.3, "changed_words": 0.1, "negations": 0.05, "missing_words": 0.02}
+    | {"read": 0.1, "read_to_hotel": 0.1, "chatter": 0.2},
+    {"clatter": 0.4, "noise": 0.1, "sounds": 0.2},
+]
+_WEIGHTS = {name: weight for group in _GROUPS for name, weight in group.items()}
+# These are wrong in a word, and yet the task's kind of speech.
+_MISHEARD_BY_DESIGN = {
+    "near_misses",
+    "grid_misses",
+    "changed_words",
+    "missing_words",
+    "unspoken",
+    "wrong_length",
+    "negations",
+}
 
 
-def examples(model: str | None, sounds: Path | None) -> Iterator[Example]:
-    for name, cases in Sets(model, sounds).all().items():
-        for case in islice(cases(), 0, None, 15 if name == "kitchen" else 2):  # it has each order seven times
-            yield from _example(case)
-    dictation = atros.Recognizer("dictation", model)
-    for utterance, samples in recordings("read/test.jsonl")[::2]:
-        yield from _example(Case(dictation, samples, utterance, True))
+class Trial(NamedTuple):
+    in_task: bool
+    words: Example | None = None  # these two are None for what is refused at any confidence
+    meaning: MeaningExample | None = None
 
 
-def _example(case: Case) -> Iterator[Example]:
-    """The case as calibration sees it, before anything is rejected."""
+def trials_of(sets: Sets, name: str, every: int) -> list[Trial]:
+    cases = list(islice(getattr(sets, name)(), 0, None, every))
+    return [_trial(case, _WEIGHTS[name] / len(cases), name in _MISHEARD_BY_DESIGN) for case in cases]
+
+
+def _reading(case: Case) -> Reading | None:
     engine = case.recognizer._engine
-    reader = replace(engine.reader, settings=replace(engine.reader.settings, sensitivity=1))
-    (frames, meter), search = engine.analyse(32768 * case.samples), engine.borrow()
-    path = search.decode(frames)
-    if (result := reader.read(search, Heard(meter))).accepted and (trellis := Trellis.of(search)):
-        right = is_right(result, case.truth)
-        words_right = [right] * len(result.words) if right or not case.in_task else []
-        if reader.open_ended and case.truth:
-            edits = Levenshtein.editops(result.text.split(), str(case.truth.text).split())
-            wrong = {edit.src_pos for edit in edits if edit.tag != "insert"}
-            words_right = [place not in wrong for place in range(len(result.words))]
-        evidence = reader.evidence(trellis.legs(path), trellis)
-        yield Example(evidence, right, case.in_task, words_right, case.is_voice, reader.open_ended)
+    frames, meter = engine.analyse(32768 * case.samples)
+    search = engine.borrow()
+    search.feed(frames, last=True)
+    reading = engine.reader.reading(search, Heard(meter))
     engine.give_back(search)
+    return reading if reading.trellis and meter.has_syllable and not reading.hypotheses[0].result.reason else None
+
+
+def _trial(case: Case, weight: float, is_near: bool) -> Trial:
+    in_task = case.is_right is not None
+    if not (reading := _reading(case)):
+        return Trial(in_task)
+    best = reading.hypotheses[0].result
+    right = bool(case.is_right and case.is_right(best))
+    words_right = [right] * len(best.words) if right or not (in_task or is_near) else []
+    words = Example(Evidence.of(reading.legs), in_task or is_near, words_right, case.is_voice)
+    evidence = path_evidence(reading.path, case.recognizer.task.transducer)
+    meanings = [hypothesis.scores for hypothesis in reading.hypotheses]
+    meaning = MeaningExample(evidence, right, weight, in_task, meanings, reading.horizon, best.confidence)
+    return Trial(in_task, words, meaning)
+
+
+def _dictation(model: atros.Model) -> Iterator[Example]:
+    """Every other read sentence, so that the rest are left to measure on."""
+    recognizer = atros.Recognizer("dictation", model)
+    for utterance, samples in recordings("read/test.jsonl")[::2]:
+        if reading := _reading(Case(recognizer, samples)):
+            found = reading.hypotheses[0].result.text.split()
+            edits = Levenshtein.editops(found, str(utterance.text).split())
+            wrong = {edit.src_pos for edit in edits if edit.tag != "insert"}
+            right = [place not in wrong for place in range(len(found))]
+            yield Example(Evidence.of(reading.legs), True, right, is_dictation=True)
+
+
+def fitted(trials: Mapping[str, list[Trial]]) -> MeaningCalibration:
+    return calibrate_meanings([trial.meaning for of_set in trials.values() for trial in of_set if trial.meaning])
+
+
+def left_out(trials: Mapping[str, list[Trial]]) -> dict[str, list[Outcome]]:
+    outcomes: dict[str, list[Outcome]] = {}
+    for group in _GROUPS:
+        calibration = fitted({name: of_set for name, of_set in trials.items() if name not in group})
+        outcomes |= {name: [_outcome(trial, calibration) for trial in trials[name]] for name in group}
+    return outcomes
+
+
+def _outcome(trial: Trial, calibration: MeaningCalibration) -> Outcome:
+    if not (example := trial.meaning):
+        return Outcome(0.0, False, trial.in_task)
+    confidence = calibration.in_task(example.evidence) * example.posterior(calibration.posterior_scale)
+    return Outcome(confidence, example.right, trial.in_task)
 
 
 @click.command(help=__doc__)
-@click.option("--model")
+@click.option("--model", "source")
 @click.option("--sounds", type=click.Path(exists=True, path_type=Path), help="A folder of real sounds.")
-@click.option("--share-right", default=SHARE_RIGHT, help="How much of what an app hears is taken to be meant for it.")
-def main(model: str | None, sounds: Path | None, share_right: float) -> None:
-    click.echo(calibrate(list(examples(model, sounds)), atros.Model.load(model).calibration, False, share_right))
+@click.option("--every", default=1, type=click.IntRange(min=1), help="Use only one case in so many.")
+@click.option("-o", "--output", type=Path, help="Fit the words' confidence too, and save the model with both.")
+def main(source: str | None, sounds: Path | None, every: int, output: Path | None) -> None:
+    model = atros.Model.load(source)
+    sets = Sets(model, sounds)
+    trials = {name: trials_of(sets, name, every) for name in _WEIGHTS}
+    print_outcomes(left_out(trials))
+    for_meanings = fitted(trials)
+    click.echo(f"\n{for_meanings}")
+    if output:
+        words = [trial.words for of_set in trials.values() for trial in of_set if trial.words]
+        calibration = calibrate([*words, *_dictation(model)], model.calibration, pull=False)
+        replace(model, calibration=replace(calibration, sentence=(), meaning=for_meanings)).save(output)
 
 
 if __name__ == "__main__":

@@ -170,7 +170,8 @@ typedef struct {
 } atros_hmms;
 
 /* How each label is said. A variant is a run of phones closed by ATROS_NONE; labels that consume no speech have
- * one empty variant. Adding atros_hmms.phones to a phone asks for its base HMM, whatever its neighbours. */
+ * one empty variant, and so has a word that may be skipped.
+ * Adding atros_hmms.phones to a phone asks for its base HMM, whatever its neighbours. */
 typedef struct {
     int32_t labels;
     int32_t fillers;              /* further labels, for silence and noises, that may come between any two words */

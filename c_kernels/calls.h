@@ -25,11 +25,11 @@ static inline table calls_new(jmp_buf *escape) { return table_new(escape, sizeof
 static inline move take_silent_arc(const atros_transducer *language, table *calls, int32_t arc, place *at) {
     const call *current = at->caller == TOP_LEVEL ? NULL : table_item(calls, at->caller);
     int32_t label = language->label[arc];
-    if (label == ATROS_EPSILON) {
-        at->state = language->target[arc];
-    } else if (label == ATROS_END) {
+    if (label == ATROS_END) {
         if (!current) return SENTENCE_ENDS;
         *at = current->resume;
+    } else if (language->callee[label] == ATROS_NONE) { /* epsilon, or a word that is skipped */
+        at->state = language->target[arc];
     } else {
         call next = {{language->target[arc], at->caller}, current ? current->depth + 1 : 1};
         if (next.depth > MAX_CALL_DEPTH) return TOO_DEEP;

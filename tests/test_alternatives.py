@@ -63,12 +63,13 @@ def ngram(tmp_path):
     return write
 
 
-def test_alternatives_differ_in_meaning_and_come_best_first(decode):
+def test_alternatives_differ_in_meaning_and_come_best_first(decode, model):
     result = decode(SHOP, nbest=10)
     assert [other.slots["thing"] for other in result.alternatives] == ["cap", "cat", "cup"]
     first, second, third = (other.confidence for other in result.alternatives)
     assert (result.alternatives[0].words, first) == (result.words, pytest.approx(result.confidence, abs=1e-4))
-    assert (second, third) == pytest.approx((0.5 * first, 0.3 * first), abs=1e-3)
+    power = model.acoustic_scale * model.meaning_calibration.posterior_scale
+    assert (second, third) == pytest.approx((0.5**power * first, 0.3**power * first), abs=1e-3)
     assert result.lattice.texts(2) == ["get a cap", "get an cap"]
 
 

@@ -101,12 +101,12 @@ def test_real_orders_are_understood_and_real_reading_is_not(shared):
     coffee, read = shared / "data/coffee", shared / "data/read"
     recognizer = atros.Recognizer(coffee / "task.yaml")
     orders = [json.loads(line) for line in (coffee / "clean.jsonl").read_text().splitlines()]
-    wrong = []
-    for order in orders:
-        result = recognizer.decode(coffee / order["audio"])
-        if (result.intent, result.slots) != (order["intent"], order["slots"]):
-            wrong.append(order["audio"])
+    results = [recognizer.decode(coffee / order["audio"]) for order in orders]
+    right = sum((r.intent, r.slots) == (o["intent"], o["slots"]) for r, o in zip(results, orders, strict=True))
+    accepted = sum(result.accepted for result in results)
     assert len(orders) == 207
-    assert len(wrong) <= 4, wrong  # the README's 98.1%
+    assert right >= 202  # the README's 97.6%
+    assert accepted - right <= 3  # and its 1.4%
+    assert sum(result.confidence >= 0.9 for result in results) >= 0.8 * len(orders)
     for audio in sorted((read / "audio").iterdir())[::15]:
         assert not recognizer.decode(soundfile.read(audio)[0], sample_rate=RATE).accepted

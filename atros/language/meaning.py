@@ -11,7 +11,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
 
 from atros.base.errors import AtrosError
-from atros.language.transducer import Output
+from atros.language.transducer import SYMBOL_SEPARATOR, Output, Transducer
 
 T = TypeVar("T")
 
@@ -69,6 +69,13 @@ def only_with(slot: str, parts: Output) -> Output:
 
 def fixed_slot(name: str, content: Any) -> Output:
     return OPEN + name, value(content), CLOSE
+
+
+def has_meanings(transducer: Transducer) -> bool:
+    """Whether its outputs can tell sentences apart. If all that they give is one intent, only the words can."""
+    symbols = (symbol for output in transducer.outputs[1:] for symbol in output.split(SYMBOL_SEPARATOR))
+    first = next(symbols, INTENT)
+    return not first.startswith(INTENT) or any(symbol != first for symbol in symbols)
 
 
 class Target(NamedTuple):

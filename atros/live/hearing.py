@@ -4,7 +4,7 @@ from atros.audio.meter import Meter
 from atros.audio.tape import Tape
 from atros.base.native import Floats
 from atros.engine import Engine
-from atros.reader import Heard
+from atros.path_reader import Heard
 from atros.result import Result, Seconds
 
 _COMPLETE_WITHIN = 2.5  # nats of the task's own: a sentence may end where that is one chance in twelve

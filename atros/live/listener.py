@@ -13,7 +13,7 @@ from atros.base.native import BLOCK
 from atros.engine import Engine
 from atros.live.events import Event, Kind, Timeouts
 from atros.live.hearing import Hearing
-from atros.reader import NO_SPEECH
+from atros.path_reader import NO_SPEECH
 from atros.result import Result, Seconds
 
 _LEAD: Seconds = 0.3  # heard before an onset, since a word may begin too faintly to show

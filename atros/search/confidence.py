@@ -9,7 +9,9 @@ import numpy as np
 
 from atros.base.errors import require
 from atros.language.transducer import ANY_PHONE, NONE, Transducer
+from atros.search import in_task
 from atros.search.decoder import Path, Step
+from atros.search.in_task import DAMAGED, MeaningCalibration, logistic
 
 _USUAL_POSTERIOR, _USUAL_CROWD = 0.99, 1.0  # they stand in where there is no lattice
 
@@ -52,11 +54,10 @@ def legs_of(path: Path, transducer: Transducer) -> list[Leg]:
 
 class Evidence(NamedTuple):
     stretches: Sequence[Stretch]
-    doubt: float = 0.0  # the chance of the best other meaning against this one
 
     @classmethod
-    def of(cls, legs: Sequence[Leg], doubt: float = 0.0) -> Self:
-        return cls([leg.stretch for leg in legs if leg.stretch.frames], doubt)
+    def of(cls, legs: Sequence[Leg]) -> Self:
+        return cls([leg.stretch for leg in legs if leg.stretch.frames])
 
     @property
     def words(self) -> list[Stretch]:
@@ -71,19 +72,6 @@ class Evidence(NamedTuple):
         frames = max(sum(word.frames for word in self.words), 1)
         posterior = sum(word.frames * word.posterior for word in self.words) / frames
         return 1.0, sum(word.gain for word in self.words) / frames, posterior - 1
-
-    def for_sentence(self) -> tuple[float, ...]:
-        """Whether it is right throughout. One bent word, or speech hidden in a pause, shows as a run of losses.
-
-        A short sentence has fewer chances of a loss, so the same loss counts for more in it.
-        """
-        run = worst_run = 0.0
-        for stretch in self.stretches:
-            run = min(run + stretch.gain, 0)
-            worst_run = min(worst_run, run)
-        worst_word = min((word_evidence(word)[1] for word in self.words), default=0.0)
-        brevity = 100 / (50 + sum(word.frames for word in self.words))
-        return 1.0, worst_word, math.sqrt(-worst_run), brevity, self.doubt
 
 
 def keyword_evidence(legs: Sequence[Leg]) -> tuple[float, ...]:
@@ -113,17 +101,15 @@ class Calibration:
 
     word: tuple[float, ...] = (-1.402, 0.16, 0.679)
     speech: tuple[float, ...] = (1.983, 1.394, 2.355)
-    sentence: tuple[float, ...] = (6.114, 0.239, -0.089, -4.177, -0.733)
+    sentence: tuple[float, ...] = ()  # only format 1 has these; `meaning` has taken their place
     keyword: tuple[float, ...] = (-0.6, 2.0)
     voice: tuple[float, ...] = (-1.603, 1.373)
     dictation: tuple[float, ...] = (1.496, 0.066, 0.548, 0.012, -0.603)
+    meaning: MeaningCalibration | None = None  # None for the default of the model's kind
 
     def __post_init__(self) -> None:
-        parts = self.word, self.speech, self.sentence, self.keyword, self.voice, self.dictation
-        require(
-            tuple(map(len, parts)) == (3, 3, 5, 2, 2, 5) and np.isfinite(np.concatenate(parts)).all(),
-            "the model's confidence calibration is damaged; make the model again",
-        )
+        parts = self.word, self.speech, self.keyword, self.voice, self.dictation
+        require(tuple(map(len, parts)) == (3, 3, 2, 2, 5) and np.isfinite(np.concatenate(parts)).all(), DAMAGED)
 
     def of_word(self, word: Stretch, is_dictation: bool) -> float:
         case = (self.dictation, dictation_evidence(word)) if is_dictation else (self.word, word_evidence(word))
@@ -135,22 +121,21 @@ class Calibration:
     def of_voice(self, evidence: Evidence) -> float:
         return _probability(self.voice, evidence.for_voice())
 
-    def of_utterance(self, evidence: Evidence, open_ended: bool) -> float:
-        case = (self.speech, evidence.for_speech()) if open_ended else (self.sentence, evidence.for_sentence())
-        return round(self.of_voice(evidence) * _probability(*case), 4)
+    def of_speech(self, evidence: Evidence) -> float:
+        """For dictation and alignment, where a few wrong words are no reason to reject."""
+        return round(self.of_voice(evidence) * _probability(self.speech, evidence.for_speech()), 4)
 
 
 # Fitted to the bundled model.
 FOR_NETWORKS = Calibration(
     word=(-1.992, 0.108, 0.79),
     speech=(1.868, 0.52, 0.594),
-    sentence=(9.068, 0.079, -0.402, -3.376, -1.008),
     keyword=(0.0, 0.8),
     voice=(0.296, 0.43),
     dictation=(0.457, 0.046, 0.636, 0.023, -0.497),
+    meaning=in_task.FOR_NETWORKS,
 )
 
 
 def _probability(weights: Sequence[float], evidence: Sequence[float]) -> float:
-    logit = sum(weight * value for weight, value in zip(weights, evidence, strict=True))
-    return round(0.5 + 0.5 * math.tanh(logit / 2), 4)
+    return round(logistic(weights, evidence), 4)

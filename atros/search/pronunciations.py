@@ -1,6 +1,6 @@
 """Spells a transducer's labels in a model's phones, in the form that the search reads."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import product
 
 import numpy as np
@@ -21,8 +21,15 @@ class Pronunciations:
     are taken as they are."""
 
     def __init__(
-        self, transducer: Transducer, lexicon: Lexicon, fillers: Lexicon, hmms: Hmms, settings: Settings
+        self,
+        transducer: Transducer,
+        lexicon: Lexicon,
+        fillers: Lexicon,
+        hmms: Hmms,
+        settings: Settings,
+        skips: Mapping[int, float] | None = None,
     ) -> None:
+        """`skips` has the labels of words that may also take no time, each with its weight then."""
         self._hmms = hmms
         phone_ids = {name: phone for phone, name in enumerate(hmms.phones)}
         spoken = transducer.spoken_labels()
@@ -41,11 +48,13 @@ class Pronunciations:
                 for p in hmms.speech_phones()
             ]
         noises = sorted({variant for _, variant in fillers.entries()})
+        self.filler_labels = {variant: label for label, variant in enumerate(noises, labels + 1)}
         extra.append((labels, [hmms.silence], -settings.silence_penalty))
-        for label, (names, weight) in enumerate(noises, labels + 1):
+        for (names, weight), label in self.filler_labels.items():
             extra.append((label, [phone_ids[name] for name in names], weight))
         self._add(extra)
         self._add(list(self._tee_skips()))
+        self._add([(label, [], weight) for label, weight in (skips or {}).items()])
 
         order = np.argsort(self._label, kind="stable")
         self.native: CData = record(

@@ -73,10 +73,12 @@ _LARGE_WITH_GAUSSIANS = {
 # A network's phones may last a single frame, so a word is easily slipped in.
 _WITH_A_NETWORK = {"word_penalty": 5.5, "silence_penalty": 10.0}
 _LARGE_WITH_A_NETWORK = {"language_weight": 6.0, "word_penalty": 7.0, "beam": 85.0, "word_beam": 60.0}
+_FOR_MEANINGS = {"lattice_beam": 65.0}  # a meaning that the lattice lacks takes nothing from the confidence
 
 
-def defaults_for(words: int, is_neural: bool) -> dict[str, Any]:
+def defaults_for(words: int, is_neural: bool, words_only: bool = False) -> dict[str, Any]:
     room = {"tree_cache_mb": min(max(words / _WORDS_FOR_A_MEGABYTE, _FEWEST_MEGABYTES), Settings.tree_cache_mb)}
+    common = room if words_only else room | _FOR_MEANINGS
     if words > _LARGE_VOCABULARY:
-        return room | (_LARGE_WITH_A_NETWORK if is_neural else _LARGE_WITH_GAUSSIANS)
-    return room | (_WITH_A_NETWORK if is_neural else _WITH_GAUSSIANS)
+        return common | (_LARGE_WITH_A_NETWORK if is_neural else _LARGE_WITH_GAUSSIANS)
+    return common | (_WITH_A_NETWORK if is_neural else _WITH_GAUSSIANS)

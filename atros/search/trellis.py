@@ -1,9 +1,7 @@
 """A lattice that still knows its search, so that any of its paths can be read as the best one is."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import islice
 from typing import Self, TypeVar
 
 import numpy as np
@@ -65,15 +63,6 @@ class Trellis:
             for (index, leg), posterior, crowd in zip(spoken.items(), *self._standing(spoken.values()), strict=True):
                 legs[index] = leg._replace(stretch=leg.stretch._replace(posterior=posterior, crowd=crowd))
         return legs
-
-    def doubt(self) -> float:
-        """The chance of the second best meaning against the best."""
-        best, *second = (self.graph.scores[path].sum() for path in islice(self.graph.paths(self.has_meaning), 2))
-        return 0.5 + 0.5 * math.tanh((second[0] - best) / 2) if second else 0.0
-
-    @property
-    def has_meaning(self) -> bool:
-        return bool(self.transducer.output.size)
 
     def _standing(self, legs: Iterable[Leg]) -> tuple[list[float], list[float]]:
         """The probability that each word is being said in its middle, and the crowd around it."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from atros.language.transducer import ANY_PHONE
-from atros.reader import NO_SPEECH
+from atros.path_reader import NO_SPEECH
 from atros.result import WILDCARD, Result, Word
 from atros.serve.catalogue import Offer
 from atros.serve.phrases import UNKNOWN

@@ -7,28 +7,48 @@ from typing import NamedTuple
 import numpy as np
 
 from atros.search.confidence import Calibration, Evidence, dictation_evidence, word_evidence
+from atros.search.in_task import MeaningCalibration, PathEvidence
+from atros.search.posterior import Scores, posterior
 
 # Most of what an app hears is meant for it. Weighting the examples so keeps the fit free of how many were made.
-SHARE_RIGHT = 0.85
-_RIDGE = 1e-4
+_SHARE_RIGHT = 0.85
+_RIDGE = 1e-5
 # Examples made from a training corpus are cleaner than life, and left to themselves give far too strict a rule.
 _PULL_OF_A_PRIOR = 0.1
+_STEPS, _LONGEST_STEP = 100, 0.5
+_POSTERIOR_SCALES = np.geomspace(0.02, 0.16, 22)
+_NEARLY_SURE = 0.999
+_COST_OF_AN_ERROR = 1.5  # to be too sure is worse than to be too doubtful
+
+_Weights = tuple[float, ...]
 
 
 class Example(NamedTuple):
-    """A complete path, and the truth about it."""
+    """A complete path, and the truth about its words."""
 
     evidence: Evidence
-    right: bool
     in_task: bool  # the speech was of the task's kind, even if it was misheard
     words_right: Sequence[bool] = ()  # one for each word, if that is known
     is_voice: bool = True
     is_dictation: bool = False  # its sentences are seldom right throughout, so only its words count
 
 
-def calibrate(
-    examples: Sequence[Example], prior: Calibration, pull: bool = True, share_right: float = SHARE_RIGHT
-) -> Calibration:
+class MeaningExample(NamedTuple):
+    """A complete path, and whether all its meaning is right."""
+
+    evidence: PathEvidence
+    right: bool
+    weight: float
+    in_task: bool = True
+    meanings: Sequence[Scores] = (Scores(0, 0),)
+    horizon: float = np.inf
+    support: float = 1.0
+
+    def posterior(self, acoustic_scale: float) -> float:
+        return self.support * posterior(self.meanings, acoustic_scale, self.horizon)
+
+
+def calibrate(examples: Sequence[Example], prior: Calibration, pull: bool = True) -> Calibration:
     """A question without examples on both sides keeps the prior's weights. With `pull`, the others stay near them."""
     whole = [example for example in examples if not example.is_dictation]
     spoken = [example for example in whole if example.is_voice]
@@ -37,28 +57,68 @@ def calibrate(
         "word": [(word_evidence(word), right) for _, word, right in words],
         "dictation": [(dictation_evidence(word), right) for example, word, right in words if example.is_dictation],
         "speech": [(example.evidence.for_speech(), example.in_task) for example in spoken],
-        "sentence": [(example.evidence.for_sentence(), example.right) for example in spoken],
         "voice": [(example.evidence.for_voice(), example.is_voice) for example in whole],
     }
-    fitted = {
-        name: _logistic(cases, getattr(prior, name) if pull else None, share_right)
-        for name, cases in questions.items()
-        if len({truth for _, truth in cases}) == 2
-    }
-    return replace(prior, **fitted)
+    for name, cases in questions.items():
+        truth = np.array([case[1] for case in cases])
+        if truth.any() and not truth.all():
+            evidence = np.array([case[0] for case in cases])
+            (weights,) = _logistics([evidence], truth, balanced(truth), [getattr(prior, name)] if pull else None)
+            prior = replace(prior, **{name: weights})  # type: ignore[arg-type]
+    return prior
 
 
-def _logistic(
-    cases: Sequence[tuple[tuple[float, ...], bool]], prior: tuple[float, ...] | None, share_right: float
-) -> tuple[float, ...]:
-    """Newton's method, in short steps because the classes may be all but separable."""
-    evidence, truth = np.array([case[0] for case in cases]), np.array([case[1] for case in cases])
-    share = np.where(truth, share_right / truth.sum(), (1 - share_right) / (~truth).sum())
-    centre, pull = (np.array(prior), _PULL_OF_A_PRIOR) if prior else (np.zeros(evidence.shape[1]), _RIDGE)
+def calibrate_meanings(
+    examples: Sequence[MeaningExample], prior: MeaningCalibration | None = None
+) -> MeaningCalibration:
+    """A `prior` gives the posterior's scale, and the weights stay near its own."""
+    scale = prior.posterior_scale if prior else _posterior_scale([example for example in examples if example.in_task])
+    evidence = [example.evidence for example in examples]
+    local, overall = _logistics(
+        [np.array([each.local for each in evidence]), np.array([each.overall for each in evidence])],
+        np.array([example.right for example in examples]),
+        np.array([example.weight for example in examples]),
+        [prior.local, prior.overall] if prior else None,
+        factor=np.array([each.posterior(scale) * each.evidence.fixed_words_said(scale) for each in examples]),
+    )
+    return MeaningCalibration(scale, local, overall)
+
+
+def balanced(truth: np.ndarray) -> np.ndarray:
+    """The weight of each example."""
+    return np.asarray(np.where(truth, _SHARE_RIGHT / truth.sum(), (1 - _SHARE_RIGHT) / (~truth).sum()))
+
+
+def _posterior_scale(examples: Sequence[MeaningExample]) -> float:
+    def log_likelihood(scale: float) -> float:
+        beliefs = np.minimum([example.posterior(scale) for example in examples], _NEARLY_SURE)
+        right = [example.right for example in examples]
+        logs = np.where(right, np.log(beliefs), _COST_OF_AN_ERROR * np.log(1 - beliefs))
+        return float(logs @ [example.weight for example in examples])
+
+    return round(float(max(_POSTERIOR_SCALES, key=log_likelihood)), 3)
+
+
+def _logistics(
+    evidence: Sequence[np.ndarray],
+    truth: np.ndarray,
+    shares: np.ndarray,
+    prior: Sequence[_Weights] | None,
+    factor: np.ndarray | float = 1.0,
+) -> list[_Weights]:
+    """Fits a product of logistics and a known factor by Fisher scoring, in short steps in case classes separate."""
+    bounds = np.cumsum([part.shape[1] for part in evidence])
+    centre = np.concatenate(prior, dtype=float) if prior else np.zeros(bounds[-1])
+    pull = _PULL_OF_A_PRIOR if prior else _RIDGE
+    shares = shares / shares.sum()
     weights = np.zeros_like(centre)
-    for _ in range(60):
-        belief = 0.5 + 0.5 * np.tanh(evidence @ weights / 2)
-        slope = evidence.T @ (share * (truth - belief)) - pull * (weights - centre)
-        curvature = (evidence.T * share * belief * (1 - belief)) @ evidence + pull * np.eye(len(weights))
-        weights += 0.5 * np.linalg.solve(curvature, slope)
-    return tuple(round(float(weight), 3) for weight in weights)
+    for _ in range(_STEPS):
+        logits = [part @ own for part, own in zip(evidence, np.split(weights, bounds[:-1]), strict=True)]
+        factors = 0.5 + 0.5 * np.tanh(np.array(logits) / 2)
+        belief = np.minimum(factor * factors.prod(axis=0), 1 - 1e-9)
+        log_slopes = np.hstack([part * (1 - own[:, None]) for part, own in zip(evidence, factors, strict=True)])
+        gradient = log_slopes.T @ (shares * (truth - belief) / (1 - belief)) - pull * (weights - centre)
+        curvature = (log_slopes.T * shares * belief / (1 - belief)) @ log_slopes + pull * np.eye(len(weights))
+        step = np.linalg.solve(curvature, gradient)
+        weights += step * _LONGEST_STEP / max(np.abs(step).max(), 1)
+    return [tuple(part.round(3).tolist()) for part in np.split(weights, bounds[:-1])]

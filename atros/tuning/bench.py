@@ -12,7 +12,7 @@ from atros.base.native import Floats
 from atros.base.workers import threads
 from atros.engine import Engine
 from atros.formats.manifest import Utterance
-from atros.reader import Heard
+from atros.path_reader import Heard
 from atros.recognizer import Recognizer
 from atros.result import Result
 from atros.search.settings import Settings

@@ -149,3 +149,13 @@ def test_a_translator_hears_the_other_form(say, frames, spoken, text):
 
 def test_a_tagger_hears_a_contraction(say, orders):
     assert Recognizer(orders).decode(say("I don't want the cheese")).intent == "refuse"
+
+
+def test_speech_that_would_lose_its_negation_is_refused(say, task):
+    result = Recognizer(task).decode(say("I am not fond of soup"))
+    assert result.translation is None and "'not'" in result.reason
+
+
+@pytest.mark.parametrize("text", ["Switch off the garden sprinkler", "It was a dark and stormy night"])
+def test_speech_on_another_subject_is_refused(say, text):
+    assert "outside" in Recognizer("tasks/hotel").decode(say(text)).reason

@@ -215,7 +215,7 @@ def test_samples_are_never_refused(kind, language):
     ],
 )
 def test_speech_is_heard_as_said(say, kind, options, said, expected):
-    result = Recognizer(task(kind, **options)).decode(say(said))
+    result = Recognizer(task(kind, **options), sensitivity=1).decode(say(said))
     assert result.slots.get("x", result.reason) == expected
 
 

@@ -67,7 +67,7 @@ def test_the_traced_phones_add_up_to_the_score(seed):
         assert best_score(case.transducer, case.lexicon, FILLERS, case.hmms, UNPRUNED, case.scores[:9]) == -INF
         return
     for step in path.steps:
-        total += step.weight
+        total += step.weight * (step.label != NONE)  # inside a word it is only the look-ahead
         if step.hmm != NONE:
             transitions = case.hmms.transitions[case.hmms.topology_of[step.hmm]].astype(float)
             rows = np.append(0, np.full(len(transitions) - 1, -INF))

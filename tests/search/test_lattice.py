@@ -31,7 +31,8 @@ def test_the_best_path_is_the_searchs_own_and_all_are_the_transducers(seed):
         return
     lattice, again = trellis.graph, trellis.path(next(trellis.graph.paths()))
     assert again.steps[-1].score == pytest.approx(path.steps[-1].score, abs=0.02)
-    assert sum(step.weight for step in again.steps) == pytest.approx(sum(s.weight for s in path.steps), abs=0.02)
+    weights = [step.weight for step in path.steps if step.label >= 0]
+    assert sum(step.weight for step in again.steps) == pytest.approx(sum(weights), abs=0.02)
     assert [(s.frame, s.arc) for s in again.steps if s.arc >= 0] == [(s.frame, s.arc) for s in path.steps if s.arc >= 0]
     assert lattice.posteriors[lattice.source == 0].sum() == pytest.approx(1)
     assert len(lattice.pruned(6.01).source) == len(lattice.source)

@@ -13,6 +13,7 @@ from atros.base.errors import AtrosError
 from atros.features.frontend import FrontEnd
 from atros.lexicon.letters import LetterToSound
 from atros.profile import adapted
+from atros.search import in_task
 from tests.stored.samples import RATE, SAMPLES, sung
 
 GAUSSIAN, NEURAL, TASK = SAMPLES / "gaussian.model", SAMPLES / "neural.model", SAMPLES / "task.atros"
@@ -25,6 +26,7 @@ CHECKSUMS = {
     "1/task.atros": "4bbc3a32a0abef12225c0d39a6770ad1b301a2d7ee572bba83b40d8e30bc6317",
     "1/task.yaml": "12c796e9330a39de8bc3aaffa860684388f344cf9e0ddb4e93b73a6fe6e1e7ec",
     "1/voice.profile": "5583bec4c9d4b220888c4e5163465cbc761d56e2c4c80a55b5fbbd69ca217d78",
+    "2/neural.model": "02222d37dc01d8adcb1275d2194f87a440b62788e81b5a049222b1d0b16ffe8f",
 }
 # The keys, types and notations of version 1 that task.yaml does not use.
 REST_OF_YAML = """
@@ -117,6 +119,18 @@ def test_models(path):
     assert (model.language, model.hmms.phones) == ("en", ("SIL", *"DOREMI"))
     assert (model.front_end.sample_rate, model.front_end.dimension, model.fillers.words) == (RATE, 10, ("[hum]",))
     assert model.lexicon["mi"] == [(("M", "I"), 0), (("M", "E"), -1)]
+    assert_hears_a_scale(atros.Recognizer(TASK, model=model))
+
+
+def test_a_model_of_format_1_gets_the_confidence_of_its_kind():
+    assert atros.Model.load(GAUSSIAN).meaning_calibration == in_task.FOR_GAUSSIANS
+    assert atros.Model.load(NEURAL).meaning_calibration == in_task.FOR_NETWORKS
+
+
+def test_a_model_of_format_2_has_its_own_confidence():
+    model = atros.Model.load(SAMPLES.parent / "2/neural.model")
+    expected = in_task.MeaningCalibration(0.1, local=(4, -0.25, -0.125, 0.5), overall=(3, 0.25, 0.5, -0.125))
+    assert model.meaning_calibration == expected
     assert_hears_a_scale(atros.Recognizer(TASK, model=model))
 
 

@@ -9,6 +9,7 @@ import atros
 from atros.audio.meter import Unheard
 from atros.formats.manifest import Utterance
 from atros.search.confidence import Calibration
+from atros.search.in_task import MeaningCalibration
 from atros.tuning import tune
 from atros.tuning.bench import Example
 from atros.tuning.powell import minimise
@@ -27,7 +28,7 @@ intents:
 def tuned(tmp_path):
     (tmp_path / "words.dict").write_text("go G OW\nno N OW\nso S OW")
     model = atros.Model.for_scores(PHONES, "-", tmp_path / "words.dict", frame_seconds=0.04)
-    model = replace(model, calibration=Calibration(sentence=(3.0, 0.0, -0.5, 0.0, 0.0)))
+    model = replace(model, calibration=Calibration(meaning=MeaningCalibration(0.125, (3, -0.5, 0, 0), (9, 0, 0, 0))))
 
     def run(examples, settings="{}", **held):
         recognizer = atros.Recognizer(atros.Task.from_yaml(f"{TASK}settings: {settings}"), model, **held)

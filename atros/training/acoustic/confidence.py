@@ -1,6 +1,7 @@
 """Calibrates a new model's confidence on held-out speech, by offering it right and wrong words for short excerpts."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,11 +11,12 @@ from atros.language.transducer import NONE
 from atros.lexicon.lexicon import Lexicon
 from atros.search.confidence import Calibration, Evidence
 from atros.search.decoder import Search
+from atros.search.in_task import FOR_GAUSSIANS, PathEvidence, path_evidence
 from atros.search.phone_loop import phone_loop
 from atros.search.settings import Settings
 from atros.search.trellis import Trellis
 from atros.training.acoustic.segmenter import Segmenter
-from atros.training.calibration import Example, calibrate
+from atros.training.calibration import Example, MeaningExample, balanced, calibrate, calibrate_meanings
 
 _EXCERPTS, _MOST_WORDS, _RIVALS = 400, 8, 6
 _FEWEST_EXAMPLES = 30
@@ -22,14 +24,18 @@ _FEWEST_EXAMPLES = 30
 
 def calibration_for(segmenter: Segmenter, held_out: Sequence[tuple[str, Floats]], prior: Calibration) -> Calibration:
     """From texts with their frames. With too little held-out speech, the prior."""
-    lexicon, rng, examples = segmenter.lexicon, np.random.default_rng(0), []
+    lexicon, rng, trials = segmenter.lexicon, np.random.default_rng(0), []
     for words, frames in _excerpts(segmenter, held_out, rng):
         changed = int(rng.integers(len(words)))
         for wrong in [], [changed], range(len(words)):
             choices = [_rivals(word, lexicon, rng) if place in wrong else [word] for place, word in enumerate(words)]
-            examples += _judge(segmenter, choices, frames, [place not in wrong for place in range(len(words))])
-    enough = min(sum(e.right for e in examples), sum(not e.in_task for e in examples)) >= _FEWEST_EXAMPLES
-    return calibrate(examples, prior) if enough else prior
+            trials += _judge(segmenter, choices, frames, [place not in wrong for place in range(len(words))])
+    examples = [example for example, _ in trials]
+    right = np.array([all(example.words_right) for example in examples], bool)
+    if min(right.sum(), sum(not example.in_task for example in examples)) < _FEWEST_EXAMPLES:
+        return prior
+    meanings = list(map(MeaningExample, [evidence for _, evidence in trials], right, balanced(right)))
+    return replace(calibrate(examples, prior), meaning=calibrate_meanings(meanings, prior.meaning or FOR_GAUSSIANS))
 
 
 def _excerpts(
@@ -54,7 +60,9 @@ def _rivals(word: str, lexicon: Lexicon, rng: np.random.Generator) -> list[str]:
     return sorted(others, key=lambda other: abs(len(lexicon[other][0].phones) - len(lexicon[word][0].phones)))[:_RIVALS]
 
 
-def _judge(segmenter: Segmenter, choices: Sequence[list[str]], frames: Floats, right: list[bool]) -> list[Example]:
+def _judge(
+    segmenter: Segmenter, choices: Sequence[list[str]], frames: Floats, right: list[bool]
+) -> list[tuple[Example, PathEvidence]]:
     builder = Builder()
     start = state = builder.state()
     for words in choices:
@@ -66,4 +74,4 @@ def _judge(segmenter: Segmenter, choices: Sequence[list[str]], frames: Floats, r
     path = (search := Search(network, phone_loop(network))).decode(frames)
     if not (trellis := Trellis.of(search)):
         return []
-    return [Example(Evidence.of(trellis.legs(path), trellis.doubt()), all(right), any(right), right)]
+    return [(Example(Evidence.of(trellis.legs(path)), any(right), right), path_evidence(path, network.transducer))]

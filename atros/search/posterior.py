@@ -1,0 +1,25 @@
+"""The probability of the best meaning among those that the task allows."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+COMPARED = 12  # the meanings that share the probability; more may be listed
+_MOST_UNSEEN = 0.15  # the odds of all others where there is no lattice: the best is accepted, but is never sure
+
+
+class Scores(NamedTuple):
+    """A path's log scores, less those of the best path."""
+
+    acoustic: float
+    language: float
+
+    def odds(self, acoustic_scale: float) -> float:
+        """Against the best. The search chose that on another scale, and it stays the first."""
+        return math.exp(min(acoustic_scale * self.acoustic + self.language, 0))
+
+
+def posterior(meanings: Sequence[Scores], acoustic_scale: float, horizon: float) -> float:
+    """Of the first. One more meaning is taken to lie at the `horizon`, beyond which pruning has hidden all."""
+    unseen = min(math.exp(-acoustic_scale * horizon), _MOST_UNSEEN)
+    return 1 / (unseen + sum(scores.odds(acoustic_scale) for scores in meanings[:COMPARED]))

@@ -1,0 +1,32 @@
+import numpy as np
+import pytest
+
+from atros.search.in_task import MeaningCalibration, PathEvidence
+from atros.search.posterior import Scores
+from atros.training.calibration import MeaningExample, calibrate_meanings
+
+TRUTH = MeaningCalibration(0.06, local=(3, -1.5, 0, 1), overall=(2, 0, 2, -1))
+
+
+def drawn(count):
+    """Examples that are right as often as TRUTH says."""
+    rng = np.random.default_rng(0)
+    for _ in range(count):
+        evidence = PathEvidence((1, *rng.normal(size=3)), (1, *rng.normal(size=3)))
+        example = MeaningExample(evidence, True, 1.0, meanings=[Scores(0, 0), Scores(-rng.exponential(30), 0)])
+        in_task = rng.random() < TRUTH.in_task(evidence)
+        is_best = rng.random() < example.posterior(TRUTH.posterior_scale)
+        yield example._replace(right=in_task and is_best, in_task=in_task)
+
+
+def test_the_weights_that_made_the_examples_are_found():
+    found = calibrate_meanings(list(drawn(8000)))
+    assert 0.7 < found.posterior_scale / TRUTH.posterior_scale <= 1  # it errs on the side of doubt
+    assert found.local + found.overall == pytest.approx(TRUTH.local + TRUTH.overall, abs=0.45)
+
+
+def test_a_prior_keeps_its_scale_and_holds_the_weights_near():
+    prior = MeaningCalibration(0.1, local=(3, 1, 0, 1), overall=TRUTH.overall)
+    found = calibrate_meanings(list(drawn(500)), prior)
+    assert found.posterior_scale == 0.1
+    assert TRUTH.local[1] + 1 < found.local[1] < prior.local[1] - 0.2
