@@ -9,7 +9,9 @@ import torch
 from numpy.typing import NDArray
 
 from atros.base.native import Floats
+from atros.training.neural.rooms import at_a_distance
 from atros.training.neural.targets import RATE
+from atros.training.neural.telephone import CODECS, over_a_telephone
 
 Outputs = NDArray[np.int16]
 
@@ -21,10 +23,18 @@ class Augmenter:
     """Noise is costly to make, so a few minutes of each kind are made once, and recordings take stretches of them."""
 
     def __init__(
-        self, rng: np.random.Generator, silence: int, speech: Callable[[], Floats], sounds: Sequence[NDArray[np.int16]]
+        self,
+        rng: np.random.Generator,
+        silence: int,
+        speech: Callable[[], Floats],
+        sounds: Sequence[NDArray[np.int16]],
+        rooms: Sequence[Floats] = (),
     ) -> None:
-        """`silence` is its output, `speech` gives recordings for babble, and `sounds` are everyday ones or music."""
-        self._rng, self._silence = rng, silence
+        """`silence` is its output, `speech` gives recordings for babble, and `sounds` are everyday ones or music.
+
+        `rooms` are measured responses, which take the place of most synthetic ones.
+        """
+        self._rng, self._silence, self._rooms = rng, silence, rooms
         self._hiss = [self._coloured(2 * RATE, rng.uniform(-0.2, 1.2)) for _ in range(8)]
         self._babble = np.sum([_tape((_levelled(speech()) for _ in count()), 20) for _ in range(5)], axis=0)
         short, long = ([sound for sound in sounds if (len(sound) >= 4 * RATE) == is_long] for is_long in (False, True))
@@ -35,7 +45,7 @@ class Augmenter:
         samples, outputs = self._at_another_speed(samples, outputs)
         if self._sometimes(0.15):
             samples, outputs = self._with_pauses(samples, outputs)
-        if self._sometimes(0.3):
+        if self._sometimes(0.35):
             samples = self._in_a_room(samples)
         samples = _levelled(samples)
         if self._sometimes(0.02):
@@ -46,7 +56,7 @@ class Augmenter:
             limit = np.abs(samples).max() * self._rng.uniform(0.2, 0.7)
             samples = samples.clip(-limit, limit)
         samples *= 32767 / (np.abs(samples).max() + 1e-9) * self._fainter(0, 35)
-        if self._sometimes(0.15):
+        if self._sometimes(0.2):
             samples = self._over_a_telephone(samples)
         return samples.round(), outputs
 
@@ -67,15 +77,23 @@ class Augmenter:
         return np.pad(samples, frames * HOP), np.pad(outputs, frames, constant_values=self._silence)
 
     def _in_a_room(self, samples: Floats) -> Floats:
+        response = self._measured_room() if self._rooms and self._sometimes(0.75) else self._synthetic_room()
+        size = _quick_size(len(samples) + len(response))
+        spectra = [torch.fft.rfft(torch.from_numpy(sound), size) for sound in (samples, response)]  # quicker than NumPy
+        return np.asarray(torch.fft.irfft(spectra[0] * spectra[1])[: len(samples)].numpy())
+
+    def _measured_room(self) -> Floats:
+        response = self._rooms[int(self._rng.integers(len(self._rooms)))]
+        return at_a_distance(response, 2 ** self._rng.uniform(-0.5, 1.5))
+
+    def _synthetic_room(self) -> Floats:
         """The direct sound, and then echoes as noise that dies away by 60 dB."""
         length = round(RATE * self._rng.uniform(0.1, 0.8))
         response = self._coloured(length, self._rng.uniform(0, 0.5)) * np.geomspace(1, 1e-3, length, dtype=np.float32)
         response[: self._rng.integers(20, 160)] = 0
         response *= self._fainter(-2, 14) / np.linalg.norm(response)
         response[0] = 1
-        size = _quick_size(len(samples) + length)
-        spectra = [torch.fft.rfft(torch.from_numpy(sound), size) for sound in (samples, response)]  # quicker than NumPy
-        return np.asarray(torch.fft.irfft(spectra[0] * spectra[1])[: len(samples)].numpy())
+        return response
 
     def _noise(self, length: int) -> Floats:
         """A few kinds at once, for speech of unit loudness. Babble as loud as the speaker would be speech."""
@@ -103,11 +121,9 @@ class Augmenter:
         return np.asarray(np.fft.irfft(spectrum)[:length], np.float32)
 
     def _over_a_telephone(self, samples: Floats) -> Floats:
-        narrow = soxr.resample(samples, RATE, 8000)
-        if self._sometimes(0.5):  # mu-law
-            codes = np.round(127 / np.log(256, dtype="f") * np.log1p(np.abs(narrow) * (255 / 32768)))
-            narrow = np.sign(narrow) * np.expm1(codes * (np.log(256, dtype="f") / 127)) * (32768 / 255)
-        return np.asarray(soxr.resample(narrow, 8000, RATE))
+        codec = self._rng.choice(list(CODECS), p=list(CODECS.values()))
+        low_hz = self._rng.uniform(150, 350) if self._sometimes(0.4) else 0
+        return over_a_telephone(samples, codec, low_hz)
 
 
 def _tape(pieces: Iterator[Floats], seconds: int) -> Floats:

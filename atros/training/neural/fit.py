@@ -31,12 +31,21 @@ class Schedule(NamedTuple):
 
 
 def fit(
-    network: FloatNetwork, rounds: Rounds, schedule: Schedule, checkpoint: Path, progress: Callable[[int], object]
+    network: FloatNetwork,
+    rounds: Rounds,
+    schedule: Schedule,
+    checkpoint: Path,
+    progress: Callable[[int], object],
+    compact: bool = False,
 ) -> list[float]:
-    """Returns each round's log likelihood of a frame."""
+    """Returns each round's log likelihood of a frame.
+
+    A `compact` checkpoint is a fifth of the size: it has no optimiser, and its matrices are in half precision. A run
+    that resumes from one is as good as an unbroken run, but not the same bit for bit.
+    """
     device = torch.accelerator.current_accelerator(check_available=True) or torch.device("cpu")
     optimiser, likelihoods = Optimiser(network.to(device)), list[float]()
-    state = network.state_dict() | optimiser.state()
+    state = network.state_dict() | ({} if compact else optimiser.state())
     if checkpoint.exists():
         saved = load_file(checkpoint)
         likelihoods = saved.pop("likelihoods").tolist()
@@ -62,6 +71,8 @@ def fit(
         progress(1)
         if number + 1 == schedule.rounds or time.monotonic() > saved_at + _SECONDS_BETWEEN_CHECKPOINTS:
             tensors = {name: tensor.cpu() for name, tensor in state.items()}
+            if compact:
+                tensors |= {name: tensor.half() for name, tensor in tensors.items() if tensor.ndim == 2}
             with storage.replacing(checkpoint) as draft:
                 draft.write_bytes(save(tensors | {"likelihoods": torch.tensor(likelihoods)}))
             saved_at = time.monotonic()

@@ -27,6 +27,7 @@ _SHAPES = (
     _Shape(2, 1, dilation=8),
     _Shape(2, 1),
 )
+_NEW_LAYER_GAIN = 0.02  # at zero, its rectifier would pass no gradient
 
 
 class _Block(nn.Module):
@@ -51,11 +52,25 @@ class _Block(nn.Module):
         return block
 
     def forward(self, frames: Tensor) -> Tensor:
-        count, present, dilation, stride, bypass = self.shape
-        usable = len(frames) - (count - 1) * dilation
-        taps = [frames[tap * dilation : tap * dilation + usable : stride] for tap in range(count)]
+        taps = self._taps(frames)
         output: Tensor = self.norm(self.linear(torch.cat(taps, dim=1))).relu_()
-        return output + taps[present] if bypass else output
+        return output + taps[self.shape.present] if self.shape.bypass else output
+
+    def unfreeze(self, frames: Tensor) -> None:
+        """Its normalisation follows the batches from now on. On these frames, its outputs stay as they were."""
+        variance, mean = torch.var_mean(self.linear(torch.cat(self._taps(frames), dim=1)), dim=0, correction=0)
+        norm = self.norm
+        gain = norm.weight / (norm.running_var + norm.eps).sqrt()
+        norm.bias += gain * (mean - norm.running_mean)
+        norm.weight.copy_(gain * (variance + norm.eps).sqrt())
+        norm.running_mean.copy_(mean)
+        norm.running_var.copy_(variance)
+        self.train()
+
+    def _taps(self, frames: Tensor) -> list[Tensor]:
+        count, _, dilation, stride, _ = self.shape
+        usable = len(frames) - (count - 1) * dilation
+        return [frames[tap * dilation : tap * dilation + usable : stride] for tap in range(count)]
 
     def export(self) -> Layer:
         """The normalisation is folded into the weights."""
@@ -72,7 +87,7 @@ class _Block(nn.Module):
 class FloatNetwork(nn.Module):
     def __init__(self, blocks: Sequence[_Block], first_output: Ints, log_priors: Floats) -> None:
         super().__init__()
-        self.blocks, self.first_output = blocks, first_output
+        self.blocks, self.first_output = list(blocks), first_output
         self.body, self.head = nn.Sequential(*blocks), nn.Linear(blocks[-1].linear.out_features, len(log_priors))
         self.log_priors = nn.Parameter(torch.tensor(log_priors, dtype=torch.float32))  # sequence training moves them
 
@@ -87,6 +102,22 @@ class FloatNetwork(nn.Module):
         network = cls(list(map(_Block.of, body)), first_output, trained.log_priors[len(first_output) :])
         network.head.weight.data, network.head.bias.data = _floats(head), torch.tensor(head.biases)
         return network
+
+    def insert(self, place: int, dilation: int) -> None:
+        """A new layer that only looks back, and at first adds next to nothing to what passes by it."""
+        width = self.blocks[place - 1].linear.out_features
+        block = _Block(width, width, _Shape(2, 1, dilation))
+        nn.init.constant_(block.norm.weight, _NEW_LAYER_GAIN)
+        self.blocks.insert(place, block)
+        self.body = nn.Sequential(*self.blocks)
+
+    def unfreeze(self, frames: Tensor) -> None:
+        """For a long training of a network that was read back: fixed normalisation bears only small steps."""
+        with torch.no_grad():
+            for block in self.blocks:
+                if not block.training:
+                    block.unfreeze(frames)
+                frames = block(frames)
 
     def forward(self, frames: Tensor) -> Tensor:
         logits: Tensor = self.head(self.body(frames))

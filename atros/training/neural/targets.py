@@ -69,14 +69,21 @@ class Lessons:
         return self.samples[samples], self.outputs[outputs]
 
     @classmethod
+    def of(cls, recordings: Sequence[NDArray[np.int16]], outputs: Sequence[NDArray[np.int16]]) -> Self:
+        first_sample, first_output = (np.cumsum([0, *map(len, part)], dtype=np.int32) for part in (recordings, outputs))
+        return cls(first_sample, np.concatenate(recordings), first_output, np.concatenate(outputs))
+
+    def save(self, path: Path) -> None:
+        storage.save(self, path, "lessons", 1)
+
+    @classmethod
     def load(cls, path: Path) -> Self:
         return storage.load(cls, path, "lessons", 1)
 
 
+def read_recording(audio: Path, span: tuple[float, float] | None) -> NDArray[np.int16]:
+    return levelled(read_audio(audio, RATE, span=span)).clip(-32767, 32767).astype(np.int16)
+
+
 def write_lessons(path: Path, utterances: Sequence[Utterance], outputs: Sequence[NDArray[np.int16]]) -> None:
-    heard = (levelled(read_audio(u.audio, RATE, span=u.span)) for u in utterances if u.audio)
-    recordings = [samples.clip(-32767, 32767).astype(np.int16) for samples in heard]
-    first_sample, first_output = (np.cumsum([0, *map(len, part)], dtype=np.int32) for part in (recordings, outputs))
-    storage.save(
-        Lessons(first_sample, np.concatenate(recordings), first_output, np.concatenate(outputs)), path, "lessons", 1
-    )
+    Lessons.of([read_recording(u.audio, u.span) for u in utterances if u.audio], outputs).save(path)

@@ -22,3 +22,15 @@ def test_outputs_keep_time_with_the_sound_whatever_is_done_to_it():
         rises = np.convolve(np.pad(power, 10, "edge"), np.repeat([1, -1], 10), "valid")
         assert abs(rises.argmax() - labels.argmax()) <= 10
     assert 1 <= only_noise <= 12 and len(lengths) > 20
+
+
+def test_measured_rooms_are_heard_in_a_share_of_the_recordings():
+    outputs = np.full(200, TONE, np.int16)
+    samples = np.random.default_rng(2).normal(0, 3000, 200 * HOP).astype(np.float32)
+    room = np.zeros(8001, np.float32)
+    room[[0, 8000]] = 1  # no synthetic room has one echo as loud as the voice
+    augment, echoes = Augmenter(np.random.default_rng(0), SILENCE, lambda: samples, [], [room]), 0
+    for _ in range(100):
+        sound, _ = augment(samples, outputs)
+        echoes += sound[8000:] @ sound[:-8000] > 0.1 * (sound @ sound)
+    assert 12 <= echoes <= 40

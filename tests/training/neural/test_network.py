@@ -55,3 +55,44 @@ def test_the_exported_network_follows_the_float_one_and_looks_190_ms_ahead():
     to_tune = FloatNetwork.of(network)
     np.testing.assert_allclose(to_tune(padded).log_softmax(dim=1).detach(), expected, atol=0.05)
     assert all((a.weights == b.weights).all() for a, b in zip(to_tune.export().layers, network.layers, strict=True))
+
+
+def test_a_compact_checkpoint_is_small_and_resumes_where_it_was(tmp_path, monkeypatch):
+    from atros.training.neural import fit
+    from atros.training.neural.network import FloatNetwork
+
+    def train(seed, rounds):
+        torch.manual_seed(seed)
+        network = FloatNetwork.new(4, 64, np.int32([0]), np.zeros(4))
+        return network, fit.fit(network, Drills(), fit.Schedule(rounds, 1e-2, 1), tmp_path / "c", int, compact=True)
+
+    first, likelihoods = train(seed=0, rounds=2)
+    assert (tmp_path / "c").stat().st_size < 2.5 * sum(weights.numel() for weights in first.parameters())
+    restored, _ = train(seed=1, rounds=0)
+    torch.testing.assert_close(restored.state_dict(), first.state_dict(), rtol=1e-3, atol=1e-6)
+    _, longer = train(seed=1, rounds=3)
+    assert longer[:2] == pytest.approx(likelihoods) and len(longer) == 3
+    assert longer[2] > likelihoods[0]
+
+
+def test_a_network_that_is_deepened_and_unfrozen_says_what_it_said():
+    from atros.training.neural.network import FloatNetwork
+
+    torch.manual_seed(0)
+    trained, frames = FloatNetwork.new(40, 64, np.int32([0]), np.zeros(20)), 1 + 3 * torch.randn(900, 40)
+    for _ in range(40):
+        trained(frames)
+    network = FloatNetwork.of(trained.export())
+    before, (past, future) = network(frames).detach(), network.export().reach
+    network.unfreeze(frames)
+    assert all(block.norm.training for block in network.blocks)
+    torch.testing.assert_close(network(frames), before, rtol=0, atol=1e-3)
+
+    network = FloatNetwork.of(trained.export())
+    network.insert(3, dilation=2)
+    network.unfreeze(frames)
+    after = network(frames)
+    assert network.export().reach == (past + 6, future)
+    assert (after - before[2:]).std() < 0.1 * before.std()
+    after.square().sum().backward()
+    assert network.blocks[3].linear.weight.grad.any()
