@@ -1,36 +1,78 @@
-"""Rebuilds en.model. README.md says which corpora and noises it was made from. It needs the extras train and sphinx."""
+"""Trains WORK/en.model from the network START, on what prepare.py has laid out in WORK. It needs the extra train.
 
-import subprocess
-import sys
+It resumes from WORK/checkpoint.safetensors, which may come from another machine.
+"""
+
+import time
 from dataclasses import replace
 from pathlib import Path
 
 import click
+import torch
+from corpora import KINDS
+from variants import with_variants
 
 import atros
-from atros.formats.sphinx_wheel import dictionary_path
 from atros.search.confidence import FOR_NETWORKS
+from atros.training.neural.batches import Rounds
+from atros.training.neural.fit import Schedule, fit
+from atros.training.neural.network import FloatNetwork
+from atros.training.neural.noises import read_noises
+from atros.training.neural.rooms import read_room
+from atros.training.neural.targets import Lessons
+
+_ROUNDS, _PEAK_RATE = 1300, 2e-3
+_NEW_LAYERS = {12: 3, 9: 2, 6: 1, 3: 1}  # places with dilations; they add 27% to the multiply-adds
 
 
-def train(*arguments: object) -> None:
-    subprocess.run([sys.executable, "-m", "atros", "train", *map(str, arguments)], check=True)
+def training_data(work: Path, start: atros.Model, network: FloatNetwork) -> Rounds:
+    shards = {kind: sorted((work / "speech" / kind).glob("[0-9]*")) for kind in KINDS}
+    rooms = sorted((work / "rooms").glob("*.wav"))
+    if missing := [name for name, paths in (shards | {"rooms": rooms}).items() if not paths]:
+        raise click.UsageError(f"{work} lacks {', '.join(missing)}; run prepare.py")
+    return Rounds(
+        lessons=[Lessons.load(path) for paths in shards.values() for path in paths],
+        noises=read_noises([work / "noise"]),
+        front_end=start.front_end,
+        silence=int(network.first_output[start.hmms.silence]),
+        reach=network.export().reach,
+        rooms=list(map(read_room, rooms)),
+        weights=[KINDS[kind].weight for kind, paths in shards.items() for _ in paths],
+    )
+
+
+def train(work: Path, start: atros.Model, rounds: int) -> atros.Model:
+    """The front end and the HMMs are kept, so the scores keep their columns."""
+    assert start.network
+    torch.manual_seed(0)
+    network = FloatNetwork.of(start.network)
+    for place, dilation in _NEW_LAYERS.items():
+        network.insert(place, dilation)
+    data = training_data(work, start, network)
+    features, _ = data[0]
+    network.unfreeze(torch.from_numpy(features[0]))
+    done = 0
+
+    def report(more: int) -> None:
+        nonlocal done
+        done += more
+        click.echo(f"{time.strftime('%X')} round {done} of {rounds}")
+
+    schedule = Schedule(rounds, _PEAK_RATE, frames_only=0)
+    fit(network, data, schedule, work / "checkpoint.safetensors", report, compact=True)
+    return replace(start, network=network.export())
 
 
 @click.command(help=__doc__)
 @click.argument("work", type=click.Path(file_okay=False, path_type=Path))
-@click.option("--librispeech", multiple=True, required=True, help="A corpus for both the teacher and the network.")
-@click.option("--corpus", multiple=True, help="A further corpus, for the network alone.")
-@click.option("--noise", required=True, help="A folder of everyday sounds and music.")
-@click.option("--epochs", default=6.25)
-def main(work: Path, librispeech: list[str], corpus: list[str], noise: str, epochs: float) -> None:
-    work.mkdir(exist_ok=True)
-    teacher, network = work / "teacher.model", work / "network.model"
-    if not teacher.exists():
-        train(*librispeech, "--lexicon", dictionary_path(), "--last-stage", "lda", "-o", teacher)
-    options = "--from", teacher, "--noise", noise, "--width", 240, "--epochs", epochs
-    train(*librispeech, *corpus, "--neural", *options, "-o", network)
-    # It ships without the words that training had to guess, and with the calibration of `benchmarks.calibrate`.
-    lexicon = atros.Model.load("sphinx-en-us").lexicon
+@click.argument("start")
+@click.option(
+    "--rounds", default=_ROUNDS, help="Of 25 minutes of speech each. With 0, the checkpoint is just exported."
+)
+def main(work: Path, start: str, rounds: int) -> None:
+    model, network = atros.Model.load(start), work / "network.model"
+    train(work, model, rounds).save(network)
+    lexicon = with_variants(model.lexicon)
     replace(atros.Model.load(network), lexicon=lexicon, calibration=FOR_NETWORKS).save(work / "en.model")
 
 
