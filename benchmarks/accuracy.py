@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import click
 import numpy as np
@@ -12,7 +13,7 @@ from rapidfuzz.distance import Levenshtein
 import atros
 from atros.base.native import Floats
 from atros.evaluation import Trial, word_error_rate
-from atros.formats.manifest import Utterance
+from atros.formats.manifest import Utterance, read_manifest
 from atros.training.neural.rooms import read_room
 from benchmarks.commands import DATA, print_head, print_row
 from benchmarks.noise import RATE, mixed, over_a_telephone
@@ -63,11 +64,8 @@ class Sets:
 
     def an4(self) -> str:
         """The test set at 8 kHz, with any of AN4's words allowed after any other."""
-        words = sorted({word for utterance, _ in recordings("an4/train.jsonl") for word in str(utterance.text).split()})
-        task = atros.Task.from_yaml(
-            f"{{ignore: [], intents: {{any: '({'|'.join(words)})+'}}, pronunciations: {{a: EY}}}}"
-        )
-        trials = self._trials(task, ((u, over_a_telephone(samples)) for u, samples in recordings("an4/test.jsonl")))
+        heard = ((utterance, over_a_telephone(samples)) for utterance, samples in recordings("an4/test.jsonl"))
+        trials = self._trials(_an4_word_loop(), heard)
         return f"{_digit_errors(trials)}; in all, {_words(trials)}"
 
     def read(self) -> str:
@@ -76,6 +74,14 @@ class Sets:
     def _trials(self, task: atros.Task | Path | str, heard: Recordings) -> list[Trial]:
         recognizer = atros.Recognizer(task, self._model, sensitivity=1)
         return [Trial(utterance, recognizer.decode(samples, sample_rate=RATE)) for utterance, samples in heard]
+
+
+def _an4_word_loop() -> atros.Task:
+    words = {word for utterance in read_manifest(DATA / "an4/train.jsonl") for word in str(utterance.text).split()}
+    with TemporaryDirectory() as folder:
+        grammar = Path(folder) / "an4.gram"
+        grammar.write_text(f"#JSGF V1.0;\ngrammar an4;\npublic <any> = ({' | '.join(sorted(words))})+;")
+        return atros.Task.load(grammar)
 
 
 def _convolved(samples: Floats, response: Floats) -> Floats:
@@ -95,10 +101,15 @@ def _words(trials: list[Trial]) -> str:
     return f"{figures['wer']:.1%} of {figures['words']} words wrong"
 
 
+def _digits(text: str) -> list[str]:
+    """The letter "o" counts as one, since nothing tells it from "oh"."""
+    words = ("oh" if word == "o" else word for word in text.split())
+    return [word for word in words if word in _DIGITS]
+
+
 def _digit_errors(trials: list[Trial]) -> str:
     """The edit distance between the digits that were said and those that were heard."""
-    texts = [(str(utterance.text), result.text) for utterance, result in trials]
-    pairs = [[[word for word in text.split() if word in _DIGITS] for text in pair] for pair in texts]
+    pairs = [(_digits(str(utterance.text)), _digits(result.text)) for utterance, result in trials]
     errors = sum(Levenshtein.distance(said, heard) for said, heard in pairs)
     digits = sum(len(said) for said, _ in pairs)
     return f"{errors / digits:.1%} of {digits} digits wrong"
