@@ -1,7 +1,7 @@
 """The expression tree that every grammar notation is parsed into."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import TypeAlias
@@ -75,6 +75,23 @@ class Permutation:
 
 
 @dataclass(frozen=True, slots=True)
+class Weighted:
+    """The item, with a log probability that is not shared out among alternatives."""
+
+    item: "Expression"
+    weight: float
+
+
+@dataclass(frozen=True, slots=True)
+class Network:
+    """Items as arcs between named states. It can count, where a tree would repeat itself."""
+
+    arcs: tuple[tuple[Hashable, "Expression", Hashable], ...]
+    start: Hashable
+    final: Hashable
+
+
+@dataclass(frozen=True, slots=True)
 class Reference:
     """A rule, written out in place at compile time."""
 
@@ -95,7 +112,7 @@ class Call:
     name: str
 
 
-Expression: TypeAlias = Word | Emit | Sequence | Choice | Repeat | Permutation | Reference | Call
+Expression: TypeAlias = Word | Emit | Sequence | Choice | Repeat | Permutation | Weighted | Network | Reference | Call
 
 EMPTY = Sequence(())  # is said by saying nothing
 VOID = Choice(())  # cannot be said
