@@ -23,8 +23,8 @@ class Outcome(NamedTuple):
 
 def outcome_of(case: Case) -> Outcome:
     result = case.recognizer._with_nbest(1).decode(case.samples, sample_rate=RATE)
-    guesses = [guess for guess in result.alternatives if not guess.reason]
-    right = bool(case.is_right and guesses and case.is_right(guesses[0]))
+    guess = result.alternatives[0] if result.alternatives else result
+    right = bool(case.is_right and not guess.reason and case.is_right(guess))
     return Outcome(result.confidence, right, case.is_right is not None)
 
 

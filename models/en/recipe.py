@@ -1,8 +1,11 @@
-"""Trains WORK/en.model from the network START, on what prepare.py has laid out in WORK. It needs the extra train.
+"""Trains WORK/en.model from the network START, on what prepare.py has laid out in WORK. It needs the extras train
+and sphinx, and the benchmarks' data, to which the confidence is fitted at the end.
 
 It resumes from WORK/checkpoint.safetensors, which may come from another machine.
 """
 
+import subprocess
+import sys
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +16,6 @@ from corpora import KINDS
 from variants import with_variants
 
 import atros
-from atros.search.confidence import FOR_NETWORKS
 from atros.training.neural.batches import Rounds
 from atros.training.neural.fit import Schedule, fit
 from atros.training.neural.network import FloatNetwork
@@ -72,8 +74,9 @@ def train(work: Path, start: atros.Model, rounds: int) -> atros.Model:
 def main(work: Path, start: str, rounds: int) -> None:
     model, network = atros.Model.load(start), work / "network.model"
     train(work, model, rounds).save(network)
-    lexicon = with_variants(model.lexicon)
-    replace(atros.Model.load(network), lexicon=lexicon, calibration=FOR_NETWORKS).save(work / "en.model")
+    replace(atros.Model.load(network), lexicon=with_variants(model.lexicon)).save(network)
+    calibrate = "benchmarks.calibrate", "--model", network.resolve(), "-o", (work / "en.model").resolve()
+    subprocess.run([sys.executable, "-m", *map(str, calibrate)], cwd=Path(__file__).parents[2], check=True)
 
 
 if __name__ == "__main__":
