@@ -60,7 +60,8 @@ class Engine:
         self._lexicon = lexicon = lexicon or lexicon_for(task, model)
         competitors = Competitors() if words_only or task.spotting else Competitors.of(task, model)
         fillers = fillers_for(task, model, lexicon, settings).updated(competitors.negations)
-        pronunciations = Pronunciations(task.transducer, lexicon, fillers, model.hmms, settings, competitors.skips)
+        further = [(variant.label, variant.pronunciation) for variant in competitors.variants]
+        pronunciations = Pronunciations(task.transducer, lexicon, fillers, model.hmms, settings, further)
         prepare = partial(gaussian_scorer, density_beam=settings.density_beam, scale=model.acoustic_scale)
         self.network = Network(task.transducer, pronunciations, model.hmms, matrix_scorer(model.senones), settings)
         self._level = feature_level_weights(model.front_end)
@@ -84,7 +85,7 @@ class Engine:
             with_phones=aligning,
             judge=task._judge,
             negations=negations,
-            skippable=competitors.skips.keys(),
+            variants={(each.label, each.pronunciation.phones): each.said for each in competitors.variants},
             rescorer=rescorer,
         )
         self._idle: list[Search] = []

@@ -1,11 +1,12 @@
 """Reads one path of a search as words, times and meaning."""
 
 import math
-from collections.abc import Mapping, Set
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from atros.audio.meter import Meter, Unheard
+from atros.base.lazy import cached_property
 from atros.language.judge import Judge, Verdict
 from atros.language.meaning import Meaning, interpret
 from atros.language.negation import Token, lost_negation
@@ -35,7 +36,11 @@ class PathReader:
     with_phones: bool
     judge: Judge
     negations: Mapping[int, str]  # by the label of their filler
-    skippable: Set[int]  # the labels of the words that a path may pass over, and is then refused
+    variants: Mapping[tuple[int, tuple[str, ...]], str]  # the word that was really said, by a label and its phones
+
+    @cached_property
+    def _labels_with_variants(self) -> set[int]:
+        return {label for label, _ in self.variants}
 
     def _result(self, legs: list[Leg], heard: Heard, is_complete: bool = True) -> Result:
         """With all its meaning, and the confidence that it has if its words are right.
@@ -53,12 +58,22 @@ class PathReader:
     def _departure(self, legs: list[Leg]) -> str | None:
         """A reason to refuse, if the path took one of the ways out of the task that it was offered."""
         tokens = []
-        for step, stretch, _ in legs:
-            if step.label in self.skippable and not stretch.frames:
+        for leg in legs:
+            step, stretch, _ = leg
+            said = self._variant(leg) if step.label in self._labels_with_variants else None
+            if said == "":
                 return f"the word '{self.transducer.words[step.label]}' was not heard"
+            if said and stretch.is_word:
+                return f"'{said}' was heard where the task has '{self.transducer.words[step.label]}'"
             if stretch.frames and (step.arc != NONE or step.label in self.negations):
-                tokens.append(Token(stretch.is_word, self.negations.get(step.label)))
+                tokens.append(Token(stretch.is_word, said or self.negations.get(step.label)))
         return lost_negation(tokens)
+
+    def _variant(self, leg: Leg) -> str | None:
+        """A path from the lattice has no phones, so there only a skip shows."""
+        names = self.model.hmms.phones
+        phones = tuple([names[step.phone % len(names)] for step in leg.phones if step.phone != NONE])
+        return self.variants.get((leg.step.label, phones)) if phones or not leg.stretch.frames else None
 
     def _said(self, legs: list[Leg], heard: Heard) -> tuple[list[Word], Meaning]:
         frame_seconds, duration = self.model.frame_seconds, heard.meter.seconds
@@ -79,7 +94,7 @@ class PathReader:
             if output := self.transducer.output_of(step.arc):
                 outputs.append((len(words), output))
             if not stretch.frames:
-                if step.label in self.skippable:
+                if (step.label, ()) in self.variants:
                     time = seconds(step.frame)
                     words.append(Word(word=self.transducer.words[step.label], start=time, end=time, confidence=0.0))
                 continue

@@ -76,7 +76,7 @@ class Reader(PathReader):
             ranked = chain([first], ranked)
         legs = trellis.legs(chosen) if trellis else legs_of(chosen, self.transducer)
         best = self._result(legs, heard, path.complete)
-        others = self._others(trellis, ranked, arcs_of(legs), heard) if trellis and count > 1 else ()
+        others = self._others(trellis, ranked, best, arcs_of(legs), heard) if trellis and count > 1 else ()
         rivals = (other for other in others if not self._is_twin(other.result, best))
         horizon = min(self.settings.beam, self.settings.word_beam, self.settings.lattice_beam) if trellis else 0
         return Reading(path, trellis, legs, distinct(best, rivals, count, self._by_meaning), horizon)
@@ -120,7 +120,9 @@ class Reader(PathReader):
         else:
             yield from ((links, float(graph.scores[links].sum())) for links in graph.paths(self._by_meaning))
 
-    def _others(self, trellis: Trellis, ranked: _Ranked, best_arcs: list[int], heard: Heard) -> Iterator[Hypothesis]:
+    def _others(
+        self, trellis: Trellis, ranked: _Ranked, best: Result, best_arcs: list[int], heard: Heard
+    ) -> Iterator[Hypothesis]:
         graph = trellis.graph
         top: tuple[float, float] | None = None
         for links, score in ranked:
@@ -132,7 +134,9 @@ class Reader(PathReader):
             path = trellis.path(links)
             # The words' own confidences are worth their time only in alternatives that will be shown.
             legs = trellis.legs(path) if self.settings.nbest else legs_of(path, self.transducer)
-            yield Hypothesis(self._result(legs, heard), Scores(acoustic - top[0], language - top[1]))
+            result = self._result(legs, heard)
+            extra_words = 0 if self.words_only else max(len(result.words) - len(best.words), 0)
+            yield Hypothesis(result, Scores(acoustic - top[0], language - top[1], extra_words))
 
     def _is_twin(self, other: Result, best: Result) -> bool:
         """Whether it reads the same words in a way that adds no doubt.

@@ -25,7 +25,7 @@ _GROUPS = [
     | {"near_misses": 1.3, "orders_to_hotel": 0.1},
     {"grid": 1.0, "grid_misses": 0.1},
     {"rhyme": 1.0, "long_list": 0.5, "short_wildcards": 0.2},
-    {"an4": 1.0, "wrong_length": 0.1},
+    {"an4": 1.0, "digit_loop": 0.3, "wrong_length": 0.1},
     {"commands": 1.0, "other_words": 0.3, "unspoken": 0.15, "stray_words": 0.3},
     {"sentences": 0.5, "read_wildcards": 0.3, "changed_words": 0.1, "negations": 0.05, "missing_words": 0.02}
     | {"read": 0.1, "read_to_hotel": 0.1, "chatter": 0.2},
@@ -121,7 +121,8 @@ def main(source: str | None, sounds: Path | None, every: int, output: Path | Non
     trials = {name: trials_of(sets, name, every) for name in _WEIGHTS}
     print_outcomes(left_out(trials))
     for_meanings = fitted(trials)
-    click.echo(f"\n{for_meanings}")
+    click.echo(f"\nWith no corpus left out: {for_meanings}")
+    print_outcomes({name: [_outcome(trial, for_meanings) for trial in of_set] for name, of_set in trials.items()})
     if output:
         words = [trial.words for of_set in trials.values() for trial in of_set if trial.words]
         calibration = calibrate([*words, *_dictation(model)], model.calibration, pull=False)

@@ -15,6 +15,8 @@ from atros.base.lazy import cached_property
 from atros.base.native import Floats
 from atros.evaluation import Trial
 from atros.formats.manifest import Utterance
+from atros.language.builder import Builder
+from atros.language.negation import negations
 from atros.language.tokens import words_of
 from atros.language.translation import split_target
 from atros.training.neural.noises import read_noises
@@ -95,6 +97,18 @@ class Sets:
         for slot, value, samples in _spelt():
             yield Case(recognizer, samples, partial(_has_slots, {slot: value}))
 
+    def digit_loop(self) -> Iterator[Case]:
+        """The digit strings of AN4's training set, against a plain loop of words with no weights."""
+        builder = Builder()
+        state = builder.state()
+        for word in _DIGITS:
+            builder.arc(state, word, state)
+        builder.end(state)
+        recognizer = atros.Recognizer(atros.Task(builder.build(state)), self._model)
+        for utterance, samples in recordings("an4/train.jsonl"):
+            if {*str(utterance.text).split()} <= _DIGITS.keys():
+                yield Case(recognizer, samples, partial(_has_text, utterance.text))
+
     def sentences(self) -> Iterator[Case]:
         """Each read sentence against a task of its own words."""
         for words, samples in self._read_sentences():
@@ -116,6 +130,10 @@ class Sets:
         for words, samples in self._read_sentences():
             if len(words) > 3:
                 yield Case(self._sentence([*words[:3], "{wildcard}"]), samples, _has_an_intent)
+
+    def leading_wildcards(self) -> Iterator[Case]:
+        """Each read sentence of 5 to 15 words against a wildcard and its last two words."""
+        return self._after_a_wildcard(negated=False)
 
     def near_misses(self) -> Iterator[Case]:
         """Each value is taken off its list in turn, and the orders that use it are decoded."""
@@ -154,6 +172,10 @@ class Sets:
         for words, samples in self._read_sentences():
             place = rng.integers(len(words))
             yield Case(self._sentence([*words[:place], "to", *words[place:]]), samples)
+
+    def wildcard_negations(self) -> Iterator[Case]:
+        """As `leading_wildcards`, where the wildcard has to take a negation."""
+        return (case._replace(is_right=None) for case in self._after_a_wildcard(negated=True))
 
     def read(self) -> Iterator[Case]:
         return _unwanted(self._coffee, recordings("read/test.jsonl"))
@@ -218,6 +240,11 @@ class Sets:
             others = [other for other in lists[slot] if other != value]
             recognizer = self._recognizer(task | {"slots": lists | {slot: others}})
             yield from _unwanted(recognizer, [pair for pair in speech if (pair[0].slots or {}).get(slot) == value])
+
+    def _after_a_wildcard(self, negated: bool) -> Iterator[Case]:
+        for words, samples in self._read_sentences():
+            if 5 <= len(words) <= 15 and negated == bool(negations("en", set()) & {*words[:-2]}):
+                yield Case(self._sentence(["{wildcard}", *words[-2:]]), samples, _has_an_intent)
 
     def _sentence(self, parts: list[str]) -> atros.Recognizer:
         return self._recognizer({"intents": {"read": " ".join(parts)}})

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import atros
+from atros.training.ngrams import estimate
 from benchmarks.rejection import outcome_of
 from benchmarks.rejection_sets import Sets
 
@@ -117,6 +118,9 @@ def test_a_refused_result_is_still_the_first_alternative(say):
         ("open the garage door", "never open the garage door"),
         ("I am ready to pay", "I am not ready to pay"),
         ("[{wildcard}] cancel my order", "I do not want you to cancel my order"),
+        ("[{wildcard}] cancel my order", "I won't cancel my order"),
+        ("a burger with onions", "a burger without onions"),
+        ("pack the boxes", "unpack the boxes"),
         ("the address is {wildcard} correct", "the address is not quite correct"),
     ],
 )
@@ -157,6 +161,21 @@ def test_a_word_that_was_never_said_is_not_made_from_its_neighbour(say):
         result = recognizer.decode(say("set the heating twenty five degrees", voice))
         assert result.slots in ({}, {"degrees": 25})
     assert recognizer.decode(say("set the heating sixty degrees")).reason == "the word 'to' was not heard"
+
+
+def test_a_loop_of_words_is_not_doubted_for_all_that_could_be_squeezed_in(say, tmp_path):
+    (tmp_path / "loop.gram").write_text("#JSGF V1.0;\ngrammar loop;\npublic <s> = (go | up | left | right | stop)+;")
+    recognizer = atros.Recognizer(tmp_path / "loop.gram")
+    for voice in "rms", "slt", "awb":
+        result = recognizer.decode(say("go left", voice))
+        assert (result.text, result.accepted) == ("go left", True)
+
+
+def test_a_small_rescoring_model_does_not_rule_out_the_words_that_it_lacks(say, tmp_path):
+    larger = atros.Task(estimate([["open", "the", "door"], ["close", "the", "door"], ["lock", "it"]]).to_transducer())
+    with pytest.warns(atros.AtrosWarning, match="lacks 1 of"):
+        recognizer = recognizer_for("intents: {lock: lock the door, unlock: unlock the door}", rescore=larger)
+    assert recognizer.decode(say("unlock the door")).intent == "unlock"
 
 
 @pytest.fixture(scope="module")

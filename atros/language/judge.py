@@ -102,6 +102,9 @@ class Judge:
         """A stray word tells little inside a slot, or where the corpus was so small that most words are strays."""
         words = [unit for unit in units if unit.words]
         strays = [unit for unit in words if unit.is_unknown or unit.is_blind]
+        for unit in strays:
+            if unit.text.lower() in self._negations[0] and not (unit.has_output or unit.is_category):
+                return Verdict(f"the task never saw the negation '{unit.text}' in such a place", 0.0)
         weights = [
             (1 - self._trace.novelty + _UNKNOWN_EXTRA * unit.is_unknown)
             * (_IN_SLOT if unit.has_output or unit.is_category else 1)

@@ -22,6 +22,10 @@ COMMONEST = {
     "en": ("no", "not", "never", "don't", "do not", "can't", "won't", "isn't", "doesn't"),
     "es": ("no", "nunca", "tampoco"),
 }
+_AUXILIARIES = "are could did do does had has have is must should was were would"
+ENGLISH_OPPOSITES = {"with": "without", "can": "can't", "will": "won't"} | {
+    verb: f"{verb}n't" for verb in _AUXILIARIES.split()
+}
 _BY_LANGUAGE = {language: frozenset(words.split()) for language, words in _WORDS.items()}
 
 

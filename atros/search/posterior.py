@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 COMPARED = 12  # the meanings that share the probability; more may be listed
 _MOST_UNSEEN = 0.15  # the odds of all others where there is no lattice: the best is accepted, but is never sure
+_EXTRA_WORD = 1.2  # a short word can be squeezed in anywhere, and is really there less often than its scores say
 
 
 class Scores(NamedTuple):
@@ -13,10 +14,11 @@ class Scores(NamedTuple):
 
     acoustic: float
     language: float
+    extra_words: int = 0
 
     def odds(self, acoustic_scale: float) -> float:
         """Against the best. The search chose that on another scale, and it stays the first."""
-        return math.exp(min(acoustic_scale * self.acoustic + self.language, 0))
+        return math.exp(min(acoustic_scale * self.acoustic + self.language - _EXTRA_WORD * self.extra_words, 0))
 
 
 def posterior(meanings: Sequence[Scores], acoustic_scale: float, horizon: float) -> float:

@@ -1,6 +1,6 @@
 """Spells a transducer's labels in a model's phones, in the form that the search reads."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from itertools import product
 
 import numpy as np
@@ -9,7 +9,7 @@ from atros.acoustic.hmms import Hmms
 from atros.base.errors import require
 from atros.base.native import CData, record
 from atros.language.transducer import ANY_PHONE, NONE, Transducer
-from atros.lexicon.lexicon import Lexicon
+from atros.lexicon.lexicon import Lexicon, Pronunciation
 from atros.search.settings import Settings
 
 _Variant = tuple[int, list[int], float]  # label, phones, weight
@@ -27,9 +27,9 @@ class Pronunciations:
         fillers: Lexicon,
         hmms: Hmms,
         settings: Settings,
-        skips: Mapping[int, float] | None = None,
+        further: Iterable[tuple[int, Pronunciation]] = (),
     ) -> None:
-        """`skips` has the labels of words that may also take no time, each with its weight then."""
+        """`further` has more ways to say some labels, with their weights as they are. One with no phones is a skip."""
         self._hmms = hmms
         phone_ids = {name: phone for phone, name in enumerate(hmms.phones)}
         spoken = transducer.spoken_labels()
@@ -54,7 +54,7 @@ class Pronunciations:
             extra.append((label, [phone_ids[name] for name in names], weight))
         self._add(extra)
         self._add(list(self._tee_skips()))
-        self._add([(label, [], weight) for label, weight in (skips or {}).items()])
+        self._add([(label, [phone_ids[name] for name in names], weight) for label, (names, weight) in further])
 
         order = np.argsort(self._label, kind="stable")
         self.native: CData = record(

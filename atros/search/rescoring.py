@@ -11,13 +11,16 @@ from atros.language.walker import Edge, Walker
 from atros.search.word_graph import WordGraph
 
 _BEAM = 20.0
-_UNKNOWN_WORD = -15.0  # the log probability of a word that the model has no way to score
+_UNKNOWN_WORD = -15.0  # the least log probability of a word that the model has no way to score
 _CANDIDATES = 5  # for each path that is wanted
 
 
 class Rescorer:
     def __init__(self, transducer: Transducer) -> None:
         self._walker = Walker(transducer, _BEAM)
+        # A small model's rarest word is far commoner than that, and a word that it lacks must still have a chance.
+        unigrams = transducer.weight[transducer.first_arc[0] : transducer.first_arc[1]]
+        self._unknown_word = max(float(unigrams.min(initial=0)), _UNKNOWN_WORD)
 
     def ranked(self, graph: WordGraph, count: int, by_meaning: bool) -> list[tuple[list[int], float]]:
         """Paths with their new scores. The first is the best of the whole lattice; the rest were good before.
@@ -35,7 +38,7 @@ class Rescorer:
         labels = [known.get(word) or known.get(UNKNOWN, nothing) if word else nothing for word in graph.words]
         columns = (column[links].tolist() for column in (graph.source, graph.target, graph.word, kept))
         edges = [
-            Edge(source, target, labels[word], weight + _UNKNOWN_WORD * (word and not labels[word]))
+            Edge(source, target, labels[word], weight + self._unknown_word * (word and not labels[word]))
             for source, target, word, weight in zip(*columns, strict=True)
         ]
         walk = self._walker.walk(edges, len(graph.times))

@@ -18,7 +18,7 @@ _PULL_OF_A_PRIOR = 0.1
 _STEPS, _LONGEST_STEP = 100, 0.5
 _POSTERIOR_SCALES = np.geomspace(0.02, 0.16, 70)
 _NEARLY_SURE = 0.999
-_COST_OF_AN_ERROR = 1.7  # to be too sure is worse than to be too doubtful
+_COST_OF_AN_ERROR = 1.5  # to be too sure is worse than to be too doubtful
 
 _Weights = tuple[float, ...]
 

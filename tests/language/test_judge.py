@@ -147,6 +147,10 @@ def test_a_translator_hears_the_other_form(say, frames, spoken, text):
     assert (result.text, result.accepted) == (text, True)
 
 
+def test_a_tagger_refuses_a_negation_that_it_never_saw(orders):
+    assert "negation 'never'" in orders.parse("I never want the cheese").reason
+
+
 def test_a_tagger_hears_a_contraction(say, orders):
     assert Recognizer(orders).decode(say("I don't want the cheese")).intent == "refuse"
 

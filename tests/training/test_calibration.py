@@ -19,10 +19,15 @@ def drawn(count):
         yield example._replace(right=in_task and is_best, in_task=in_task)
 
 
-def test_the_weights_that_made_the_examples_are_found():
+def test_the_weights_that_made_the_examples_are_found(monkeypatch):
+    monkeypatch.setattr("atros.training.calibration._COST_OF_AN_ERROR", 1)
     found = calibrate_meanings(list(drawn(8000)))
-    assert 0.7 < found.posterior_scale / TRUTH.posterior_scale <= 1  # it errs on the side of doubt
-    assert found.local + found.overall == pytest.approx(TRUTH.local + TRUTH.overall, abs=0.45)
+    assert found.posterior_scale == pytest.approx(TRUTH.posterior_scale, rel=0.1)
+    assert found.local + found.overall == pytest.approx(TRUTH.local + TRUTH.overall, abs=0.3)
+
+
+def test_the_scale_errs_on_the_side_of_doubt():
+    assert 0.7 < calibrate_meanings(list(drawn(2000))).posterior_scale / TRUTH.posterior_scale < 0.95
 
 
 def test_a_prior_keeps_its_scale_and_holds_the_weights_near():
