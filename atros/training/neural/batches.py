@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from atros.base.lazy import cached_property
 from atros.base.native import Floats
 from atros.features.frontend import FrontEnd
 from atros.training.neural.augment import HOP, Augmenter, Outputs
