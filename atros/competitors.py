@@ -14,7 +14,8 @@ from atros.vocabulary import phrase_entries
 # If one of these is left out, the search would make it from the next word: "twenty" would become "to eighty".
 _SHORT_WORDS = {"en": ("to", "of", "at", "in", "for", "by", "and"), "es": ("a", "de", "en", "por", "y")}
 _SKIP_PENALTY = 50.0
-_OPPOSITE_PENALTY, _CONTRACTION_PENALTY = 50.0, 10.0  # "with a lot" is much like "without"; "n't" is hardly a sound
+_OPPOSITE_PENALTY = 50.0  # "with a lot" is much like "without", and "have an" like "haven't"
+_CONTRACTION_PENALTY = 10.0  # any other "n't" is a faint sound, and has little to gain
 _MOST_WORDS_WITH_OPPOSITES = 5000  # more than that are names, and slow to look up
 # What a negation must gain to be heard. A wildcard fits any sound, so there is less to gain on it than on a pause.
 _NEGATION_WITH_A_NETWORK, _NEGATION_WITH_OTHER_SCORES, _NEGATION_IN_A_WILDCARD = 65.0, 45.0, 20.0
@@ -77,6 +78,6 @@ def _opposites(task: Task, lexicon: Lexicon) -> Iterator[Variant]:
         # A learnt task hears a contraction as its long form, if it has that.
         if opposite in known or (is_contraction and task._open_ended and "not" in known):
             continue
-        weight = -_CONTRACTION_PENALTY if is_contraction else -_OPPOSITE_PENALTY
+        weight = -_CONTRACTION_PENALTY if is_contraction and word != "have" else -_OPPOSITE_PENALTY
         for phones, _ in lexicon[opposite]:
             yield from (Variant(label, Pronunciation(phones, weight), opposite) for label in labels)

@@ -22,7 +22,7 @@ from benchmarks.rejection_sets import Case, Sets
 # Each set's weight stands for how often an app meets its kind of speech. Sets of one corpus are left out together.
 _GROUPS = [
     {"coffee": 2.0, "kitchen": 2.0, "telephone": 0.5, "spanish": 0.5, "wildcards": 0.3}
-    | {"near_misses": 1.3, "orders_to_hotel": 0.1},
+    | {"near_misses": 1.45, "orders_to_hotel": 0.1},
     {"grid": 1.0, "grid_misses": 0.1},
     {"rhyme": 1.0, "long_list": 0.5, "short_wildcards": 0.2},
     {"an4": 1.0, "digit_loop": 0.3, "wrong_length": 0.1},
