@@ -45,7 +45,7 @@ _JSGF = {"jsgf": "commands/commands.gram"}
 CONTESTS = {
     "coffee": Contest(
         "coffee/clean.jsonl",
-        "coffee/coffee.gram",
+        "coffee/task.yaml",
         _orders,
         {"fsg": _FSG, "fsg-wide": _FSG | {"beam": 1e-80, "pbeam": 1e-80, "wbeam": 1e-60}},
     ),
