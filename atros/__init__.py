@@ -4,8 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from atros.alignment import align
     from atros.base.errors import AtrosError, AtrosWarning
+    from atros.decoding.alignment import align
     from atros.lattice import Lattice
     from atros.live.events import Event
     from atros.model import Model
@@ -43,7 +43,7 @@ _MODULES = (
     "profile",
     "stream",
     "recognizer",
-    "alignment",
+    "decoding.alignment",
 )
 
 

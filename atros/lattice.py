@@ -15,15 +15,15 @@ class Lattice(WordGraph):
     @classmethod
     def load(cls, path: StrPath) -> Self:
         """Open a lattice in HTK's standard lattice format (SLF), ours or another tool's."""
-        from atros.formats.htk_lattice import read_lattice
+        from atros.formats.htk.lattice import read_lattice
 
         graph = read_lattice(path)
         return cls._of(graph, graph.times)
 
     def save(self, path: StrPath) -> None:
         """The suffix chooses: `.slf` or `.lat`, with or without `.gz`, keeps all of it, and `.svg` draws it."""
-        from atros.formats.htk_lattice import write_lattice
-        from atros.formats.lattice_svg import write_svg
+        from atros.formats.drawings.lattice_svg import write_svg
+        from atros.formats.htk.lattice import write_lattice
 
         name = Path(path).name.lower()
         if name.endswith(".svg"):

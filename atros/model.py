@@ -8,18 +8,18 @@ from pathlib import Path
 
 from atros.acoustic.hmms import Hmms
 from atros.acoustic.mixtures import Mixtures
-from atros.acoustic.neural import NeuralNetwork
 from atros.acoustic.outside import hmms_for_outputs
+from atros.acoustic.tdnn import NeuralNetwork
 from atros.base import storage
 from atros.base.bundled import bundled
 from atros.base.cache import cached
 from atros.base.errors import AtrosWarning, StrPath, blame, require
+from atros.confidence import in_task
+from atros.confidence.words import Calibration
 from atros.features.frontend import FrontEnd
 from atros.formats import sphinx_wheel
 from atros.lexicon.letters import LetterToSound
 from atros.lexicon.lexicon import Lexicon
-from atros.search import in_task
-from atros.search.confidence import Calibration
 
 BUNDLED, SPHINX_EN_US = "en", "sphinx-en-us"
 
@@ -154,7 +154,7 @@ def _from_sphinx(folder: Path, dictionary: Path | None, language: str) -> Model:
     def convert() -> tuple[Model, list[Path]]:
         from atros.acoustic.look_ahead import look_ahead_model
         from atros.formats.dictionary import read_dictionary
-        from atros.formats.sphinx_model import read_sphinx_model
+        from atros.formats.sphinx.model import read_sphinx_model
         from atros.lexicon.guessing import language_of
 
         front_end, hmms, mixtures, fillers = read_sphinx_model(folder)
@@ -170,8 +170,8 @@ def _from_sphinx(folder: Path, dictionary: Path | None, language: str) -> Model:
 def _from_htk(folder: Path) -> Model:
     """Not cached, since which files belong to the model is known only once they are read."""
     from atros.acoustic.look_ahead import look_ahead_model
-    from atros.formats.htk_folder import model_files
-    from atros.formats.htk_model import read_htk_model
+    from atros.formats.htk.folder import model_files
+    from atros.formats.htk.model import read_htk_model
     from atros.lexicon.guessing import language_of
 
     require(model_files(folder), "this folder has no mdef file and no HTK model file; give the folder that holds one")
@@ -183,7 +183,7 @@ def _from_htk(folder: Path) -> Model:
 def _dictionary(path: Path, phones: tuple[str, ...]) -> Lexicon:
     def convert() -> tuple[Lexicon, list[Path]]:
         from atros.formats.dictionary import read_dictionary
-        from atros.formats.htk_dictionary import is_htk_dictionary, lexicon_of, read_entries
+        from atros.formats.htk.dictionary import is_htk_dictionary, lexicon_of, read_entries
 
         return lexicon_of(read_entries(path, phones)) if is_htk_dictionary(path) else read_dictionary(path, phones), []
 

@@ -11,8 +11,8 @@ from typing import TypeVar
 from atros.audio import Audio
 from atros.base.errors import AtrosWarning, StrPath, blame, require
 from atros.base.native import Floats
-from atros.engine import Engine
-from atros.homophones import warn_of_homophones
+from atros.decoding.engine import Engine
+from atros.decoding.homophones import warn_of_homophones
 from atros.live.events import Timeouts
 from atros.model import Model
 from atros.profile import Profile
@@ -69,7 +69,7 @@ class Recognizer:
         self, recordings: Iterable[Audio], *, sample_rate: int | None = None, channel: int | None = None
     ) -> list[Result]:
         """Utterances of one speaker, in two passes: the first shows how to fit the model to the voice."""
-        from atros.adapting import decode_twice
+        from atros.adaptation.speaker import decode_twice
         from atros.audio.spool import Spool
 
         with Spool() as spool:
@@ -79,7 +79,7 @@ class Recognizer:
 
     def decode_long(self, audio: Audio, *, sample_rate: int | None = None, channel: int | None = None) -> list[Result]:
         """A recording of any length, with any number of speakers: a result for each stretch of speech."""
-        from atros.long import decode_long
+        from atros.adaptation.long_recordings import decode_long
 
         return decode_long(self._engine, self._engine.blocks(audio, sample_rate, channel))
 
@@ -93,7 +93,7 @@ class Recognizer:
         methods: Collection[str] | None = None,
     ) -> Profile:
         """Learn a voice from about a minute of it. Recordings without a text are recognised with the task."""
-        from atros.adapting import adapt
+        from atros.adaptation.speaker import adapt
 
         samples = (self._engine.samples(audio, sample_rate, channel) for audio in _several(recordings, "recordings"))
         known = chain(_several(texts or (), "texts"), repeat(None))

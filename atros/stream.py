@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 from atros.audio import ChunkReader, Samples
 from atros.audio.samples import SAMPLE_TYPES
 from atros.base.errors import AtrosError, StrPath, require
-from atros.engine import Engine
+from atros.decoding.engine import Engine
+from atros.live.endpointer import Listener
 from atros.live.events import Event, Timeouts
-from atros.live.listener import Listener
 from atros.result import Result
 from atros.task import Task
 

@@ -18,9 +18,9 @@ from atros.lexicon.lexicon import Lexicon
 from atros.result import WILDCARD, Result, Word, assemble
 
 if TYPE_CHECKING:
-    from atros.formats.written_task import WrittenTask
+    from atros.grammar.written_task import WrittenTask
     from atros.language.judge import Judge
-    from atros.parser import Parser
+    from atros.parsing.parser import Parser
 
 DICTATION = "dictation"
 
@@ -73,16 +73,16 @@ class Task:
     @staticmethod
     def from_keywords(phrases: str | Iterable[str], language: str = "en") -> "Task":
         """A task that spots these phrases in any speech."""
-        from atros.formats.keywords import SETTINGS, keyword_transducer
-        from atros.formats.template_speech import Speech
+        from atros.grammar.keywords import SETTINGS, keyword_transducer
+        from atros.grammar.template_speech import Speech
 
         transducer = keyword_transducer(_texts(phrases), Speech(language, (), {}))
         return Task(transducer, language=language, ignore=(), settings=SETTINGS, spotting=True)
 
     def with_slots(self, lists: Mapping[str, Iterable[str] | Mapping[str, Any]]) -> "Task":
         """This task with other entries in some of its lists: names, or names with their values."""
-        from atros.formats.slot_lists import with_lists
-        from atros.formats.template_speech import Speech
+        from atros.grammar.slot_lists import with_lists
+        from atros.grammar.template_speech import Speech
 
         speech = Speech(self.language or "en", set(self.pronunciations.words if self.pronunciations else ()), {})
         values = {
@@ -141,7 +141,7 @@ class Task:
 
     @cached_property
     def _parser(self) -> "Parser":
-        from atros.parser import Parser
+        from atros.parsing.parser import Parser
 
         language = self.language or "en"
         return Parser(self.transducer, self._judge, language, self._asides(language), self._open_ended)

@@ -12,8 +12,8 @@ from rapidfuzz.distance import Levenshtein
 
 import atros
 from atros.base.native import Floats
-from atros.evaluation import Trial, word_error_rate
-from atros.formats.manifest import Utterance, read_manifest
+from atros.evaluation.metrics import Trial, word_error_rate
+from atros.formats.corpora.manifest import Utterance, read_manifest
 from atros.training.neural.rooms import read_room
 from benchmarks.commands import DATA, print_head, print_row
 from benchmarks.noise import RATE, mixed, over_a_telephone

@@ -12,7 +12,7 @@ import numpy as np
 import soundfile
 
 from atros.formats.corpora import read_corpus
-from atros.formats.manifest import read_manifest
+from atros.formats.corpora.manifest import read_manifest
 from benchmarks.commands import DATA, evaluate, print_head, print_row, run_atros, spread, write_manifest
 from benchmarks.plots import Curves, draw
 from benchmarks.trigrams import small_trigram

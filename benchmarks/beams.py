@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import click
 
 import atros
-from atros.evaluation import word_error_rate
-from atros.formats.manifest import read_manifest
+from atros.evaluation.metrics import word_error_rate
+from atros.formats.corpora.manifest import read_manifest
 from benchmarks.coffee import orders_right
 from benchmarks.commands import prepare_timing, print_head, print_row, spread
 from benchmarks.plots import Curves, draw

@@ -12,10 +12,10 @@ import click
 import numpy as np
 
 import atros
-from atros.acoustic.neural import NeuralStream
 from atros.acoustic.scorer import gaussian_scorer
+from atros.acoustic.tdnn import NeuralStream
 from atros.base.native import Floats
-from atros.formats.manifest import read_manifest
+from atros.formats.corpora.manifest import read_manifest
 from atros.search.settings import Settings
 from benchmarks.commands import prepare_timing, print_head, print_row, run, spread, write_manifest
 from benchmarks.plots import draw_shares

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from atros.evaluation import Trial
+from atros.evaluation.metrics import Trial
 
 _AMOUNT = r"(?:(?:a (?:little )?bit of|some|a lot of|lots of) )?"
 _SLOTS = {

@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 
 from atros import Result
-from atros.evaluation import Trial
+from atros.evaluation.metrics import Trial
 
 GLOSSARY = Path(__file__).with_name("coffee-categories.yaml")
 

@@ -6,7 +6,7 @@ import soundfile
 
 import atros
 from atros.base.native import Floats
-from atros.formats.manifest import Utterance, read_manifest
+from atros.formats.corpora.manifest import Utterance, read_manifest
 from benchmarks.commands import DATA
 
 

@@ -13,8 +13,8 @@ import yaml
 import atros
 from atros.base.lazy import cached_property
 from atros.base.native import Floats
-from atros.evaluation import Trial
-from atros.formats.manifest import Utterance
+from atros.evaluation.metrics import Trial
+from atros.formats.corpora.manifest import Utterance
 from atros.language.builder import Builder
 from atros.language.negation import negations
 from atros.language.tokens import words_of

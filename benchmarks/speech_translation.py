@@ -15,8 +15,8 @@ from pathlib import Path
 import click
 
 import atros
-from atros.evaluation import Trial, accuracy
-from atros.formats.manifest import Utterance, read_manifest
+from atros.evaluation.metrics import Trial, accuracy
+from atros.formats.corpora.manifest import Utterance, read_manifest
 from benchmarks.coffee_spanish import GLOSSARY, carries_the_order, in_spanish
 from benchmarks.commands import DATA, print_head, print_row, run, run_atros, spread
 from benchmarks.synthetic_spanish import TEST_VOICES, speak

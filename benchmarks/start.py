@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 import atros
-from atros.formats.manifest import read_manifest
+from atros.formats.corpora.manifest import read_manifest
 from benchmarks.commands import prepare_timing, print_head, print_row, run, write_manifest
 from benchmarks.versus_pocketsphinx import CONTESTS, peer_command
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from atros.formats.manifest import read_manifest
+from atros.formats.corpora.manifest import read_manifest
 from benchmarks.commands import DATA, run, spread
 
 TEST_VOICES = ("es", "es-419", "es+m3", "es+f2")

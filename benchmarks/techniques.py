@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 import atros
-from atros.evaluation import Trial, word_error_rate
+from atros.evaluation.metrics import Trial, word_error_rate
 from benchmarks.coffee import orders_right
 from benchmarks.commands import DATA, print_head, print_row, spread
 from benchmarks.noise import RATE

@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 
 import atros
-from atros.formats.manifest import read_manifest
+from atros.formats.corpora.manifest import read_manifest
 from benchmarks.commands import DATA, print_head, print_row, spread
 
 _WORK = {

@@ -13,8 +13,8 @@ from typing import Any
 
 import click
 
-from atros.evaluation import Trial, word_error_rate
-from atros.formats.manifest import Utterance, read_manifest
+from atros.evaluation.metrics import Trial, word_error_rate
+from atros.formats.corpora.manifest import Utterance, read_manifest
 from atros.result import Result
 from benchmarks.coffee import orders_right
 from benchmarks.commands import prepare_timing, print_head, print_row, spread, write_manifest

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from atros import Result
-from atros.evaluation import Trial
-from atros.formats.manifest import Utterance
+from atros.evaluation.metrics import Trial
+from atros.formats.corpora.manifest import Utterance
 from benchmarks.coffee import slots_of
 from benchmarks.coffee_spanish import carries_the_order
 from benchmarks.process import measure

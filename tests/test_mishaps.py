@@ -16,7 +16,7 @@ import soundfile
 import atros
 from atros.base import cache
 from atros.base.errors import AtrosError
-from atros.formats.htk_model import HtkModel, write_htk_model
+from atros.formats.htk.model import HtkModel, write_htk_model
 from atros.lexicon.letters import LetterToSound
 from atros.lexicon.lexicon import Lexicon, Pronunciation
 from tests.stored.samples import RATE, SAMPLES, sung

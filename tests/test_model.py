@@ -10,7 +10,7 @@ from atros.features.frontend import FrontEnd
 from atros.formats import sphinx_wheel
 from atros.lexicon.lexicon import Lexicon, Pronunciation
 from atros.model import Model
-from tests.formats.sphinx_files import gaussians, write_gaussians, write_model
+from tests.formats.sphinx.files import gaussians, write_gaussians, write_model
 
 
 @pytest.fixture
@@ -56,7 +56,7 @@ def test_a_warm_load_imports_no_reader(folder):
     script = "import sys; from atros.model import Model; Model.load(sys.argv[1]); print(*sys.modules)"
     (folder / "words.dic").write_text("cold C\n")
     cold, warm = (subprocess.check_output([sys.executable, "-c", script, folder], text=True).split() for _ in "12")
-    readers = {"atros.formats.sphinx_model", "atros.formats.dictionary", "atros.acoustic.look_ahead", "safetensors"}
+    readers = {"atros.formats.sphinx.model", "atros.formats.dictionary", "atros.acoustic.look_ahead", "safetensors"}
     assert readers <= set(cold)
     assert readers.isdisjoint(warm)
 

@@ -48,6 +48,11 @@ def replacing(path: StrPath) -> Iterator[Path]:
             draft.unlink(missing_ok=True)
 
 
+def write_lines(path: StrPath, lines: list[str]) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes("".join(f"{line}\n" for line in lines).encode())
+
+
 def check_name(path: StrPath, kind: str) -> None:
     """A binary file must not pass for a source, or take the place of one."""
     if (suffix := Path(path).suffix.lower()) in _TEXT_SUFFIXES.split():

@@ -41,7 +41,7 @@ def command(
 
     INPUT is an audio file, a folder or a manifest. A manifest's texts are used where it has them.
     """
-    from atros.adapting import LEAST_SPEECH
+    from atros.adaptation.speaker import LEAST_SPEECH
     from atros.language.builder import sentence
     from atros.task import DICTATION
 

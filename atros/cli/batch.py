@@ -10,7 +10,7 @@ import click
 from atros.base.errors import AtrosError, blame
 from atros.base.workers import threads
 from atros.cli import console
-from atros.formats.manifest import Utterance
+from atros.formats.corpora.manifest import Utterance
 from atros.result import Result
 
 T = TypeVar("T")

@@ -13,8 +13,8 @@ from atros.base.errors import AtrosError, blame, require
 from atros.cli import options
 
 if TYPE_CHECKING:
-    from atros.formats.htk_config import Config
-    from atros.formats.htk_features import Features
+    from atros.formats.htk.config import Config
+    from atros.formats.htk.features import Features
 
 _SLF_FIELD = rb"(?m)^[ \t\0]*[NIJ]\0*="
 
@@ -33,7 +33,7 @@ def _model(job: _Job) -> None:
 
 
 def _htk_model(job: _Job, binary: bool = False) -> None:
-    from atros.formats.htk_model import HtkModel, write_htk_model
+    from atros.formats.htk.model import HtkModel, write_htk_model
 
     model = atros.Model.load(job.source, job.lexicon)
     if model.mixtures is None:
@@ -43,7 +43,7 @@ def _htk_model(job: _Job, binary: bool = False) -> None:
 
 
 def _htk_features(job: _Job) -> None:
-    from atros.formats.htk_features import write_features
+    from atros.formats.htk.features import write_features
 
     features, config = _features(job)
     compressed, checksum = config.get("SAVECOMPRESSED", False), config.get("SAVEWITHCRC", True)
@@ -65,8 +65,8 @@ def _features(job: _Job) -> "tuple[Features, Config]":
     from atros.audio import AUDIO_SUFFIXES, read_audio
     from atros.audio.files import read_file
     from atros.base.bundled import locate
-    from atros.formats import htk_config
-    from atros.formats.htk_features import Features, read_features
+    from atros.formats.htk import config as htk_config
+    from atros.formats.htk.features import Features, read_features
 
     source, config = locate(job.source), htk_config.read_config(job.config) if job.config else {}
     is_raw, rate = source.suffix.lower() == ".raw", job.rate or htk_config.sample_rate_of(config)
@@ -87,7 +87,7 @@ def _features(job: _Job) -> "tuple[Features, Config]":
 
 def _htk_dictionary(job: _Job) -> None:
     from atros.formats.dictionary import read_dictionary
-    from atros.formats.htk_dictionary import Entry, is_htk_dictionary, read_entries, write_entries
+    from atros.formats.htk.dictionary import Entry, is_htk_dictionary, read_entries, write_entries
 
     phones = atros.Model.load(job.model).hmms.phones if job.model else None
     if is_htk_dictionary(job.source):
@@ -98,47 +98,47 @@ def _htk_dictionary(job: _Job) -> None:
 
 
 def _mlf(job: _Job) -> None:
-    from atros.formats.htk_mlf import write_mlf
-    from atros.formats.manifest import read_manifest
+    from atros.formats.corpora.manifest import read_manifest
+    from atros.formats.htk.mlf import write_mlf
 
     write_mlf(read_manifest(job.source), job.output)
 
 
 def _manifest(job: _Job) -> None:
-    from atros.formats.htk_mlf import read_mlf
-    from atros.formats.htk_text import write_lines
+    from atros.base.storage import write_lines
+    from atros.formats.htk.mlf import read_mlf
 
     records = [{"id": utterance.id, "text": utterance.text} for utterance in read_mlf(job.source)]
     write_lines(job.output, [json.dumps(record, ensure_ascii=False) for record in records])
 
 
 def _slf(job: _Job) -> None:
-    from atros.formats.htk_slf import write_slf
+    from atros.formats.htk.slf import write_slf
 
     write_slf(atros.Task.load(job.source).transducer, job.output)
 
 
 def _arpa(job: _Job) -> None:
-    from atros.formats.arpa import write_arpa
-    from atros.formats.ngram_recovery import ngram_of
+    from atros.formats.arpa.recovery import ngram_of
+    from atros.formats.arpa.text import write_arpa
 
     write_arpa(ngram_of(atros.Task.load(job.source).transducer), job.output)
 
 
 def _jsgf(job: _Job) -> None:
-    from atros.formats.jsgf_writer import write_jsgf
+    from atros.formats.jsgf.writer import write_jsgf
 
     write_jsgf(atros.Task.load(job.source).transducer, job.output, job.output.stem)
 
 
 def _openfst(job: _Job) -> None:
-    from atros.formats.openfst_writer import write_openfst_text
+    from atros.formats.openfst.writer import write_openfst_text
 
     write_openfst_text(atros.Task.load(job.source).transducer, job.output)
 
 
 def _dot(job: _Job) -> None:
-    from atros.formats.task_dot import write_dot
+    from atros.formats.drawings.task_dot import write_dot
 
     write_dot(atros.Task.load(job.source).transducer, job.output)
 
@@ -146,7 +146,7 @@ def _dot(job: _Job) -> None:
 def _svg(job: _Job) -> None:
     from atros.base.bundled import locate
     from atros.base.text import read_bytes
-    from atros.formats.lattice_svg import write_svg
+    from atros.formats.drawings.lattice_svg import write_svg
     from atros.task import DICTATION
 
     source, cure = locate(job.source), f"to draw a task, write {job.output.with_suffix('.dot')} and run dot -Tsvg on it"

@@ -16,7 +16,7 @@ from atros.cli.folder import Folder
 from atros.cli.inputs import PIPE_NAME, PIPED, STANDARD_INPUT, Recording, gather, is_one_recording, standard_input
 from atros.cli.loader import Loader
 from atros.cli.printer import Printer, utterances_in
-from atros.formats.manifest import Utterance
+from atros.formats.corpora.manifest import Utterance
 from atros.result import Result
 
 

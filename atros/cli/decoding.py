@@ -86,7 +86,7 @@ def _one_by_one(recognizer: "atros.Recognizer", rate: int | None, group: Group) 
 
 
 def _in_pieces(recognizer: "atros.Recognizer", rate: int | None, group: Group) -> dict[int, Outcome]:
-    from atros.long import decode_long
+    from atros.adaptation.long_recordings import decode_long
 
     def decode(recording: Recording) -> "list[atros.Result]":
         return decode_long(recognizer._engine, recording.blocks(recognizer.model.front_end.sample_rate, rate))

@@ -70,7 +70,7 @@ def command(
     texts are parsed. It may also be any corpus that `atros train` reads.
     Inputs that cannot be read are counted as failed, and left out of the other figures.
     """
-    from atros.evaluation import Trial, accuracy, evaluate, judged_words, worst_mistakes
+    from atros.evaluation.metrics import Trial, accuracy, evaluate, judged_words, worst_mistakes
 
     if reliability:
         check_plot(reliability)

@@ -12,11 +12,11 @@ from atros.cli import console
 from atros.cli.batch import by_input
 from atros.cli.folder import Folder, Names
 from atros.cli.inputs import PIPED, Recording
-from atros.formats.ctm import ctm_lines, ctm_name
-from atros.formats.manifest import Utterance
-from atros.formats.srt import srt_lines
-from atros.formats.textgrid import textgrid_lines
-from atros.formats.webvtt import webvtt_lines
+from atros.formats.corpora.manifest import Utterance
+from atros.formats.transcripts.ctm import ctm_lines, ctm_name
+from atros.formats.transcripts.srt import srt_lines
+from atros.formats.transcripts.textgrid import textgrid_lines
+from atros.formats.transcripts.webvtt import webvtt_lines
 from atros.result import Result, Seconds
 
 Results: TypeAlias = Iterable[tuple[Utterance, Result]]

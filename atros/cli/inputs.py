@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 from atros.base.bundled import locate
 from atros.base.errors import AtrosError, blame, require
-from atros.formats.manifest import TABLE_SUFFIXES, Utterance, has_manifest_suffix, read_manifest
+from atros.formats.corpora.manifest import TABLE_SUFFIXES, Utterance, has_manifest_suffix, read_manifest
 
 if TYPE_CHECKING:
     from atros.base.native import Floats
@@ -86,7 +86,7 @@ def is_one_recording(source: str) -> bool:
 def _is_corpus(source: str) -> bool:
     """In a layout other than our manifest."""
     if has_manifest_suffix(source, TABLE_SUFFIXES):
-        from atros.formats.common_voice import is_table
+        from atros.formats.corpora.common_voice import is_table
 
         return is_table(locate(source))
     return bool(source) and locate(source).is_dir()
@@ -130,7 +130,7 @@ def is_manifest(path: Path) -> bool:
         head = file.read(1024).lstrip(_BEFORE_JSON)
     if head.startswith(b"{") or _BINARY.search(head):
         return head.startswith(b"{")
-    from atros.formats.manifest_table import has_header
+    from atros.formats.corpora.manifest_table import has_header
 
     return has_header(head.replace(b"\0", b"").replace(b"\r", b"\n").decode("latin-1"))
 

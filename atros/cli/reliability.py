@@ -11,7 +11,7 @@ import click
 from atros.base.errors import AtrosError, require
 
 if TYPE_CHECKING:
-    from atros.evaluation import JudgedWord
+    from atros.evaluation.metrics import JudgedWord
 
 _BINS = 10
 

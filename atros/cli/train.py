@@ -55,7 +55,7 @@ def command(
     """
     from atros.base import storage, workers
     from atros.cli.trainer import NeuralOptions, Trainer
-    from atros.training.acoustic.plan import Options
+    from atros.training.gmm.plan import Options
 
     if (noises or start) and not neural:
         raise click.UsageError(f"{'--noise' if noises else '--from'} is for the network; add --neural")

@@ -15,20 +15,20 @@ from atros.base.errors import AtrosError, require
 from atros.base.workers import Workers
 from atros.cli import console
 from atros.cli.training_inputs import commonest_rate, lexicon_and_language
+from atros.confidence.words import Calibration
 from atros.formats.corpora import read_corpus
 from atros.lexicon.lexicon import Lexicon
 from atros.model import Model
-from atros.search.confidence import Calibration
-from atros.training.acoustic.acoustics import SILENCE, Acoustics, front_end_for
-from atros.training.acoustic.confidence import calibration_for
-from atros.training.acoustic.plan import Options, decoding_scale, stages_for
-from atros.training.acoustic.recipe import train_stage
-from atros.training.acoustic.report import report
-from atros.training.acoustic.run import Run
-from atros.training.acoustic.segmenter import Segmenter
-from atros.training.acoustic.shards import Problem
-from atros.training.acoustic.transcripts import pronounce
-from atros.training.neural.lessons import ALIGNMENT, prepare_lessons
+from atros.training.gmm.acoustics import SILENCE, Acoustics, front_end_for
+from atros.training.gmm.confidence import calibration_for
+from atros.training.gmm.plan import Options, decoding_scale, stages_for
+from atros.training.gmm.recipe import train_stage
+from atros.training.gmm.report import report
+from atros.training.gmm.run import Run
+from atros.training.gmm.segmenter import Segmenter
+from atros.training.gmm.shards import Problem
+from atros.training.gmm.transcripts import pronounce
+from atros.training.neural.examples import ALIGNMENT, prepare_lessons
 from atros.training.neural.neural import Neural
 from atros.training.neural.noises import read_noises
 

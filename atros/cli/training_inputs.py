@@ -8,8 +8,8 @@ from functools import reduce
 from atros.audio import native_rate
 from atros.base.errors import AtrosError
 from atros.cli import console
+from atros.formats.corpora.manifest import Utterance
 from atros.formats.dictionary import read_dictionary
-from atros.formats.manifest import Utterance
 from atros.language.tokens import words_of
 from atros.lexicon import english
 from atros.lexicon.guessing import language_of

@@ -18,8 +18,8 @@ from atros.cli.inputs import Recording, labelled
 from atros.cli.loader import Loader
 
 if TYPE_CHECKING:
-    from atros.tuning import Tuning
-    from atros.tuning.bench import Example
+    from atros.evaluation.tuning import Tuning
+    from atros.evaluation.tuning.bench import Example
 
 
 @click.command("tune")
@@ -48,8 +48,8 @@ def command(
     TASK is changed in place if it is YAML or compiled; any other needs -o. MANIFEST is as for `atros eval`, and its
     lines with "intent": "" ought to be rejected. Settings given here are held fixed, and saved with the others.
     """
-    from atros.tuning import tune
-    from atros.tuning.yardstick import Yardstick
+    from atros.evaluation.tuning import tune
+    from atros.evaluation.tuning.error_metric import Yardstick
 
     recognizer = load()
     if not dry_run:
@@ -75,8 +75,8 @@ def command(
 
 def _check_destination(task: "atros.Task", held: dict[str, Any], manifest: str, output: Path | None) -> None:
     from atros.base.storage import check_name
-    from atros.tuning import TUNED
-    from atros.tuning.saving import check_editable, file_of
+    from atros.evaluation.tuning import TUNED
+    from atros.evaluation.tuning.saving import check_editable, file_of
 
     if output is None:
         try:
@@ -94,7 +94,7 @@ def _check_destination(task: "atros.Task", held: dict[str, Any], manifest: str, 
 def _examples(
     recognizer: "atros.Recognizer", recordings: Sequence[Recording], rate: int | None, jobs: int
 ) -> "Iterator[Example]":
-    from atros.tuning.bench import Example
+    from atros.evaluation.tuning.bench import Example
 
     model_rate = recognizer.model.front_end.sample_rate
 
@@ -111,7 +111,7 @@ def _examples(
 
 
 def _columns(tuning: "Tuning") -> Iterator[dict[str, float]]:
-    from atros.tuning import TUNED
+    from atros.evaluation.tuning import TUNED
 
     for settings, tally in (tuning.before, tuning.tally_before), (tuning.after, tuning.tally_after):
         figures = tally._asdict() | {"hmms_a_frame": round(tally.hmms_a_frame, 1)}
@@ -124,7 +124,7 @@ def _record(tuning: "Tuning") -> dict[str, Any]:
 
 
 def _print_table(tuning: "Tuning", counted: str, utterances: int) -> None:
-    from atros.formats.yaml_settings import spelled
+    from atros.evaluation.tuning.yaml_settings import spelled
 
     labels = {
         "errors": f"{counted} errors",
@@ -144,7 +144,7 @@ def _print_table(tuning: "Tuning", counted: str, utterances: int) -> None:
 
 
 def _save(task: "atros.Task", changes: dict[str, Any], output: Path | None) -> None:
-    from atros.tuning.saving import file_of, save_compiled, save_in_place
+    from atros.evaluation.tuning.saving import file_of, save_compiled, save_in_place
 
     if output:
         save_compiled(task, changes, output)

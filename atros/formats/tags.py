@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
-from atros.formats.hand_written import literal
+from atros.grammar.hand_written import literal
 from atros.language.meaning import FORMS, INTENT, LABEL, VALUE, fixed_slot
 from atros.language.transducer import Output
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from atros.audio import AUDIO_SUFFIXES
 from atros.base.bundled import locate
 from atros.base.errors import AtrosError
-from atros.formats.hassil_files import is_hassil_folder
+from atros.formats.assistants.hassil_files import is_hassil_folder
 
 _IN_A_FOLDER = ("task.yaml", "task.yml", "sentences.ini")
 _GRAMMAR_SUFFIXES = ".yaml .yml .ini .gram .jsgf .grxml .abnf .srgs .fsg .arpa .lm .fst"

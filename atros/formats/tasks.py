@@ -5,17 +5,17 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from atros.base.errors import AtrosError, blame
-from atros.formats import sentence_list
-from atros.formats.hassil import read_hassil
-from atros.formats.hassil_files import is_hassil
+from atros.formats.assistants import sentence_list
+from atros.formats.assistants.hassil import read_hassil
+from atros.formats.assistants.hassil_files import is_hassil
+from atros.formats.assistants.rhasspy import read_rhasspy
+from atros.formats.assistants.rhino import is_rhino, read_rhino
 from atros.formats.languages import UnknownFormatError, read_language
-from atros.formats.rhasspy import read_rhasspy
-from atros.formats.rhino import is_rhino, read_rhino
 from atros.formats.task_paths import task_file
-from atros.formats.written_task import WrittenTask
-from atros.formats.yaml_nodes import parse_yaml, read_yaml
-from atros.formats.yaml_slots import YAML_SUFFIXES
-from atros.formats.yaml_task import read_yaml_task
+from atros.grammar.written_task import WrittenTask
+from atros.grammar.yaml_nodes import parse_yaml, read_yaml
+from atros.grammar.yaml_slots import YAML_SUFFIXES
+from atros.grammar.yaml_task import read_yaml_task
 from atros.language.overlaps import overlaps
 from atros.language.transducer import ANY_PHONE
 

@@ -7,7 +7,7 @@ import numpy as np
 from atros.base.errors import require
 from atros.base.native import CData, Floats, ffi, lib, owned, pointer, record, records
 from atros.language.transducer import NONE
-from atros.search.gates import PhoneGates, QuietGates
+from atros.search.look_ahead import PhoneGates, QuietGates
 from atros.search.network import Network
 
 # Short enough for the look-ahead scores to stay in the processor's cache, and for Ctrl-C to be answered.

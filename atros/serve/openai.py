@@ -11,8 +11,8 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, PlainTextResponse, Response
 
 from atros.base.errors import AtrosError, require
-from atros.formats.srt import srt_lines
-from atros.formats.webvtt import webvtt_lines
+from atros.formats.transcripts.srt import srt_lines
+from atros.formats.transcripts.webvtt import webvtt_lines
 from atros.result import Result
 from atros.serve.catalogue import Offer
 from atros.serve.replies import heard, our_fields

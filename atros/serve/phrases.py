@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from atros.base.errors import require
-from atros.formats.template_speech import Speech
+from atros.grammar.template_speech import Speech
 from atros.language.builder import Builder
 from atros.language.transducer import ANY_PHONE
 from atros.task import Task

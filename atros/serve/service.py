@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from atros.serve.catalogue import Offer
 from atros.serve.limits import Limits, Refusal
-from atros.serve.workshop import Workshop
+from atros.serve.recognizer_cache import Workshop
 
 T = TypeVar("T")
 

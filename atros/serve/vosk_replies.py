@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from atros.decoding.path_reader import NO_SPEECH
 from atros.language.transducer import ANY_PHONE
-from atros.path_reader import NO_SPEECH
 from atros.result import WILDCARD, Result, Word
 from atros.serve.catalogue import Offer
 from atros.serve.phrases import UNKNOWN

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atros.search.confidence import Calibration, Evidence, dictation_evidence, word_evidence
-from atros.search.in_task import MeaningCalibration, PathEvidence
-from atros.search.posterior import Scores, posterior
+from atros.confidence.in_task import MeaningCalibration, PathEvidence
+from atros.confidence.posterior import Scores, posterior
+from atros.confidence.words import Calibration, Evidence, dictation_evidence, word_evidence
 
 # Most of what an app hears is meant for it. Weighting the examples so keeps the fit free of how many were made.
 _SHARE_RIGHT = 0.85

@@ -4,7 +4,7 @@ from functools import cache
 
 from atros.base.errors import AtrosError, StrPath
 from atros.base.text import read_text
-from atros.formats.manifest import has_manifest_suffix, read_manifest
+from atros.formats.corpora.manifest import has_manifest_suffix, read_manifest
 from atros.language.ngram import BEGIN
 from atros.language.tokens import UNKNOWN
 from atros.language.transducer import END, EPSILON

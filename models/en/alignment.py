@@ -6,8 +6,8 @@ import numpy as np
 from variants import with_variants
 
 from atros import Model
-from atros.formats.manifest import Utterance
-from atros.training.acoustic.transcripts import pronounce
+from atros.formats.corpora.manifest import Utterance
+from atros.training.gmm.transcripts import pronounce
 from atros.training.neural.neural import Neural
 from atros.training.neural.targets import Lessons, outputs_of, read_recording
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from atros.formats.corpora import read_corpus
-from atros.formats.manifest import Utterance
+from atros.formats.corpora.manifest import Utterance
 
 
 class Kind(NamedTuple):

@@ -15,7 +15,7 @@ from alignment import align
 from corpora import KINDS, read_speech
 
 from atros import Model
-from atros.formats.manifest import Utterance
+from atros.formats.corpora.manifest import Utterance
 from atros.training.neural.targets import RATE, read_recording
 
 Sources = Sequence[tuple[str, Path]]

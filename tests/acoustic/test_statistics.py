@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from atros.acoustic.adaptation import TransformSums, transformed
 from atros.acoustic.alignment import Alignment
+from atros.acoustic.fmllr import TransformSums, transformed
 from atros.acoustic.statistics import GaussianSums, nearest_gaussians
 from tests.acoustic.test_scorer import SENONES, TYING, random_case
 

@@ -83,7 +83,7 @@ def test_training_gives_the_same_model_though_a_worker_is_killed(run, manifest, 
     halves = itertools.product(["turn left", "go right", "stop now"], ["one", "two", "three", "four", "five"])
     spoken = [{"audio": str(say(text, "kal16")), "text": text} for text in map(" ".join, halves)]
     manifest(*(record | {"id": n, "speaker": n % 3} for n, record in enumerate(spoken * 2)))
-    monkeypatch.setattr("atros.training.acoustic.shards._FEWEST_WORDS", 30)  # several shards
+    monkeypatch.setattr("atros.training.gmm.shards._FEWEST_WORDS", 30)  # several shards
     train = "train list.jsonl --language en --last-stage mono -o"
     run(f"{train} here.atros -j 1")
 

@@ -4,7 +4,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from atros.formats.htk_features import read_features
+from atros.formats.htk.features import read_features
 
 
 @pytest.fixture

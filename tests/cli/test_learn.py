@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from atros import AtrosError, Task
-from atros.formats.manifest import read_manifest
+from atros.formats.corpora.manifest import read_manifest
 from atros.lexicon.letters import LetterToSound
 from tests.language.walking import word_scores
 

@@ -8,8 +8,8 @@ import numpy as np
 from safetensors.numpy import save_file
 
 import atros
+from atros.formats.corpora.manifest import read_manifest
 from atros.formats.dictionary import read_dictionary
-from atros.formats.manifest import read_manifest
 from atros.training.translator.category_file import read_categories
 
 

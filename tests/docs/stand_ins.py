@@ -6,7 +6,7 @@ from pathlib import Path
 
 import soundfile
 
-from atros.formats.manifest import read_manifest
+from atros.formats.corpora.manifest import read_manifest
 from tests.docs.manual import ROOT
 from tests.docs.shell import DICTATION, run_atros
 

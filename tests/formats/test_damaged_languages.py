@@ -6,7 +6,7 @@ import pytest
 
 import atros
 from atros.formats.languages import read_language
-from atros.formats.sphinx_lm import MAGIC
+from atros.formats.sphinx.lm import MAGIC
 
 SAMPLES = {
     "fsg": "FSG_BEGIN a\nNUM_STATES 3\nS 2\nF 0\nTRANSITION 2 1 0.25 lamp\nT 2 1 0.5 # c\nT 1 0 1.0 on\nFSG_END\n",
@@ -75,7 +75,7 @@ def test_states_that_are_only_claimed_cost_nothing(write):
     "rule", ["public <a> = <g{}.a>;", "#ABNF 1.0;\nlanguage en; root $a; $a = $<g{}.gram>;"], ids=["jsgf", "srgs"]
 )
 def test_the_files_of_a_grammar_are_counted(write, monkeypatch, rule):
-    for module in "jsgf", "srgs":
+    for module in "jsgf.reader", "srgs.grammar":
         monkeypatch.setattr(f"atros.formats.{module}.MAX_FILES", 5)
     folder = write({f"g{number}.gram": rule.format(number + 1) for number in range(6)})
     with pytest.raises(atros.AtrosError, match="spread over more than"):

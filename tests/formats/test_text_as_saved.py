@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from atros import AtrosError
 from atros.formats.corpora import read_corpus
+from atros.formats.corpora.manifest import read_manifest
 from atros.formats.dictionary import read_dictionary
-from atros.formats.htk_dictionary import is_htk_dictionary, lexicon_of, read_entries
-from atros.formats.htk_mlf import read_mlf
-from atros.formats.manifest import read_manifest
+from atros.formats.htk.dictionary import is_htk_dictionary, lexicon_of, read_entries
+from atros.formats.htk.mlf import read_mlf
 from atros.training.corpus import read_sentences
 
 pytestmark = pytest.mark.filterwarnings("ignore::atros.AtrosWarning")

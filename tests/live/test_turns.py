@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import atros
-from atros.formats.template_speech import Speech
+from atros.grammar.template_speech import Speech
 from atros.lexicon.spoken import plain_words
 
 LAMP, TIMER = "turn on the lamp", "set a timer for ten minutes"

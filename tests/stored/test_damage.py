@@ -9,8 +9,8 @@ import pytest
 
 import atros
 from atros.base.errors import AtrosError
-from atros.formats.htk_model import HtkModel, write_htk_model
-from tests.formats.sphinx_files import write_model
+from atros.formats.htk.model import HtkModel, write_htk_model
+from tests.formats.sphinx.files import write_model
 from tests.stored import damage
 from tests.stored.samples import SAMPLES
 

@@ -10,10 +10,10 @@ from safetensors import safe_open
 import atros
 from atros.base import storage
 from atros.base.errors import AtrosError
+from atros.confidence import in_task
 from atros.features.frontend import FrontEnd
 from atros.lexicon.letters import LetterToSound
 from atros.profile import adapted
-from atros.search import in_task
 from tests.stored.samples import RATE, SAMPLES, sung
 
 GAUSSIAN, NEURAL, TASK = SAMPLES / "gaussian.model", SAMPLES / "neural.model", SAMPLES / "task.atros"

@@ -37,7 +37,7 @@ def command(
     DATA is a manifest, or text with a sentence on each line. The output is a TASK: ARPA if its name ends in .arpa or
     .arpa.gz, and otherwise compiled.
     """
-    from atros.formats.arpa import write_arpa
+    from atros.formats.arpa.text import write_arpa
     from atros.training.categories import Categories, token_of
     from atros.training.corpus import read_sentences
     from atros.training.ngrams import estimate

@@ -7,7 +7,7 @@ import click
 import atros
 from atros.cli import console
 from atros.cli.learn import options
-from atros.formats.manifest import read_manifest
+from atros.formats.corpora.manifest import read_manifest
 
 
 @click.command("tagger")

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor, nn
 
-from atros.acoustic.neural import Layer, NeuralNetwork
+from atros.acoustic.tdnn import Layer, NeuralNetwork
 from atros.base.native import Floats, Ints
 
 

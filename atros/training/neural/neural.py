@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from atros.acoustic.hmms import Hmms
-from atros.acoustic.neural import NeuralNetwork, NeuralStream
 from atros.acoustic.scorer import matrix_scorer
+from atros.acoustic.tdnn import NeuralNetwork, NeuralStream
 from atros.base.native import Floats
 from atros.features.frontend import FrontEnd
 from atros.lexicon.lexicon import Lexicon
-from atros.training.acoustic.segmenter import Segmenter
+from atros.training.gmm.segmenter import Segmenter
 
 
 class Neural(NamedTuple):

@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from atros.base.errors import require
 from atros.base.native import Floats
+from atros.confidence.words import FOR_NETWORKS, Calibration
 from atros.features.frontend import FrontEnd
-from atros.search.confidence import FOR_NETWORKS, Calibration
 from atros.search.settings import Settings
-from atros.training.acoustic.confidence import calibration_for
-from atros.training.acoustic.run import Run
+from atros.training.gmm.confidence import calibration_for
+from atros.training.gmm.run import Run
 from atros.training.neural.batches import FRAMES_A_ROUND, Rounds
+from atros.training.neural.examples import Targets
 from atros.training.neural.fit import Schedule, fit
-from atros.training.neural.lessons import Targets
 from atros.training.neural.network import FloatNetwork
 from atros.training.neural.neural import Neural
 from atros.training.neural.sequence import ACOUSTIC_WEIGHT

@@ -17,10 +17,10 @@ from atros.audio import read_audio
 from atros.audio.level import levelled
 from atros.base import storage
 from atros.base.native import Ints, Shorts
-from atros.formats.manifest import Utterance
-from atros.training.acoustic.accumulators import Aligned, ContextSums
-from atros.training.acoustic.acoustics import monophones
-from atros.training.acoustic.tree import tie_triphones
+from atros.formats.corpora.manifest import Utterance
+from atros.training.gmm.accumulators import Aligned, ContextSums
+from atros.training.gmm.acoustics import monophones
+from atros.training.gmm.tree import tie_triphones
 
 RATE = 16000
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from atros.base.errors import blame, require
-from atros.formats.manifest import Utterance
+from atros.formats.corpora.manifest import Utterance
 from atros.language.linking import with_callees
 from atros.language.meaning import VALUE, interpret
 from atros.language.ngram import BEGIN

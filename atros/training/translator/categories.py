@@ -8,6 +8,8 @@ from contextlib import suppress
 from functools import cache
 
 from atros.base.errors import AtrosError
+from atros.grammar.slot_types.options import Options, typed_slot
+from atros.grammar.slot_types.phrasing import say, without_refusals
 from atros.language.builder import Builder
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Emit
@@ -17,8 +19,6 @@ from atros.language.tokens import UNKNOWN
 from atros.language.transducer import NONE, Transducer
 from atros.language.translation import split_target
 from atros.language.walker import Walker
-from atros.lexicon.phrasing import say, without_refusals
-from atros.lexicon.slot_types import Options, typed_slot
 from atros.training.categories import token_of
 from atros.training.translator.pairs import Pair, Phrase
 

@@ -7,8 +7,8 @@ from itertools import product
 from pathlib import Path
 
 from atros.base.errors import StrPath
-from atros.formats.hand_written import suggestion
-from atros.formats.yaml_nodes import Node, read_yaml
+from atros.grammar.hand_written import suggestion
+from atros.grammar.yaml_nodes import Node, read_yaml
 from atros.language.translation import split_target
 from atros.training.translator.categories import Category, Listed, Typed
 from atros.training.translator.pairs import Pair, speaker

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from atros.base.errors import AtrosError, AtrosWarning, StrPath
 from atros.base.text import read_text
-from atros.formats.manifest import read_manifest
-from atros.formats.table import Table
+from atros.formats.corpora.manifest import read_manifest
+from atros.formats.corpora.table import Table
 from atros.language.translation import split_target
 from atros.lexicon.spoken import readings
 

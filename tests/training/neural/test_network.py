@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from atros.acoustic.neural import NeuralStream
+from atros.acoustic.tdnn import NeuralStream
 
 torch = pytest.importorskip("torch")
 

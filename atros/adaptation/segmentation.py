@@ -1,0 +1,92 @@
+"""Cuts a recording of any length into pieces of one voice each, at pauses."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from atros.adaptation.clustering import Voice
+from atros.base.native import Floats
+from atros.features.frontend import FrontEnd
+from atros.features.tables import level_weights
+
+# All lengths are in frames of 10 ms.
+_LONGEST, _SHORTEST = 3000, 100
+_WINDOW = 2 * _LONGEST  # what is looked at in one go
+_LEAST_PAUSE = 15  # it is enough where the voice changes
+_MARGIN = 50  # of a long pause, that stays with the speech beside it
+_AROUND = 200  # what a level is compared with, to each side
+_VOICE_FRAMES = 250  # of speech, to each side of a change
+_BELOW_SPEECH_DB, _ABOVE_FLOOR_DB = 22, 4
+_TELEPHONE_DB = -38  # above 4.3 kHz, against the band that a telephone carries
+
+
+class Piece(NamedTuple):
+    first: int  # sample
+    samples: Floats
+    voice: Voice
+    telephone: bool
+
+
+def pieces(blocks: Iterable[Floats], sample_rate: int, sure_pause: int) -> Iterator[Piece]:
+    """Together they are the whole recording. A pause of `sure_pause` frames always ends one."""
+    front_end = FrontEnd(sample_rate, high_hz=min(6800, sample_rate / 2), dither=1, round_filters=False)
+    held, first, window = np.zeros(0, np.float32), 0, _WINDOW * front_end.hop
+    for block in blocks:
+        held = np.append(held, block)
+        while len(held) >= window:
+            found = _cut(front_end, held[:window], first, sure_pause)[:-1]  # the last may go on
+            yield from found
+            used = sum(len(piece.samples) for piece in found)
+            held, first = held[used:], first + used
+    if len(held):
+        yield from _cut(front_end, held, first, sure_pause)
+
+
+def _cut(front_end: FrontEnd, samples: Floats, first: int, sure_pause: int) -> list[Piece]:
+    cepstra, hop = front_end.raw_cepstra(samples), front_end.hop
+    level = np.convolve(np.pad(cepstra @ level_weights(front_end), 3, "edge"), np.ones(7) / 7, "valid")
+    around = sliding_window_view(np.pad(level, _AROUND, "edge"), 2 * _AROUND + 1)
+    is_speech = level > np.maximum(around.max(axis=1) - _BELOW_SPEECH_DB, around.min(axis=1) + _ABOVE_FLOOR_DB)
+    cuts, found = _cuts(cepstra[:, 1:], level, np.flatnonzero(is_speech), sure_pause), []
+    for start, end in zip([0, *cuts], [*cuts, None], strict=True):
+        part, speech = samples[start * hop : end and end * hop], is_speech[start:end]
+        voice = Voice.of(cepstra[start:end, 1:][speech])
+        found.append(Piece(first + start * hop, part, voice, _is_telephone(part, speech, front_end)))
+    return found
+
+
+def _cuts(cepstra: Floats, level: np.ndarray, speech: np.ndarray, sure_pause: int) -> list[int]:
+    """In the middle of a pause, or on both sides of a long one, which then is a piece without speech."""
+    pauses: dict[int, int] = {}  # the length of each, by where it could be cut
+    changes: dict[int, float] = {}
+    edges = np.r_[-2 * _MARGIN, speech, len(level) + 2 * _MARGIN].tolist()
+    for after in np.flatnonzero(np.diff(edges) > _LEAST_PAUSE).tolist():
+        start, end = edges[after : after + 2]
+        if end - start > 2 * _MARGIN + _SHORTEST:
+            pauses |= dict.fromkeys((start + _MARGIN, end - _MARGIN), end - start)
+        else:
+            pauses[middle := (start + end) // 2] = end - start
+            sides = speech[max(after - _VOICE_FRAMES, 0) : after], speech[after : after + _VOICE_FRAMES]
+            changes[middle] = Voice.of(cepstra[sides[0]]).distance(Voice.of(cepstra[sides[1]]))
+    cuts = [0]
+    for place, length in [*((at, n) for at, n in pauses.items() if at < len(level)), (len(level), 0)]:
+        while place - cuts[-1] > _LONGEST:
+            allowed = range(cuts[-1] + _LONGEST // 3, cuts[-1] + _LONGEST)
+            quietest = allowed[int(level[allowed].argmin())]
+            cuts.append(max((at for at in pauses if at in allowed), key=pauses.__getitem__, default=quietest))
+        nearby = [change for at, change in changes.items() if abs(at - place) < _AROUND]
+        is_change = changes.get(place, 0) >= max([1e-9, *nearby])
+        is_inside = cuts[-1] + _SHORTEST <= place <= len(level) - _SHORTEST
+        if is_inside and (length >= sure_pause or is_change):
+            cuts.append(place)
+    return cuts[1:]
+
+
+def _is_telephone(samples: Floats, is_speech: np.ndarray, front_end: FrontEnd) -> bool:
+    size = 4 * front_end.hop
+    frames = samples[: len(samples) // size * size].reshape(-1, size)
+    power = np.square(np.abs(np.fft.rfft(frames[is_speech[::4][: len(frames)]] * np.hanning(size)))).sum(axis=0)
+    hz = np.fft.rfftfreq(size, 1 / front_end.sample_rate)
+    return bool(power[hz > 4300].sum() < 10 ** (_TELEPHONE_DB / 10) * power[(hz > 300) & (hz < 3400)].sum())

@@ -1,0 +1,1 @@
+"""Joins a model and a task, runs the search, and reads results off it."""

@@ -1,0 +1,1 @@
+"""Measures results against labels, and tunes settings by that measure."""

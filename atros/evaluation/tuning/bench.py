@@ -1,0 +1,95 @@
+"""Decodes the same recordings under one set of settings after another."""
+
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, replace
+from typing import Any, NamedTuple, Self, TypeAlias
+
+from atros.audio import Audio
+from atros.audio.meter import Meter, Unheard
+from atros.base.errors import AtrosWarning, require
+from atros.base.native import Floats
+from atros.base.workers import threads
+from atros.decoding.engine import Engine
+from atros.decoding.path_reader import Heard
+from atros.evaluation.tuning.error_metric import Tally, Verdict, Yardstick
+from atros.formats.corpora.manifest import Utterance
+from atros.recognizer import Recognizer
+from atros.result import Result
+from atros.search.settings import Settings
+from atros.task import Task
+
+Progress: TypeAlias = Callable[[Iterable[Result], int], Iterable[Result]]  # passes on so many results, and may show it
+
+
+class Example(NamedTuple):
+    """A labelled recording, with all the work done that no setting changes."""
+
+    utterance: Utterance
+    frames: Floats  # features, or a network's scores
+    meter: Meter | Unheard
+
+    @classmethod
+    def of(cls, recognizer: Recognizer, utterance: Utterance, audio: Audio, sample_rate: int | None = None) -> Self:
+        return cls(utterance, *recognizer._engine.analyse(recognizer._engine.samples(audio, sample_rate)))
+
+
+class Bench:
+    def __init__(
+        self, engine: Engine, yardstick: Yardstick, examples: Sequence[Example], jobs: int, progress: Progress
+    ) -> None:
+        require(engine.reader.rescorer is None, "tuning is for the first pass; leave out the rescoring")
+        self.task, self.yardstick, self.examples = engine.task, yardstick, examples
+        self._model, self._jobs, self._progress = engine.model, jobs, progress
+        self.given, self.held = engine.network.settings, engine._changes
+        self.usual = self._engine(replace(self.task, settings={}), {}).network.settings
+        self.notes: list[str] = []
+        self._runs: dict[Settings, tuple[list[Verdict], float]] = {}
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def changed(self, settings: Settings, changes: Mapping[str, float]) -> Settings:
+        """Except for those that are held."""
+        return settings.changed({name: value for name, value in changes.items() if name not in self.held})
+
+    def decode(self, settings: Settings) -> Iterator[tuple[Utterance, Result]]:
+        engine = self._engine(self.task, asdict(_without_threshold(settings)))
+
+        def recognise(example: Example) -> Result:
+            return engine.decode_frames(example.frames, Heard(example.meter))
+
+        with threads(self._jobs) as workers:
+            results = self._progress(workers.map(recognise, self.examples), len(self.examples))
+            yield from zip((example.utterance for example in self.examples), results, strict=True)
+
+    def verdicts(self, settings: Settings) -> list[Verdict]:
+        return self._run(settings)[0]
+
+    def tally(self, settings: Settings) -> Tally:
+        verdicts, hmms_a_frame = self._run(settings)
+        return Tally(
+            errors=sum(one.errors for one in verdicts),
+            wrongly_rejected=sum(one.is_useful and not one.is_accepted(settings.sensitivity) for one in verdicts),
+            wrongly_accepted=sum(one.is_unwanted and one.is_accepted(settings.sensitivity) for one in verdicts),
+            hmms_a_frame=hmms_a_frame,
+        )
+
+    def _run(self, settings: Settings) -> tuple[list[Verdict], float]:
+        if (settings := _without_threshold(settings)) not in self._runs:
+            verdicts, hmms, frames = [], 0, 0
+            for utterance, result in self.decode(settings):
+                verdicts.append(self.yardstick.verdict(utterance, result))
+                hmms, frames = hmms + result.counters["hmms_updated"], frames + result.counters["frames"]
+            self._runs[settings] = verdicts, hmms / max(frames, 1)
+        return self._runs[settings]
+
+    def _engine(self, task: Task, changes: dict[str, Any]) -> Engine:
+        with warnings.catch_warnings(action="ignore", category=AtrosWarning):  # the first engine has given them
+            return Engine(task, self._model, changes)
+
+
+def _without_threshold(settings: Settings) -> Settings:
+    """Every result then keeps its meaning, and one decoding serves all sensitivities."""
+    return replace(settings, sensitivity=1.0, nbest=0)

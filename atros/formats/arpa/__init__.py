@@ -1,0 +1,1 @@
+"""ARPA back-off n-grams."""

@@ -1,0 +1,1 @@
+"""The sentence files of other voice assistants."""

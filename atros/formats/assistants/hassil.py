@@ -1,0 +1,136 @@
+"""Home Assistant's sentences, in the YAML of its parser hassil."""
+
+from collections import ChainMap
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from atros.base.errors import AtrosError, require
+from atros.formats.assistants.hassil_files import Files, intent_of
+from atros.formats.assistants.hassil_lists import Condition, Lists, conditions, json_of
+from atros.grammar.template import Template
+from atros.grammar.template_speech import Speech
+from atros.grammar.written_task import WrittenTask
+from atros.grammar.yaml_nodes import Node
+from atros.language.compiler import compile_grammar
+from atros.language.grammar import EMPTY, Choice, Emit, Expression, Reference, Sequence
+from atros.language.meaning import INTENT, fixed_slot
+
+_MAX_REREAD = 2_000_000  # characters of rules
+
+
+class _Block(NamedTuple):
+    """Sentences that share their meaning."""
+
+    intent: str
+    node: Node
+    restrictions: tuple[Condition, ...]
+
+
+def read_hassil(path: Path, root: Node | None = None) -> WrittenTask:
+    """A folder, or a file whose `root` has been read already."""
+    files = Files(path, root)
+    language = _language(files.roots)
+    blocks = [block for file in files.roots for block in _blocks(file, files)]
+    grammar = _Grammar(files.roots, language or "en", {rule.key for block in blocks for rule in block.restrictions})
+    sentences = [way for block in blocks for way in grammar.ways(block)]
+    require(sentences, "there are no sentences here; add some under an intent's 'data'")
+    names = ", ".join(f"{{{name}}}" for name in grammar.lists.undefined)
+    return WrittenTask(
+        compile_grammar(Choice(tuple(sentences)), grammar.spoken_rules, grammar.lists.callees),
+        files.sources,
+        language=language,
+        skip_words=tuple(item.text() for file in files.roots for item in file.field("skip_words").items()),
+        cautions=[f": nothing fills {names}; give the values under 'lists' in a _home.yaml"] if names else [],
+    )
+
+
+def _language(roots: list[Node]) -> str:
+    stated = {root.field("language").language(): root for root in roots if "language" in root.mapping()}
+    if len(stated) > 1:
+        raise AtrosError(f"these files mix {' and '.join(stated)}; name the folder of one language")
+    return next(iter(stated), "")
+
+
+def _blocks(root: Node, files: Files) -> Iterator[_Block]:
+    is_one_intent = "data" in root.mapping()
+    intents = {intent_of(root.path): root} if root.path and is_one_intent else root.field("intents").mapping()
+    for intent, node in intents.items():
+        for block in node.field("data").items():
+            if "sentences" not in block.mapping():
+                raise block.error("this has no 'sentences'; add them, and check the indentation")
+            yield _Block(intent, block, tuple(_restrictions(block, files)))
+
+
+def _restrictions(block: Node, files: Files) -> Iterator[Condition]:
+    yield from conditions(block.field("requires_context"), is_required=True)
+    yield from conditions(block.field("excludes_context"), is_required=False)
+    domains = block.field("name_domains")
+    if block.path and domains.content and isinstance(domains.content, str):
+        domains = files.domain_group(block.path, domains.text())
+    if domains.items():
+        yield Condition("domain", frozenset(item.text() for item in domains.items()), is_required=True)
+
+
+class _Grammar:
+    """A block's own rules, lists and restrictions reach into shared rules, so each such scope has its copy of those."""
+
+    def __init__(self, roots: list[Node], language: str, context_keys: set[str]) -> None:
+        self._shared_rules, self._shared_lists = (
+            {name: node for root in roots for name, node in root.field(key).mapping().items()}
+            for key in ("expansion_rules", "lists")
+        )
+        self._written_rules: dict[str, Expression] = {}
+        self._speech = Speech(language, (), self._written_rules)
+        self._scopes: dict[object, tuple[str, set[str]]] = {}  # an ending for its names, and the slots that it fills
+        self._reread = 0
+        self.spoken_rules: dict[str, Expression] = {}
+        self.lists = Lists(self._speech, context_keys)
+
+    def ways(self, block: _Block) -> Iterator[Expression]:
+        own_rules, own_lists = (block.node.field(key).mapping() for key in ("expansion_rules", "lists"))
+        scope = id(block) if own_rules or own_lists else block.restrictions
+        ending, filled = self._scopes.setdefault(scope, (f" #{len(self._scopes)}", set()))
+        rules, unread = ChainMap(own_rules, self._shared_rules), list[str]()
+
+        def use_list(name: str, slot: str) -> Expression:
+            filled.add(slot)
+            node = own_lists.get(name) or self._shared_lists.get(name)
+            return self.lists.use(name + ending * (name in own_lists), slot, node, block.restrictions)
+
+        def use_rule(name: str) -> str:
+            if name not in rules:
+                raise Reference(name).undefined(rules)
+            if name + ending not in self._written_rules:
+                self._written_rules[name + ending] = EMPTY
+                unread.append(name)
+            return name + ending
+
+        template = Template(use_list, use_rule)
+        written = [(node, _parsed(node, template)) for node in block.node.field("sentences").items()]
+        for name in unread:  # it grows meanwhile
+            self._reread += len(rules[name].text())
+            require(self._reread <= _MAX_REREAD, f"the blocks use over {_MAX_REREAD:,} characters of rules; join some")
+            self._written_rules[name + ending] = _parsed(rules[name], template)
+        for name in unread:
+            self.spoken_rules[name + ending] = self._said(self._written_rules[name + ending], rules[name])
+
+        before, after = list[str](), list[str]()
+        for slot, node in _fixed_slots(block.node).items():
+            (before if slot in filled else after).extend(fixed_slot(slot, json_of(node)))  # what is said overrides
+        for node, sentence in written:
+            yield Sequence((Emit(tuple(before)), self._said(sentence, node), Emit((*after, INTENT + block.intent))))
+
+    def _said(self, written: Expression, node: Node) -> Expression:
+        with node.blamed():
+            return self._speech.of_template(written)
+
+
+def _fixed_slots(block: Node) -> dict[str, Node]:
+    inferred = {"domain": block.field("inferred_domain")} if "inferred_domain" in block.mapping() else {}
+    return inferred | block.field("slots").mapping()
+
+
+def _parsed(node: Node, template: Template) -> Expression:
+    with node.blamed():
+        return template.parse(node.text(), node.path, node.line)

@@ -1,0 +1,52 @@
+"""Transcribed speech in any of the usual layouts, told apart by what is there."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from atros.base.errors import StrPath, blame, require
+from atros.formats.corpora import common_voice, kaldi_data, librispeech, paired_files
+from atros.formats.corpora.corpus import Corpus, Entry, is_there, list_tree
+from atros.formats.corpora.manifest import Utterance, manifest_entries
+
+__all__ = ["Corpus", "read_corpus"]
+
+_UNKNOWN = (
+    "this folder holds no transcribed speech; give a manifest, a Kaldi data directory, "
+    "a LibriSpeech or Common Voice folder, or audio files with a .txt or .lab file beside each"
+)
+
+
+def read_corpus(path: StrPath) -> Corpus:
+    """Each utterance has a text and an audio file that exists. No audio is opened."""
+    corpus = Corpus([], [])
+    with blame(path):
+        for entry in map(_checked, _entries(Path(path))):
+            if isinstance(entry, Utterance):
+                corpus.utterances.append(entry)
+            else:
+                corpus.skipped.append(entry)
+        require(corpus.utterances or corpus.skipped, "this corpus lists no utterances; check the path")
+    return corpus
+
+
+def _entries(path: Path) -> Iterable[Entry]:
+    if not path.is_dir():
+        return common_voice.read(path) if common_voice.is_table(path) else manifest_entries(path)
+    if (path / "wav.scp").exists():
+        return kaldi_data.read(path)
+    if table := common_voice.best_table(path):
+        return common_voice.read(table)
+    tree = list_tree(path)
+    entries = list(librispeech.read(tree)) or paired_files.read(path, tree)
+    require(entries, _UNKNOWN)
+    return entries
+
+
+def _checked(entry: Entry) -> Entry:
+    if not isinstance(entry, Utterance):
+        return entry
+    if not entry.text:
+        return entry.id, "it has no transcript"
+    if entry.audio is None:
+        return entry.id, "it has no audio"
+    return entry if is_there(entry.audio) else (entry.id, f"there is no file {entry.audio}")

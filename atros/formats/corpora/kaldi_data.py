@@ -1,0 +1,81 @@
+"""Kaldi data directories: wav.scp and text, and perhaps utt2spk and segments. No command in wav.scp is ever run."""
+
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from atros.base.errors import AtrosError, require
+from atros.formats.corpora.corpus import Entry, is_there, keyed_lines, read_or_skip
+from atros.formats.corpora.manifest import Utterance
+
+# Commands that only change a file's container or rate. One that picks a channel or adds an effect gives other audio.
+_FILE = r"""("[^"$`]+"|'[^']+'|[^-\s"'$`|;&<>][^\s"'$`|;&<>]*)"""
+_SOX_FORMAT = r"(?: -[tre] ?[\w.-]+| -b ?16| -c ?1)*"
+_DECODERS = [
+    re.compile(rf"(?:[\w./-]*/)?{command} ?\|")
+    for command in (
+        rf"flac(?: -[cds]+| --(?:stdout|decode|silent|totally-silent))+ {_FILE}",
+        rf"sph2pipe(?: -f (?:wav|rif)| -p)* {_FILE}",
+        rf"sox(?: -t \w+)? {_FILE}{_SOX_FORMAT} -",
+        rf"ffmpeg(?: -nostdin| -(?:v|loglevel) \w+)* -i {_FILE}(?: -(?:ar|ab|acodec|f) \w+| -ac 1)* (?:-|pipe:1)",
+        rf"cat {_FILE}",
+    )
+]
+
+
+def read(folder: Path) -> Iterator[Entry]:
+    require((folder / "text").exists(), "this Kaldi data directory has no file 'text'; add the transcripts")
+    directory = _Directory(folder)
+    for name in directory.texts | (directory.segments or directory.recordings):
+        yield from read_or_skip(name, directory.utterance, name)
+
+
+class _Directory:
+    def __init__(self, folder: Path) -> None:
+        self.repeated: dict[str, str] = {}
+        self.recordings, self.texts, self.speakers, self.segments = (
+            self._table(folder / name) for name in ("wav.scp", "text", "utt2spk", "segments")
+        )
+        # Paths start from wherever the recipe ran, which is most often two folders up.
+        self.bases = [folder, *folder.resolve().parents[:3], Path()]
+
+    def utterance(self, name: str) -> Utterance:
+        require(not self.segments or name in self.segments, "it is not in 'segments'")
+        recording, span = _segment(self.segments[name]) if self.segments else (name, None)
+        for key in (name, recording):
+            require(key not in self.repeated, f"{key} has lines that disagree in '{self.repeated.get(key)}'; keep one")
+        require(self.recordings.get(recording), f"{recording} is not in 'wav.scp'")
+        file = _file(self.recordings[recording])
+        audio = next((path for base in self.bases if is_there(path := base / file)), Path(file))
+        return Utterance(
+            id=name, audio=audio, span=span, text=self.texts.get(name), speaker=self.speakers.get(name) or None
+        )
+
+    def _table(self, path: Path) -> dict[str, str]:
+        table: dict[str, str] = {}
+        for key, value in keyed_lines(path) if path.exists() else ():
+            if table.setdefault(key, value) != value:
+                self.repeated[key] = path.name
+        return table
+
+
+def _segment(line: str) -> tuple[str, tuple[float, float]]:
+    try:
+        recording, *times = line.split()
+        start, end = map(float, times)
+    except ValueError as error:
+        raise AtrosError(f"its segment is {line!r}; write a recording, a start and an end") from error
+    end = math.inf if end == -1 else end
+    require(0 <= start < end, f"its segment runs from {start:g} to {end:g} s; correct the times")
+    return recording, (start, end)
+
+
+def _file(source: str) -> str:
+    if not source.endswith("|"):
+        require(not re.search(r"\.ark:\d+$", source), "its audio is inside an archive; save it as a file")
+        return source.strip('"').replace("\\", "/")
+    for decoder in _DECODERS:
+        if match := decoder.fullmatch(" ".join(source.split())):
+            return match[1].strip("\"'")
+    raise AtrosError("its audio comes from a command in 'wav.scp', which atros never runs; save the output as a file")

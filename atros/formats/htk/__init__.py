@@ -1,0 +1,1 @@
+"""HTK's models, features, dictionaries, labels and lattices."""

@@ -1,0 +1,1 @@
+"""OpenFst's text form of a WFST."""

@@ -1,0 +1,1 @@
+"""CMU Sphinx's models, grammars and n-grams."""

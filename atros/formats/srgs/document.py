@@ -1,0 +1,104 @@
+"""One file of an SRGS grammar, and the rules of the standard that hold for both of its notations."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from atros.base.errors import AtrosError, require
+from atros.formats.srgs.scripts import OUT, Assignment, is_script, read_script
+from atros.formats.tags import read_tag
+from atros.language.grammar import EMPTY, VOID, Choice, Emit, Expression, Reference, Repeat, Sequence, Word
+from atros.language.meaning import LABEL
+from atros.language.transducer import ANY_PHONE
+
+MAX_REPEATS = 10_000
+SPECIAL_RULES: dict[str, Expression] = {"NULL": EMPTY, "VOID": VOID, "GARBAGE": Repeat(Word(ANY_PHONE))}
+
+_REPEAT = re.compile(r"\s*([0-9]{1,18})\s*(?:(-)\s*([0-9]{1,18})?\s*)?")
+_WEIGHT = re.compile(r"\s*([0-9]+(\.[0-9]*)?|\.[0-9]+)\s*")
+_KEY_NAMES = {"star": "*", "pound": "#"}
+
+
+@dataclass(frozen=True, slots=True)
+class Script(Emit):
+    """A tag that assigns. Its output is its text as a label, which is written only if it is not understood."""
+
+    assignments: tuple[Assignment, ...]
+    line: int
+
+
+@dataclass(eq=False)
+class Document:
+    """The name of a `Reference` in its rules is a URI, and `targets` says where each leads."""
+
+    path: Path
+    media_type: str
+    header: dict[str, str] = field(default_factory=dict)  # by the keywords of ABNF
+    rules: dict[str, Expression] = field(default_factory=dict)
+    public: list[str] = field(default_factory=list)
+    references: list[tuple[Reference, str]] = field(default_factory=list)  # each with the media type that it expects
+    targets: dict[str, tuple["Document", str]] = field(default_factory=dict)
+    cautions: dict[str, int] = field(default_factory=dict)  # each with its line
+
+    @property
+    def mode(self) -> str:
+        return self.header.get("mode", "voice")
+
+    def check(self) -> None:
+        require(self.mode in ("voice", "dtmf"), f"the mode {self.mode} is unknown; write voice or dtmf")
+        declaration = 'xml:lang="en-US" to <grammar>' if self.media_type.endswith("xml") else "'language en-US;'"
+        require(self.header.get("language") or self.mode == "dtmf", f"no language is declared; add {declaration}")
+        if (root := self.header.get("root")) is not None and root not in self.rules:
+            raise Reference(root).undefined(self.rules)
+
+    def define(self, name: str, body: Expression, public: bool) -> None:
+        require(name not in self.rules, f"the rule {name} is already defined; join the two or rename one")
+        require(name not in SPECIAL_RULES, f"{name} is a special rule; give yours another name")
+        self.rules[name] = body
+        self.public += [name] * public
+
+    def skip_lexicon(self, line: int) -> None:
+        self.cautions.setdefault("this lexicon is not read; give its pronunciations with --lexicon", line)
+
+    def reference(self, uri: str, media_type: str, line: int) -> Reference:
+        self.references.append((reference := Reference(uri, self.path, line), media_type))
+        return reference
+
+    def token(self, text: str) -> Expression:
+        names = _KEY_NAMES if self.mode == "dtmf" else {}
+        return sequence([Word(names.get(word, word)) for word in text.split()])
+
+    def tag(self, text: str, line: int) -> Expression:
+        notation, even = self.header.get("tag-format", ""), " ".join(text.split())
+        if not even:
+            return EMPTY
+        if notation.endswith("-literals"):
+            return Script((LABEL + even,), (Assignment(OUT, even),), line)
+        if notation.startswith("semantics") or is_script(text):
+            return Script((LABEL + even,), read_script(text), line)
+        tag = read_tag(even)  # it stands alone, so there are no words for it to capture
+        return Emit((LABEL + even,) if tag.captures else tag.output)
+
+
+def sequence(items: list[Expression]) -> Expression:
+    items = [item for item in items if item is not EMPTY]
+    return items[0] if len(items) == 1 else Sequence(tuple(items)) if items else EMPTY
+
+
+def choice(items: list[Expression], weights: list[str | None]) -> Expression:
+    for weight in weights:
+        require(weight is None or _WEIGHT.fullmatch(weight), f"{weight} is not a weight; write a number such as 0.5")
+    if not any(weights):
+        return items[0] if len(items) == 1 else Choice(tuple(items))
+    return Choice(tuple(items), tuple(float(weight or 1) for weight in weights))
+
+
+def repeat(item: Expression, counts: str) -> Expression:
+    if not (found := _REPEAT.fullmatch(counts)):
+        raise AtrosError(f"{counts} is not a number of repeats; write it as 3, 0-3 or 1-")
+    least, most = int(found[1]), int(found[3]) if found[3] else None if found[2] else int(found[1])
+    require(max(least, most or 0) <= MAX_REPEATS, f"this is over {MAX_REPEATS:,} repeats; leave the end open, as in 1-")
+    repeated = Repeat(item, least, most)
+    if most == 0:
+        return EMPTY
+    return Repeat(item, min(least, 1), 1) if isinstance(item, Emit) else repeated  # the standard counts a lone tag once

@@ -1,0 +1,140 @@
+"""Follows values backward through the tags of one SRGS rule, from where they are wanted to where they are made.
+
+`$size {out.size = rules.size}` names the slot only after its words. Read from right to left, the tag turns a want for
+`out` into a want for `rules.size`, and the reference hands that on to its rule, which opens the slot.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from atros.base.errors import require
+from atros.formats.srgs.document import Script
+from atros.formats.srgs.scripts import LATEST, OUT, Assignment, Opaque, Sum, Variable
+from atros.grammar.hand_written import Literal
+from atros.language.meaning import ADD, INTENT, fixed_slot, value
+from atros.language.transducer import Output
+
+WHOLE = ""  # the slot name of the sentence's own value
+TOO_TANGLED = "the tags pass values on in too many ways; assign each value right after its rule, and nest them less"
+
+_PLAIN_VALUE = "value"  # the slot of a sentence whose value is a number
+_OWN_WORDS = ("meta", "current()", "text")
+_MAX_DEPTH, _MAX_WANTS, _LARGEST_FACTOR = 20, 1000, 10**15
+
+
+class Want(NamedTuple):
+    """The variable's value belongs in the slot, or, times the factor, in the sum that the script makes there."""
+
+    variable: Variable
+    slot: str
+    factor: Decimal = Decimal(1)
+    sum: Script | None = None
+
+
+class Needs(NamedTuple):
+    """What the rest of a path through a rule asks of the part before it."""
+
+    wants: tuple[Want, ...]
+    scripts: bool | None = None  # whether a script must still be met, or none may be; None if either will do
+    around: str | None = None  # the slot that is open around the rule's words
+
+
+@dataclass
+class Flow:
+    not_sums: set[Script] = field(default_factory=set)  # a + in them turned out to meet more than numbers
+
+    def before_script(self, script: Script, needs: Needs) -> tuple[Needs, Output]:
+        wants, around, output = needs.wants, needs.around, list[str]()
+        for variable, source in reversed(script.assignments):
+            if isinstance(source, Sum) and script in self.not_sums:
+                source = Opaque.UNKNOWN
+            touched = [want for want in wants if variable and _overlap(variable, want.variable)]
+            kept = [want for want in wants if not (variable and _begins(want.variable, variable))]
+            for want in touched:
+                earlier, around, written = self._assign(Assignment(variable, source), want, script, around)
+                kept += earlier
+                output[:0] = written
+            wants = self._tidy(kept)
+        return Needs(wants, None, around), (*output, *script.output * self.is_unclear(script))
+
+    def before_reference(self, name: str, needs: Needs) -> tuple[Needs, tuple[Want, ...], list[str]]:
+        """Also what the rule must deliver, and the slots that take its words."""
+        kept, passed, captures = [], [], []
+        for want in needs.wants:
+            if want.variable[0] == OUT[0] or want.variable[1] not in (name, LATEST[1]):
+                kept.append(want)
+            elif want.variable[0] == "rules":
+                passed.append(want._replace(variable=OUT + want.variable[2:]))
+            elif self.takes_words(want):
+                captures.append(want.slot)
+        if captures or len({want.sum for want in passed}) > 1:  # their slots would catch the terms
+            self.not_sums.update(want.sum for want in passed if want.sum)
+        return needs._replace(wants=tuple(kept)), self._tidy(passed), captures
+
+    def slots_around(self, needs: Needs) -> list[str]:
+        """Those that span the whole rule, given what is still wanted at its start."""
+        own = (_OWN_WORDS, LATEST) if needs.scripts is False else (_OWN_WORDS,)
+        slots = [want.slot for want in needs.wants if want.variable in own and self.takes_words(want)]
+        return slots if needs.around is None else [*slots, needs.around]
+
+    def takes_words(self, want: Want) -> bool:
+        if want.sum:
+            self.not_sums.add(want.sum)
+        return not want.sum and want.slot != WHOLE
+
+    def is_unclear(self, script: Script) -> bool:
+        return script in self.not_sums or any(source is Opaque.UNKNOWN for _, source in script.assignments)
+
+    def _assign(
+        self, assignment: Assignment, want: Want, script: Script, around: str | None
+    ) -> tuple[list[Want], str | None, Output]:
+        """What is wanted before the assignment, the slot around the rule, and what is written at the tag."""
+        variable, source = assignment
+        properties, part = variable[len(want.variable) :], want.variable[len(variable) :]
+        slot = ".".join(filter(None, (want.slot, *properties)))
+        if isinstance(source, tuple) and not isinstance(source, Sum) and not (want.sum and properties):
+            return [want._replace(variable=source + part, slot=slot)], around, ()
+        if part or source is Opaque.EMPTY_OBJECT:
+            return [], around, ()
+        if isinstance(source, Opaque):  # the rule's words are better than no value
+            return [want._replace(variable=_OWN_WORDS)] * (variable == OUT or bool(want.sum)), around, ()
+        if type(source) in (int, float) and want.sum:
+            source = Sum(Decimal(str(source)), ())
+        if isinstance(source, Sum) and not (properties if want.sum else around is not None):
+            terms = [Want(name, slot, want.factor * factor, want.sum or script) for name, factor in source.terms]
+            if abs(constant := want.factor * source.constant) <= _LARGEST_FACTOR:
+                return terms, around if want.sum else slot or _PLAIN_VALUE, (f"{ADD}{constant:f}",)
+        if want.sum or isinstance(source, tuple):
+            self.not_sums.add(want.sum or script)
+            return [], around, ()
+        return [], *_fixed(slot, source, around, is_whole=variable == OUT)
+
+    def _tidy(self, wants: Iterable[Want]) -> tuple[Want, ...]:
+        """In one order, so that equal needs are seen to be equal, and bounded, so that loops come to an end."""
+        kept: dict[Want, None] = {}
+        for want in sorted(wants, key=lambda want: want[:3]):
+            require(len(want.variable) + want.slot.count(".") < _MAX_DEPTH and len(kept) < _MAX_WANTS, TOO_TANGLED)
+            if want.sum and (want in kept or not 1 / _LARGEST_FACTOR <= abs(want.factor) <= _LARGEST_FACTOR):
+                self.not_sums.add(want.sum)
+            else:
+                kept[want] = None
+        return tuple(kept)
+
+
+def _fixed(slot: str, content: Literal, around: str | None, is_whole: bool) -> tuple[str | None, Output]:
+    """A rule's own value stands for its words, so the slot is put around them if no other is there."""
+    if slot == "intent" or (slot == WHOLE and isinstance(content, str)):
+        return around, (f"{INTENT}{content}",)
+    if is_whole and around is None:
+        return slot or _PLAIN_VALUE, (value(content),)
+    return around, fixed_slot(slot or _PLAIN_VALUE, content)
+
+
+def _begins(variable: Variable, start: Variable) -> bool:
+    return variable[: len(start)] == start
+
+
+def _overlap(one: Variable, other: Variable) -> bool:
+    return _begins(one, other) or _begins(other, one)

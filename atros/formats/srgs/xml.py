@@ -1,0 +1,140 @@
+"""The XML notation of SRGS. Expat fetches nothing unless it is given a handler that does, and it is given none."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from xml.parsers import expat
+
+from atros.base.errors import AtrosError, blame, require
+from atros.formats.srgs.document import SPECIAL_RULES, Document, choice, repeat, sequence
+from atros.language.grammar import EMPTY, MAX_NESTING, VOID, Expression
+
+_SRGS, _XML = "http://www.w3.org/2001/06/grammar", "http://www.w3.org/XML/1998/namespace"
+_HEADER = {f"{_XML} lang": "language", f"{_XML} base": "base"} | {name: name for name in ("mode", "root", "tag-format")}
+_TOKEN = re.compile(r'"([^"]*)"|([^\s"]+)|"')
+
+
+@dataclass
+class _Element:
+    name: str  # one from outside SRGS begins with its namespace and a space
+    attributes: dict[str, str]
+    line: int
+    content: list["_Element | str"] = field(default_factory=list)
+
+    def children(self) -> list["_Element"]:
+        """Of an element that may hold no words of its own."""
+        require(not self.text().strip(), f"<{self.name}> has words outside its elements; put them in an item of a rule")
+        return [part for part in self.content if isinstance(part, _Element)]
+
+    def text(self) -> str:
+        return "".join(part for part in self.content if isinstance(part, str))
+
+
+def read_xml(path: Path, text: str) -> Document:
+    grammar = _tree(text)
+    header = {_HEADER[name]: setting for name, setting in grammar.attributes.items() if name in _HEADER}
+    document = Document(path, "application/srgs+xml", header)
+    with blame(path, grammar.line):
+        require(grammar.name != " grammar", f'no namespace is declared; add xmlns="{_SRGS}" to <grammar>')
+        require(grammar.name == "grammar", f'this is not an SRGS grammar; begin it with <grammar xmlns="{_SRGS}"')
+        require(grammar.attributes.get("version") == "1.0", 'the version is not 1.0; give <grammar> version="1.0"')
+        for element in grammar.children():
+            with blame(path, element.line):
+                _declare(element, document)
+    return document
+
+
+def _tree(text: str) -> _Element:
+    parser, unclosed = expat.ParserCreate(namespace_separator=" "), [_Element("", {}, 1)]
+    pieces: list[str] = []  # Expat hands a text over in parts
+
+    def end_text() -> None:
+        unclosed[-1].content.append("".join(pieces))
+        pieces.clear()
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        require(len(unclosed) <= MAX_NESTING, f"elements nest over {MAX_NESTING} deep; move the inner ones into a rule")
+        end_text()
+        name = name.removeprefix(f"{_SRGS} ") if " " in name else f" {name}"
+        unclosed[-1].content.append(element := _Element(name, attributes, parser.CurrentLineNumber))
+        unclosed.append(element)
+
+    def end(_: str) -> None:
+        end_text()
+        unclosed.pop()
+
+    def refuse_entity(name: str, *_: object) -> None:
+        raise AtrosError(f"the entity {name} is not expanded, since it could be anything; write its text in its place")
+
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, pieces.append
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
+    blank_lines = text[: len(text) - len(text.lstrip())].count("\n")  # XML allows none before its declaration
+    try:
+        parser.Parse(text.lstrip().replace("?>", "?>" + "\n" * blank_lines, 1), True)
+    except expat.ExpatError as error:
+        raise AtrosError(f"the XML is broken ({expat.ErrorString(error.code)}); mend it", line=error.lineno) from None
+    except AtrosError as error:
+        raise AtrosError(error.cause, line=parser.CurrentLineNumber) from None
+    return unclosed[0].children()[0]
+
+
+def _declare(element: _Element, document: Document) -> None:
+    attributes = element.attributes
+    if element.name == "rule":
+        require(attributes.get("id"), 'this rule has no name; give it id="name"')
+        body = _expansions(element, document)
+        require(body, 'this rule is empty; fill it, or put <ruleref special="NULL"/> in it')
+        document.define(attributes["id"], sequence(body), attributes.get("scope") == "public")
+    elif element.name == "meta" and attributes.get("name") == "base":
+        document.header["meta base"] = attributes.get("content", "")
+    elif element.name == "lexicon":
+        document.skip_lexicon(element.line)
+    elif element.name not in ("meta", "metadata", "tag"):
+        _skip(element, document)
+
+
+def _expansions(parent: _Element, document: Document) -> list[Expression]:
+    items = []
+    for part in parent.content:
+        if isinstance(part, str):
+            for token in _TOKEN.finditer(part):
+                require(token[0] != '"', 'a " is never closed; close it or remove it')
+                items.append(document.token(token[1] or token[2] or ""))
+        elif part.name != "example" and (item := _expansion(part, document)):
+            items.append(item)
+    return items
+
+
+def _expansion(element: _Element, document: Document) -> Expression | None:
+    attributes = element.attributes
+    with blame(document.path, element.line):
+        match element.name:
+            case "item":
+                item = sequence(_expansions(element, document))
+                return repeat(item, attributes["repeat"]) if "repeat" in attributes else item
+            case "one-of":
+                options = element.children()
+                require({option.name for option in options} == {"item"}, "<one-of> needs items alone; correct it")
+                items = [_expansion(option, document) or EMPTY for option in options]
+                return choice(items, [option.attributes.get("weight") for option in options])
+            case "token":
+                return document.token(element.text())
+            case "tag":
+                return document.tag(element.text(), element.line)
+            case "ruleref" if "uri" in attributes:
+                return document.reference(attributes["uri"], attributes.get("type", ""), element.line)
+            case "ruleref":
+                special = attributes.get("special", "")
+                require(special, 'this refers to no rule; give it uri="#name" or special="NULL"')
+                if special not in SPECIAL_RULES:
+                    caution = f"the special rule {special} is unknown, so it never matches; use NULL, VOID or GARBAGE"
+                    document.cautions.setdefault(caution, element.line)
+                return SPECIAL_RULES.get(special, VOID)
+        _skip(element, document)
+        return None
+
+
+def _skip(element: _Element, document: Document) -> None:
+    namespace, _, name = element.name.rpartition(" ")
+    require(namespace, f"SRGS has no <{name}> in this place; correct the name or move it")
+    document.cautions.setdefault(f"<{name}> is not SRGS and is left out; rewrite it or remove it", element.line)

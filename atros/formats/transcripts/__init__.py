@@ -1,0 +1,1 @@
+"""Words with their times: subtitles, CTM and TextGrid."""

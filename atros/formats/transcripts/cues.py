@@ -1,0 +1,78 @@
+"""Cuts speech into the cues of subtitles."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from atros.formats.transcripts.timed import Interval, TimedResult, one_line
+
+_LINE = 42  # characters, and a cue has at most two
+_PAUSE, _LONGEST, _COMFORTABLE, _SHORTEST = 0.6, 7.0, 1.2, 0.1  # seconds
+
+_Phrase = list[Interval]
+
+
+class Cue(NamedTuple):
+    start: float
+    end: float
+    lines: list[str]
+
+    def timing(self, decimal_mark: str) -> str:
+        return f"{_clock(self.start, decimal_mark)} --> {_clock(self.end, decimal_mark)}"
+
+
+def cues(results: Iterable[TimedResult]) -> Iterator[Cue]:
+    """Of the accepted results. None waits for the next result, as that may be live."""
+    free_from = 0.0
+    for result in sorted(results, key=lambda result: result.start) if isinstance(results, Sequence) else results:
+        phrases = _phrases([word for word in map(Interval.of, result.words) if word.text and result.accepted])
+        if phrases and result.translation:
+            phrases = _translated(phrases, one_line(result.translation).split())
+        pieces = [piece for phrase in phrases for piece in _readable(phrase)]
+        limits = [*(piece[0].start for piece in pieces), result.start + result.duration][1:]
+        for piece, limit in zip(pieces, limits, strict=True):
+            start = max(piece[0].start, free_from)
+            free_from = max(piece[-1].end, min(start + _COMFORTABLE, limit), start + _SHORTEST)
+            yield Cue(start, free_from, _lines(piece))
+
+
+def _phrases(words: _Phrase) -> list[_Phrase]:
+    cuts = [place for place in range(len(words)) if not place or words[place].start - words[place - 1].end >= _PAUSE]
+    return [words[first:last] for first, last in pairwise([*cuts, len(words)])]
+
+
+def _translated(phrases: list[_Phrase], words: list[str]) -> list[_Phrase]:
+    """Word order differs between languages, so each phrase just takes its share of the words, evenly spaced."""
+    counts = [0, *accumulate(map(len, phrases))]
+    cuts = [round(count * len(words) / counts[-1]) for count in counts]
+    translated = []
+    for phrase, (first, last) in zip(phrases, pairwise(cuts), strict=True):
+        if share := words[first:last]:
+            start, step = phrase[0].start, (phrase[-1].end - phrase[0].start) / len(share)
+            translated.append([Interval(start + i * step, start + (i + 1) * step, w) for i, w in enumerate(share)])
+    return translated
+
+
+def _readable(phrase: _Phrase) -> list[_Phrase]:
+    """What is too long is cut in its middle third, at the longest pause there."""
+    size = len(phrase)
+    if size == 1 or (phrase[-1].end - phrase[0].start <= _LONGEST and max(map(len, _lines(phrase))) <= _LINE):
+        return [phrase]
+    middle = range(max(size // 3, 1), size * 2 // 3 + 1)
+    cut = max(middle, key=lambda place: (round(phrase[place].start - phrase[place - 1].end, 2), -abs(2 * place - size)))
+    return _readable(phrase[:cut]) + _readable(phrase[cut:])
+
+
+def _lines(phrase: _Phrase) -> list[str]:
+    """One, or two that are as even as can be."""
+    text = " ".join(word.text for word in phrase)
+    spaces = [place for place, letter in enumerate(text) if letter == " "]
+    if len(text) <= _LINE or not spaces:
+        return [text]
+    cut = min(spaces, key=lambda place: abs(2 * place + 1 - len(text)))
+    return [text[:cut], text[cut + 1 :]]
+
+
+def _clock(seconds: float, decimal_mark: str) -> str:
+    whole, milliseconds = divmod(round(seconds * 1000), 1000)
+    return f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}{decimal_mark}{milliseconds:03}"

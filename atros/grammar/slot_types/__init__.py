@@ -1,0 +1,1 @@
+"""The grammars of typed slots, whose paths work out the value."""

@@ -1,0 +1,127 @@
+"""Typed slots: from the options in a task file to a grammar whose paths work out the value."""
+
+from collections.abc import Callable, Iterable
+from decimal import Decimal, InvalidOperation
+from difflib import get_close_matches
+from typing import NamedTuple
+
+from atros.base.errors import AtrosError, require
+from atros.grammar.slot_types.answers import yes_no
+from atros.grammar.slot_types.codes import code
+from atros.grammar.slot_types.dates import date
+from atros.grammar.slot_types.numerals import AND_A_HALF, LARGEST, cardinals, decimals, digit, ordinals
+from atros.grammar.slot_types.phrasing import either, refusing, say
+from atros.grammar.slot_types.times import duration, time_of_day
+from atros.language.grammar import EMPTY, Expression, Repeat, Word
+from atros.language.transducer import ANY_PHONE
+from atros.lexicon.number_words import base_language
+from atros.lexicon.wording import WORDINGS
+
+Options = dict[str, str | list[str]]
+
+_MAX_DECIMALS, _MAX_STEPS, _MAX_ORDINAL, _MAX_LENGTH = 6, 1000, 1000, 100
+
+
+def _decimal(options: Options, name: str, default: int | Decimal, low: int, high: int) -> Decimal:
+    try:
+        if low <= (number := Decimal(str(options.get(name, default)))) <= high:
+            return number.normalize()
+    except InvalidOperation:
+        pass
+    raise AtrosError(f"{name} cannot be {options.get(name)!r}; give a number from {low} to {high}")
+
+
+def _integer(options: Options, name: str, default: int, low: int, high: int) -> int:
+    number = _decimal(options, name, default, low, high)
+    require(number == int(number), f"{name} cannot be {number}; give a whole number")
+    return int(number)
+
+
+def _number(options: Options, language: str) -> Expression:
+    high = _decimal(options, "max", LARGEST, -LARGEST, LARGEST)
+    low = _decimal(options, "min", 0, -LARGEST, LARGEST)
+    step = _decimal(options, "step", 1, 0, LARGEST)
+    require(low <= high, f"min, {low:f}, is above max, {high:f}; give a lower min")
+    require(step, "step cannot be 0; give a number above it")
+    needed = max(len(f"{number:f}".partition(".")[2]) for number in (low, high, step))
+    require(needed <= _MAX_DECIMALS, f"there are too many decimals; round min, max and step to {_MAX_DECIMALS}")
+    places = _integer(options, "decimals", needed, needed, _MAX_DECIMALS)
+
+    size = 10**places
+    first, last, stride = (int(number * size) for number in (low, high, step))
+    # One more digit covers the likely confusions, such as fifteen with fifty and two hundred with two thousand.
+    reach = min(10 ** max(len(str(int(max(high, -low)))) + 1, 3), LARGEST + 1) * size - 1
+    misses = [(-reach if low < 0 else -100 * size, first - 1), (last + 1, reach)]
+    spans, reason = [(first, last)], f"that number is not from {low:f} to {high:f}"
+    if "step" in options and stride > 1:
+        require(last - first <= _MAX_STEPS * stride, f"that is over {_MAX_STEPS} steps; narrow the range or drop step")
+        spans, misses = [(n, n) for n in range(first, last + 1, stride)], [(misses[0][0], reach)]
+        reason += f" in steps of {step:f}"
+    allowed, missed = (either(*(decimals(*span, places, language) for span in part)) for part in (spans, misses))
+    if places:
+        return refusing(allowed, missed, reason)
+    fraction = either(AND_A_HALF[language], say(WORDINGS[language].point, cardinals(1, 9, language)))
+    return say(refusing(allowed, missed, reason), refusing(EMPTY, fraction, "that number is not whole"))
+
+
+def _ordinal(options: Options, language: str) -> Expression:
+    low = _integer(options, "min", 1, 1, _MAX_ORDINAL)
+    high = _integer(options, "max", max(low, 100), low, _MAX_ORDINAL)
+    missed = either(ordinals(1, low - 1, language), ordinals(high + 1, max(100, high + 20), language))
+    return refusing(ordinals(low, high, language), missed, f"that number is not from {low} to {high}")
+
+
+def _lengths(options: Options) -> tuple[int, int | None]:
+    if "length" in options:
+        require(options.keys() == {"type", "length"}, "length is exact; drop it, or drop min_length and max_length")
+        return (length := _integer(options, "length", 1, 1, _MAX_LENGTH)), length
+    shortest = _integer(options, "min_length", 1, 1, _MAX_LENGTH)
+    return shortest, _integer(options, "max_length", 1, shortest, _MAX_LENGTH) if "max_length" in options else None
+
+
+def _digits(options: Options, language: str) -> Expression:
+    return code({str(number): digit(number, language) for number in range(10)}, *_lengths(options), language, "digit")
+
+
+def _letters(options: Options, language: str) -> Expression:
+    names = {letter.upper(): said for letter, said in WORDINGS[language].letters.items()}
+    return code(names, *_lengths(options), language, "letter")
+
+
+class SlotType(NamedTuple):
+    grammar: Callable[[Options, str], Expression]
+    options: tuple[str, ...] = ()
+    form: str = ""  # the key of `meaning.FORMS` that turns the sum into the value
+
+
+SLOT_TYPES = {
+    "number": SlotType(_number, ("min", "max", "step", "decimals")),
+    "ordinal": SlotType(_ordinal, ("min", "max")),
+    "digits": SlotType(_digits, ("length", "min_length", "max_length")),
+    "letters": SlotType(_letters, ("length", "min_length", "max_length")),
+    "duration": SlotType(lambda _, language: duration(language)),
+    "time": SlotType(lambda _, language: time_of_day(language), form="time"),
+    "date": SlotType(lambda _, language: date(language), form="date"),
+    "yes_no": SlotType(lambda _, language: yes_no(language)),
+    "wildcard": SlotType(lambda *_: Repeat(Word(ANY_PHONE), 1)),
+}
+
+
+def typed_slot(options: Options, language: str) -> tuple[Expression, str]:
+    """The slot's grammar, and the text for the symbol that closes it."""
+    name, language = str(options.get("type", "")), base_language(language)
+    require(name in SLOT_TYPES, f"there is no slot type {name!r}; {_suggestion(name, SLOT_TYPES)}")
+    grammar, known, form = SLOT_TYPES[name]
+    for option in options:
+        require(option in ("type", *known), f"the type {name} has no option {option!r}; {_suggestion(option, known)}")
+    require(
+        language in WORDINGS or name == "wildcard",
+        f"the type {name} has no words in {language!r}; list the values, or use {' or '.join(WORDINGS)}",
+    )
+    return grammar(options, language), form
+
+
+def _suggestion(wrong: str, known: Iterable[str]) -> str:
+    if near := get_close_matches(wrong, known, n=1, cutoff=0.5):
+        return f"did you mean {near[0]}?"
+    return f"use one of {', '.join(known)}" if known else "remove it"

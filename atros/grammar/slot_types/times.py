@@ -1,0 +1,120 @@
+"""Grammars for durations, which add up seconds, and times of day, which add up minutes since midnight."""
+
+from atros.grammar.slot_types.numerals import AND_A_HALF, cardinals, decimals
+from atros.grammar.slot_types.phrasing import add, either, maybe, refused, say, unfinished
+from atros.language.grammar import EMPTY, VOID, Expression
+
+_MINUTE, _HOUR, _DAY = 60, 3600, 86400
+_UNITS = {
+    "en": {_DAY: "day|days", _HOUR: "hour|hours", _MINUTE: "minute|minutes", 1: "second|seconds"},
+    "es": {_DAY: "día|días", _HOUR: "hora|horas", _MINUTE: "minuto|minutos", 1: "segundo|segundos"},
+}
+_MOST = {_DAY: 999, _HOUR: 999, _MINUTE: 999, 1: 9999}
+_MOST_HEARD = 99_999
+_OTHER_UNITS = {"en": "week|weeks|month|months|year|years", "es": "semana|semanas|mes|meses|año|años"}
+_QUARTERS = {  # of an hour
+    "en": {1: "a quarter of an|quarter of an|a quarter", 3: "three quarters of an"},
+    "es": {1: "un cuarto de|cuarto de", 3: "tres cuartos de"},
+}
+# The hours that each part of the day may stand for.
+_AM, _PM, _NIGHT = range(12), range(12, 24), (*range(18, 24), *range(6))
+_PERIODS = {
+    "en": {"a. m.|in the morning": _AM, "p. m.|in the afternoon|in the evening": _PM, "at night|tonight": _NIGHT},
+    "es": {
+        "a eme|de la madrugada": _AM,
+        "de la mañana": range(1, 13),
+        "pe eme|de la tarde|del mediodía": _PM,
+        "de la noche": _NIGHT,
+    },
+}
+_TWELVE_HOUR_MARKS = "a. m.", "p. m.", "a eme", "pe eme"  # no hour over twelve takes these
+_NAMED_HOURS = {
+    "en": {"noon|midday|twelve noon": 12, "midnight|twelve midnight": 0},
+    "es": {"mediodía|el mediodía": 12, "medianoche|la medianoche": 0},
+}
+_ALIKE_HOURS = (0, 0), (1, 5), (6, 11), (12, 12), (13, 23)  # no part of the day cuts through any of these
+_NO_SUCH_TIME, _FAR_FROM_THE_HOUR = "there is no such time", "that is over 29 minutes from the hour"
+
+
+def duration(language: str) -> Expression:
+    """Units from large to small. Only the first may have a fraction."""
+    english, ways = language == "en", []
+    joint, count = "and|" if english else "y|", cardinals(0, 999, language)
+    no_unit = unfinished(count, "that duration lacks a unit")
+    smaller: Expression = EMPTY
+    for unit, name in reversed(_UNITS[language].items()):
+        one = say("a|an" if english else VOID, name, add(unit))
+        whole = either(say(cardinals(0, 99, language, unit), name), one)
+        rest = say(smaller, maybe(joint, no_unit)) if unit > 1 else EMPTY
+        ways += [
+            say(either(say(decimals(0, _MOST[unit] * 100 + 99, 2, language, unit), name), one), rest),
+            refused(say(cardinals(_MOST[unit] + 1, _MOST_HEARD, language), name), f"that number is over {_MOST[unit]}"),
+            say("half a|half an" if english else "medio|media", name, add(unit // 2)) if unit > 1 else VOID,
+        ]
+        if unit > 1:
+            counted = whole if english else either(whole, say(name, add(unit)))  # "hora y media"
+            ways.append(say(counted, AND_A_HALF[language], add(unit // 2)))
+        if unit == _HOUR:
+            ways.append(say(whole, "and a quarter" if english else "y cuarto", add(_HOUR // 4)))
+            ways += [say(words, name, add(n * _HOUR // 4)) for n, words in _QUARTERS[language].items()]
+        too_many = refused(say(cardinals(100, 999, language), name), "a number after the first unit is over 99")
+        smaller = say(maybe(joint, either(whole, too_many)), smaller)
+    other_unit = say(either(count, "a" if english else VOID), _OTHER_UNITS[language])
+    return either(*ways, no_unit, refused(other_unit, "a duration is in days, hours, minutes or seconds"))
+
+
+def time_of_day(language: str) -> Expression:
+    clock = _english_clock if language == "en" else _spanish_clock
+    named = either(*(say(name, add(hour * 60)) for name, hour in _NAMED_HOURS[language].items()))
+    ways = [named, say(_english_offset(1), named), say(_english_offset(-1), named)] if language == "en" else [named]
+    for first, last in _ALIKE_HOURS:
+        past, before = clock(cardinals(first, last, language, 60))
+        # A quarter to twelve in the morning belongs to the morning's eleventh hour.
+        ways += [say(past, _period(last, language)), say(before, _period(last - 1, language)) if last else VOID]
+    too_late = say(either(*clock(cardinals(24, 99, language))), maybe(either(*_PERIODS[language])))
+    return either(*ways, unfinished(too_late, _NO_SUCH_TIME))  # "twenty five" may go on with "past six"
+
+
+def _period(hour: int, language: str) -> Expression:
+    ways = []
+    for phrases, hours in _PERIODS[language].items():
+        for words in phrases.split("|"):
+            if hour in hours and not (hour > 12 and words in _TWELVE_HOUR_MARKS):
+                ways.append(say(words))
+            elif 1 <= hour <= 12 and (hour + 12) % 24 in hours:
+                ways.append(say(words, add(12 * 60)))
+            else:
+                ways.append(refused(words, _NO_SUCH_TIME))
+    return maybe(either(*ways))
+
+
+def _english_clock(hour: Expression) -> tuple[Expression, Expression]:
+    """The times on or past the hour, and those before it."""
+    minutes = either(
+        "|o'clock|hundred|hundred hours",
+        say("oh|zero", cardinals(1, 9, "en")),
+        cardinals(10, 59, "en"),
+        refused(cardinals(60, 99, "en"), _NO_SUCH_TIME),
+    )
+    return either(say(hour, minutes), say(_english_offset(1), hour)), say(_english_offset(-1), hour)
+
+
+def _english_offset(sign: int) -> Expression:
+    count = either(cardinals(1, 29, "en", sign), refused(cardinals(30, 99, "en"), _FAR_FROM_THE_HOUR))
+    minutes = either(say(count, "minute|minutes|"), say("a quarter|quarter", add(15 * sign)))
+    return either(say(minutes, "past|after"), say("half past", add(30))) if sign > 0 else say(minutes, "to|till|before")
+
+
+def _spanish_clock(hour: Expression) -> tuple[Expression, Expression]:
+    minutes = either(
+        "|en punto|horas",
+        say("y|cero", cardinals(1, 9, "es")),
+        say("y|", cardinals(10, 59, "es")),
+        refused(say("y|", cardinals(60, 99, "es")), _NO_SUCH_TIME),
+        say("y cuarto", add(15)),
+        say("y media", add(30)),
+    )
+    too_many = refused(cardinals(30, 99, "es"), _FAR_FROM_THE_HOUR)
+    lack = either(cardinals(1, 29, "es", -1), say("cuarto|un cuarto", add(-15)), too_many)
+    hour = say("la|las|", hour)
+    return say(hour, minutes), either(say(hour, "menos", lack), say(lack, "para", hour))

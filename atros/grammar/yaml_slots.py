@@ -1,0 +1,110 @@
+"""The `slots` of a YAML task. Each list or type is a callee, so that it is laid out once and can be swapped."""
+
+from collections.abc import Collection, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from atros.base.errors import AtrosError
+from atros.grammar.hand_written import suggestion
+from atros.grammar.ranges import RANGE
+from atros.grammar.slot_lists import Entry, filling, list_expression, read_names, weight_of
+from atros.grammar.slot_types.options import SLOT_TYPES, typed_slot
+from atros.grammar.target_template import parse_translation
+from atros.grammar.template_speech import Speech
+from atros.grammar.yaml_nodes import Node, read_yaml
+from atros.language.grammar import Expression
+from atros.language.transducer import LIST_PREFIX, Output
+
+YAML_SUFFIXES = (".yaml", ".yml", ".json")
+
+
+class Slots:
+    def __init__(self, declared: dict[str, Node], language: str) -> None:
+        self._declared, self._language = declared, language
+        self._typed: dict[str, tuple[Expression, str]] = {}
+        self._used: set[str] = set()
+        self.files: list[Path] = []
+        for name, node in declared.items():
+            if isinstance(node.content, dict) and "type" in node.content:
+                self._typed[name] = self._read_type(node)
+
+    def use(self, name: str, slot: str) -> Expression:
+        """What `{name:slot}` stands for in a template."""
+        if name not in self._declared and name not in self._typed:
+            if bounds := RANGE.fullmatch(name):
+                limits = {key: text for key, text in bounds.groupdict().items() if text}
+                self._typed[name] = typed_slot({"type": "number", **limits}, self._language)
+            elif name in SLOT_TYPES:
+                self._typed[name] = typed_slot({"type": name}, self._language)
+            else:
+                raise AtrosError(f"there is no list {{{name}}}; {suggestion(name, [*self._declared, *SLOT_TYPES])}")
+        self._used.add(name)
+        return filling(slot, [name], self._typed[name][1] if name in self._typed else "")
+
+    def callees(self, speech: Speech) -> dict[str, Expression]:
+        """Every list is checked, and those that some template uses are kept."""
+        bodies = {}
+        for name, node in self._declared.items():
+            if name not in self._typed:
+                with node.blamed():
+                    bodies[name] = list_expression(self._entries(node), speech, self.use)
+        bodies |= {name: body for name, (body, _) in self._typed.items()}
+        return {LIST_PREFIX + name: body for name, body in bodies.items() if name in self._used}
+
+    def _read_type(self, node: Node) -> tuple[Expression, str]:
+        fields = node.mapping()
+        if (kind := fields["type"].text()) not in SLOT_TYPES:
+            raise fields["type"].error(f"there is no type '{kind}'; {suggestion(kind, SLOT_TYPES)}")
+        options = {
+            key: [item.text() for item in field.content] if isinstance(field.content, list) else field.text()
+            for key, field in fields.items()
+        }
+        with node.blamed():
+            return typed_slot(options, self._language)
+
+    def _entries(self, node: Node) -> list[Entry]:
+        if isinstance(node.content, dict) and "file" in node.mapping(("file", "type")):
+            if node.path is None:
+                raise node.error("a task that is given as text cannot name a file; write the list out")
+            path = node.path.parent / node.content["file"].text().replace("\\", "/")
+            if not path.is_file():
+                raise node.error(f"there is no file {path}; give its path from the task's folder")
+            self.files.append(path)
+            if path.suffix.lower() not in YAML_SUFFIXES:
+                return read_names(path)
+            node = read_yaml(path)
+        if not isinstance(node.content, list):
+            raise node.error("a slot needs a list, a file or a type; write [a, b], {file: a.txt} or {type: number}")
+        return [entry for item in node.content for entry in _read_entry(item)]
+
+
+class Saying(NamedTuple):
+    templates: list[Node]
+    weight: float | None = None  # of each template
+    meaning: Node | None = None
+    translation: Node | None = None
+
+    def translated(self, slots: Collection[str] = ()) -> Output:
+        if self.translation is None:
+            return ()
+        with self.translation.blamed():
+            return parse_translation(self.translation.text(), slots)
+
+
+def read_saying(node: Node, meaning_key: str) -> Saying:
+    """A template, or a mapping around some."""
+    if not isinstance(node.content, dict):
+        return Saying([node])
+    fields = node.mapping(("say", meaning_key, "weight", "translation"))
+    if "say" not in fields or not fields["say"].items():
+        raise node.error("this has nothing to say; add 'say' with its words")
+    written = fields.get("weight")
+    weight = weight_of(written.text(), written.path, written.line) if written else None
+    return Saying(fields["say"].items(), weight, fields.get(meaning_key), fields.get("translation"))
+
+
+def _read_entry(node: Node) -> Iterator[Entry]:
+    saying = read_saying(node, "value")
+    value = saying.meaning.literal() if saying.meaning else None
+    for say in saying.templates:
+        yield Entry(say.text(), value, saying.weight, True, say.path, say.line, saying.translated())

@@ -1,0 +1,1 @@
+"""From words to results, and typed text through a task."""
