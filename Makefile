@@ -3,7 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # The folders are listed too, so that removing a file counts as a change.
 BUILD_INPUTS := pyproject.toml setup.py $(shell find c_kernels ! -path '*__pycache__*')
-C_FLAGS := -std=c11 -O3 -fno-math-errno -fno-trapping-math -Wall -Wextra -Wpedantic -Wshadow -Werror
+C_SOURCES := $(wildcard c_kernels/*/*.c)
+C_INCLUDES := -Ic_kernels -Ic_kernels/include
+C_FLAGS := $(C_INCLUDES) -std=c11 -O3 -fno-math-errno -fno-trapping-math -Wall -Wextra -Wpedantic -Wshadow -Werror
 CROSS_TARGETS := x86_64-windows-gnu aarch64-windows-gnu x86_64-macos aarch64-macos
 # By file, so that each costly fixture is made once.
 PYTEST_FLAGS ?= --numprocesses=auto --maxprocesses=8 --dist=loadfile
@@ -35,7 +37,7 @@ lint: $(VENV)/with-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(CC) $(C_FLAGS) -shared -fPIC c_kernels/*.c -lm -o $(VENV)/warnings.so
+	$(CC) $(C_FLAGS) -shared -fPIC $(C_SOURCES) -lm -o $(VENV)/warnings.so
 
 # A finding ends the process, so pytest must leave the report on the real standard error.
 sanitize: sanitized-package
@@ -57,12 +59,12 @@ sanitized-package: build/sanitized.so
 build/sanitized.so: $(BUILD_INPUTS) | $(VENV)/with-dev
 	mkdir -p build
 	$(BIN)/python -c 'from c_kernels.build import builder; builder.emit_c_code("build/binding.c")'
-	$(CC) -std=c11 -O1 -g $(SANITIZERS) -shared -fPIC -Ic_kernels build/binding.c c_kernels/*.c -lm -o $@ \
+	$(CC) $(C_INCLUDES) -std=c11 -O1 -g $(SANITIZERS) -shared -fPIC build/binding.c $(C_SOURCES) -lm -o $@ \
 		-I$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')
 
 neon:
 	mkdir -p build
-	aarch64-linux-gnu-gcc $(C_FLAGS) -static -Ic_kernels tests/kernels/vectors.c c_kernels/*.c -lm -o build/vectors-neon
+	aarch64-linux-gnu-gcc $(C_FLAGS) -static tests/kernels/vectors.c $(C_SOURCES) -lm -o build/vectors-neon
 	qemu-aarch64 build/vectors-neon neon
 
 cross: $(addprefix cross-,$(CROSS_TARGETS))
@@ -70,7 +72,7 @@ cross: $(addprefix cross-,$(CROSS_TARGETS))
 # It only compiles. To link for Windows, Zig would first spend minutes building a C library.
 cross-%: $(VENV)/with-cross
 	mkdir -p build/$*
-	for source in c_kernels/*.c; do \
+	for source in $(C_SOURCES); do \
 		$(BIN)/python -m ziglang cc -target $* $(C_FLAGS) -c $$source -o build/$*/$$(basename $$source .c).o || exit; done
 
 clean:

@@ -11,7 +11,7 @@ from typing import TypeVar
 from atros.audio import Audio
 from atros.base.errors import AtrosWarning, StrPath, blame, require
 from atros.base.native import Floats
-from atros.decoding.engine import Engine
+from atros.decoding.engine import BaseRecognizer, Engine, engine_of
 from atros.decoding.homophones import warn_of_homophones
 from atros.live.events import Timeouts
 from atros.model import Model
@@ -23,7 +23,7 @@ from atros.task import Task
 T = TypeVar("T")
 
 
-class Recognizer:
+class Recognizer(BaseRecognizer):
     """Turns speech into results. It never changes, so threads can share it; each stream holds its own state."""
 
     def __init__(
@@ -45,7 +45,7 @@ class Recognizer:
         if rescore:
             _check_rescoring(task, rescore)
         self._engine = Engine(task, Model.load(model, lexicon), settings, rescore=rescore)
-        warn_of_homophones(task, self._engine._lexicon)
+        warn_of_homophones(task, self._engine.lexicon)
         if profile is not None:
             self._engine = self._engine.with_profile(profile)
 
@@ -121,24 +121,24 @@ class Recognizer:
         engine = self._engine if profile is None else self._engine.with_profile(profile)
         return Stream(engine, rate, None if wake is None else self._waker(wake), timeouts, endpoints, channel)
 
-    def _with_nbest(self, count: int) -> "Recognizer":
-        """It costs nothing, since only the reading of the search differs."""
-        other, reader = copy(self), self._engine.reader
-        other._engine = copy(self._engine)
-        other._engine.reader = replace(reader, settings=reader.settings.changed({"nbest": count}))
-        return other
-
     def _waker(self, wake: "str | Iterable[str] | Recognizer") -> Engine:
         if isinstance(wake, Recognizer):
             require(wake.task.spotting, "a recognizer that wakes needs keywords for its task; see Task.from_keywords")
-            return wake._engine
+            return engine_of(wake)
         keywords = Task.from_keywords(wake, self.task.language or self.model.language or "en")
         return self._engine.with_task(replace(keywords, pronunciations=self.task.pronunciations))
 
 
+def with_nbest(recognizer: Recognizer, count: int) -> Recognizer:
+    """For our own shells. It costs nothing, since only the reading of the search differs."""
+    other = copy(recognizer)
+    other._engine = engine_of(recognizer).with_nbest(count)
+    return other
+
+
 def _check_rescoring(task: Task, larger: Task) -> None:
-    with blame(larger._path):
-        require(larger._open_ended, "this is a grammar, which cannot rescore; give an n-gram")
+    with blame(larger.path):
+        require(larger.transducer.is_open_ended, "this is a grammar, which cannot rescore; give an n-gram")
     words = task.transducer.word_labels.keys()
     if (lacking := len(words - larger.transducer.word_labels.keys())) > len(words) / 10:
         message = f"the rescoring model lacks {lacking} of the task's {len(words)} words, and will avoid them"

@@ -4,19 +4,16 @@ from collections.abc import AsyncIterable, AsyncIterator, Iterable, Iterator, Ma
 from contextlib import contextmanager
 from os import PathLike
 from threading import Lock
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from atros.audio import ChunkReader, Samples
 from atros.audio.samples import SAMPLE_TYPES
 from atros.base.errors import AtrosError, StrPath, require
-from atros.decoding.engine import Engine
+from atros.decoding.engine import BaseRecognizer, Engine, engine_of
 from atros.live.endpointer import Listener
 from atros.live.events import Event, Timeouts
 from atros.result import Result
 from atros.task import Task
-
-if TYPE_CHECKING:
-    from atros.recognizer import Recognizer
 
 _FINISHED = "this stream is finished; start a new one"
 
@@ -75,7 +72,7 @@ class Stream:
 
     def switch(
         self,
-        task: "Recognizer | Task | StrPath | None" = None,
+        task: BaseRecognizer | Task | StrPath | None = None,
         *,
         intents: Iterable[str] | None = None,
         slots: Mapping[str, Iterable[str] | Mapping[str, Any]] | None = None,
@@ -91,7 +88,7 @@ class Stream:
             if isinstance(task, Task | str | PathLike):
                 whole = whole.with_task(task if isinstance(task, Task) else Task.load(task))
             elif task is not None:
-                self._check_rate(whole := task._engine)
+                self._check_rate(whole := engine_of(task))
             if slots:
                 whole = whole.with_task(whole.task.with_slots(slots))
             chosen = whole if intents is None else whole.with_task(whole.task.with_intents(intents))

@@ -12,8 +12,7 @@ from atros.base.cache import cached
 from atros.base.errors import AtrosWarning, StrPath, blame, require
 from atros.base.lazy import cached_property
 from atros.formats import sphinx_wheel
-from atros.language.tokens import UNKNOWN
-from atros.language.transducer import ANY_PHONE, NONE, Transducer
+from atros.language.transducer import ANY_PHONE, Transducer
 from atros.lexicon.lexicon import Lexicon
 from atros.result import WILDCARD, Result, Word, assemble
 
@@ -119,22 +118,19 @@ class Task:
             for words, meaning in drawn
         ]
 
-    @cached_property
-    def _open_ended(self) -> bool:
-        """Whether it is a statistical model, which has a score for any sentence, rather than a grammar."""
-        return bool((self.transducer.backoff != NONE).any()) or UNKNOWN in self.transducer.words
+    # The rest is for atros itself, and is no part of the public interface.
 
-    @cached_property
-    def _runs_on(self) -> bool:
-        return self._open_ended or ANY_PHONE in self.transducer.words
+    @property
+    def path(self) -> Path | None:
+        return self._path
 
-    def _asides(self, language: str) -> tuple[str, ...]:
+    def asides(self, language: str) -> tuple[str, ...]:
         if self.ignore is not None:
             return self.ignore
-        return () if self._open_ended else _ASIDES.get(language, ())
+        return () if self.transducer.is_open_ended else _ASIDES.get(language, ())
 
     @cached_property
-    def _judge(self) -> "Judge":
+    def judge(self) -> "Judge":
         from atros.language.judge import Judge
 
         return Judge(self.transducer, self.language or "en")
@@ -144,7 +140,7 @@ class Task:
         from atros.parsing.parser import Parser
 
         language = self.language or "en"
-        return Parser(self.transducer, self._judge, language, self._asides(language), self._open_ended)
+        return Parser(self.transducer, self.judge, language, self.asides(language), self.transducer.is_open_ended)
 
 
 def _texts(given: str | Iterable[str]) -> list[str]:

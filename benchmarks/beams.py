@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import click
 
 import atros
+from atros.decoding.engine import engine_of
 from atros.evaluation.metrics import word_error_rate
 from atros.formats.corpora.manifest import read_manifest
 from benchmarks.coffee import orders_right
@@ -43,7 +44,7 @@ def main(plot: str | None, **limits: int) -> None:
 def _runs(name: str) -> Iterator[tuple[str, float, list[str]]]:
     contest = CONTESTS[name]
     for model in "en", "sphinx-en-us":
-        defaults = atros.Recognizer(contest.task, model)._engine.network.settings  # which also fills the cache
+        defaults = engine_of(atros.Recognizer(contest.task, model)).network.settings  # which also fills the cache
         for width in _OUR_WIDTHS:
             changes = [f"{beam}={width * getattr(defaults, beam)}" for beam in _OUR_BEAMS]
             yield f"atros {model}", width, our_command(contest.task, model, changes)

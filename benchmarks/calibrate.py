@@ -12,6 +12,7 @@ from rapidfuzz.distance import Levenshtein
 import atros
 from atros.confidence.in_task import MeaningCalibration, path_evidence
 from atros.confidence.words import Evidence
+from atros.decoding.engine import engine_of
 from atros.decoding.path_reader import Heard
 from atros.decoding.result_builder import Reading
 from atros.training.calibration import Example, MeaningExample, calibrate, calibrate_meanings
@@ -56,7 +57,7 @@ def trials_of(sets: Sets, name: str, every: int) -> list[Trial]:
 
 
 def _reading(case: Case) -> Reading | None:
-    engine = case.recognizer._engine
+    engine = engine_of(case.recognizer)
     frames, meter = engine.analyse(32768 * case.samples)
     search = engine.borrow()
     search.feed(frames, last=True)

@@ -8,6 +8,7 @@ import click
 import numpy as np
 
 import atros
+from atros.recognizer import with_nbest
 from benchmarks.commands import print_head, print_row
 from benchmarks.noise import RATE
 from benchmarks.rejection_sets import NAMES, Case, Sets
@@ -22,7 +23,7 @@ class Outcome(NamedTuple):
 
 
 def outcome_of(case: Case) -> Outcome:
-    result = case.recognizer._with_nbest(1).decode(case.samples, sample_rate=RATE)
+    result = with_nbest(case.recognizer, 1).decode(case.samples, sample_rate=RATE)
     guess = result.alternatives[0] if result.alternatives else result
     right = bool(case.is_right and not guess.reason and case.is_right(guess))
     return Outcome(result.confidence, right, case.is_right is not None)

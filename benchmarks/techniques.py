@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 import atros
+from atros.decoding.engine import engine_of
 from atros.evaluation.metrics import Trial, word_error_rate
 from benchmarks.coffee import orders_right
 from benchmarks.commands import DATA, print_head, print_row, spread
@@ -49,7 +50,7 @@ def main(coffee: int | None, read: int) -> None:
 
 def _column(task: atros.Task, model: atros.Model, manifest: str, limit: int | None) -> list[str]:
     """A cell is empty where the change would make no difference. They take turns, so that all share the noise."""
-    usual, speech = atros.Recognizer(task, model)._engine.network.settings, spread(recordings(manifest), limit)
+    usual, speech = engine_of(atros.Recognizer(task, model)).network.settings, spread(recordings(manifest), limit)
     recognizers = {
         name: atros.Recognizer(task, model, **changes)
         for name, changes in _TECHNIQUES.items()

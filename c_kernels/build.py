@@ -7,11 +7,11 @@ from cffi import FFI
 
 FOLDER = Path("c_kernels")
 builder = FFI()
-builder.cdef(re.sub(r"(?m)^#.*$", "", (FOLDER / "atros.h").read_text()))
+builder.cdef(re.sub(r"(?m)^#.*$", "", (FOLDER / "include/atros.h").read_text()))
 builder.set_source(
     "atros._kernels",
     '#include "atros.h"',
-    sources=sorted(map(str, FOLDER.glob("*.c"))),
+    sources=sorted(map(str, FOLDER.rglob("*.c"))),
     depends=sorted(map(str, FOLDER.rglob("*.h"))),
-    include_dirs=[str(FOLDER)],
+    include_dirs=[str(FOLDER), str(FOLDER / "include")],
 )

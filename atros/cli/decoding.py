@@ -14,6 +14,7 @@ from atros.base.errors import AtrosError
 from atros.cli.batch import Batch, Outcome, Report, attempt
 from atros.cli.inputs import Recording
 from atros.cli.loader import Loader
+from atros.decoding.engine import engine_of
 
 if TYPE_CHECKING:
     from atros.audio import Audio
@@ -80,7 +81,7 @@ def _one_by_one(recognizer: "atros.Recognizer", rate: int | None, group: Group) 
     model_rate = recognizer.model.front_end.sample_rate
 
     def decode(recording: Recording) -> "atros.Result":
-        return recognizer._engine.decode_blocks(recording.blocks(model_rate, rate))
+        return engine_of(recognizer).decode_blocks(recording.blocks(model_rate, rate))
 
     return {place: attempt(recording.utterance, decode, recording) for place, recording in group.items()}
 
@@ -89,7 +90,7 @@ def _in_pieces(recognizer: "atros.Recognizer", rate: int | None, group: Group) -
     from atros.adaptation.long_recordings import decode_long
 
     def decode(recording: Recording) -> "list[atros.Result]":
-        return decode_long(recognizer._engine, recording.blocks(recognizer.model.front_end.sample_rate, rate))
+        return decode_long(engine_of(recognizer), recording.blocks(recognizer.model.front_end.sample_rate, rate))
 
     return {place: attempt(recording.utterance, decode, recording) for place, recording in group.items()}
 

@@ -61,7 +61,9 @@ def _in_wildcards(task: Task, lexicon: Lexicon, language: str) -> Iterator[Varia
 
 def _skips(task: Task, language: str) -> Iterator[Variant]:
     words = task.transducer.words
-    short_words = () if task._open_ended else _SHORT_WORDS.get(language, ())  # an n-gram can skip by itself
+    short_words = (
+        () if task.transducer.is_open_ended else _SHORT_WORDS.get(language, ())
+    )  # an n-gram can skip by itself
     for label in task.transducer.spoken_labels().tolist():
         if words[label] in short_words:
             yield Variant(label, Pronunciation((), -_SKIP_PENALTY), "")
@@ -76,7 +78,7 @@ def _opposites(task: Task, lexicon: Lexicon) -> Iterator[Variant]:
         opposite = ENGLISH_OPPOSITES.get(word) or (f"un{word}" if len(word) > 3 else "")
         is_contraction = "'" in opposite
         # A learnt task hears a contraction as its long form, if it has that.
-        if opposite in known or (is_contraction and task._open_ended and "not" in known):
+        if opposite in known or (is_contraction and task.transducer.is_open_ended and "not" in known):
             continue
         weight = -_CONTRACTION_PENALTY if is_contraction and word != "have" else -_OPPOSITE_PENALTY
         for phones, _ in lexicon[opposite]:

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -52,12 +53,12 @@ class Engine:
         rescore: Task | None = None,
         lexicon: Lexicon | None = None,
     ) -> None:
-        self.task, self.model, self._changes, self._traces = task, model, changes, aligning or task.spotting
+        self.task, self.model, self.changes, self._traces = task, model, changes, aligning or task.spotting
         self.unadapted, self._rescore = model, rescore
-        words_only = aligning or (task._open_ended and not task.transducer.output.size)
+        words_only = aligning or (task.transducer.is_open_ended and not task.transducer.output.size)
         defaults = defaults_for(len(task.transducer.words), model.network is not None, words_only)
         settings = Settings().changed(defaults | task.settings | changes)
-        self._lexicon = lexicon = lexicon or lexicon_for(task, model)
+        self.lexicon = lexicon = lexicon or lexicon_for(task, model)
         competitors = Competitors() if words_only or task.spotting else Competitors.of(task, model)
         fillers = fillers_for(task, model, lexicon, settings).updated(competitors.negations)
         further = [(variant.label, variant.pronunciation) for variant in competitors.variants]
@@ -83,7 +84,7 @@ class Engine:
             settings=settings,
             words_only=words_only,
             with_phones=aligning,
-            judge=task._judge,
+            judge=task.judge,
             negations=negations,
             variants={(each.label, each.pronunciation.phones): each.said for each in competitors.variants},
             rescorer=rescorer,
@@ -91,7 +92,7 @@ class Engine:
         self._idle: list[Search] = []
 
     def with_task(self, task: Task) -> "Engine":
-        other = Engine(task, self.model, self._changes, rescore=None if task.spotting else self._rescore)
+        other = Engine(task, self.model, self.changes, rescore=None if task.spotting else self._rescore)
         other.unadapted = self.unadapted
         return other
 
@@ -99,8 +100,13 @@ class Engine:
         """In place of any that it has."""
         with blame(None if isinstance(profile, Profile) else profile):
             model = self.unadapted if profile is None else adapted(self.unadapted, Profile.load(profile))
-        other = Engine(self.task, model, self._changes, rescore=self._rescore, lexicon=self._lexicon)
+        other = Engine(self.task, model, self.changes, rescore=self._rescore, lexicon=self.lexicon)
         other.unadapted = self.unadapted
+        return other
+
+    def with_nbest(self, count: int) -> "Engine":
+        other = copy(self)
+        other.reader = replace(self.reader, settings=self.reader.settings.changed({"nbest": count}))
         return other
 
     def decode(self, audio: Audio, sample_rate: int | None, channel: int | None = None) -> Result:
@@ -186,3 +192,13 @@ class Engine:
 
     def give_back(self, search: Search) -> None:
         self._idle.append(search)
+
+
+class BaseRecognizer:
+    """The base of `Recognizer`. It keeps the engine out of the public interface, and within reach of `engine_of`."""
+
+    _engine: Engine
+
+
+def engine_of(recognizer: BaseRecognizer) -> Engine:
+    return recognizer._engine

@@ -33,7 +33,7 @@ def warn_of_homophones(task: Task, lexicon: Lexicon) -> None:
     clashes = list(islice(_clashes(task.transducer, lexicon), _SHOWN + 1))
     if clashes:
         shown = "; ".join(clashes[:_SHOWN]) + "; and others" * (len(clashes) > _SHOWN)
-        note = AtrosError(f"some entries sound alike ({shown}); give them other words, or one value", task._path)
+        note = AtrosError(f"some entries sound alike ({shown}); give them other words, or one value", task.path)
         warnings.warn(str(note), AtrosWarning, stacklevel=3)
 
 

@@ -26,14 +26,16 @@ _NEGLIGIBLE_SHARE = 1e-4
 def lexicon_for(task: Task, model: Model) -> Lexicon:
     """Of the task's words. A learnt English task also hears the contractions and long forms that it never saw."""
     lexicon = _as_written(task, model)
-    if not ((task.language or model.language).startswith("en") and task._open_ended and task._judge.is_learnt):
+    if not (
+        (task.language or model.language).startswith("en") and task.transducer.is_open_ended and task.judge.is_learnt
+    ):
         return lexicon
     return with_other_forms(lexicon, task.transducer.word_labels, model.lexicon)
 
 
 def _as_written(task: Task, model: Model) -> Lexicon:
     """The task's own pronunciations, then the model's, then guesses. A grammar needs all its words."""
-    with blame(task._path):
+    with blame(task.path):
         if task.language and model.language and task.language[:2] != model.language[:2]:
             cause = (
                 f"this task is in '{task.language}' and the model in '{model.language}'; choose another with --model"
@@ -41,7 +43,7 @@ def _as_written(task: Task, model: Model) -> Lexicon:
             raise AtrosError(cause)
         own = _own(task.pronunciations, model) if task.pronunciations else Lexicon.from_entries([])
     every = [task.transducer.words[label] for label in task.transducer.spoken_labels().tolist()]
-    asides = [word for aside in task._asides(task.language or model.language) for word in words_of(aside)]
+    asides = [word for aside in task.asides(task.language or model.language) for word in words_of(aside)]
     lexicon = model.lexicon.only(every + asides).updated(own)
     if not (unknown := [word for word in dict.fromkeys(lexicon.lacks(every)) if not _is_a_mark(word)]):
         return lexicon
@@ -53,17 +55,15 @@ def _as_written(task: Task, model: Model) -> Lexicon:
     found, guessed = guess(unknown, known, model.hmms.phones, model.language or task.language, model.letters)
     if missing := found.lacks(unknown):
         cure = "correct the spelling, add it with --lexicon, or choose a --model of its language"
-        error = AtrosError(
-            f"no pronunciation for {_some(missing)}; {cure}", task._path, _line_of(missing[0], task._path)
-        )
-        if not task._open_ended or 2 * len(missing) > len(words):
+        error = AtrosError(f"no pronunciation for {_some(missing)}; {cure}", task.path, _line_of(missing[0], task.path))
+        if not task.transducer.is_open_ended or 2 * len(missing) > len(words):
             raise error
         if len(missing) > _NEGLIGIBLE_SHARE * len(words):
             warnings.warn(f"{error} (left out for now)", AtrosWarning, stacklevel=5)
     if len(guessed) > _NEGLIGIBLE_SHARE * len(words):
         said = [f"{word} ({' '.join(found[word][0].phones)})" for word in guessed[:_SHOWN]] + guessed[_SHOWN:]
         note = AtrosError(
-            f"guessed how to say {_some(said)}; correct any with 'pronunciations' or --lexicon", task._path
+            f"guessed how to say {_some(said)}; correct any with 'pronunciations' or --lexicon", task.path
         )
         warnings.warn(str(note), AtrosWarning, stacklevel=5)
     return lexicon.updated(found)
@@ -72,7 +72,7 @@ def _as_written(task: Task, model: Model) -> Lexicon:
 def fillers_for(task: Task, model: Model, lexicon: Lexicon, settings: Settings) -> Lexicon:
     """The model's noises and the task's asides, weighted by their penalties."""
     entries = [(word, Pronunciation(way.phones, -settings.filler_penalty)) for word, way in model.fillers.entries()]
-    for aside in task._asides(task.language or model.language):
+    for aside in task.asides(task.language or model.language):
         entries += phrase_entries(aside, lexicon, -settings.aside_penalty)
     return Lexicon.from_entries(entries)
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from atros.base.errors import AtrosError, require
 from atros.base.lazy import cached_property
 from atros.base.native import MAX_MAGNITUDE, CData, Floats, Ints, record, within
+from atros.language.tokens import UNKNOWN
 
 EPSILON, END = "<eps>", "</s>"
 ANY_PHONE = "<phone>"  # a word that is said as any one phone
@@ -145,6 +146,16 @@ class Transducer:
     @property
     def state_count(self) -> int:
         return len(self.backoff)
+
+    @cached_property
+    def is_open_ended(self) -> bool:
+        """Whether it is a statistical model, which has a score for any sentence, rather than a grammar."""
+        return bool((self.backoff != NONE).any()) or UNKNOWN in self.words
+
+    @cached_property
+    def may_run_on(self) -> bool:
+        """Whether any words may follow a complete sentence."""
+        return self.is_open_ended or ANY_PHONE in self.words
 
     @cached_property
     def is_dictation(self) -> bool:

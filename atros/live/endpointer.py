@@ -115,7 +115,7 @@ class Listener:
             yield from self._tell(partial)
         if not self._endpoints:
             return
-        left = self._timeouts.pause(hearing.is_complete, self.engine.task._runs_on) - pause
+        left = self._timeouts.pause(hearing.is_complete, self.engine.task.transducer.may_run_on) - pause
         is_too_long = hearing.end - hearing.start >= self._rate * self._timeouts.max_speech()
         if left > 0 and not is_too_long:
             self._next = self._step_end(left)

@@ -8,6 +8,7 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from atros.audio.samples import check_rate
 from atros.base.errors import AtrosError, require
+from atros.recognizer import with_nbest
 from atros.result import Result
 from atros.serve.catalogue import Offer
 from atros.serve.limits import Refusal, code_of
@@ -82,7 +83,7 @@ class _Conversation:
         if (offer := await self._chosen(config)) is not self._offer or count != style.alternatives:
             self._offer, style.alternatives = offer, count
             if self._stream:
-                await self._service.work(self._stream.switch, offer.recognizer._with_nbest(count))
+                await self._service.work(self._stream.switch, with_nbest(offer.recognizer, count))
 
     async def _chosen(self, config: dict[str, Any]) -> Offer:
         if (text := config.get("task")) is not None:
@@ -95,7 +96,7 @@ class _Conversation:
         return self._service.offer(config["model"]) if "model" in config else self._offer
 
     def _hear(self, audio: bytes) -> dict[str, Any]:
-        self._stream = self._stream or self._offer.recognizer._with_nbest(self._style.alternatives).stream(self._rate)
+        self._stream = self._stream or with_nbest(self._offer.recognizer, self._style.alternatives).stream(self._rate)
         events, ended = self._stream.feed(audio), []
         for event in events:
             if event.kind == "partial":

@@ -1,7 +1,7 @@
-#include "lanes.h"
+#include "lanes/lanes.h"
 
-#include "gates.h"
-#include "layers.h"
-#include "mixtures.h"
-#include "spectrum.h"
-#include "statistics.h"
+#include "lanes/look_ahead.h"
+#include "lanes/layers.h"
+#include "lanes/mixtures.h"
+#include "lanes/spectrum.h"
+#include "lanes/statistics.h"

@@ -8,7 +8,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "../atros.h"
+#include "atros.h"
 
 #define LANES_INLINE static inline LANES_TARGET
 

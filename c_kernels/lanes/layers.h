@@ -1,5 +1,5 @@
 /* A network in 8-bit arithmetic. Here each lane is one unit of a layer, and the sums are exact. */
-#include "lanes.h"
+#include "lanes/lanes.h"
 
 /* Each lane adds up four products. Inputs are from 0 to 127, so a pair of products fits in 16 bits. */
 #if defined(LANES_VECTOR) && defined(__x86_64__)

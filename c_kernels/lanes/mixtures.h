@@ -2,8 +2,8 @@
 #ifndef ATROS_LANES_MIXTURES_H
 #define ATROS_LANES_MIXTURES_H
 
-#include "../gaussians.h"
-#include "lanes.h"
+#include "scoring/gaussians.h"
+#include "lanes/lanes.h"
 
 #define EACH_LANE_GROUP(lane) for (int lane = 0; lane < ATROS_BLOCK; lane += WIDTH)
 

@@ -1,6 +1,6 @@
 /* The front end's kernels. With a frame in each lane, even the FFT needs no shuffles. */
-#include "../spectrum.h"
-#include "lanes.h"
+#include "frontend/spectrum.h"
+#include "lanes/lanes.h"
 
 typedef struct {
     lanes re, im;

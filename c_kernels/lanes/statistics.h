@@ -1,5 +1,5 @@
 /* Shares frames out among the Gaussians of their senones, and adds them up. */
-#include "mixtures.h"
+#include "lanes/mixtures.h"
 
 LANES_INLINE void add_frame(const atros_statistics *sums, size_t first, const float *x, int32_t width, double share) {
     for (int32_t d = 0; d < width; d++) {

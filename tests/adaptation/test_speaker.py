@@ -8,6 +8,7 @@ import atros
 from atros.acoustic.mllr import Regression, Shifts
 from atros.acoustic.statistics import GaussianSums
 from atros.audio import read_audio
+from atros.decoding.engine import engine_of
 from atros.training.gmm.acoustics import continuous
 
 TEXTS = "set a timer for ten minutes", "turn on the lamp", "set the thermostat to twenty one degrees"
@@ -46,7 +47,7 @@ def speech(say):
 
 
 def score(recognizer, samples):
-    engine = recognizer._engine
+    engine = engine_of(recognizer)
     last = engine.borrow().decode(engine.analyse(32768 * samples)[0]).steps[-1]
     return last.score
 

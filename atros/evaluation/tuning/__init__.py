@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from atros.decoding.engine import engine_of
 from atros.evaluation.tuning.beams import BEAMS, tuned_beams, widened
 from atros.evaluation.tuning.bench import Bench, Example, Progress
 from atros.evaluation.tuning.error_metric import Tally, Yardstick
@@ -41,7 +42,7 @@ def tune(
     progress: Progress = lambda items, _total: items,
 ) -> Tuning:
     """The settings that the recognizer itself was given are held fixed."""
-    bench = Bench(recognizer._engine, yardstick, examples, jobs, progress)
+    bench = Bench(engine_of(recognizer), yardstick, examples, jobs, progress)
     before = bench.given
     weights = tuned_weights(bench, widened(bench, before, _ROOM_FOR_WEIGHTS))
     searched = tuned_beams(bench, bench.changed(before, weights))

@@ -10,7 +10,7 @@ from atros.audio.meter import Meter, Unheard
 from atros.base.errors import AtrosWarning, require
 from atros.base.native import Floats
 from atros.base.workers import threads
-from atros.decoding.engine import Engine
+from atros.decoding.engine import Engine, engine_of
 from atros.decoding.path_reader import Heard
 from atros.evaluation.tuning.error_metric import Tally, Verdict, Yardstick
 from atros.formats.corpora.manifest import Utterance
@@ -31,7 +31,7 @@ class Example(NamedTuple):
 
     @classmethod
     def of(cls, recognizer: Recognizer, utterance: Utterance, audio: Audio, sample_rate: int | None = None) -> Self:
-        return cls(utterance, *recognizer._engine.analyse(recognizer._engine.samples(audio, sample_rate)))
+        return cls(utterance, *engine_of(recognizer).analyse(engine_of(recognizer).samples(audio, sample_rate)))
 
 
 class Bench:
@@ -41,7 +41,7 @@ class Bench:
         require(engine.reader.rescorer is None, "tuning is for the first pass; leave out the rescoring")
         self.task, self.yardstick, self.examples = engine.task, yardstick, examples
         self._model, self._jobs, self._progress = engine.model, jobs, progress
-        self.given, self.held = engine.network.settings, engine._changes
+        self.given, self.held = engine.network.settings, engine.changes
         self.usual = self._engine(replace(self.task, settings={}), {}).network.settings
         self.notes: list[str] = []
         self._runs: dict[Settings, tuple[list[Verdict], float]] = {}

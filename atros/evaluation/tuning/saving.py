@@ -17,9 +17,9 @@ from atros.task import Task
 
 
 def file_of(task: Task) -> Path:
-    if task._path is None:
+    if task.path is None:
         raise AtrosError("this task is not from a file")
-    return task_file(task._path, [])
+    return task_file(task.path, [])
 
 
 def check_editable(task: Task, settings: Mapping[str, Any]) -> None:

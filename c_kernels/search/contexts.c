@@ -1,4 +1,4 @@
-#include "contexts.h"
+#include "search/contexts.h"
 
 static void add_context(fan_outs *f, blade *b, int32_t context) {
     *APPEND(f->escape, f->contexts) = (int16_t)context;

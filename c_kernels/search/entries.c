@@ -1,5 +1,5 @@
 /* Moves tokens into new HMMs: down the tree inside a word, and from junctions into the trees of the next words. */
-#include "search.h"
+#include "search/search.h"
 
 static inline void enter(atros_search *s, site where, int32_t hmm, token t) {
     bool is_new;

@@ -1,7 +1,7 @@
 /* Inside the HMMs: one frame of the Viterbi recursion, and pruning. */
 #include <float.h>
 
-#include "search.h"
+#include "search/search.h"
 
 enum { MAX_STATES = 16, HISTOGRAM_BINS = 512 };
 

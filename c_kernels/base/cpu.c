@@ -1,4 +1,4 @@
-#include "cpu.h"
+#include "base/cpu.h"
 
 #if defined(__GNUC__) && defined(__x86_64__)
 #define INSTRUCTION_SET "avx2"

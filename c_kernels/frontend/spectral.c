@@ -2,9 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "htk.h"
-#include "noise.h"
-#include "spectrum.h"
+#include "frontend/htk.h"
+#include "frontend/noise.h"
+#include "frontend/spectrum.h"
 
 struct atros_analyser {
     const atros_analysis *analysis;

@@ -3,7 +3,7 @@
  * A node is the place where some word's path began. Into it lead that path, and any other that arrived in the same
  * frame, in the same state or one that backs off to it, ready for the same first phone. Such paths met inside the
  * word and lost there, so none is allowed a better score than the one that won. */
-#include "search.h"
+#include "search/search.h"
 
 enum { FINAL_STATE = -2, MOST_SILENT_HOPS = 16, RECENT_PASSAGES = 8 };
 static const double SAME_SCORE = 1e-3, LEAST_LOSS = 1;

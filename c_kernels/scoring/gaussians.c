@@ -1,4 +1,4 @@
-#include "gaussians.h"
+#include "scoring/gaussians.h"
 
 static void load_features(atros_scorer *scorer) {
     gaussian_scorer *g = (gaussian_scorer *)scorer;

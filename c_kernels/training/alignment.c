@@ -2,7 +2,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "scorer.h"
+#include "scoring/scorer.h"
 
 enum { MAX_ROWS = 17 };
 

@@ -1,8 +1,8 @@
-#include "htk.h"
+#include "frontend/htk.h"
 
 #include <math.h>
 
-#include "spectrum.h"
+#include "frontend/spectrum.h"
 
 static float log_energy(const float *frame, const float *window, int size) {
     double sum = 0;

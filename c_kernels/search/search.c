@@ -1,5 +1,5 @@
 /* Time-synchronous Viterbi beam search over the implicit network of transducer, lexicon trees and HMMs. */
-#include "search.h"
+#include "search/search.h"
 
 #include <float.h>
 

@@ -1,5 +1,5 @@
 /* Each frame depends on the one before, so these loops run across bands, in a form that compilers vectorise. */
-#include "noise.h"
+#include "frontend/noise.h"
 
 enum { SPREAD = 4 }; /* a band's gain is averaged with this many to each side */
 

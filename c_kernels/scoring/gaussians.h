@@ -3,8 +3,8 @@
 #ifndef ATROS_GAUSSIANS_H
 #define ATROS_GAUSSIANS_H
 
-#include "cpu.h"
-#include "scorer.h"
+#include "base/cpu.h"
+#include "scoring/scorer.h"
 
 typedef struct {
     block best;          /* the highest log density of each frame */

@@ -1,7 +1,7 @@
 /* The search for typed text: Viterbi over a small graph of words instead of frames of speech. */
 #include <math.h>
 
-#include "calls.h"
+#include "search/calls.h"
 
 /* The best way found to be at one place of the transducer at one node of the text. */
 typedef struct {

@@ -1,4 +1,4 @@
-#include "trees.h"
+#include "search/trees.h"
 
 #include <math.h>
 

@@ -5,7 +5,7 @@
 #ifndef ATROS_CONTEXTS_H
 #define ATROS_CONTEXTS_H
 
-#include "containers.h"
+#include "base/containers.h"
 
 enum { POSITION_INTERNAL, POSITION_BEGIN, POSITION_END, POSITION_SINGLE };
 

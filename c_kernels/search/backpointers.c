@@ -1,5 +1,5 @@
 /* The history of all live paths, as a tree of steps that point back. */
-#include "search.h"
+#include "search/search.h"
 
 enum { FEWEST_STEPS_TO_SWEEP = 1 << 12 };
 

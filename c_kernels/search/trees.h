@@ -10,7 +10,7 @@
 #ifndef ATROS_TREES_H
 #define ATROS_TREES_H
 
-#include "containers.h"
+#include "base/containers.h"
 
 typedef struct node node;
 typedef struct tree tree;

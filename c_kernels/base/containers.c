@@ -1,4 +1,4 @@
-#include "containers.h"
+#include "base/containers.h"
 
 void *allocate(jmp_buf *escape, size_t bytes) {
     void *memory = calloc(bytes ? bytes : 1, 1);

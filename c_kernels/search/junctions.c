@@ -1,5 +1,5 @@
 /* Between words: tokens leave their last phones, take arcs, and meet at junctions. */
-#include "search.h"
+#include "search/search.h"
 
 static junction *junction_for(atros_search *s, const arrival *a) {
     bool is_new;

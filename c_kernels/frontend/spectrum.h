@@ -2,7 +2,7 @@
 #ifndef ATROS_SPECTRUM_H
 #define ATROS_SPECTRUM_H
 
-#include "cpu.h"
+#include "base/cpu.h"
 #include "atros.h"
 
 /* Frame f starts at signal[f * hop], and all of a block's frames must be readable. `work` is fft_size aligned rows. */

@@ -1,6 +1,6 @@
 /* Fast phoneme look-ahead: a backward Viterbi pass through a free phone loop, over a short window. Each lane has
  * its own window, one frame later than the lane before. `ahead` has room for a block for each state. */
-#include "lanes.h"
+#include "lanes/lanes.h"
 
 void KERNEL(phone_gates)(const float *scores, size_t stride, int32_t phones, int32_t states, int32_t count,
                          int32_t window, float *ahead, float *gates) {

@@ -2,8 +2,8 @@
 #ifndef ATROS_LATTICE_H
 #define ATROS_LATTICE_H
 
-#include "calls.h"
-#include "trees.h"
+#include "search/calls.h"
+#include "search/trees.h"
 
 /* A word and where it began, in terms that outlive the trees. */
 typedef struct {

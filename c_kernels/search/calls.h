@@ -3,7 +3,7 @@
 #ifndef ATROS_CALLS_H
 #define ATROS_CALLS_H
 
-#include "containers.h"
+#include "base/containers.h"
 
 enum { TOP_LEVEL = -1, MAX_CALL_DEPTH = 64 };
 

@@ -4,11 +4,11 @@
 
 #include <math.h>
 
-#include "calls.h"
-#include "contexts.h"
-#include "lattice.h"
-#include "scorer.h"
-#include "trees.h"
+#include "search/calls.h"
+#include "search/contexts.h"
+#include "search/lattice.h"
+#include "scoring/scorer.h"
+#include "search/trees.h"
 
 /* The head of a path. */
 typedef struct {

@@ -1,6 +1,6 @@
 #include <stdlib.h>
 
-#include "cpu.h"
+#include "base/cpu.h"
 
 DECLARE_KERNEL(void, phone_gates, (const float *, size_t, int32_t, int32_t, int32_t, int32_t, float *, float *));
 

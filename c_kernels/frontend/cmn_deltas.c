@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "spectrum.h"
+#include "frontend/spectrum.h"
 
 struct atros_stacker {
     const atros_stacking *stacking;

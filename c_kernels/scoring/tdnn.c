@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cpu.h"
+#include "base/cpu.h"
 
 DECLARE_KERNEL(void, apply_layer, (const atros_layer *, const float *, int32_t, int32_t *, float *));
 DECLARE_KERNEL(void, score_logits, (const atros_neural *, float *, float *));
