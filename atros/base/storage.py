@@ -13,15 +13,44 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from atros.base.errors import AtrosError, StrPath, blame, require
-from atros.base.packed_strings import SEPARATOR, PackedStrings
 
 T = TypeVar("T")
 
 _DTYPES = {"F32": "<f4", "F16": "<f2", "I32": "<i4", "I16": "<i2", "I8": "i1", "U8": "u1"}
 _MAX_DIMENSIONS = 8
 _TEXT_SUFFIXES = ".yaml .yml .json .jsonl .txt .csv .tsv .ini .xml .grxml .abnf .gram .jsgf .fsg .arpa .dict .dic .gz"
+
+_SEPARATOR = "\0"
+
+
+class PackedStrings(Sequence[str]):
+    """Each is made only when asked for. As a tuple, a large dictionary's words would take 8 MB and delay the start."""
+
+    def __init__(self, joined: NDArray[np.uint8]) -> None:
+        self._joined = joined.data
+        str(self._joined, "utf-8")  # damage must show now
+        self._ends = np.append(np.flatnonzero(joined == ord(_SEPARATOR)), len(joined)).astype(np.int32).data
+
+    def __len__(self) -> int:
+        return len(self._ends)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return tuple(self)[index]
+        start = self._ends[index - 1] + 1 if index % len(self._ends) else 0
+        return str(self._joined[start : self._ends[index]], "utf-8")
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(str(self._joined, "utf-8").split(_SEPARATOR))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and tuple(self) == tuple(other)
+
+    def __reduce__(self) -> tuple[type, tuple[list[str]]]:
+        return tuple, (list(self),)
 
 
 @contextmanager
@@ -149,7 +178,7 @@ def _flatten(value: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
         return [_flatten(item, f"{name}.{index}", arrays) for index, item in enumerate(value)]
     if isinstance(value, tuple | PackedStrings) and value and isinstance(value[0], str):
         # Word lists are too long for a header.
-        arrays[name] = np.frombuffer(SEPARATOR.join(value).encode(), np.uint8)
+        arrays[name] = np.frombuffer(_SEPARATOR.join(value).encode(), np.uint8)
         return {"strings": name}
     return value
 

@@ -1,5 +1,6 @@
 import json
 import os
+import pickle
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -99,8 +100,8 @@ def test_the_name_of_a_source_is_refused(tmp_path, name):
 
 
 def test_a_fault_of_ours_is_not_blamed_on_the_file(path, monkeypatch):
-    monkeypatch.setattr(Inner, "__init__", lambda self, values: {}["a slip"])
-    with pytest.raises(KeyError, match="a slip"):
+    monkeypatch.setattr(Inner, "__init__", lambda self, values: {}["a bug"])
+    with pytest.raises(KeyError, match="a bug"):
         storage.load(Outer, path, "thing", 2)
 
 
@@ -140,3 +141,19 @@ def test_the_tensors_of_another_program_are_not_called_damaged(tmp_path):
     save_file({"weights": np.zeros(2)}, tmp_path / "theirs")
     with pytest.raises(AtrosError, match="theirs: this is not an atros thing"):
         storage.load(Outer, tmp_path / "theirs", "thing", 2)
+
+
+@pytest.mark.parametrize("words", [("a",), ("", "año", "", "три", "b")])
+def test_packed_strings_behave_as_their_tuple(words):
+    strings = storage.PackedStrings(np.frombuffer("\0".join(words).encode(), np.uint8))
+    places = range(-len(words), len(words))
+    assert [strings[place] for place in places] == [words[place] for place in places]
+    assert (tuple(strings), strings[1::2], pickle.loads(pickle.dumps(strings))) == (words, words[1::2], words)
+    assert strings == words and strings != words[1:]
+    with pytest.raises(IndexError):
+        strings[len(words)]
+
+
+def test_damaged_packed_strings_are_refused_at_once():
+    with pytest.raises(ValueError, match="utf-8"):
+        storage.PackedStrings(np.frombuffer(b"a\0\xff", np.uint8))

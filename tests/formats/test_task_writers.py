@@ -7,12 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import atros
-from atros.formats.arpa.recovery import ngram_of
-from atros.formats.arpa.text import write_arpa
+from atros.formats.arpa import ngram_of, write_arpa
 from atros.formats.drawings.task_dot import write_dot
 from atros.formats.jsgf.writer import write_jsgf
 from atros.formats.languages import read_language
-from atros.formats.openfst.writer import write_openfst_text
+from atros.formats.openfst import write_openfst_text
 from atros.formats.tags import Tag, read_tag, write_tag
 from atros.language.builder import sentence
 from atros.language.compiler import compile_grammar

@@ -64,7 +64,7 @@ def _records(path: StrPath) -> list[tuple[int, Callable[[], dict[str, Any]]]]:
     text = read_text(path)
     with blame(path):
         if text.lstrip()[:1] not in "{[":
-            from atros.formats.corpora.manifest_table import manifest_table, row_object
+            from atros.formats.corpora.table import manifest_table, row_object
 
             if table := manifest_table(text):
                 require(rows := list(table.rows()), "this manifest is empty; add a row for each utterance")

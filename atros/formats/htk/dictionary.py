@@ -9,8 +9,8 @@ from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.storage import write_lines
 from atros.base.text import read_text
 from atros.formats.dictionary import phone_mender
-from atros.formats.htk.contexts import SHORT_PAUSE
 from atros.formats.htk.text import escaped, fields, number
+from atros.formats.htk.triphones import SHORT_PAUSE
 from atros.lexicon.lexicon import Lexicon, Pronunciation
 
 _SIGN = re.compile(r"^\S+[ \t]+\[\S*\][ \t]|\S[ \t]+\S+[ \t]+sp[ \t]*$|\\[0-3][0-7][0-7]|^\\'", re.MULTILINE)

@@ -11,7 +11,7 @@ from atros.base.errors import AtrosError, blame, require
 from atros.base.native import Floats
 from atros.base.text import read_bytes, read_text
 from atros.formats.htk.features import BASES, Kind
-from atros.formats.htk.tokens import END, Scanner
+from atros.formats.htk.mmf_tokens import END, Scanner
 
 T = TypeVar("T")
 

@@ -8,8 +8,8 @@ import numpy as np
 from atros.acoustic.hmms import Hmms
 from atros.acoustic.mixtures import Mixtures
 from atros.formats.htk.features import Kind
+from atros.formats.htk.mmf_tokens import tagged
 from atros.formats.htk.text import escaped
-from atros.formats.htk.tokens import tagged
 
 
 def mmf_parts(hmms: Hmms, mixtures: Mixtures, names: Mapping[int, str], kind: Kind, binary: bool) -> Iterator[bytes]:

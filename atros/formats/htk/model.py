@@ -1,5 +1,6 @@
 """An HTK model folder: master macro files, an HMM list, a configuration and a dictionary."""
 
+from collections.abc import Mapping
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
@@ -7,22 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atros.acoustic.hmms import Hmms
+from atros.acoustic.hmms import MAX_STATES, Hmms
 from atros.acoustic.mixtures import Mixtures
 from atros.base import storage
 from atros.base.errors import AtrosError, blame, require
+from atros.base.native import Floats
 from atros.base.storage import write_lines
 from atros.features.frontend import FrontEnd
 from atros.formats.htk import folder as htk_folder
-from atros.formats.htk.acoustics import acoustics_of
 from atros.formats.htk.config import Config, config_lines, config_of, front_end_of, merged_configs, sample_rate_of
-from atros.formats.htk.contexts import SHORT_PAUSE, is_cross_word, names_of
 from atros.formats.htk.dictionary import Entry, lexicon_of, write_entries
 from atros.formats.htk.features import Kind
-from atros.formats.htk.mmf import Definitions
+from atros.formats.htk.mmf import Definitions, State
 from atros.formats.htk.mmf_writer import mmf_parts
 from atros.formats.htk.slf import FIRST_WORD, LAST_WORD
 from atros.formats.htk.text import escaped
+from atros.formats.htk.triphones import SHORT_PAUSE, is_cross_word, names_of, tying_of
 from atros.lexicon.lexicon import Lexicon, Pronunciation, spelling
 
 _USUAL_RATE = 16000
@@ -46,7 +47,7 @@ def read_htk_model(folder: Path) -> HtkModel:
             config["TARGETKIND"] = definitions.kind
         front_end = _front_end(folder, config, definitions.stream_widths)
         cross_word = config.get("ALLOWXWRDEXP", False) and config.get("FORCECXTEXP", False)
-        hmms, mixtures = acoustics_of(definitions, htk_folder.hmm_list(folder, definitions.hmms), cross_word)
+        hmms, mixtures = _acoustics(definitions, htk_folder.hmm_list(folder, definitions.hmms), cross_word)
         entries = htk_folder.dictionary(folder, hmms.phones)
     pauses = {hmms.phones[hmms.silence], SHORT_PAUSE}
     noises = [entry for entry in entries if entry.output == "" and {*entry.pronunciation.phones} - pauses]
@@ -112,3 +113,49 @@ def _energy_columns(front: FrontEnd, widths: list[int]) -> list[int]:
     step, blocks, dropped = front.coefficients, front.derivatives + 1, front.htk.suppress_energy
     columns = [step * (block + 1) - 1 - dropped for block in range(dropped, blocks)]
     return columns if widths[:-1] in ([step - 1] * blocks, [(step - 1) * blocks]) and widths[-1] == len(columns) else []
+
+
+def _acoustics(definitions: Definitions, tied: Mapping[str, str], cross_word: bool) -> tuple[Hmms, Mixtures]:
+    """`tied` gives each name the HMM that is defined for it."""
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(tied.values()))}
+    hmms = [definitions.hmms[name] for name in numbers]
+    longest = max(len(hmm.states) for hmm in hmms)
+    require(longest <= MAX_STATES, f"an HMM has {longest} emitting states; use at most {MAX_STATES}")
+
+    senone_of: dict[State, int] = {}
+    senones = [[senone_of.setdefault(state, len(senone_of)) for state in hmm.states] for hmm in hmms]
+    padded = np.array([row + row[-1:] * (longest - len(row)) for row in senones], np.int32)
+    chances, topology_of = np.unique([_topology(hmm.transitions, longest) for hmm in hmms], axis=0, return_inverse=True)
+    with np.errstate(divide="ignore"):
+        transitions = np.log(chances)
+    tying = tying_of({name: numbers[defined] for name, defined in tied.items()}, cross_word)
+    return (
+        Hmms(*tying, padded, topology_of.ravel().astype(np.int32), transitions),
+        _mixtures(list(senone_of), definitions.stream_widths),
+    )
+
+
+def _topology(matrix: Floats, longest: int) -> Floats:
+    """HTK's matrix has a column for the entry and a row for the exit, which say nothing."""
+    states = len(matrix) - 2
+    topology = np.zeros((longest + 1, longest + 1), np.float32)
+    topology[: states + 1, [*range(states), longest]] = matrix[:-1, 1:]
+    return topology
+
+
+def _mixtures(states: list[State], widths: list[int]) -> Mixtures:
+    """States that mix the very same Gaussians share a codebook."""
+    codebooks = {gaussians: number for number, gaussians in enumerate(dict.fromkeys(s.gaussians for s in states))}
+    densities = max(len(stream) for streams in codebooks for stream in streams)
+    means = np.zeros((len(codebooks), densities, sum(widths)), np.float32)
+    variances, weights = np.ones_like(means), np.zeros((len(states), len(widths), densities), np.float32)
+    for stream, width in enumerate(widths):
+        columns = slice(sum(widths[:stream]), sum(widths[:stream]) + width)
+        for streams, codebook in codebooks.items():
+            members = streams[stream]
+            means[codebook, : len(members), columns] = [gaussian.mean for gaussian in members]
+            variances[codebook, : len(members), columns] = [gaussian.variance for gaussian in members]
+        for senone, state in enumerate(states):
+            weights[senone, stream, : len(state.weights[stream])] = state.weights[stream]
+    codebook_of = np.array([codebooks[state.gaussians] for state in states], np.int32)
+    return Mixtures(np.array(widths, np.int32), means, variances, codebook_of, weights)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.native import Ints
 from atros.base.text import read_bytes
-from atros.formats.arpa.text import MAX_ORDER, TOO_HIGH
+from atros.formats.arpa import MAX_ORDER, TOO_HIGH
 from atros.language.ngram import Grams, NGram
 
 MAGIC = b"Trie Language Model"

@@ -5,11 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from atros import Phone, Result, Word
-from atros.formats.transcripts.ctm import ctm_lines
-from atros.formats.transcripts.cues import cues
-from atros.formats.transcripts.srt import srt_lines
-from atros.formats.transcripts.textgrid import textgrid_lines
-from atros.formats.transcripts.webvtt import webvtt_lines
+from atros.formats.transcripts.alignments import ctm_lines, textgrid_lines
+from atros.formats.transcripts.subtitles import cues, srt_lines, webvtt_lines
 
 
 def said(text, start=0.0, **rest):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from atros.base.errors import AtrosError
-from atros.formats.arpa.text import read_arpa
+from atros.formats.arpa import read_arpa
 from atros.formats.languages import read_language
 from atros.formats.sphinx.lm import read_sphinx_lm
 from tests.language.walking import word_scores

@@ -10,7 +10,7 @@ import numpy as np
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.text import read_text
 from atros.features.frontend import FrontEnd
-from atros.formats.sphinx.parameters import read_transform
+from atros.formats.sphinx.binary import read_transform
 
 _SWITCH = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 _MEANS = {"batch": "batch", "current": "batch", "live": "live", "prior": "live", "none": "none"}

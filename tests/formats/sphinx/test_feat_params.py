@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from atros.base.errors import AtrosError
-from atros.formats.sphinx.features import read_feature_params
+from atros.formats.sphinx.feat_params import read_feature_params
 
 pocketsphinx = pytest.importorskip("pocketsphinx")
 

@@ -1,6 +1,7 @@
-"""Cuts speech into the cues of subtitles."""
+"""Subtitles, as SubRip (SRT) or WebVTT, and the cutting of speech into their cues."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from html import escape
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -11,6 +12,9 @@ _PAUSE, _LONGEST, _COMFORTABLE, _SHORTEST = 0.6, 7.0, 1.2, 0.1  # seconds
 
 _Phrase = list[Interval]
 
+# SRT has no escapes, and players act on <i>, {\an8}, \N and -->. So these become their full-width look-alikes.
+_HARMLESS = {ord(mark): ord(mark) + 0xFEE0 for mark in "<>{}\\"}
+
 
 class Cue(NamedTuple):
     start: float
@@ -19,6 +23,17 @@ class Cue(NamedTuple):
 
     def timing(self, decimal_mark: str) -> str:
         return f"{_clock(self.start, decimal_mark)} --> {_clock(self.end, decimal_mark)}"
+
+
+def srt_lines(results: Iterable[TimedResult]) -> Iterator[str]:
+    for number, cue in enumerate(cues(results), 1):
+        yield from (str(number), cue.timing(","), *(line.translate(_HARMLESS) for line in cue.lines), "")
+
+
+def webvtt_lines(results: Iterable[TimedResult]) -> Iterator[str]:
+    yield from ("WEBVTT", "")
+    for cue in cues(results):
+        yield from (cue.timing("."), *(escape(line, quote=False) for line in cue.lines), "")
 
 
 def cues(results: Iterable[TimedResult]) -> Iterator[Cue]:
