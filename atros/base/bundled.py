@@ -10,12 +10,12 @@ _HOME = _PACKAGE if (_PACKAGE / "tasks").is_dir() else _PACKAGE.parent
 
 
 def bundled(path: str) -> Path:
-    """Never a file of the user's that has the same name."""
+    """The bundled file, even if the user has one of the same name."""
     return _HOME / path
 
 
 def locate(path: StrPath) -> Path:
-    """The path itself if it exists; else, for a name such as `tasks/home`, the bundled file if that does."""
+    """A name such as `tasks/home` means the bundled file, unless the user has one at that path."""
     path = Path(path)
     is_bundled = path.parts[:1] in (("tasks",), ("models",)) and not path.exists() and (_HOME / path).exists()
     return _HOME / path if is_bundled else path

@@ -1,4 +1,4 @@
-"""Compiled forms of slow-to-read files, kept for the user and found again by content."""
+"""Compiled forms of slow-to-read files, kept in the user's cache folder and keyed by content."""
 
 import hashlib
 import os
@@ -31,37 +31,36 @@ def cache_folder() -> Path:
 
 
 def cached(cls: type[T], kind: str, version: int, source: Path, make: Callable[[], tuple[T, list[Path]]]) -> T:
-    """What `make` compiles from `source`, a file or a folder. No trouble with the cache is ever an error.
+    """What `make` compiles from `source`, a file or a folder. A failure of the cache is never an error.
 
-    `make` also returns the other files that it read, or looked for in vain. Anything else that its result depends
-    on belongs in `kind`.
+    `make` also returns the other files that it read or looked for. Any other input belongs in `kind`.
     """
     started = time.time_ns()
     try:
-        slot = _Slot(kind, version, source)
+        location = _Location(kind, version, source)
     except (OSError, RuntimeError):  # no home, or a source that is a pipe or unreadable, which `make` will explain
         return make()[0]
     with suppress(AtrosError, OSError):
-        return _open(cls, slot.entry(slot.recorded_reads()), kind, version)
+        return _open(cls, location.entry(location.recorded_reads()), kind, version)
 
     value, reads = make()
     reads = sorted({path.absolute() for path in reads} - {source.absolute()})
     with suppress(AtrosError, OSError):
-        entry = slot.entry(reads)
-        if not _changed_since(started, [source, *reads]):  # else the key would speak of other content than was read
-            slot.folder.mkdir(parents=True, exist_ok=True)
+        entry = location.entry(reads)
+        if not _changed_since(started, [source, *reads]):  # otherwise the key would not match what was read
+            location.folder.mkdir(parents=True, exist_ok=True)
             storage.save(value, entry, kind, version)
-            slot.record_reads(reads)
-            _trim(slot.folder, keep=entry)
+            location.record_reads(reads)
+            _trim(location.folder, keep=entry)
             return _open(cls, entry, kind, version)  # mapped, so that the memory of making it is freed
     return value
 
 
-class _Slot:
+class _Location:
     """The names under which one source is cached.
 
-    What else a source needs is known only after compiling it, and depends on where it lies. So that list is noted
-    by place, and the entry is named after the content of the source and of all that the list names.
+    The other files that a source needs are known only after compiling it, and depend on its path. So their list is
+    keyed by that path, and the entry is keyed by the content of the source and of the listed files.
     """
 
     def __init__(self, kind: str, version: int, source: Path) -> None:
@@ -69,22 +68,22 @@ class _Slot:
             raise FileNotFoundError(source)
         self.folder = cache_folder()
         self._key = _digest(kind, version, _CODE_STAMP, source.suffixes, _content(source))
-        self._note = self.folder / f"{_digest(self._key, source.absolute(), source.resolve())}.reads"
+        self._reads_file = self.folder / f"{_digest(self._key, source.absolute(), source.resolve())}.reads"
 
     def entry(self, reads: list[Path]) -> Path:
         return self.folder / f"{_digest(self._key, [(path, _content(path)) for path in reads])}.entry"
 
     def recorded_reads(self) -> list[Path]:
-        if not self._note.exists():
+        if not self._reads_file.exists():
             return []
-        _mark_used(self._note)
-        return [Path(os.fsdecode(name)) for name in self._note.read_bytes().split(b"\0")]
+        _mark_used(self._reads_file)
+        return [Path(os.fsdecode(name)) for name in self._reads_file.read_bytes().split(b"\0")]
 
     def record_reads(self, reads: list[Path]) -> None:
         if not reads:
-            self._note.unlink(missing_ok=True)
+            self._reads_file.unlink(missing_ok=True)
             return
-        with storage.replacing(self._note) as draft:
+        with storage.replacing(self._reads_file) as draft:
             draft.write_bytes(b"\0".join(map(os.fsencode, reads)))
 
 
@@ -100,7 +99,7 @@ def _mark_used(path: Path) -> None:
 
 
 def _trim(folder: Path, keep: Path) -> None:
-    """Drop what was used longest ago. A process that has an entry mapped does not notice."""
+    """Drop the least recently used files. A process that has one mapped is not affected."""
     files = []
     for path in folder.iterdir():
         if _OUR_NAME.fullmatch(path.name):
@@ -122,7 +121,7 @@ def _files(path: Path) -> list[Path]:
 
 def _content(path: Path) -> list[tuple[str, str]]:
     """Subfolders count by name, so that a new one is noticed. A reader that enters one lists it among its reads."""
-    subfolders = [(place.name, "") for place in sorted(path.glob("[!.]*")) if place.is_dir()] if path.is_dir() else []
+    subfolders = [(child.name, "") for child in sorted(path.glob("[!.]*")) if child.is_dir()] if path.is_dir() else []
     return [(str(file.relative_to(path)), _fingerprint(file)) for file in _files(path)] + subfolders
 
 
@@ -136,7 +135,7 @@ def _fingerprint(file: Path) -> str:
 
 
 def _changed_since(moment: int, paths: list[Path]) -> bool:
-    # Unlike the time of modification, this one is not set into the future by unpacking an archive.
+    # Unpacking an archive can set mtime into the future, but not ctime.
     return any(file.stat().st_ctime_ns > moment for path in paths for file in _files(path))
 
 
@@ -145,12 +144,14 @@ def _digest(*parts: object) -> str:
 
 
 def _code_stamp() -> str:
-    """It is taken at every start, so it does without pathlib, which is slow."""
-    stamps, folders = [], [str(Path(__file__).parents[1])]
+    """A digest of our own source files. It is computed at every start, so it avoids pathlib, which is slow."""
+    stamps = []
+    folders = [str(Path(__file__).parents[1])]
     for folder in folders:
         for entry in os.scandir(folder):
             if entry.name.endswith(".py") or entry.name.startswith("_kernels."):
-                stamps.append((entry.name, (status := entry.stat()).st_size, status.st_mtime_ns))
+                status = entry.stat()
+                stamps.append((entry.name, status.st_size, status.st_mtime_ns))
             elif entry.name != "__pycache__" and entry.is_dir():
                 folders.append(entry.path)
     return _digest(sorted(stamps))

@@ -12,7 +12,9 @@ class AtrosError(Exception):
 
     def __init__(self, cause: str, path: StrPath | None = None, line: int | None = None) -> None:
         super().__init__(cause, path, line)
-        self.cause, self.path, self.line = cause, path, line
+        self.cause = cause
+        self.path = path
+        self.line = line
 
     def __str__(self) -> str:
         if self.path is None:
@@ -37,7 +39,8 @@ def blame(path: StrPath | None, line: int | None = None) -> Iterator[None]:
         yield
     except AtrosError as error:
         if error.path is None:
-            error.path, error.line = path, error.line or line
+            error.path = path
+            error.line = error.line or line
         raise
     except FileNotFoundError as error:
         raise AtrosError("no such file or folder; check the path", path) from error

@@ -6,29 +6,12 @@ from typing import Annotated, Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from atros._kernels import ffi, lib
-
-__all__ = [
-    "BLOCK",
-    "CData",
-    "Floats",
-    "Halves",
-    "Ints",
-    "Shorts",
-    "SignedBytes",
-    "ffi",
-    "lib",
-    "moderate",
-    "owned",
-    "pointer",
-    "record",
-    "records",
-    "within",
-]
+from atros._kernels import ffi as ffi
+from atros._kernels import lib as lib
 
 CData: TypeAlias = Any
 
-# Each names its element type again for `storage`, since what lies inside NumPy's hints changes between releases.
+# Each repeats its element type for `storage`, since the inside of NumPy's hints changes between releases.
 Floats: TypeAlias = Annotated[NDArray[np.float32], np.float32]
 Halves: TypeAlias = Annotated[NDArray[np.float16], np.float16]
 Ints: TypeAlias = Annotated[NDArray[np.int32], np.int32]
@@ -81,7 +64,7 @@ def _keeping(cdata: CData, needs: object) -> CData:
 
 
 def within(indices: NDArray[Any], low: float, high: float) -> bool:
-    """Whether every index lies in [low, high): the check to make before C may follow them."""
+    """Whether every index lies in [low, high): check this before C uses them."""
     return indices.size == 0 or bool(low <= indices.min() and indices.max() < high)
 
 

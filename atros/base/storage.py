@@ -27,11 +27,11 @@ _SEPARATOR = "\0"
 
 
 class PackedStrings(Sequence[str]):
-    """Each is made only when asked for. As a tuple, a large dictionary's words would take 8 MB and delay the start."""
+    """Strings in one byte array, decoded on demand. As a tuple, a large dictionary's words would take 8 MB."""
 
     def __init__(self, joined: NDArray[np.uint8]) -> None:
         self._joined = joined.data
-        str(self._joined, "utf-8")  # damage must show now
+        str(self._joined, "utf-8")  # raises now if the bytes are damaged
         self._ends = np.append(np.flatnonzero(joined == ord(_SEPARATOR)), len(joined)).astype(np.int32).data
 
     def __len__(self) -> int:
@@ -57,7 +57,7 @@ class PackedStrings(Sequence[str]):
 def replacing(path: StrPath) -> Iterator[Path]:
     """Yield a temporary path that becomes `path` only if the block succeeds, so no reader sees half a file.
 
-    A link still leads to the file afterwards, and the file has the permissions that it had.
+    Links to the file and its permissions are kept.
     """
     target = Path(os.path.realpath(path))
     draft = target.parent / f".{target.name[:50]}.{os.urandom(16).hex()}.part"
@@ -83,7 +83,7 @@ def write_lines(path: StrPath, lines: list[str]) -> None:
 
 
 def check_name(path: StrPath, kind: str) -> None:
-    """A binary file must not pass for a source, or take the place of one."""
+    """A stored file must not look like a text file, or overwrite one."""
     if (suffix := Path(path).suffix.lower()) in _TEXT_SUFFIXES.split():
         raise AtrosError(f"a stored {kind} is not a {suffix} file; end its name in .atros", path)
 
@@ -108,7 +108,7 @@ def is_stored(path: StrPath) -> bool:
 def load(cls: type[T], path: StrPath, kind: str, version: int) -> T:
     """Read what `save` wrote. Each dataclass checks its own arrays as it is made.
 
-    Only a failed check blames the file. Any other exception is a fault of ours, and is left as it is.
+    Only a failed check blames the file. Any other exception is a bug, and passes through.
     """
     with blame(path), Path(path).open("rb") as file, np.errstate(all="ignore"):  # the checks report what overflows
         foreign = f"this is not an atros {kind}; check the path"
@@ -120,11 +120,12 @@ def load(cls: type[T], path: StrPath, kind: str, version: int) -> T:
             metadata = _typed(table.pop("__metadata__", {}), dict)
             require("atros" in metadata, foreign)
             header = _json_object(_typed(metadata["atros"], str))
-            its_kind, its_version = _typed(header.get("kind"), str), _typed(header.get("version"), int)
-            require(its_kind == kind, f"this is an atros {its_kind}, where a {kind} is needed")
+            stored_kind = _typed(header.get("kind"), str)
+            stored_version = _typed(header.get("version"), int)
+            require(stored_kind == kind, f"this is an atros {stored_kind}, where a {kind} is needed")
             require(
-                its_version <= version,
-                f"this {kind} has format {its_version} and this atros reads up to {version}; upgrade atros",
+                stored_version <= version,
+                f"this {kind} has format {stored_version} and this atros reads up to {version}; upgrade atros",
             )
             arrays = {name: _view(memoryview(data)[start:], entry) for name, entry in table.items()}
             return typing.cast(T, _restore(cls, header.get("fields"), arrays))
@@ -184,7 +185,8 @@ def _flatten(value: Any, name: str, arrays: dict[str, np.ndarray]) -> Any:
 
 
 def _restore(hint: Any, stored: Any, arrays: dict[str, np.ndarray]) -> Any:
-    origin, arguments = typing.get_origin(hint) or hint, typing.get_args(hint)
+    origin = typing.get_origin(hint) or hint
+    arguments = typing.get_args(hint)
     if origin in (types.UnionType, typing.Union):
         return None if stored is None and types.NoneType in arguments else _restore(arguments[0], stored, arrays)
     if origin is typing.Annotated:

@@ -14,17 +14,19 @@ from typing import BinaryIO
 
 from atros.base.errors import AtrosError, AtrosWarning, StrPath, blame, require
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_UTF16_BY_ZEROS: dict[tuple[int, ...], str] = {(1, 3): "utf-16-le", (0, 2): "utf-16-be"}
 _GZIP = b"\x1f\x8b"
-_ALWAYS_UNPACKED, _MOST_GROWTH = 1 << 26, 100  # real text shrinks to a tenth or so
+_ALWAYS_UNPACKED = 1 << 26  # bytes
+_MAX_GROWTH = 100  # real text shrinks to a tenth or so
 
-_SOME_UTF8 = rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80"  # so the rest is stray bytes, and no code page
+_SOME_UTF8 = rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80"  # such a file is damaged UTF-8, not a code page
 # What other code pages look like when they are read as the Western one.
 _NOT_WESTERN = r"""(?x)
     [\ufffdƒˆ˜†‡‰¤¦¨¬¯¸ŠšŽžŸÐðÝýÞþ]                          # hardly ever meant
@@ -37,8 +39,7 @@ _NOT_WESTERN = r"""(?x)
 def read_bytes(path: StrPath) -> bytes:
     """A file's content, unpacked if it is gzipped."""
     with blame(path):
-        data = Path(path).read_bytes()
-        return _unpacked(data) if data.startswith(_GZIP) else data
+        return _unpacked(Path(path).read_bytes())
 
 
 def read_text(path: StrPath, encoding: str | None = None) -> str:
@@ -50,12 +51,11 @@ def read_text(path: StrPath, encoding: str | None = None) -> str:
 
 
 def read_lines(source: BinaryIO, name: str) -> Iterator[str]:
-    """A pipe's lines as they arrive. A file is decoded whole, and so is what cannot be cut at the byte of a newline."""
+    """A pipe's lines as they arrive. A file is decoded whole, and so is a pipe of gzip, UTF-16 or UTF-32."""
     first = source.readline()
     if source.seekable() or b"\0" in first or first.startswith((_GZIP, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         with blame(name):
-            data = first + source.read()
-            pieces = iter([_unpacked(data) if data.startswith(_GZIP) else data])
+            pieces = iter([_unpacked(first + source.read())])
     else:
         pieces = chain([first], source)
     for piece in pieces:
@@ -72,7 +72,8 @@ def decode_text(data: bytes, path: StrPath, encoding: str | None = None) -> str:
             cause = f"this is not {(encoding or 'utf-8').upper()} text; save the file as UTF-8"
             raise AtrosError(cause, path, line) from error
         text = _as_western(data, path)
-    if "\0" in (text := plain(text)):
+    text = plain(text)
+    if "\0" in text:
         raise AtrosError("this is a binary file where text is needed; check the path", path)
     return text
 
@@ -83,27 +84,30 @@ def plain(text: str) -> str:
 
 
 def _unpacked(data: bytes) -> bytes:
-    unpacked, most = io.BytesIO(), max(_ALWAYS_UNPACKED, _MOST_GROWTH * len(data))
+    if not data.startswith(_GZIP):
+        return data
+    unpacked = io.BytesIO()
+    limit = max(_ALWAYS_UNPACKED, _MAX_GROWTH * len(data))
     try:
         with gzip.open(io.BytesIO(data)) as file:
             while unpacked.write(file.read(1 << 20)):
-                require(unpacked.tell() <= most, f"this grows over {_MOST_GROWTH}-fold as it unpacks; gunzip it first")
+                require(unpacked.tell() <= limit, f"this grows over {_MAX_GROWTH}-fold as it unpacks; gunzip it first")
     except (EOFError, OSError, zlib.error) as error:
         raise AtrosError("the gzip data is cut off or damaged; copy the file again") from error
     return unpacked.getvalue()
 
 
 def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
     # UTF-16 without a mark shows itself by the zero half of its first letters.
     zeros = tuple(place for place, byte in enumerate(data[:4]) if byte == 0)
-    return "utf-16-le" if zeros == (1, 3) else "utf-16-be" if zeros == (0, 2) else None
+    return _UTF16_BY_ZEROS.get(zeros)
 
 
 def _as_western(data: bytes, path: StrPath) -> str:
-    """No bytes say which code page they are in, so the warning shows a word by which to judge the guess."""
+    """The code page is only a guess, so the warning shows a word by which to check it."""
     text = plain(data.decode("cp1252", "replace"))
     if odd := re.search(_NOT_WESTERN, text):
         word, line = _word_at(text, odd.start())
@@ -116,6 +120,6 @@ def _as_western(data: bytes, path: StrPath) -> str:
 
 
 def _word_at(text: str, place: int) -> tuple[str, int]:
-    """With the number of its line."""
+    """The word and its line number."""
     before, after = (re.split(r'[ \t\n",;]', part) for part in (text[:place][-20:], text[place : place + 20]))
     return before[-1] + after[0], text.count("\n", 0, place) + 1

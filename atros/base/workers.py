@@ -24,7 +24,7 @@ _RESUME = "run the command again, and it resumes"
 class Workers:
     executor: Executor | None = None  # None does the work at once, in this thread
     ahead: int = 1  # jobs under way or waiting to be read, which bounds the memory of their results
-    check: Callable[[], object] = lambda: None  # called during a long wait; raises if there is no hope
+    check: Callable[[], object] = lambda: None  # called during a long wait; raises to give up
 
     def map(self, function: Callable[..., T], *columns: Iterable[Any]) -> Iterator[T]:
         if self.executor is None:
@@ -68,7 +68,7 @@ def processes(count: int | None = None, cure: str = _RESUME) -> Iterator[Workers
     if count == 1:
         yield Workers()
         return
-    pool = ProcessPoolExecutor(count, get_context("spawn"), initializer=_follow_parent)
+    pool = ProcessPoolExecutor(count, get_context("spawn"), initializer=_exit_with_parent)
     try:
         yield Workers(pool, 2 * count)
     except BrokenExecutor as error:
@@ -77,8 +77,8 @@ def processes(count: int | None = None, cure: str = _RESUME) -> Iterator[Workers
         pool.shutdown(wait=False, cancel_futures=True)
 
 
-def _follow_parent() -> None:
-    """Ctrl-C is the parent's to answer, and a worker must not outlive it however it dies."""
+def _exit_with_parent() -> None:
+    """The parent handles Ctrl-C. A worker must not outlive it, however it dies."""
     import signal
     from multiprocessing import parent_process
     from threading import Thread

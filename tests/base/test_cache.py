@@ -114,7 +114,7 @@ def test_a_pipe_is_left_for_the_compiler_to_read(compiler, tmp_path):
         assert cache.cached(Compiled, "text", 1, tmp_path / "pipe", lambda made=made: (made, [])) is made
 
 
-def test_the_least_recently_used_entry_goes_and_strangers_stay(compiler, write, folder, monkeypatch):
+def test_the_least_recently_used_entry_goes_and_other_files_stay(compiler, write, folder, monkeypatch):
     stranger = write("cache/notes.entry", "mine" * 1000)
     for word in "one", "two":
         compiler(write("x", word))
