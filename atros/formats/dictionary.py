@@ -18,7 +18,7 @@ _STRESS_AND_POSITION = re.compile(r"(?<=.)[012]?(_[BEIS])?$")
 
 
 def read_dictionary(path: StrPath, phones: Sequence[str] | None = None) -> Lexicon:
-    """Given a model's `phones`, those of the file are mended to match them, and any other is an error."""
+    """Given a model's `phones`, those of the file are mapped to them, and any other is an error."""
     with blame(path):
         lexicon = Lexicon.from_entries(_entries(read_text(path), phones))
         require(lexicon.words, "this dictionary is empty; write a word and its phones on each line")
@@ -26,16 +26,16 @@ def read_dictionary(path: StrPath, phones: Sequence[str] | None = None) -> Lexic
 
 
 def _entries(text: str, known: Sequence[str] | None) -> Iterator[tuple[str, Pronunciation]]:
-    mend = str if known is None else phone_mender(known)
+    map_phone = str if known is None else phone_mapper(known)
     if '"\t"' in text:
         text = _QUOTED_ROW.sub(lambda row: row[0].replace('"', ""), text)
     lines = [_COMMENT.sub("", line) if "#" in line or ";" in line else line for line in text.split("\n")]
     # SAMPA has phones such as 2 and 9, so a bare digit is a probability only if every line has a number there.
     all_weighted = all(_NUMBER.fullmatch(fields[1]) for fields in map(str.split, lines) if len(fields) > 1)
     for number, line in enumerate(lines, 1):
-        if not (fields := line.split()):
+        if not line.strip():
             continue
-        word, *phones = fields
+        word, *phones = line.split()
         try:
             weight = 0.0
             if phones and (all_weighted or _is_fraction(phones[0])) and phones[0] not in (known or ()):
@@ -43,7 +43,7 @@ def _entries(text: str, known: Sequence[str] | None) -> Iterator[tuple[str, Pron
                 phones = [phone for phone in phones if not _is_fraction(phone)]  # Kaldi's silence probabilities
             if not phones:
                 raise AtrosError(f"{word!r} has no phones; write them after the word, with spaces between")
-            yield _VARIANT_MARK.sub("", word), Pronunciation(tuple(map(mend, phones)), weight)
+            yield _VARIANT_MARK.sub("", word), Pronunciation(tuple(map(map_phone, phones)), weight)
         except AtrosError as error:
             error.line = number
             raise
@@ -59,21 +59,25 @@ def _log_probability(field: str) -> float:
     return math.log(probability)
 
 
-def phone_mender(phones: Sequence[str]) -> Callable[[str], str]:
+def phone_mapper(phones: Sequence[str]) -> Callable[[str], str]:
+    """Maps a written phone to one of `phones`, if need be ignoring case, stress and word position."""
     by_loose_name: dict[str, list[str]] = {}
     for phone in phones:
         by_loose_name.setdefault(_loose(phone), []).append(phone)
 
     @cache
-    def mend(written: str) -> str:
+    def map_phone(written: str) -> str:
         for name in written, _STRESS_AND_POSITION.sub("", written):
             if name in phones:
                 return name
-            if len(matches := by_loose_name.get(_loose(name), [])) == 1:  # where case tells phones apart, no guess
+            if len(matches := by_loose_name.get(_loose(name), [])) == 1:  # case may tell two phones apart
                 return matches[0]
         raise AtrosError(f"the model has no phone {written!r}; use one of {' '.join(phones)}")
 
-    return mend
+    return map_phone
+
+
+phone_mender = phone_mapper  # SHIM
 
 
 def _loose(phone: str) -> str:

@@ -1,4 +1,4 @@
-"""A transducer's arcs as other tools need them, which know neither refusals, calls nor back-off."""
+"""A transducer's arcs for other tools, which have no refusals, calls or back-off."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,7 +7,7 @@ from atros.base.errors import require
 from atros.language.meaning import REFUSE
 from atros.language.transducer import END_LABEL, EPSILON, NONE, Arc, Output, Transducer
 
-MAX_ADDED_ARCS = 2_000_000  # by writing calls out
+MAX_ADDED_ARCS = 2_000_000  # by expanding calls
 FINAL = 1  # the one final state of a flat network. Its start is 0
 
 
@@ -20,7 +20,7 @@ class FlatArc(NamedTuple):
 
 
 def allowed_arcs(transducer: Transducer, state: int) -> list[Arc]:
-    """The state's own, without those of its back-off state."""
+    """The state's own arcs that refuse nothing. Those of its back-off state are left out."""
     first, last = transducer.first_arc[state : state + 2].tolist()
     columns = (column[first:last].tolist() for column in (transducer.label, transducer.target, transducer.weight))
     arcs = map(Arc, *columns, map(transducer.output_of, range(first, last)))
@@ -28,20 +28,21 @@ def allowed_arcs(transducer: Transducer, state: int) -> list[Arc]:
 
 
 def flat_arcs(transducer: Transducer) -> Iterator[FlatArc]:
-    """Calls are written out, and to back off is to take an epsilon arc."""
-    places: list[tuple[int, ...]] = [(transducer.start,), ()]  # the states to return to, and then the present one
-    numbers = {place: number for number, place in enumerate(places)}
+    """Calls are expanded, and each back-off becomes an epsilon arc."""
+    stacks: list[tuple[int, ...]] = [(transducer.start,), ()]  # the states to return to, and then the present one
+    numbers = {stack: number for number, stack in enumerate(stacks)}
     budget = len(transducer.label) + MAX_ADDED_ARCS
 
-    def number(*place: int) -> int:
-        if (found := numbers.setdefault(place, len(places))) == len(places):
-            places.append(place)
-        return found
+    def number(*stack: int) -> int:
+        if stack not in numbers:
+            numbers[stack] = len(stacks)
+            stacks.append(stack)
+        return numbers[stack]
 
-    for source, place in enumerate(places):
+    for source, stack in enumerate(stacks):
         if source == FINAL:
             continue
-        *callers, state = place
+        *callers, state = stack
         arcs = allowed_arcs(transducer, state)
         budget -= len(arcs)
         require(budget >= 0 and len({*callers}) == len(callers), "this is too large to write out; shorten its lists")

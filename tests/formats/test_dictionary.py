@@ -48,7 +48,7 @@ def test_a_digit_can_be_a_phone(read):
     assert read("eux 2", ["d", "2"]) == [("eux", "2", 1)]
 
 
-def test_phones_are_mended_to_the_model(read):
+def test_phones_are_mapped_to_the_model(read):
     assert read("x ah0 EY1_B t_E sil spn\nx AH1 EY T SIL +SPN+", PHONES) == [("x", "AH EY T SIL +SPN+", 1)]
 
 

@@ -43,9 +43,11 @@ def read_arpa(path: StrPath) -> NGram:
         for order, promised in enumerate(counts, 1):
             if promised == 0 and fields == [b"\\end\\"]:
                 continue
-            _expect(f"\\{order}-grams:", fields, heading := line)
+            _expect(f"\\{order}-grams:", fields, line)
+            heading = line
             grams, line, fields = _section(lines, order, vocabulary)
-            if (found := len(grams.words)) != promised:
+            found = len(grams.words)
+            if found != promised:
                 cause = f"this section has {found} entries and the header promises {promised}"
                 raise AtrosError(f"{cause}; restore the section or write 'ngram {order}={found}'", line=heading)
             orders.append(grams)
@@ -55,12 +57,14 @@ def read_arpa(path: StrPath) -> NGram:
 
 
 def _lines(text: str) -> _Lines:
-    """The fields of each line after the header's marker. They are bytes so that only ASCII spaces part words."""
-    if not (header := HEADER.search(text)):
+    """The fields of each line after the header's marker. They are bytes so that only ASCII spaces separate words."""
+    header = HEADER.search(text)
+    if not header:
         raise AtrosError("there is no \\data\\ line followed by 'ngram 1=COUNT'; check that this is an ARPA file")
     if text.find("\\end\\", header.end()) < 0:
         raise AtrosError(_CUT_OFF, line=text.rstrip().count("\n") + 1)
-    first, body = text.count("\n", 0, header.end()) + 1, io.BytesIO(text[header.end() :].encode())
+    first = text.count("\n", 0, header.end()) + 1
+    body = io.BytesIO(text[header.end() :].encode())
     del text, header
     for number, line in enumerate(body, first):
         if fields := line.split():
@@ -75,7 +79,8 @@ def _expect(marker: str, fields: list[bytes], line: int) -> None:
 
 def _section(lines: _Lines, order: int, vocabulary: dict[bytes, int]) -> tuple[Grams, int, list[bytes]]:
     """One order's entries, then the marker that ends them and its line."""
-    words, logs = array("i"), array("f")
+    words = array("i")
+    logs = array("f")
     for line, fields in lines:
         if fields[0].startswith(b"\\"):
             break
@@ -85,9 +90,8 @@ def _section(lines: _Lines, order: int, vocabulary: dict[bytes, int]) -> tuple[G
             if len(fields) <= order or not (log_probability < 1e30 and backoff < 1e30):
                 raise ValueError
         except ValueError:
-            expected = (
-                f"a log probability such as -1.5, {order} word{'s' * (order > 1)} and an optional back-off weight"
-            )
+            count = f"{order} words" if order > 1 else "1 word"
+            expected = f"a log probability such as -1.5, {count} and an optional back-off weight"
             raise AtrosError(f"expected {expected}; correct this line", line=line) from None
         words.extend([vocabulary.setdefault(word, len(vocabulary)) for word in fields[1 : order + 1]])
         logs.extend((log_probability * math.log(10), backoff * math.log(10)))
@@ -116,7 +120,10 @@ def _written(ngram: NGram) -> Iterator[str]:
 
 
 def ngram_of(transducer: Transducer) -> NGram:
-    """A state's context is the shortest way to it from the empty one. <s> has the label that no arc has."""
+    """Recovers the n-grams from their transducer, so that a stored task can be written as ARPA.
+
+    A state's context is the shortest path to it from the empty context. <s> takes the epsilon label, which no arc has.
+    """
     require(
         (transducer.backoff[1:] != NONE).all()
         and (transducer.callee == NONE).all()
@@ -125,14 +132,18 @@ def ngram_of(transducer: Transducer) -> NGram:
         "only a plain n-gram can be ARPA; write this as JSGF or OpenFst text, or learn an n-gram from its samples",
     )
     is_known = np.arange(transducer.state_count) == _NO_CONTEXT
-    states, contexts, orders = np.array([_NO_CONTEXT]), np.zeros((1, 0), np.int32), list[Grams]()
+    states = np.array([_NO_CONTEXT])
+    contexts = np.zeros((1, 0), np.int32)
+    orders: list[Grams] = []
     while (counts := np.diff(transducer.first_arc)[states]).any():
         arcs = np.repeat(transducer.first_arc[states + 1] - counts.cumsum(), counts) + np.arange(counts.sum())
         label, target, weight = transducer.label[arcs], transducer.target[arcs], transducer.weight[arcs]
         history = contexts.repeat(counts, axis=0)
         if not orders:
-            label, target = np.append(EPSILON_LABEL, label), np.append(transducer.start, target)
-            weight, history = np.append(np.float32(LOG_ZERO), weight), np.zeros((len(label), 0), np.int32)
+            label = np.append(EPSILON_LABEL, label)
+            target = np.append(transducer.start, target)
+            weight = np.append(np.float32(LOG_ZERO), weight)
+            history = np.zeros((len(label), 0), np.int32)
         words = np.column_stack([history, label]).astype(np.int32)
         is_context = ~is_known[target] & (label != END_LABEL)
         orders.append(Grams(words, weight, np.where(is_context, transducer.backoff_weight[target], np.float32(0))))

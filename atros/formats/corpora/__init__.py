@@ -4,11 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from atros.base.errors import StrPath, blame, require
-from atros.formats.corpora import common_voice, kaldi_data, librispeech, paired_files
-from atros.formats.corpora.corpus import Corpus, Entry, is_there, list_tree
-from atros.formats.corpora.manifest import Utterance, manifest_entries
-
-__all__ = ["Corpus", "read_corpus"]
+from atros.formats.corpora.corpus import Corpus, Entry, Utterance, is_there
 
 _UNKNOWN = (
     "this folder holds no transcribed speech; give a manifest, a Kaldi data directory, "
@@ -30,14 +26,16 @@ def read_corpus(path: StrPath) -> Corpus:
 
 
 def _entries(path: Path) -> Iterable[Entry]:
+    # These are imported late, since everything that uses `Utterance` loads this module.
+    from atros.formats.corpora import audio_folders, common_voice, kaldi_data, manifest
+
     if not path.is_dir():
-        return common_voice.read(path) if common_voice.is_table(path) else manifest_entries(path)
+        return common_voice.read(path) if common_voice.is_table(path) else manifest.manifest_entries(path)
     if (path / "wav.scp").exists():
         return kaldi_data.read(path)
     if table := common_voice.best_table(path):
         return common_voice.read(table)
-    tree = list_tree(path)
-    entries = list(librispeech.read(tree)) or paired_files.read(path, tree)
+    entries = audio_folders.read(path)
     require(entries, _UNKNOWN)
     return entries
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from atros.base.errors import AtrosError, require
 from atros.base.text import read_text
-from atros.formats.corpora.corpus import Entry, is_there
-from atros.formats.corpora.manifest import TABLE_SUFFIXES, Utterance, has_manifest_suffix
+from atros.formats.corpora.corpus import Entry, Utterance, is_there
+from atros.formats.corpora.manifest import TABLE_SUFFIXES, has_manifest_suffix
 from atros.formats.corpora.table import Table
 
 # Train comes first, since validated also holds the dev and test clips.
@@ -27,7 +27,7 @@ def best_table(folder: Path) -> Path | None:
 
 
 def is_table(path: Path) -> bool:
-    """As opposed to a manifest, which may name its audio alike, but has no votes, clients or clips/."""
+    """Whether this is Common Voice's. A manifest may have the same audio column, but no votes, clients or clips/."""
     table = has_manifest_suffix(path, TABLE_SUFFIXES) and Table.find(read_text(path), ("path", "filename", "audio"))
     names = {name.lower().replace(" ", "_") for name in table.names} if table else set()
     has_clips = {"path", "sentence"} <= names and (path.parent / "clips").is_dir()
@@ -45,16 +45,20 @@ def read(table: Path) -> Iterator[Entry]:
     clips = table.parent / "clips" if clip_column == "path" else table.parent
     if (clips / table.stem / table.stem).is_dir():  # as Kaggle packs release 1
         clips /= table.stem
-    seen, missing = set(), []
+    seen = set()
+    missing = []
     for line, fields in rows:
         row = dict(zip(header, fields, strict=False))
-        if not (clip := row.get(clip_column)) or any(fields[len(header) :]):
+        clip = row.get(clip_column)
+        if not clip or any(fields[len(header) :]):
             yield f"{table.name}:{line}", "this row does not fit the columns"
-        elif (audio := clips / (clip if "." in clip else f"{clip}.mp3")) not in seen:  # the suffix may be left out
+            continue
+        audio = clips / (clip if "." in clip else f"{clip}.mp3")  # the suffix may be left out
+        if audio not in seen:
             seen.add(audio)
             if is_there(audio):
-                name, speaker = clip.removesuffix(audio.suffix), row.get("client_id") or None
-                yield Utterance(id=name, audio=audio, text=row.get(text_column), speaker=speaker)
+                name = clip.removesuffix(audio.suffix)
+                yield Utterance(id=name, audio=audio, text=row.get(text_column), speaker=row.get("client_id") or None)
             else:
                 missing.append(audio)
     if missing:

@@ -1,18 +1,35 @@
-"""What the readers of all corpus layouts share."""
+"""The utterance record, and what the readers of all corpus layouts share."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
-from atros.audio import AUDIO_SUFFIXES
 from atros.base.errors import AtrosError, blame
 from atros.base.text import read_text
-from atros.formats.corpora.manifest import Utterance
+
+
+@dataclass(frozen=True, kw_only=True)
+class Utterance:
+    """A label that is None is unknown. An empty one is known to be empty."""
+
+    id: str
+    audio: Path | None = None
+    span: tuple[float, float] | None = None  # start and end within the audio, in seconds; an open end is inf
+    channel: int | None = field(default=None, repr=False)  # of the audio, from 1; else all are mixed
+    text: str | None = None
+    speaker: str | None = None
+    intent: str | None = None
+    slots: dict[str, Any] | None = None
+    tags: tuple[str, ...] | None = None  # BIO, one for each word of the text
+    translation: str | None = None
+    manifest: Path | None = field(default=None, compare=False)  # with the line, for messages
+    line: int | None = field(default=None, compare=False)
+
 
 Skipped: TypeAlias = tuple[str, str]  # id and cause
 Entry: TypeAlias = Utterance | Skipped
-Tree: TypeAlias = dict[Path, list[str]]  # folders with the names of their files
 
 
 class Corpus(NamedTuple):
@@ -21,7 +38,7 @@ class Corpus(NamedTuple):
 
 
 def read_or_skip(name: str, read: Callable[..., Iterable[Entry] | Utterance], *arguments: object) -> Iterator[Entry]:
-    """What `read` gives, or else why it failed, so that one bad row or file costs only itself."""
+    """What `read` returns, or else why it failed, so that one bad row or file does not stop the rest."""
     try:
         with blame(None):
             found = read(*arguments)
@@ -38,26 +55,5 @@ def keyed_lines(path: Path) -> Iterator[tuple[str, str]]:
             yield fields[0], "".join(fields[1:]).strip()
 
 
-def list_tree(root: Path) -> Tree:
-    """Corpora are often put together from links, so these are followed, but each folder is listed once."""
-    tree, seen = {}, set()
-    for folder, children, names in os.walk(root, followlinks=True):
-        if (real := os.path.realpath(folder)) in seen:
-            children.clear()
-            continue
-        seen.add(real)
-        children[:], tree[Path(folder)] = _visible(children), _visible(names)
-    return tree
-
-
-def audio_by_stem(names: Iterable[str]) -> dict[str, str]:
-    """One file for each stem, as a converted copy often lies beside its original."""
-    return {stem: stem + end for stem, end in map(os.path.splitext, names) if end.lower() in AUDIO_SUFFIXES}
-
-
 def is_there(path: Path) -> bool:
     return os.path.isfile(path)  # noqa: PTH113 - Path.is_file raises on a name that is too long or out of reach
-
-
-def _visible(names: list[str]) -> list[str]:
-    return sorted(name for name in names if name[0] != ".")

@@ -6,8 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from atros.base.errors import AtrosError, require
-from atros.formats.corpora.corpus import Entry, is_there, keyed_lines, read_or_skip
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Entry, Utterance, is_there, keyed_lines, read_or_skip
 
 # Commands that only change a file's container or rate. One that picks a channel or adds an effect gives other audio.
 _FILE = r"""("[^"$`]+"|'[^']+'|[^-\s"'$`|;&<>][^\s"'$`|;&<>]*)"""
@@ -34,9 +33,10 @@ def read(folder: Path) -> Iterator[Entry]:
 class _Directory:
     def __init__(self, folder: Path) -> None:
         self.repeated: dict[str, str] = {}
-        self.recordings, self.texts, self.speakers, self.segments = (
-            self._table(folder / name) for name in ("wav.scp", "text", "utt2spk", "segments")
-        )
+        self.recordings = self._table(folder / "wav.scp")
+        self.texts = self._table(folder / "text")
+        self.speakers = self._table(folder / "utt2spk")
+        self.segments = self._table(folder / "segments")
         # Paths start from wherever the recipe ran, which is most often two folders up.
         self.bases = [folder, *folder.resolve().parents[:3], Path()]
 
@@ -47,10 +47,9 @@ class _Directory:
             require(key not in self.repeated, f"{key} has lines that disagree in '{self.repeated.get(key)}'; keep one")
         require(self.recordings.get(recording), f"{recording} is not in 'wav.scp'")
         file = _file(self.recordings[recording])
-        audio = next((path for base in self.bases if is_there(path := base / file)), Path(file))
-        return Utterance(
-            id=name, audio=audio, span=span, text=self.texts.get(name), speaker=self.speakers.get(name) or None
-        )
+        audio = next(filter(is_there, (base / file for base in self.bases)), Path(file))
+        speaker = self.speakers.get(name) or None
+        return Utterance(id=name, audio=audio, span=span, text=self.texts.get(name), speaker=speaker)
 
     def _table(self, path: Path) -> dict[str, str]:
         table: dict[str, str] = {}

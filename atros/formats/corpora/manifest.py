@@ -3,13 +3,13 @@
 import json
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.text import read_text
+from atros.formats.corpora.corpus import Entry, Utterance
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 
@@ -17,22 +17,7 @@ _SUFFIXES = (".jsonl", ".ndjson", ".json", *TABLE_SUFFIXES)
 _FORM = 'write one object on each line, such as {"id": "a", "audio": "a.wav"}'
 
 
-@dataclass(frozen=True, kw_only=True)
-class Utterance:
-    """A label that is None is unknown. One that is empty is known to be so."""
-
-    id: str
-    audio: Path | None = None
-    span: tuple[float, float] | None = None  # start and end within the audio, in seconds; an open end is inf
-    channel: int | None = field(default=None, repr=False)  # of the audio, from 1; else all are mixed
-    text: str | None = None
-    speaker: str | None = None
-    intent: str | None = None
-    slots: dict[str, Any] | None = None
-    tags: tuple[str, ...] | None = None  # BIO, one for each word of the text
-    translation: str | None = None
-    manifest: Path | None = field(default=None, compare=False)  # with the line, for messages
-    line: int | None = field(default=None, compare=False)
+__all__ = ["Utterance"]  # SHIM
 
 
 def has_manifest_suffix(path: StrPath, suffixes: tuple[str, ...] = _SUFFIXES) -> bool:
@@ -48,9 +33,9 @@ def read_manifest(path: StrPath) -> list[Utterance]:
     return utterances
 
 
-def manifest_entries(path: Path) -> list[Utterance | tuple[str, str]]:
-    """As `read_manifest`, but a bad line becomes its place and its fault. A file of only bad lines is no manifest."""
-    entries: list[Utterance | tuple[str, str]] = []
+def manifest_entries(path: Path) -> list[Entry]:
+    """As `read_manifest`, but a bad line is skipped with its cause. If all lines are bad, the first error is raised."""
+    entries: list[Entry] = []
     for number, record in _records(path):
         try:
             entries.append(_utterance(record(), path, number))
@@ -60,14 +45,15 @@ def manifest_entries(path: Path) -> list[Utterance | tuple[str, str]]:
 
 
 def _records(path: StrPath) -> list[tuple[int, Callable[[], dict[str, Any]]]]:
-    """Each line's number and the way to read it, so that the caller decides what a bad one costs."""
+    """Each line's number and a function that parses it, so that the caller can skip a bad line."""
     text = read_text(path)
     with blame(path):
         if text.lstrip()[:1] not in "{[":
             from atros.formats.corpora.table import manifest_table, row_object
 
             if table := manifest_table(text):
-                require(rows := list(table.rows()), "this manifest is empty; add a row for each utterance")
+                rows = list(table.rows())
+                require(rows, "this manifest is empty; add a row for each utterance")
                 return [(number, partial(row_object, table, cells)) for number, cells in rows]
             cause = "this table has no header with a column that atros knows; name some audio, text or translation"
             require(not has_manifest_suffix(path, TABLE_SUFFIXES), cause)
@@ -88,7 +74,9 @@ def _object(line: str) -> dict[str, Any]:
 
 
 def _utterance(record: dict[str, Any], manifest: Path, line: int) -> Utterance:
-    audio, text, slots = _audio(record, manifest.parent), _string(record, "text"), record.get("slots")
+    audio = _audio(record, manifest.parent)
+    text = _string(record, "text")
+    slots = record.get("slots")
     require(slots is None or isinstance(slots, dict), """'slots' must be an object, such as {"size": "large"}""")
     return Utterance(
         id=_name(record, "id") or (audio.stem if audio else str(line)),
@@ -112,12 +100,13 @@ def _string(record: dict[str, Any], key: str) -> str | None:
 
 
 def _name(record: dict[str, Any], key: str) -> str | None:
-    """Corpora often number what they name."""
+    """Corpora often use numbers as names."""
     return str(record[key]) if type(record.get(key)) is int else _string(record, key)
 
 
 def _audio(record: dict[str, Any], folder: Path) -> Path | None:
-    if not (name := _string(record, "audio")):
+    name = _string(record, "audio")
+    if not name:
         return None
     is_a_name = not any(letter == "\0" or "\ud800" <= letter <= "\udfff" for letter in name)
     require(is_a_name, "'audio' has a character that no file name has; correct the path")
@@ -127,13 +116,15 @@ def _audio(record: dict[str, Any], folder: Path) -> Path | None:
 def _span(record: dict[str, Any]) -> tuple[float, float] | None:
     if record.get("start") is None and record.get("end") is None:
         return None
-    start, end = _seconds(record, "start", 0.0), _seconds(record, "end", math.inf)
+    start = _seconds(record, "start", 0.0)
+    end = _seconds(record, "end", math.inf)
     require(start < end, f"'end' is {end:g}; it must come after 'start', which is {start:g}")
     return start, end
 
 
 def _seconds(record: dict[str, Any], key: str, default: float) -> float:
-    if (value := record.get(key)) is None or value == default:
+    value = record.get(key)
+    if value is None or value == default:
         return default
     require(type(value) in (int, float) and 0 <= value < 1e9, f"'{key}' must be a number of seconds, such as 1.5")
     return float(value)

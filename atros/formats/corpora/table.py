@@ -14,26 +14,14 @@ from atros.base.errors import AtrosError, require
 
 _SEPARATORS = "\t,;|"  # a tie goes to the first, so that a lone column keeps its commas
 _DECLARATION = re.compile(r'"?sep=(.)"?[\t,;]*', re.IGNORECASE)
-_TITLE_LINES = 20  # so many may stand above the header
+_TITLE_LINES = 20  # at most, above the header
 
-COLUMNS = ("id", "audio", "start", "end", "text", "speaker", "intent", "slots", "tags", "translation")
+_COLUMNS = ("id", "audio", "start", "end", "text", "speaker", "intent", "slots", "tags", "translation")
 
 # What other tools call them. The first of these that a table has stands in for a column that it lacks.
-_OTHER_NAMES = {
-    "audio": (
-        "audio_filepath",
-        "audio_path",
-        "audio_file",
-        "wav_filename",
-        "wav",
-        "path",
-        "filename",
-        "file_name",
-        "file",
-    ),
-    "text": ("transcript", "transcription", "sentence"),
-}
-_KNOWN = frozenset(COLUMNS).union(*_OTHER_NAMES.values())
+_AUDIO_NAMES = "audio_filepath audio_path audio_file wav_filename wav path filename file_name file"
+_OTHER_NAMES = {"audio": _AUDIO_NAMES.split(), "text": ["transcript", "transcription", "sentence"]}
+_KNOWN = frozenset(_COLUMNS).union(*_OTHER_NAMES.values())
 _SLOT_COLUMN = re.compile(r"slots?[.:] *(.+)", re.IGNORECASE)
 _JSON_VALUE = re.compile(r'-?(0|[1-9][0-9]{0,17})(\.[0-9]+)?([eE][-+][0-9]{1,2})?|(?i:true|false)|[\[{"].*', re.DOTALL)
 _SECONDS = re.compile(r"([0-9]*[.,])?[0-9]+([eE][-+]?[0-9]+)?")
@@ -48,18 +36,20 @@ class Table(NamedTuple):
     @classmethod
     def find(cls, text: str, wanted: Collection[str]) -> Self | None:
         """The header is the first line to name a `wanted` column in any case, and it shows the separator."""
-        separators, lines = _SEPARATORS, text.split("\n", _TITLE_LINES + 1)
+        separators = _SEPARATORS
+        lines = text.split("\n", _TITLE_LINES + 1)
         for number, line in enumerate(lines[: _TITLE_LINES + 1], 1):
             if declared := _DECLARATION.fullmatch(line):
                 separators = declared[1].strip('"') or separators
             headers = {separator: _cells(line, separator) for separator in separators}
             known = {mark: sum(name.lower() in wanted for name in names) for mark, names in headers.items()}
-            if known[best := max(known, key=known.__getitem__)]:
+            best = max(known, key=known.__getitem__)
+            if known[best]:
                 return cls(headers[best], best, "\n".join(lines[number:]), number)
         return None
 
     def rows(self) -> Iterator[tuple[int, list[str]]]:
-        """Those that are not empty, each with the line on which it begins."""
+        """The rows that are not empty, each with the line on which it begins."""
         try:
             return iter(list(self._rows(quoted=True)))
         except AtrosError:
@@ -75,12 +65,14 @@ class Table(NamedTuple):
         return dict(zip(self.names, cells + [""] * width, strict=False))
 
     def _rows(self, quoted: bool) -> Iterator[tuple[int, list[str]]]:
-        file, quote = io.StringIO(self.body), '"' if quoted else None
+        file = io.StringIO(self.body)
+        quote = '"' if quoted else None
         reader = csv.reader(file, delimiter=self.separator, quotechar=quote, skipinitialspace=True, strict=True)
         line = self.header_line + 1
         try:
             for row in reader:
-                if any(cells := [cell.strip() for cell in row]):
+                cells = [cell.strip() for cell in row]
+                if any(cells):
                     yield line, cells
                 line = self.header_line + 1 + reader.line_num
         except csv.Error as error:
@@ -105,16 +97,17 @@ def manifest_table(text: str) -> Table | None:
             if found := next(filter(names.__contains__, (column, *others)), None):
                 table.names[names.index(found)] = column
         for name, count in Counter(name.lower() for name in table.names).items():
-            if count > 1 and (name in COLUMNS or _SLOT_COLUMN.fullmatch(name)):
+            if count > 1 and (name in _COLUMNS or _SLOT_COLUMN.fullmatch(name)):
                 raise AtrosError(f"there are {count} columns named {name!r}; keep one", line=table.header_line)
     return table
 
 
 def row_object(table: Table, cells: list[str]) -> dict[str, Any]:
-    """An empty cell is unknown, but that an empty intent or slot expects none."""
+    """The row as a line of JSON would hold it. An empty cell is unknown, but an empty intent or slot means none."""
     record: dict[str, Any] = {}
     for name, cell in table.record(cells).items():
-        if (key := name.lower()) == "slots":
+        key = name.lower()
+        if key == "slots":
             record["slots"] = record.get("slots", {}) | _slots(cell)
         elif slot := _SLOT_COLUMN.fullmatch(name):
             record["slots"] = record.get("slots", {}) | ({slot[1]: _value(cell)} if cell else {})

@@ -9,7 +9,8 @@ from atros.formats.plain_arcs import allowed_arcs
 from atros.language.transducer import END_LABEL, EPSILON_LABEL, NONE, Arc, Transducer
 
 MAX_STATES = 2000  # Graphviz takes minutes to lay out more, and nobody could read them
-_MOST_LINES, _LONGEST_LINE = 8, 80  # on one arrow
+_MAX_LINES = 8  # on one arrow
+_MAX_LINE_LENGTH = 80
 
 
 def write_dot(transducer: Transducer, path: StrPath) -> None:
@@ -39,19 +40,22 @@ def _arrows(transducer: Transducer) -> Iterator[str]:
             else:
                 yield f"{state} [shape=doublecircle]"
         for target, lines in captions.items():
-            more = [f"and {len(lines) - _MOST_LINES} more"] * (len(lines) > _MOST_LINES)
-            yield f"{state} -> {target} [label={_quoted(lines[:_MOST_LINES] + more)}]"
+            if len(lines) > _MAX_LINES:
+                lines[_MAX_LINES:] = [f"and {len(lines) - _MAX_LINES} more"]
+            yield f"{state} -> {target} [label={_quoted(lines)}]"
         if (backoff := transducer.backoff[state]) != NONE:
             yield f"{state} -> {backoff} [style=dashed]"
 
 
 def _caption(transducer: Transducer, arc: Arc) -> str:
     word = "ε" if arc.label in (EPSILON_LABEL, END_LABEL) else transducer.words[arc.label]
-    return word + f" : {' '.join(arc.output)}" * bool(arc.output) + f" / {-arc.weight:.2f}" * (abs(arc.weight) >= 0.005)
+    output = f" : {' '.join(arc.output)}" if arc.output else ""
+    cost = f" / {-arc.weight:.2f}" if abs(arc.weight) >= 0.005 else ""
+    return word + output + cost
 
 
 def _quoted(lines: list[str]) -> str:
     """Graphviz gives a meaning to backslashes and to HTML's entities, even in quotes."""
-    printable = ("".join(char if char.isprintable() else " " for char in line[:_LONGEST_LINE]) for line in lines)
+    printable = ("".join(char if char.isprintable() else " " for char in line[:_MAX_LINE_LENGTH]) for line in lines)
     escapes = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
     return '"' + "\\n".join(line.translate(escapes) for line in printable) + '"'

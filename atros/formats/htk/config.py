@@ -10,7 +10,7 @@ from atros.base.text import read_text
 from atros.features.frontend import FrontEnd
 from atros.features.htk import HtkStyle
 from atros.formats.htk.features import Kind
-from atros.formats.htk.text import TICKS_A_SECOND, number, unquoted
+from atros.formats.htk.text import TICKS_PER_SECOND, number, unquoted
 
 Config = dict[str, Any]
 
@@ -41,19 +41,17 @@ _STYLE: dict[str, tuple[str, Any]] = {
     "ACCWINDOW": ("acceleration_context", 2),
     "THIRDWINDOW": ("third_context", 2),
 }
-_DEFAULTS: Config = {name: default for name, (_, default) in (_FRONT | _STYLE).items()} | {
-    **{"SOURCERATE": 0.0, "TARGETRATE": 0.0, "WINDOWSIZE": 256000.0, "LOFREQ": -1.0, "HIFREQ": -1.0, "NUMCEPS": 12},
-    **dict.fromkeys(
-        ["DOUBLEFFT", "SIMPLEDIFFS", "FORCECXTEXP", "ALLOWXWRDEXP", "SAVECOMPRESSED", "SAVEWITHCRC"], False
-    ),
-}
+_SWITCHES = ("DOUBLEFFT", "SIMPLEDIFFS", "FORCECXTEXP", "ALLOWXWRDEXP", "SAVECOMPRESSED", "SAVEWITHCRC")
+_NUMBERS = {"SOURCERATE": 0.0, "TARGETRATE": 0.0, "WINDOWSIZE": 256000.0, "LOFREQ": -1.0, "HIFREQ": -1.0, "NUMCEPS": 12}
+_DEFAULTS: Config = {name: default for name, (_, default) in (_FRONT | _STYLE).items()}
+_DEFAULTS |= _NUMBERS | dict.fromkeys(_SWITCHES, False)
 _MAY_DIFFER = {"TARGETKIND", "SAVECOMPRESSED", "SAVEWITHCRC", "FORCECXTEXP", "ALLOWXWRDEXP"}
 _UNSUPPORTED = {"V1COMPAT", "MATTRANFN", "CMEANDIR", "VARSCALEDIR", "VARSCALEFN"}
 _TRUTHS = {"T": True, "TRUE": True, "F": False, "FALSE": False}
 
 
 def read_config(path: StrPath, _includers: tuple[Path, ...] = ()) -> Config:
-    """The settings that the file makes and that matter here. Those of HTK's other modules are passed over."""
+    """The file's settings that matter here. Those of HTK's other modules are ignored."""
     config: Config = {}
     for line, content in enumerate(read_text(path, "latin-1").split("\n"), 1):
         with blame(path, line):
@@ -62,9 +60,11 @@ def read_config(path: StrPath, _includers: tuple[Path, ...] = ()) -> Config:
                 require(other not in _includers, f"{include[1]} includes itself; remove this line")
                 config |= read_config(other, (*_includers, other))
             elif content.partition("#")[0].strip():
-                if not (setting := SETTING.match(content)):
+                setting = SETTING.match(content)
+                if not setting:
                     raise AtrosError("expected NAME = VALUE; correct this line, or begin it with #")
-                name, text = setting[1].upper(), unquoted(setting[2])
+                name = setting[1].upper()
+                text = unquoted(setting[2])
                 is_off = _TRUTHS.get(text.upper()) is False
                 require(name not in _UNSUPPORTED or is_off, f"{name} is not supported; use a model made without it")
                 if name in _DEFAULTS or name == "TARGETKIND":
@@ -87,55 +87,59 @@ def merged_configs(paths: Iterable[Path]) -> Config:
 
 def sample_rate_of(config: Config) -> int | None:
     period = config.get("SOURCERATE", 0)
-    return round(TICKS_A_SECOND / period) if period > 0 else None
+    return round(TICKS_PER_SECOND / period) if period > 0 else None
 
 
 def front_end_of(config: Config, sample_rate: int) -> FrontEnd:
     given = _DEFAULTS | config
     require("TARGETKIND" in config, "the configuration has no TARGETKIND; add one, such as TARGETKIND = MFCC_0_D_A")
     require(given["TARGETRATE"] > 0, "the configuration has no TARGETRATE; add TARGETRATE = 100000 for 10 ms frames")
-    base, has = kind = given["TARGETKIND"]
-    derivatives = len(has & {*"DAT"})
-    require(base in ("MFCC", "FBANK", "PLP") and "V" not in has, f"{kind} is not supported; use MFCC, FBANK or PLP")
+    kind = given["TARGETKIND"]
+    base, qualifiers = kind
+    derivatives = len(qualifiers & {*"DAT"})
+    can_suppress_energy = derivatives and len(qualifiers & {*"E0"}) == 1
+    is_supported = base in ("MFCC", "FBANK", "PLP") and "V" not in qualifiers
+    require(is_supported, f"{kind} is not supported; use MFCC, FBANK or PLP")
     require(
-        {*"DAT"[:derivatives]} <= has and ("N" not in has or (derivatives and len(has & {*"E0"}) == 1)),
+        {*"DAT"[:derivatives]} <= qualifiers and ("N" not in qualifiers or can_suppress_energy),
         f"{kind} is not possible: _T needs _A, _A needs _D, and _N needs _D and one of _E and _0",
     )
-    require(base != "FBANK" or "0" not in has, "a filter bank has no c0; remove _0")
-    hop, window = (
-        max(int(given[name] * sample_rate / TICKS_A_SECOND + 1e-6), 1) for name in ("TARGETRATE", "WINDOWSIZE")
-    )
+    require(base != "FBANK" or "0" not in qualifiers, "a filter bank has no c0; remove _0")
+    hop = _samples(given["TARGETRATE"], sample_rate)
+    window = _samples(given["WINDOWSIZE"], sample_rate)
     style = {field: given[name] for name, (field, _) in _STYLE.items()}
-    style["lpc_order"] *= base == "PLP"
-    style["normalise_energy"] &= "E" in has
+    if base != "PLP":
+        style["lpc_order"] = 0
+    style["normalise_energy"] &= "E" in qualifiers
     return FrontEnd(
         sample_rate=sample_rate,
         frame_rate=sample_rate / hop,
         window_seconds=window / sample_rate,
-        min_fft_size=2 * window * given["DOUBLEFFT"],
+        min_fft_size=2 * window if given["DOUBLEFFT"] else 0,
         low_hz=max(given["LOFREQ"], 0),
         high_hz=given["HIFREQ"] if given["HIFREQ"] >= 0 else sample_rate / 2,
         basis="bands" if base == "FBANK" else "htk",
         cepstra=given["NUMCEPS"] + 1,
-        log_energy="E" in has,
-        mean="batch" if "Z" in has else "none",
+        log_energy="E" in qualifiers,
+        mean="batch" if "Z" in qualifiers else "none",
         layout="differences" if given["SIMPLEDIFFS"] else "regression",
         derivatives=derivatives,
-        htk=HtkStyle(keep_c0="0" in has, suppress_energy="N" in has, **style),
+        htk=HtkStyle(keep_c0="0" in qualifiers, suppress_energy="N" in qualifiers, **style),
         **{field: given[name] for name, (field, _) in _FRONT.items()},
     )
 
 
 def config_of(front: FrontEnd) -> Config:
-    """The way back. Features that HCopy cannot make are of the kind USER."""
-    period = TICKS_A_SECOND / front.sample_rate
-    if not (style := front.htk) or front.transform is not None or front.layout == "splice" or front.mean == "live":
+    """The inverse of `front_end_of`. Features that HCopy cannot make are of the kind USER."""
+    period = TICKS_PER_SECOND / front.sample_rate
+    style = front.htk
+    if not style or front.transform is not None or front.layout == "splice" or front.mean == "live":
         return {"TARGETKIND": Kind("USER")}
     base = "FBANK" if front.basis == "bands" else "PLP" if style.lpc_order else "MFCC"
     flags = {"0": style.keep_c0 and base != "FBANK", "E": front.log_energy, "N": style.suppress_energy}
-    has = {letter for letter, is_set in (flags | {"Z": front.mean != "none"}).items() if is_set}
+    qualifiers = {letter for letter, is_set in (flags | {"Z": front.mean != "none"}).items() if is_set}
     config = {
-        "TARGETKIND": Kind(base, frozenset({*has, *"DAT"[: front.derivatives]})),
+        "TARGETKIND": Kind(base, frozenset({*qualifiers, *"DAT"[: front.derivatives]})),
         "SOURCERATE": period,
         "TARGETRATE": front.hop * period,
         "WINDOWSIZE": front.window_size * period,
@@ -151,7 +155,12 @@ def config_of(front: FrontEnd) -> Config:
 
 
 def config_lines(config: Config) -> list[str]:
-    return [f"{name} = {'FT'[value] if isinstance(value, bool) else value}" for name, value in config.items()]
+    switches = {name: "T" if value else "F" for name, value in config.items() if isinstance(value, bool)}
+    return [f"{name} = {value}" for name, value in (config | switches).items()]
+
+
+def _samples(ticks: float, sample_rate: int) -> int:
+    return max(int(ticks * sample_rate / TICKS_PER_SECOND + 1e-6), 1)
 
 
 def _value(name: str, text: str) -> Any:

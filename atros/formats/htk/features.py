@@ -9,7 +9,7 @@ from atros.base.errors import StrPath, blame, require
 from atros.base.native import Floats
 from atros.base.storage import replacing
 from atros.base.text import read_bytes
-from atros.formats.htk.text import TICKS_A_SECOND
+from atros.formats.htk.text import TICKS_PER_SECOND
 
 BASES = "WAVEFORM LPC LPREFC LPCEPSTRA LPDELCEP IREFC MFCC FBANK MELSPEC USER DISCRETE PLP".split()  # noqa: SIM905
 _QUALIFIERS = {letter: 64 << place for place, letter in enumerate("ENDACZK0VT")}
@@ -45,27 +45,31 @@ def read_features(path: StrPath) -> Features:
     data = read_bytes(path)
     with blame(path):
         count, period, size, code = _HEADER.unpack_from(data.ljust(_HEADER.size, b"\0"))
-        marks = {letter for letter, bit in _QUALIFIERS.items() if code & bit}
-        body, checksum = data[_HEADER.size :][: count * size], data[_HEADER.size + count * size :]
+        qualifiers = {letter for letter, bit in _QUALIFIERS.items() if code & bit}
+        end = _HEADER.size + count * size
+        body, checksum = data[_HEADER.size : end], data[end:]
         require(
-            size and code % 64 < len(BASES) and (len(body), len(checksum)) == (count * size, 2 * ("K" in marks)),
+            size
+            and code % 64 < len(BASES)
+            and len(body) == count * size
+            and len(checksum) == (2 if "K" in qualifiers else 0),
             "this is not a whole big-endian HTK feature file; check the path, or copy it again",
         )
-        kind = Kind(BASES[code % 64], frozenset(marks - {"C", "K"}))
+        kind = Kind(BASES[code % 64], frozenset(qualifiers - {"C", "K"}))
         require(
-            kind.base not in ("WAVEFORM", "IREFC", "DISCRETE") and "V" not in marks,
+            kind.base not in ("WAVEFORM", "IREFC", "DISCRETE") and "V" not in qualifiers,
             f"this file holds {kind}, which is not vectors of real numbers; convert it with HCopy",
         )
         require(not checksum or checksum == _checksum(body), "the checksum is wrong; copy the file again")
-        is_whole = size % 2 == 0 and count >= _SCALE_ROWS if "C" in marks else size % 4 == 0
+        is_whole = size % 2 == 0 and count >= _SCALE_ROWS if "C" in qualifiers else size % 4 == 0
         require(is_whole, "the header does not fit the frames; make the file again")
-        if "C" in marks:
+        if "C" in qualifiers:
             scale, offset = np.frombuffer(body, ">f4", size).reshape(2, -1)
             require(scale.all(), "a compression factor is zero; make the file again")
             frames = (np.frombuffer(body, ">i2").reshape(-1, size // 2)[_SCALE_ROWS:] + offset) / scale
         else:
             frames = np.frombuffer(body, ">f4").reshape(-1, size // 4)
-    return Features(frames.astype(np.float32), period / TICKS_A_SECOND, kind)
+    return Features(frames.astype(np.float32), period / TICKS_PER_SECOND, kind)
 
 
 def write_features(features: Features, path: StrPath, *, compressed: bool = False, checksum: bool = False) -> None:
@@ -73,9 +77,9 @@ def write_features(features: Features, path: StrPath, *, compressed: bool = Fals
     compressed &= len(frames) > 0
     body = _compressed(frames) if compressed else frames.astype(">f4").tobytes()
     size = frames.shape[1] * (2 if compressed else 4)
-    marks = kind.qualifiers | {*"C" * compressed, *"K" * checksum}
-    code = BASES.index(kind.base) + sum(_QUALIFIERS[letter] for letter in marks)
-    header = _HEADER.pack(len(body) // size, round(seconds * TICKS_A_SECOND), size, code)
+    qualifiers = kind.qualifiers.union("C" if compressed else "", "K" if checksum else "")
+    code = BASES.index(kind.base) + sum(_QUALIFIERS[letter] for letter in qualifiers)
+    header = _HEADER.pack(len(body) // size, round(seconds * TICKS_PER_SECOND), size, code)
     with replacing(path) as draft:
         draft.write_bytes(header + body + (_checksum(body) if checksum else b""))
 

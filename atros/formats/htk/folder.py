@@ -15,7 +15,7 @@ from atros.formats.htk.text import fields
 _HEAD_BYTES = 8192
 _MMF = re.compile(r'\s*(~[a-z]\s*["<:]|~[a-z]\s+\w+\s*<|<BEGINHMM>)', re.IGNORECASE)
 _HMM = re.compile(rb"~\0?h\0?[\s\"]")  # also in UTF-16
-_CONFIG_SIGNS = {"TARGETKIND", "TARGETRATE", "SOURCERATE", "ALLOWXWRDEXP"}
+_CONFIG_NAMES = {"TARGETKIND", "TARGETRATE", "SOURCERATE", "ALLOWXWRDEXP"}
 
 
 def model_files(folder: Path) -> list[Path]:
@@ -25,9 +25,8 @@ def model_files(folder: Path) -> list[Path]:
 
 
 def config_files(folder: Path) -> list[Path]:
-    for place in _places(folder):
-        found = [path for path, head in _heads(place) if _CONFIG_SIGNS & {n.upper() for n, _ in SETTING.findall(head)}]
-        if found:
+    for place in _search_path(folder):
+        if found := [path for path, head in _heads(place) if _is_config(head)]:
             return found
     cause = "no HTK configuration is in this folder or the one above; add the one that HCopy used, with its TARGETKIND"
     raise AtrosError(cause, folder)
@@ -35,14 +34,10 @@ def config_files(folder: Path) -> list[Path]:
 
 def hmm_list(folder: Path, defined: Collection[str]) -> dict[str, str]:
     """Each name with its defined HMM. A recipe leaves a list for each stage; the one that uses most HMMs is right."""
-    for place in _places(folder):
-        candidates = [path for path, head in _heads(place) if _is_list(head, defined)]
-        lists = {path: _read_list(path) for path in candidates}
-        sizes = {
-            p: (len({*tied.values()}), len(tied))
-            for p, tied in lists.items()
-            if all(map(defined.__contains__, tied.values()))
-        }
+    for place in _search_path(folder):
+        lists = {path: _read_list(path) for path, head in _heads(place) if _is_list(head, defined)}
+        lists = {path: tied for path, tied in lists.items() if all(hmm in defined for hmm in tied.values())}
+        sizes = {path: (len({*tied.values()}), len(tied)) for path, tied in lists.items()}
         if best := [path for path in sizes if sizes[path] == max(sizes.values())]:
             require(
                 all(lists[path] == lists[best[0]] for path in best),
@@ -56,7 +51,7 @@ def hmm_list(folder: Path, defined: Collection[str]) -> dict[str, str]:
 
 
 def dictionary(folder: Path, phones: Sequence[str]) -> list[Entry]:
-    for place in _places(folder):
+    for place in _search_path(folder):
         found = {path: read_entries(path, phones) for path, head in _heads(place) if _is_dictionary(head, phones)}
         if len({tuple(lexicon_of(entries).entries()) for entries in found.values()}) > 1:
             warn(folder, f"the dictionaries {_names(found)} differ, so none is read; give one as the lexicon")
@@ -71,7 +66,7 @@ def warn(folder: Path, message: str) -> None:
     warnings.warn(f"{folder}: {message}", AtrosWarning, stacklevel=2)
 
 
-def _places(folder: Path) -> tuple[Path, Path]:
+def _search_path(folder: Path) -> tuple[Path, Path]:
     """A recipe keeps a folder for each round of training, and what they share above them."""
     return folder, folder.resolve().parent
 
@@ -90,17 +85,24 @@ def _rows(head: str) -> list[list[str]]:
     return [row for line in head.split("\n") if (row := line.replace('"', "").split())]
 
 
+def _is_config(head: str) -> bool:
+    return any(name.upper() in _CONFIG_NAMES for name, _ in SETTING.findall(head))
+
+
 def _is_list(head: str, defined: Collection[str]) -> bool:
     rows = _rows(head)
     return all(len(row) <= 2 for row in rows) and 2 * sum(row[-1] in defined for row in rows) > len(rows)
 
 
 def _is_dictionary(head: str, phones: Sequence[str]) -> bool:
-    """Most of it is enough, so that a wrong phone is reported rather than hiding the file."""
-    rows, known = _rows(head), {phone.lower() for phone in phones}
-    spelt = [row for row in rows if len(row) > 1 and row[-1].lower() in known and "+" not in row[0]]
-    said = [field.lower() in known for row in spelt for field in row[1:] if field[0].isalpha()]
-    return 2 * len(spelt) > len(rows) and 4 * sum(said) > 3 * len(said) and any(len(row) > 2 for row in spelt)
+    """Most rows must fit, but not all, so that a wrong phone is reported and does not hide the file."""
+    rows = _rows(head)
+    known = {phone.lower() for phone in phones}
+    entries = [row for row in rows if len(row) > 1 and row[-1].lower() in known and "+" not in row[0]]
+    is_phone = [field.lower() in known for row in entries for field in row[1:] if field[0].isalpha()]
+    return (
+        2 * len(entries) > len(rows) and 4 * sum(is_phone) > 3 * len(is_phone) and any(len(row) > 2 for row in entries)
+    )
 
 
 def _read_list(path: Path) -> dict[str, str]:

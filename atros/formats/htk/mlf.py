@@ -8,10 +8,14 @@ from pathlib import Path
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.storage import write_lines
 from atros.base.text import read_text
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.formats.htk.text import STRING, escaped, unquoted
 
-_HEADER, _END, _ALTERNATIVE = "#!MLF!#", ".", "///"
+_HEADER = "#!MLF!#"
+_END = "."
+_ALTERNATIVE = "///"
+_REDIRECTION = re.compile(r"\s[-=]>\s")
+_FILE_NAME = re.compile(r'".*\.(lab|rec)"')
 _SCORE = re.compile(r"[-+]?\d+\.?\d*([eE][-+]?\d+)?")
 
 
@@ -25,17 +29,13 @@ def read_mlf(path: StrPath) -> list[Utterance]:
         if pattern == _HEADER:  # files are often joined with cat
             continue
         with blame(path, line):
-            require(
-                not re.search(r"\s[-=]>\s", pattern), "labels in other files are not followed; put them in this one"
-            )
+            require(not _REDIRECTION.search(pattern), "labels in other files are not followed; put them in this one")
             name = re.sub(r"^\*/|\.\w+$", "", pattern.strip('"').replace("\\", "/"))
             rows = []
             for _, row in lines:
                 if row == _END:
                     break
-                require(
-                    not re.fullmatch(r'".*\.(lab|rec)"', row), f"{name} runs into {row}; end it with a lone full stop"
-                )
+                require(not _FILE_NAME.fullmatch(row), f"{name} runs into {row}; end it with a lone full stop")
                 rows.append(row)
             else:
                 raise AtrosError(f"the labels of {name} do not end; put a lone full stop after them")
@@ -51,7 +51,7 @@ def write_mlf(utterances: Iterable[Utterance], path: StrPath) -> None:
     for utterance in utterances:
         if utterance.text is None:
             raise AtrosError("this utterance has no 'text'; add its transcript", utterance.manifest, utterance.line)
-        # Bare, a number would pass for a time, and a full stop for the end.
+        # Without quotes, a number would be read as a time, and a full stop as the end.
         words = [escaped(word) if word[0].isalpha() else f'"{escaped(word)}"' for word in utterance.text.split()]
         lines += f'"*/{utterance.id}.lab"', *words, _END
     write_lines(path, lines)

@@ -15,7 +15,7 @@ from atros.formats.htk.mmf_tokens import END, Scanner
 
 T = TypeVar("T")
 
-_IDLE_OPTIONS = ("DIAGC", "NULLD", "POISSOND", "GAMMAD", "GEND")  # HVite too ignores durations
+_IGNORED_OPTIONS = ("DIAGC", "NULLD", "POISSOND", "GAMMAD", "GEND")  # HVite too ignores durations
 _REFUSED_OPTIONS = ("FULLC", "LLTC", "XFORMC", "INVDIAGC", "INPUTXFORM", "PARENTXFORM", "PROJSIZE", "MSDINFO")
 
 
@@ -46,9 +46,8 @@ class Definitions:
         self._macros: dict[tuple[str, str], Any] = {}
         for path in paths:
             data = read_bytes(path)
-            self._text = Scanner(
-                data if data.lstrip()[:1] in b"~<" and data[1:2] != b"\0" else read_text(path).encode()
-            )
+            is_bare = data.lstrip()[:1] in b"~<" and data[1:2] != b"\0"  # no byte-order mark, and not UTF-16
+            self._text = Scanner(data if is_bare else read_text(path).encode())
             with blame(path):
                 try:
                     self._file(path.name)
@@ -93,17 +92,16 @@ class Definitions:
                 kind = Kind.parse(text.take())
                 require(self.kind in (None, kind), f"{kind} follows {self.kind}; keep one model in a folder")
                 self.kind = kind
-            elif option in _IDLE_OPTIONS + _REFUSED_OPTIONS:
+            elif option in _IGNORED_OPTIONS + _REFUSED_OPTIONS:
                 text.take()
-                require(option in _IDLE_OPTIONS, f"<{option}> is not supported; use plain diagonal Gaussians")
+                require(option in _IGNORED_OPTIONS, f"<{option}> is not supported; use plain diagonal Gaussians")
             else:
                 return
 
     def _set_widths(self, widths: list[int]) -> None:
         is_refinement = not self.hmms and self.stream_widths == [sum(widths)]  # VECSIZE may precede STREAMINFO
-        require(
-            is_refinement or self.stream_widths in ([], widths), "the vector size changes; keep one model in a folder"
-        )
+        is_consistent = is_refinement or self.stream_widths in ([], widths)
+        require(is_consistent, "the vector size changes; keep one model in a folder")
         self.stream_widths = widths
 
     def _hmm(self) -> Hmm:
@@ -111,8 +109,9 @@ class Definitions:
         text.expect("BEGINHMM")
         self._options()
         text.expect("NUMSTATES")
-        size, states = text.count(), {}
+        size = text.count()
         self._options()
+        states = {}
         while text.accept("STATE"):
             index = text.count()
             states[index] = self._shared("~s", self._state)
@@ -135,10 +134,10 @@ class Definitions:
         streams = {}
         for _ in widths:
             stream = text.count() - 1 if text.accept("STREAM") else 0
-            require(
-                0 <= stream < len(widths) and stream not in streams, "a <STREAM> is missing or misnumbered; correct it"
-            )
-            gaussians, _ = streams[stream] = self._mixture(sizes[stream])
+            is_new = 0 <= stream < len(widths) and stream not in streams
+            require(is_new, "a <STREAM> is missing or misnumbered; correct it")
+            gaussians, weights = self._mixture(sizes[stream])
+            streams[stream] = gaussians, weights
             require(
                 gaussians and all(len(g.mean) == len(g.variance) == widths[stream] for g in gaussians),
                 f"this state needs means and variances of size {widths[stream]}; correct it",
@@ -152,7 +151,7 @@ class Definitions:
             stem = text.name()
             return tuple(self._macro("~m", f"{stem}{i + 1}") for i in range(size)), text.repeated_floats(size)
         gaussians, weights = [], []
-        while text.accept("MIXTURE"):  # HTK leaves out those that training has starved
+        while text.accept("MIXTURE"):  # HTK leaves out the components whose weight has vanished
             text.count()
             weights.append(text.floats(1)[0])
             gaussians.append(self._shared("~m", self._gaussian))

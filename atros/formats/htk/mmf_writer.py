@@ -21,9 +21,10 @@ def mmf_parts(hmms: Hmms, mixtures: Mixtures, names: Mapping[int, str], kind: Ki
 
     lengths = {}
     for topology in np.unique(hmms.topology_of[list(names)]).tolist():
-        chances = np.exp(hmms.transitions[topology])
-        length = lengths[topology] = int(np.flatnonzero(chances[:, :-1].any(axis=0)).max(initial=0)) + 1
-        matrix = np.pad(chances[: length + 1, [*range(length), -1]], ((0, 1), (1, 0)))
+        probabilities = np.exp(hmms.transitions[topology])
+        length = int(np.flatnonzero(probabilities[:, :-1].any(axis=0)).max(initial=0)) + 1
+        lengths[topology] = length
+        matrix = np.pad(probabilities[: length + 1, [*range(length), -1]], ((0, 1), (1, 0)))
         yield _macro("t", f"T{topology}") + tag("TRANSP", len(matrix), values=matrix)
 
     states = {hmm: hmms.senones[hmm, : lengths[hmms.topology_of[hmm]]].tolist() for hmm in names}

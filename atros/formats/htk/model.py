@@ -26,8 +26,10 @@ from atros.formats.htk.text import escaped
 from atros.formats.htk.triphones import SHORT_PAUSE, is_cross_word, names_of, tying_of
 from atros.lexicon.lexicon import Lexicon, Pronunciation, spelling
 
-_USUAL_RATE = 16000
-_FRONT_END_FILE, _FRONT_END_KIND, _VERSION = "front_end.atros", "front end", 1  # for features that HCopy cannot make
+_DEFAULT_RATE = 16000
+_FRONT_END_FILE = "front_end.atros"  # for features that HCopy cannot make
+_FRONT_END_KIND = "front end"
+_VERSION = 1
 
 
 class HtkModel(NamedTuple):
@@ -43,7 +45,7 @@ def read_htk_model(folder: Path) -> HtkModel:
         definitions = Definitions(htk_folder.model_files(folder))
         require(definitions.hmms, "no file here defines an HMM; add the one with the ~h macros, often called hmmdefs")
         config = merged_configs(htk_folder.config_files(folder))
-        if definitions.kind:  # HTK adds derivatives and takes means as it loads, so the model has the last word
+        if definitions.kind:  # HTK applies deltas and CMN as it loads, so the model's kind overrides the config
             config["TARGETKIND"] = definitions.kind
         front_end = _front_end(folder, config, definitions.stream_widths)
         cross_word = config.get("ALLOWXWRDEXP", False) and config.get("FORCECXTEXP", False)
@@ -56,8 +58,9 @@ def read_htk_model(folder: Path) -> HtkModel:
 
 def write_htk_model(model: HtkModel, folder: Path, *, binary: bool = False) -> None:
     front_end, hmms, mixtures, lexicon, fillers = model
-    named, config = names_of(hmms), config_of(front_end)
-    if _energy_columns(front_end, mixtures.stream_widths.tolist()):  # HTK would move them, and they have not been
+    named = names_of(hmms)
+    config = config_of(front_end)
+    if _energy_columns(front_end, mixtures.stream_widths.tolist()):  # HTK would reorder our features
         config = {"TARGETKIND": Kind("USER")}
     if is_cross_word(hmms):
         config |= {"FORCECXTEXP": True, "ALLOWXWRDEXP": True}
@@ -65,11 +68,10 @@ def write_htk_model(model: HtkModel, folder: Path, *, binary: bool = False) -> N
     for name, hmm in named.items():
         defined.setdefault(hmm, name)
     silence = Pronunciation((hmms.phones[hmms.silence],))
-    unprinted = [
-        Entry(word, way, "") for word, way in [(FIRST_WORD, silence), (LAST_WORD, silence), *fillers.entries()]
-    ]
+    non_speech = [(FIRST_WORD, silence), (LAST_WORD, silence), *fillers.entries()]
+    unprinted = [Entry(word, variant, "") for word, variant in non_speech]
     taken = {spelling(entry.word) for entry in unprinted}
-    printed = [Entry(word, way) for word, way in lexicon.entries() if word not in taken]
+    printed = [Entry(word, variant) for word, variant in lexicon.entries() if word not in taken]
 
     with blame(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -92,14 +94,13 @@ def write_htk_model(model: HtkModel, folder: Path, *, binary: bool = False) -> N
 def _front_end(folder: Path, config: Config, widths: list[int]) -> FrontEnd:
     if config.get("TARGETKIND") == Kind("USER") and (folder / _FRONT_END_FILE).exists():
         return storage.load(FrontEnd, folder / _FRONT_END_FILE, _FRONT_END_KIND, _VERSION)
-    front_end = front_end_of(config, sample_rate_of(config) or _USUAL_RATE)
+    front_end = front_end_of(config, sample_rate_of(config) or _DEFAULT_RATE)
     if front_end.dimension != sum(widths):
         cause = f"the configuration gives {front_end.dimension} features and the HMMs take {sum(widths)}"
         raise AtrosError(f"{cause}; use the configuration that the model was trained with")
     if not sample_rate_of(config):
-        htk_folder.warn(
-            folder, "assuming a model for 16 kHz; set SOURCERATE in its configuration (625, or 1250 for 8 kHz)"
-        )
+        cure = "set SOURCERATE in its configuration (625, or 1250 for 8 kHz)"
+        htk_folder.warn(folder, f"assuming a model for 16 kHz; {cure}")
     if energies := _energy_columns(front_end, widths):
         order = [column for column in range(sum(widths)) if column not in energies] + energies
         return replace(front_end, transform=np.eye(sum(widths), dtype=np.float32)[order])
@@ -110,7 +111,9 @@ def _energy_columns(front: FrontEnd, widths: list[int]) -> list[int]:
     """The energy and its derivatives, if the streams have the widths at which HTK moves them into the last one."""
     if not front.htk or front.transform is not None or not (front.log_energy or front.htk.keep_c0):
         return []
-    step, blocks, dropped = front.coefficients, front.derivatives + 1, front.htk.suppress_energy
+    step = front.coefficients
+    blocks = front.derivatives + 1
+    dropped = 1 if front.htk.suppress_energy else 0
     columns = [step * (block + 1) - 1 - dropped for block in range(dropped, blocks)]
     return columns if widths[:-1] in ([step - 1] * blocks, [(step - 1) * blocks]) and widths[-1] == len(columns) else []
 
@@ -125,14 +128,13 @@ def _acoustics(definitions: Definitions, tied: Mapping[str, str], cross_word: bo
     senone_of: dict[State, int] = {}
     senones = [[senone_of.setdefault(state, len(senone_of)) for state in hmm.states] for hmm in hmms]
     padded = np.array([row + row[-1:] * (longest - len(row)) for row in senones], np.int32)
-    chances, topology_of = np.unique([_topology(hmm.transitions, longest) for hmm in hmms], axis=0, return_inverse=True)
+    topologies = [_topology(hmm.transitions, longest) for hmm in hmms]
+    distinct, topology_of = np.unique(topologies, axis=0, return_inverse=True)
     with np.errstate(divide="ignore"):
-        transitions = np.log(chances)
+        transitions = np.log(distinct)
     tying = tying_of({name: numbers[defined] for name, defined in tied.items()}, cross_word)
-    return (
-        Hmms(*tying, padded, topology_of.ravel().astype(np.int32), transitions),
-        _mixtures(list(senone_of), definitions.stream_widths),
-    )
+    tables = Hmms(*tying, padded, topology_of.ravel().astype(np.int32), transitions)
+    return tables, _mixtures(list(senone_of), definitions.stream_widths)
 
 
 def _topology(matrix: Floats, longest: int) -> Floats:
@@ -148,7 +150,8 @@ def _mixtures(states: list[State], widths: list[int]) -> Mixtures:
     codebooks = {gaussians: number for number, gaussians in enumerate(dict.fromkeys(s.gaussians for s in states))}
     densities = max(len(stream) for streams in codebooks for stream in streams)
     means = np.zeros((len(codebooks), densities, sum(widths)), np.float32)
-    variances, weights = np.ones_like(means), np.zeros((len(states), len(widths), densities), np.float32)
+    variances = np.ones_like(means)
+    weights = np.zeros((len(states), len(widths), densities), np.float32)
     for stream, width in enumerate(widths):
         columns = slice(sum(widths[:stream]), sum(widths[:stream]) + width)
         for streams, codebook in codebooks.items():

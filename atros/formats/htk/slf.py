@@ -9,11 +9,11 @@ from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.storage import write_lines
 from atros.base.text import read_text
 from atros.formats.htk.text import STRING, escaped, number, unquoted
+from atros.formats.plain_arcs import allowed_arcs
 from atros.language.automaton import Automaton
 from atros.language.determinise import START
 from atros.language.grammar import MAX_NESTING
 from atros.language.graphs import postorder
-from atros.language.meaning import REFUSE
 from atros.language.transducer import ANY_PHONE, END_LABEL, EPSILON, EPSILON_LABEL, NONE, Transducer
 from atros.lexicon.lexicon import spelling
 
@@ -24,15 +24,15 @@ NULL = "!NULL"
 # The search adds its own silences, so the words that stand for them are dropped.
 _UNSPOKEN = re.compile(r"!(NULL|ENTER|EXIT)|!?SENT[-_](START|END)|(START|END)_SIL|!?SIL|<(SIL|/?S|EPS)>|SP", re.I)
 _FIELD = re.compile(rf"(\w+)=({STRING})|(#.*)|\S+")
-_SHORT = {"NODES": "N", "LINKS": "L", "WORD": "W", "START": "S", "END": "E"}
-_SHORT |= {"time": "t", "acoustic": "a", "language": "l"}
+_SHORT_NAMES = {"NODES": "N", "LINKS": "L", "WORD": "W", "START": "S", "END": "E"}
+_SHORT_NAMES |= {"time": "t", "acoustic": "a", "language": "l"}
 _MAX_LINKS = 2_000_000
 
 
 class Node(NamedTuple):
     word: str
     time: float
-    inner: "Network | None"  # it stands in the word's place
+    inner: "Network | None"  # a sub-network, which replaces the word
 
 
 class Link(NamedTuple):
@@ -47,14 +47,14 @@ class Link(NamedTuple):
 
 @dataclass
 class Network:
-    """What a file says, be it a grammar or a lattice."""
+    """The content of a file, which is a grammar or a lattice."""
 
     header: dict[str, str] = field(default_factory=dict)
     nodes: dict[str, Node] = field(default_factory=dict)
     links: list[Link] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)
     depth: int = 0  # of its sub-networks
-    borrowed: int = 0  # the nodes and links that they add when they are written out
+    added: int = 0  # the nodes and links that its sub-networks add when expanded
 
     def setting(self, name: str, default: float) -> float:
         return number(self.header[name]) if name in self.header else default
@@ -62,29 +62,32 @@ class Network:
     def logarithm(self, score: str | None) -> float:
         if score is None:
             return 0.0
-        base, value = self.setting("base", math.e), number(score)
+        base = self.setting("base", math.e)
+        value = number(score)
         require(base > 0 or value > 0, "with base=0, a score must be a probability above 0")
         return value * math.log(base) if base > 0 else math.log(value)
 
     def ends(self) -> tuple[set[str], set[str]]:
         """The nodes where a path may start, and those where it may end."""
-        header, nodes = self.header, self.nodes.keys()
-        return (
-            nodes & {header["start"]} if "start" in header else nodes - {link.end for link in self.links},
-            nodes & {header["end"]} if "end" in header else nodes - {link.start for link in self.links},
-        )
+        nodes = self.nodes.keys()
+        starts = nodes & {self.header["start"]} if "start" in self.header else nodes - {link.end for link in self.links}
+        ends = nodes & {self.header["end"]} if "end" in self.header else nodes - {link.start for link in self.links}
+        return starts, ends
 
 
 def read_network(path: StrPath) -> Network:
-    network, named = Network(), dict[str, Network]()
+    network = Network()
+    named: dict[str, Network] = {}
     for line, content in enumerate(read_text(path).split("\n"), 1):
         with blame(path, line):
-            if (content := content.strip()).startswith("#"):
+            content = content.strip()
+            if content.startswith("#"):
                 network.comments.append(content)
             elif content != ".":
                 _add(network, _fields(content), named)
             elif name := network.header.get("SUBLAT", network.header.get("S")):
-                named[name], network = network, Network()
+                named[name] = network
+                network = Network()
     with blame(path):
         for part in (*named.values(), network):
             nodes, links = len(part.nodes), len(part.links)
@@ -112,7 +115,7 @@ def _fields(line: str) -> dict[str, str]:
     for found in _FIELD.finditer(line):
         if not found[3]:
             require(found[1], f"expected NAME=VALUE where {found[0]!r} stands; correct it")
-            fields[_SHORT.get(found[1], found[1])] = unquoted(found[2])
+            fields[_SHORT_NAMES.get(found[1], found[1])] = unquoted(found[2])
     return fields
 
 
@@ -120,12 +123,13 @@ def _add(network: Network, fields: dict[str, str], named: dict[str, Network]) ->
     word = fields.get("W", NULL)
     if "I" in fields:
         require("L" not in fields or fields["L"] in named, "this sub-network is not defined; put it above this line")
-        network.nodes[fields["I"]] = node = Node(word, number(fields.get("t", "0")), named.get(fields.get("L", "")))
-        if inner := node.inner:
+        inner = named.get(fields.get("L", ""))
+        network.nodes[fields["I"]] = Node(word, number(fields.get("t", "0")), inner)
+        if inner:
             network.depth = max(network.depth, inner.depth + 1)
-            network.borrowed += len(inner.nodes) + len(inner.links) + inner.borrowed
+            network.added += len(inner.nodes) + len(inner.links) + inner.added
             require(network.depth <= MAX_NESTING, f"sub-networks nest over {MAX_NESTING} deep; write some of them out")
-            require(network.borrowed <= _MAX_LINKS, f"sub-networks add over {_MAX_LINKS:,} nodes and links; use fewer")
+            require(network.added <= _MAX_LINKS, f"sub-networks add over {_MAX_LINKS:,} nodes and links; use fewer")
     elif "J" in fields:
         require({fields.get("S"), fields.get("E")} <= network.nodes.keys(), "S= and E= must name nodes defined above")
         scores = (network.logarithm(fields.get(name)) for name in ("a", "l", "r"))
@@ -136,7 +140,8 @@ def _add(network: Network, fields: dict[str, str], named: dict[str, Network]) ->
 
 def _lay_out(network: Network, automaton: Automaton, source: int) -> int:
     """Adds the network after the state `source`, and returns the state where it ends."""
-    before, after = {name: automaton.state() for name in network.nodes}, {}
+    before = {name: automaton.state() for name in network.nodes}
+    after = {}
     for name, node in network.nodes.items():
         if node.inner:
             after[name] = _lay_out(node.inner, automaton, before[name])
@@ -155,36 +160,35 @@ def write_slf(transducer: Transducer, path: StrPath) -> None:
     """The sentences alone, with calls written out and words on nodes, where HVite wants them."""
     require((transducer.backoff == NONE).all(), "this is an n-gram, not a grammar; give its ARPA file to HBuild")
     require(ANY_PHONE not in transducer.word_labels, "a word network cannot hold a wildcard; remove it from the task")
-    words, links = [FIRST_WORD, LAST_WORD], list[tuple[int, int, float]]()
+    words = [FIRST_WORD, LAST_WORD]
+    links: list[tuple[int, int, float]] = []
     nodes: dict[tuple[str, tuple[int, ...]], int] = {}
     waiting: list[tuple[int, ...]] = []
 
-    def node(word: str, place: tuple[int, ...]) -> int:
-        """The node that says `word` and arrives at a place: the states to return to, and then the present one."""
-        if (word, place) not in nodes:
-            nodes[word, place] = index = len(words)
+    def node(word: str, stack: tuple[int, ...]) -> int:
+        """The node of `word` that leads to `stack`: the states to return to, and then the present one."""
+        if (word, stack) not in nodes:
+            nodes[word, stack] = len(words)
             words.append(word)
             if word == NULL:
-                waiting.append(place)
+                waiting.append(stack)
             else:
-                links.append((index, node(NULL, place), 0.0))
-        return nodes[word, place]
+                links.append((nodes[word, stack], node(NULL, stack), 0.0))
+        return nodes[word, stack]
 
     links.append((0, node(NULL, (transducer.start,)), 0.0))
-    for place in waiting:
-        callers = place[:-1]
+    for stack in waiting:
+        callers = stack[:-1]
         if len({*callers}) < len(callers) or len(links) > _MAX_LINKS:
             raise AtrosError("this grammar is recursive, or too large when written out; simplify it")
-        for label, target, weight, output in transducer.arcs(place[-1]):
-            if any(symbol.startswith(REFUSE) for symbol in output):
-                continue
+        for label, target, weight, _ in allowed_arcs(transducer, stack[-1]):
             if label == END_LABEL:
                 end = node(NULL, callers) if callers else 1
             elif (callee := int(transducer.callee[label])) != NONE:
                 end = node(NULL, (*callers, target, callee))
             else:
                 end = node(NULL if label == EPSILON_LABEL else spelling(transducer.words[label]), (*callers, target))
-            links.append((nodes[NULL, place], end, weight))
+            links.append((nodes[NULL, stack], end, weight + 0.0))  # adding zero turns -0.0 into 0.0
     write_lines(path, _lines(words, links))
 
 

@@ -8,7 +8,7 @@ from atros.base.errors import AtrosError, require
 
 # A quote that is not closed at the end of a field is taken as it is, as in 'EM.
 STRING = r"""(?:"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\s])*')(?!\S)|(?:\\.|\S)+"""
-TICKS_A_SECOND = 1e7  # HTK's unit of time
+TICKS_PER_SECOND = 1e7  # HTK's unit of time
 
 _STRING = re.compile(STRING)
 _ESCAPE = re.compile(rb"\\([0-3][0-7][0-7]|.)", re.DOTALL)

@@ -1,4 +1,4 @@
-"""Between HTK's names for phones in context, such as k-ae+t, and our table of them."""
+"""Converts between HTK's triphone names, such as k-ae+t, and our table of tied HMMs."""
 
 import re
 from collections import Counter, defaultdict
@@ -15,7 +15,7 @@ from atros.base.native import Ints
 SHORT_PAUSE = "sp"
 _SILENCES = ("sil", "silence", "si", "pau", "sile", "silb", SHORT_PAUSE)  # the likeliest first
 _NAME = re.compile(r"(?:([^-+]+)-)?(.+?)(?:\+([^-+]+))?", re.DOTALL)
-_MAX_TABLE = 2**26
+_MAX_TABLE_CELLS = 2**26
 
 
 class Tying(NamedTuple):
@@ -29,11 +29,12 @@ class Tying(NamedTuple):
 
 
 def tying_of(named: Mapping[str, int], cross_word: bool) -> Tying:
-    """A set that has silence as a neighbour is cross-word in any case. A missing triphone falls back to a biphone,
-    then to the monophone, then to that HMM of the phone which has the most names."""
+    """A set with silence as a context is always cross-word. A missing triphone backs off to a biphone, then to the
+    monophone, then to the phone's HMM with the most names."""
     by_phone: defaultdict[str, dict[tuple[str, str], int]] = defaultdict(dict)
     for name, hmm in named.items():
-        left, phone, right = parts.groups("") if (parts := _NAME.fullmatch(name)) else ("", name, "")
+        parts = _NAME.fullmatch(name)
+        left, phone, right = parts.groups("") if parts else ("", name, "")
         by_phone[phone][left, right] = hmm
     phones = tuple(sorted(by_phone))
     silence = next((phone for name in _SILENCES for phone in phones if phone.lower() == name), None)
@@ -43,7 +44,7 @@ def tying_of(named: Mapping[str, int], cross_word: bool) -> Tying:
     cross_word |= silence in neighbours
     classes = [silence, *sorted(neighbours - {silence})]
     require(
-        len(phones) <= MAX_PHONES and len(Position) * len(phones) * len(classes) ** 2 <= _MAX_TABLE,
+        len(phones) <= MAX_PHONES and len(Position) * len(phones) * len(classes) ** 2 <= _MAX_TABLE_CELLS,
         f"the model has {len(phones)} phones; use one with at most {MAX_PHONES}, or 250 with triphones",
     )
 
@@ -51,7 +52,8 @@ def tying_of(named: Mapping[str, int], cross_word: bool) -> Tying:
     base_hmm = np.empty(len(phones), np.int32)
     for index, phone in enumerate(phones):
         known = by_phone[phone]
-        base = base_hmm[index] = known.get(("", ""), Counter(known.values()).most_common(1)[0][0])
+        base = known.get(("", ""), Counter(known.values()).most_common(1)[0][0])
+        base_hmm[index] = base
         hmm_of[:, index] = [
             [known.get((left, right), known.get(("", right), known.get((left, ""), base))) for right in classes]
             for left in classes

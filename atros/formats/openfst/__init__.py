@@ -16,8 +16,8 @@ from atros.language.graphs import components
 from atros.language.meaning import INSIDE_TAG
 from atros.language.transducer import EPSILON, Output, Transducer
 
-# Names in use for epsilon, and Kaldi's disambiguation symbols, which nobody says either.
-_NOTHING = re.compile(r"<eps>|<epsilon>|ε|&#949;|#\d+")
+# Names in use for epsilon, and Kaldi's disambiguation symbols, which are not spoken either.
+_EPSILON_NAMES = re.compile(r"<eps>|<epsilon>|ε|&#949;|#\d+")
 _MAX_COST = 1e30  # sums of costs must still fit a float32
 
 _Rows = dict[int, list[str]]  # fields by line
@@ -36,21 +36,25 @@ def read_openfst_text(path: StrPath, sources: list[Path] | None = None) -> Trans
                 raise AtrosError(f"expected {expected}; correct this line", line=line)
         if arcs and all(label.isdecimal() for fields in arcs.values() for label in fields[2:width]):
             for column, side in zip(range(2, width), "io", strict=False):
-                _name_labels(arcs, column, table := _table_beside(Path(path), side))
+                table = _table_beside(Path(path), side)
+                _name_labels(arcs, column, table)
                 if sources is not None and table not in sources:
                     sources.append(table)
         return _automaton(rows, width).to_transducer()
 
 
 def write_openfst_text(transducer: Transducer, path: Path) -> None:
-    """The tables of G.fst.txt are G.isyms and G.osyms."""
+    """Also writes the symbol tables that `fstcompile` needs: G.isyms and G.osyms for G.fst.txt."""
     tables = [path.with_name(f"{path.name.partition('.')[0]}.{side}syms") for side in "io"]
     require(path not in tables, f"{path.name} is the name of a symbol table; end the output's name in .fst")
-    words, tags, lines = {EPSILON: None}, dict[Output, str]({(): EPSILON}), []
+    words = {EPSILON: None}
+    tags: dict[Output, str] = {(): EPSILON}
+    lines = []
     for source, target, word, weight, output in flat_arcs(transducer):
         words[word] = None
-        tag = tags.get(output) or tags.setdefault(output, write_tag(output))
-        lines.append(f"{source}\t{target}\t{word}\t{tag}\t{0.0 - weight:.7g}")
+        if output not in tags:
+            tags[output] = write_tag(output)
+        lines.append(f"{source}\t{target}\t{word}\t{tags[output]}\t{0.0 - weight:.7g}")
     for word in words:
         require(word.split() == [word], f"OpenFst text cannot hold the space in the word {word!r}; remove it")
     for table, symbols in zip(tables, (words, tags.values()), strict=True):
@@ -108,11 +112,12 @@ def _name_labels(arcs: _Rows, column: int, table: Path) -> None:
 def _automaton(rows: _Rows, width: int) -> Automaton:
     automaton = Automaton()
     states = defaultdict(automaton.state, {next(iter(rows.values()))[0]: START})
-    unspoken: defaultdict[str, list[str]] = defaultdict(list)
-    gains: _Rows = {}
+    epsilon_targets: defaultdict[str, list[str]] = defaultdict(list)
+    negative_arcs: _Rows = {}
     for line, fields in rows.items():
         (written,) = fields[width if len(fields) > 2 else 1 :] or ["0"]
-        if not (cost := _number(written)) > -_MAX_COST:
+        cost = _number(written)
+        if math.isnan(cost) or cost <= -_MAX_COST:
             raise AtrosError(f"{written} is not a cost; write a number such as 0.5", line=line)
         if cost > _MAX_COST:
             continue
@@ -120,18 +125,18 @@ def _automaton(rows: _Rows, width: int) -> Automaton:
             automaton.end(states[fields[0]], -cost)
             continue
         source, target, word, *output = fields[:width]
-        if word in UNSPOKEN or _NOTHING.fullmatch(word):
+        if word in UNSPOKEN or _EPSILON_NAMES.fullmatch(word):
             word = EPSILON
-            unspoken[source].append(target)
+            epsilon_targets[source].append(target)
             if cost < 0:
-                gains[line] = [source, target]
-        tag = read_tag(output[0]) if output and not _NOTHING.fullmatch(output[0]) else Tag(())
+                negative_arcs[line] = [source, target]
+        tag = read_tag(output[0]) if output and not _EPSILON_NAMES.fullmatch(output[0]) else Tag(())
         captures = tuple(INSIDE_TAG + slot for slot in tag.captures if word != EPSILON)
         automaton.arc(states[source], word, states[target], -cost, tag.output + captures)
 
     # A loop that gains weight without a word would have no best path.
-    loop_of = {state: loop[0] for loop in components(unspoken) for state in loop}
-    for line, (source, target) in gains.items():
-        if loop_of[source] == loop_of[target]:
+    component_of = {state: component[0] for component in components(epsilon_targets) for state in component}
+    for line, (source, target) in negative_arcs.items():
+        if component_of[source] == component_of[target]:
             raise AtrosError("this arc has a negative cost on a loop without words; make it zero or more", line=line)
     return automaton

@@ -25,12 +25,15 @@ class Cursor:
     data: bytes
     offset: int
     order: str  # "<" or ">"
+    damaged: str = DAMAGED  # the message if the data runs out
 
     def array(self, dtype: str, *shape: int) -> NDArray[Any]:
-        """The next values. Sizes come from the file, so they are held against its length before any is trusted."""
-        element, count = np.dtype(self.order + dtype), math.prod(shape)
-        start, self.offset = self.offset, self.offset + count * element.itemsize
-        require(min(shape) >= 0 and max(shape) <= len(self.data) and self.offset <= len(self.data), DAMAGED)
+        """The next values. Sizes come from the file, so they are checked against its length."""
+        element = np.dtype(self.order + dtype)
+        count = math.prod(shape)
+        start = self.offset
+        self.offset += count * element.itemsize
+        require(min(shape) >= 0 and max(shape) <= len(self.data) and self.offset <= len(self.data), self.damaged)
         return np.frombuffer(self.data, element, count, start).reshape(shape)
 
     def sizes(self, count: int) -> list[int]:
@@ -40,7 +43,7 @@ class Cursor:
         """A string that follows its length."""
         return self.array("u1", *self.sizes(1)).tobytes().decode(errors="replace")
 
-    def ended_text(self) -> str:
+    def terminated_text(self) -> str:
         """A string that ends with a zero byte."""
         length = self.data.find(b"\0", self.offset) - self.offset
         require(length > 0, DAMAGED)
@@ -61,19 +64,12 @@ def read_gaussians(path: Path) -> list[Floats]:
     return [block.reshape(codebooks, densities, -1) for block in blocks]
 
 
-def read_counts(path: Path) -> Floats:
-    """`transition_matrices` as [matrix, from, to], or `mixture_weights` as [senone, stream, density]."""
+def read_array(path: Path, *, signed: bool = False) -> Floats:
+    """`mixture_weights` as [senone, stream, density], or a stack of transition matrices or feature transforms."""
     with _parameter_file(path) as cursor:
-        counts = _floats(cursor, *cursor.sizes(3))
-        require(counts.min() >= 0, DAMAGED)
-    return counts
-
-
-def read_transform(path: Path) -> Floats:
-    """The first matrix of a `feature_transform`."""
-    with _parameter_file(path) as cursor:
-        matrix: Floats = _floats(cursor, *cursor.sizes(3))[0]
-    return matrix
+        values = _floats(cursor, *cursor.sizes(3))
+        require(signed or values.min() >= 0, DAMAGED)
+    return values
 
 
 def read_sendump(path: Path, streams: int) -> Floats:
@@ -102,7 +98,8 @@ def _clustered_costs(cursor: Cursor, settings: dict[str, int]) -> np.ndarray:
         settings["cluster_count"] in (15, 16) and settings["cluster_bits"] == 4,
         "atros reads weights clustered to 4 bits only; put the model's mixture_weights file in this folder",
     )
-    senones, densities = settings.get("model_count", 0), settings.get("mixture_count", 0)
+    senones = settings.get("model_count", 0)
+    densities = settings.get("mixture_count", 0)
     costs = cursor.array("u1", 16)
     pairs = cursor.array("u1", settings["feature_count"], densities, (senones + 1) // 2)
     require(pairs.size, DAMAGED)

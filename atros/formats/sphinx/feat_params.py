@@ -10,10 +10,11 @@ import numpy as np
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.text import read_text
 from atros.features.frontend import FrontEnd
-from atros.formats.sphinx.binary import read_transform
+from atros.formats.sphinx.binary import read_array
 
 _SWITCH = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
-_MEANS = {"batch": "batch", "current": "batch", "live": "live", "prior": "live", "none": "none"}
+_DITHER = {word: 3 / 16 if on else 0.0 for word, on in _SWITCH.items()}  # Sphinx adds 1 to one sample in four
+_CMN = {"batch": "batch", "current": "batch", "live": "live", "prior": "live", "none": "none"}
 _DERIVATIVES = {"1s_c": 0, "1s_c_d": 1, "1s_c_d_dd": 2, "s2_4x": 2}
 
 
@@ -35,11 +36,11 @@ _SETTINGS: dict[str, tuple[str, Any, str]] = {
     "round_filters": ("round_filters", _SWITCH, "yes"),
     "unit_area": ("unit_area", _SWITCH, "yes"),
     "remove_noise": ("remove_noise", _SWITCH, "no"),
-    "dither": ("dither", {word: on * 3 / 16 for word, on in _SWITCH.items()}, "no"),  # 1 added to one sample in four
+    "dither": ("dither", _DITHER, "no"),
     "transform": ("basis", {name: name for name in ("legacy", "dct", "htk")}, "legacy"),
     "ncep": ("cepstra", int, "13"),
     "lifter": ("lifter", int, "0"),
-    "cmn": ("mean", _MEANS, "live"),
+    "cmn": ("mean", _CMN, "live"),
     "cmninit": ("prior_mean", _numbers, "40,3,-1"),
     "feat": ("derivatives", _DERIVATIVES, "1s_c_d_dd"),
 }
@@ -52,7 +53,8 @@ _EN_US_MEAN = (41.00, -5.29, -0.12, 5.09, 2.48, -4.07, -1.37, -1.78, -5.08, -2.0
 
 def read_feature_params(folder: StrPath) -> tuple[FrontEnd, tuple[int, ...]]:
     """A model's front end, and the widths of its streams, which lie side by side in each feature vector."""
-    path, transform_path = Path(folder, "feat.params"), Path(folder, "feature_transform")
+    path = Path(folder, "feat.params")
+    transform_path = Path(folder, "feature_transform")
     with blame(path):
         params = _read_params(path)
         front = FrontEnd(**_fields(params))
@@ -66,7 +68,7 @@ def read_feature_params(folder: StrPath) -> tuple[FrontEnd, tuple[int, ...]]:
             rows = params.get("ldadim", "0")
             require(rows.isdecimal(), f"-ldadim is {rows}; it must be a whole number")
             with blame(transform_path):
-                front = replace(front, transform=read_transform(transform_path)[: int(rows) or None])
+                front = replace(front, transform=read_array(transform_path, signed=True)[0, : int(rows) or None])
         if "svspec" not in params:
             return front, (front.dimension,)
         streams = [_dimensions(stream, front.dimension) for stream in params["svspec"].split("/")]
@@ -78,7 +80,7 @@ def read_feature_params(folder: StrPath) -> tuple[FrontEnd, tuple[int, ...]]:
 
 
 def _read_params(path: Path) -> dict[str, str]:
-    """Pairs of `-name value`, with those that bear on the front end checked while their line is known."""
+    """Pairs of `-name value`. Those of the front end are checked here, where their line is known."""
     params = {}
     for number, line in enumerate(read_text(path).lower().splitlines(), 1):
         words = line.partition("#")[0].split()
@@ -86,7 +88,8 @@ def _read_params(path: Path) -> dict[str, str]:
             require(len(words) % 2 == 0, "this is not a setting; write it as -name value")
             for flag, value in zip(words[::2], words[1::2], strict=True):
                 name = flag.lstrip("-")
-                params[name] = value = value.strip("\"'")
+                value = value.strip("\"'")
+                params[name] = value
                 require(
                     name not in _UNSUPPORTED or value in ("no", "false", "0", "none"),
                     f"-{name} {value} is not supported; use a model trained without it",
@@ -114,7 +117,7 @@ def _fields(params: dict[str, str]) -> dict[str, Any]:
     if "cmninit" not in params:
         if _EN_US_FAMILY.items() <= fields.items():
             fields["prior_mean"] = _EN_US_MEAN
-        elif fields["basis"] == "legacy":  # c0 is near 8 on this scale, so no prior is better than Sphinx's 40
+        elif fields["basis"] == "legacy":  # c0 is near 8 on this scale, so Sphinx's prior of 40 would do harm
             fields["prior_mean"] = ()
     fields["prior_mean"] = fields["prior_mean"][: fields["cepstra"]]
     return fields

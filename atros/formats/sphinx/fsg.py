@@ -28,9 +28,10 @@ def read_sphinx_fsg(path: StrPath) -> Transducer:
     for line, content in enumerate(read_text(path).rstrip().split("\n"), 1):
         try:
             match _COMMENT.sub("", content).split():
-                case ["TRANSITION" | "T", source, target, chance, *words] if len(words) < 2:
-                    probability, word = float(chance), words[0] if words and words[0] != _SILENCE else EPSILON
-                    require(0 <= probability <= 1 + _ROUNDING, f"{chance} is not a probability; use 0 to 1")
+                case ["TRANSITION" | "T", source, target, written, *words] if len(words) < 2:
+                    probability = float(written)
+                    word = words[0] if words and words[0] != _SILENCE else EPSILON
+                    require(0 <= probability <= 1 + _ROUNDING, f"{written} is not a probability; use 0 to 1")
                     if probability:
                         automaton.arc(state(source), word, state(target), min(math.log(probability), 0.0))
                 case ["NUM_STATES" | "N", number]:

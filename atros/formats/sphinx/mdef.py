@@ -56,7 +56,7 @@ def _parse_binary(cursor: Cursor) -> Definition:
     require(1 <= states <= MAX_STATES, f"all HMMs must have the same 1 to {MAX_STATES} states; use another model")
     require(phone_count <= min(rows, MAX_PHONES), DAMAGED)
     names_start = cursor.offset
-    phones = tuple(cursor.ended_text() for _ in range(phone_count))
+    phones = tuple(cursor.terminated_text() for _ in range(phone_count))
     cursor.offset += (names_start - cursor.offset) % 4 + nodes * _TREE_NODE_BYTES  # the tree only indexes the rows
     records = cursor.array("i4", rows, 3)
     sequence_of, matrix_of, attributes = records[:, 0], records[:, 1], records.view(np.uint8)[:, 8:]

@@ -12,7 +12,7 @@ from atros.base.native import Floats, Ints
 from atros.base.text import read_text
 from atros.features.frontend import FrontEnd
 from atros.formats.dictionary import read_dictionary
-from atros.formats.sphinx.binary import read_counts, read_gaussians, read_sendump
+from atros.formats.sphinx.binary import read_array, read_gaussians, read_sendump
 from atros.formats.sphinx.feat_params import read_feature_params
 from atros.formats.sphinx.mdef import Definition, read_mdef
 from atros.lexicon.lexicon import Lexicon
@@ -39,7 +39,8 @@ def read_sphinx_model(folder: Path) -> SphinxModel:
             raise AtrosError(f"this folder has no {name} file; give the folder of a whole Sphinx model", folder)
     front_end, stream_widths = read_feature_params(folder)
     definition = read_mdef(folder / "mdef")
-    hmms, mixtures = _read_hmms(folder, definition), _read_mixtures(folder, definition)
+    hmms = _read_hmms(folder, definition)
+    mixtures = _read_mixtures(folder, definition)
     with blame(folder / "feat.params"):
         require(
             list(stream_widths) == mixtures.stream_widths.tolist(),
@@ -57,20 +58,22 @@ def _read_fillers(path: Path, hmms: Hmms) -> Lexicon:
 
 
 def _read_hmms(folder: Path, definition: Definition) -> Hmms:
-    phones, silence = definition.phones, definition.phones.index("SIL")
+    """Every missing triphone is backed off here, ahead of the search."""
+    phones = definition.phones
+    silence = phones.index("SIL")
     rows = np.column_stack([definition.matrix_of, definition.senones])
     distinct, hmm_of_row = np.unique(rows, axis=0, return_inverse=True)
     base_hmm, triphone_hmm = np.split(hmm_of_row.reshape(-1).astype(np.int32), [len(phones)])
 
     is_speech = ~definition.is_filler & (np.arange(len(phones)) != silence)
     has_own_class = is_speech & (len(triphone_hmm) > 0)
-    context_of = (has_own_class.cumsum() * has_own_class).astype(np.int32)  # class 0 is silence's
+    context_of = np.where(has_own_class, has_own_class.cumsum(), 0).astype(np.int32)  # class 0 is silence's
     contexts = int(context_of.max()) + 1
     shape = (len(Position), len(phones), contexts, contexts)
     with blame(folder / "mdef"):
         require(np.prod(shape) <= _MAX_TABLE_CELLS, "the model has too many phones; use one with at most 250")
 
-    # Silence speaks for the whole class, so a triphone that names a noise as its neighbour is never chosen.
+    # Noises share the class of silence, so a triphone that names a noise as its neighbour is never chosen.
     neighbours = definition.triphones[:, 2:]
     usable = is_speech[definition.triphones[:, 1]] & (is_speech[neighbours] | (neighbours == silence)).all(axis=1)
     position, phone, left, right = definition.triphones[usable].T
@@ -103,14 +106,15 @@ def _filled(table: Ints, fallback: Ints) -> Ints:
 
 
 def _read_transitions(path: Path, definition: Definition) -> Floats:
-    counts, states = read_counts(path).astype(float), definition.senones.shape[1]
+    counts = read_array(path).astype(float)
+    states = definition.senones.shape[1]
     with blame(path):
         require(
             counts.shape == (definition.matrix_count, states, states + 1),
             "these matrices do not fit the mdef beside them; take all files from one model",
         )
         require(counts.any(axis=2).all(), "a state has no transitions; train the model again")
-    floored = np.maximum(counts / counts.sum(axis=2, keepdims=True), _TRANSITION_FLOOR * (counts > 0))
+    floored = np.maximum(counts / counts.sum(axis=2, keepdims=True), np.where(counts > 0, _TRANSITION_FLOOR, 0))
     transitions = np.full((len(counts), states + 1, states + 1), -np.inf, np.float32)
     transitions[:, 0, 0] = 0  # a Sphinx HMM is always entered at its first state
     with np.errstate(divide="ignore"):
@@ -119,7 +123,8 @@ def _read_transitions(path: Path, definition: Definition) -> Floats:
 
 
 def _read_mixtures(folder: Path, definition: Definition) -> Mixtures:
-    means, variances = read_gaussians(folder / "means"), read_gaussians(folder / "variances")
+    means = read_gaussians(folder / "means")
+    variances = read_gaussians(folder / "variances")
     with blame(folder / "variances"):
         require([part.shape for part in means] == [part.shape for part in variances], _MISFIT.format("means"))
     codebooks, densities, _ = means[0].shape
@@ -127,7 +132,8 @@ def _read_mixtures(folder: Path, definition: Definition) -> Mixtures:
     with blame(folder / "means"):
         codebook_of = _codebook_of(definition, codebooks)
     for stream in range(len(means)):
-        weights[:, stream] *= ~_retire_collapsed(means[stream], variances[stream])[codebook_of]
+        collapsed = _replace_collapsed(means[stream], variances[stream])
+        weights[:, stream][collapsed[codebook_of]] = 0
     return Mixtures(
         stream_widths=np.array([part.shape[2] for part in means], np.int32),
         means=np.concatenate(means, axis=2),
@@ -138,11 +144,12 @@ def _read_mixtures(folder: Path, definition: Definition) -> Mixtures:
 
 
 def _read_weights(folder: Path, shape: tuple[int, int, int]) -> Floats:
-    exact, quantised = folder / "mixture_weights", folder / "sendump"
+    exact = folder / "mixture_weights"
+    quantised = folder / "sendump"
     path = quantised if quantised.exists() and not exact.exists() else exact
     with blame(path):
         require(path.exists(), "the model has neither this file nor a sendump; copy the whole model folder")
-        weights = read_counts(path) if path == exact else read_sendump(path, streams=shape[1])
+        weights = read_array(path) if path == exact else read_sendump(path, streams=shape[1])
         require(weights.shape == shape, _MISFIT.format("mdef and means"))
     # The floor also gives a senone that training never saw an even mixture.
     return np.maximum(_normalised(weights), _WEIGHT_FLOOR)
@@ -164,16 +171,15 @@ def _codebook_of(definition: Definition, codebooks: int) -> Ints:
     return codebook_of
 
 
-def _retire_collapsed(means: Floats, variances: Floats) -> np.ndarray:
+def _replace_collapsed(means: Floats, variances: Floats) -> np.ndarray:
     """Overwrite the Gaussians that training shrank to no variance, and say which: [codebook, density].
 
-    Merely floored, they are spikes that outscore all others by tens of nats when a frame hits them, and digital
-    silence does hit those at the origin. Each becomes a copy of a sound one, so that it cannot even be a
-    codebook's best. A codebook that has no sound Gaussian keeps what it has.
+    With only a variance floor, they would outscore all others by tens of nats on a frame that hits them, as digital
+    silence does. Each becomes a copy of a valid Gaussian of its codebook, if there is one.
     """
-    is_sound = variances.min(axis=2) >= _VARIANCE_FLOOR
-    retired: np.ndarray = ~is_sound & is_sound.any(axis=1, keepdims=True)
-    codebook, density = retired.nonzero()
+    is_valid = variances.min(axis=2) >= _VARIANCE_FLOOR
+    collapsed: np.ndarray = ~is_valid & is_valid.any(axis=1, keepdims=True)
+    codebook, density = collapsed.nonzero()
     for values in means, variances:
-        values[codebook, density] = values[codebook, is_sound.argmax(axis=1)[codebook]]
-    return retired
+        values[codebook, density] = values[codebook, is_valid.argmax(axis=1)[codebook]]
+    return collapsed

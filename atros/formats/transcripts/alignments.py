@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from atros.formats.transcripts.timed import Interval, TimedResult, one_line
 from atros.language.tokens import words_of
 
-_DIGITS = 4
+_DIGITS = 4  # of a TextGrid's times
 
 
 def ctm_lines(recording: str, results: Iterable[TimedResult]) -> Iterator[str]:
@@ -50,10 +50,12 @@ def _tier(name: str, intervals: list[Interval], end: float) -> Iterator[str]:
 
 def _tiled(intervals: list[Interval], end: float) -> list[Interval]:
     """A tier has no gap, no overlap, and no interval without length."""
-    tiles, reached = [], 0.0
+    tiles = []
+    reached = 0.0
     for interval in [*sorted(intervals), Interval(end, end, "")]:
         for time, text in (interval.start, ""), (interval.end, interval.text):
-            if (time := round(time, _DIGITS)) > reached:
+            time = round(time, _DIGITS)
+            if time > reached:
                 tiles.append(Interval(reached, time, text))
                 reached = time
     return tiles

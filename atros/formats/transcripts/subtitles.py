@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 from atros.formats.transcripts.timed import Interval, TimedResult, one_line
 
-_LINE = 42  # characters, and a cue has at most two
-_PAUSE, _LONGEST, _COMFORTABLE, _SHORTEST = 0.6, 7.0, 1.2, 0.1  # seconds
+_MAX_LINE = 42  # characters; a cue has at most two lines
+_MIN_PAUSE = 0.6  # seconds between two phrases
+_MIN_SECONDS, _WANTED_SECONDS, _MAX_SECONDS = 0.1, 1.2, 7.0  # for which a cue is shown
 
 _Phrase = list[Interval]
 
 # SRT has no escapes, and players act on <i>, {\an8}, \N and -->. So these become their full-width look-alikes.
-_HARMLESS = {ord(mark): ord(mark) + 0xFEE0 for mark in "<>{}\\"}
+_SRT_ESCAPES = {ord(mark): ord(mark) + 0xFEE0 for mark in "<>{}\\"}
 
 
 class Cue(NamedTuple):
@@ -27,7 +28,7 @@ class Cue(NamedTuple):
 
 def srt_lines(results: Iterable[TimedResult]) -> Iterator[str]:
     for number, cue in enumerate(cues(results), 1):
-        yield from (str(number), cue.timing(","), *(line.translate(_HARMLESS) for line in cue.lines), "")
+        yield from (str(number), cue.timing(","), *(line.translate(_SRT_ESCAPES) for line in cue.lines), "")
 
 
 def webvtt_lines(results: Iterable[TimedResult]) -> Iterator[str]:
@@ -37,8 +38,8 @@ def webvtt_lines(results: Iterable[TimedResult]) -> Iterator[str]:
 
 
 def cues(results: Iterable[TimedResult]) -> Iterator[Cue]:
-    """Of the accepted results. None waits for the next result, as that may be live."""
-    free_from = 0.0
+    """The cues of the accepted results. No cue waits for the next result, since the input may be live."""
+    end = 0.0
     for result in sorted(results, key=lambda result: result.start) if isinstance(results, Sequence) else results:
         phrases = _phrases([word for word in map(Interval.of, result.words) if word.text and result.accepted])
         if phrases and result.translation:
@@ -46,13 +47,15 @@ def cues(results: Iterable[TimedResult]) -> Iterator[Cue]:
         pieces = [piece for phrase in phrases for piece in _readable(phrase)]
         limits = [*(piece[0].start for piece in pieces), result.start + result.duration][1:]
         for piece, limit in zip(pieces, limits, strict=True):
-            start = max(piece[0].start, free_from)
-            free_from = max(piece[-1].end, min(start + _COMFORTABLE, limit), start + _SHORTEST)
-            yield Cue(start, free_from, _lines(piece))
+            start = max(piece[0].start, end)
+            end = max(piece[-1].end, min(start + _WANTED_SECONDS, limit), start + _MIN_SECONDS)
+            yield Cue(start, end, _lines(piece))
 
 
 def _phrases(words: _Phrase) -> list[_Phrase]:
-    cuts = [place for place in range(len(words)) if not place or words[place].start - words[place - 1].end >= _PAUSE]
+    cuts = [
+        place for place in range(len(words)) if not place or words[place].start - words[place - 1].end >= _MIN_PAUSE
+    ]
     return [words[first:last] for first, last in pairwise([*cuts, len(words)])]
 
 
@@ -63,15 +66,16 @@ def _translated(phrases: list[_Phrase], words: list[str]) -> list[_Phrase]:
     translated = []
     for phrase, (first, last) in zip(phrases, pairwise(cuts), strict=True):
         if share := words[first:last]:
-            start, step = phrase[0].start, (phrase[-1].end - phrase[0].start) / len(share)
+            start = phrase[0].start
+            step = (phrase[-1].end - start) / len(share)
             translated.append([Interval(start + i * step, start + (i + 1) * step, w) for i, w in enumerate(share)])
     return translated
 
 
 def _readable(phrase: _Phrase) -> list[_Phrase]:
-    """What is too long is cut in its middle third, at the longest pause there."""
+    """A phrase that is too long is cut in its middle third, at the longest pause there."""
     size = len(phrase)
-    if size == 1 or (phrase[-1].end - phrase[0].start <= _LONGEST and max(map(len, _lines(phrase))) <= _LINE):
+    if size == 1 or (phrase[-1].end - phrase[0].start <= _MAX_SECONDS and max(map(len, _lines(phrase))) <= _MAX_LINE):
         return [phrase]
     middle = range(max(size // 3, 1), size * 2 // 3 + 1)
     cut = max(middle, key=lambda place: (round(phrase[place].start - phrase[place - 1].end, 2), -abs(2 * place - size)))
@@ -79,10 +83,10 @@ def _readable(phrase: _Phrase) -> list[_Phrase]:
 
 
 def _lines(phrase: _Phrase) -> list[str]:
-    """One, or two that are as even as can be."""
+    """One line, or two of nearly equal length."""
     text = " ".join(word.text for word in phrase)
     spaces = [place for place, letter in enumerate(text) if letter == " "]
-    if len(text) <= _LINE or not spaces:
+    if len(text) <= _MAX_LINE or not spaces:
         return [text]
     cut = min(spaces, key=lambda place: abs(2 * place + 1 - len(text)))
     return [text[:cut], text[cut + 1 :]]

@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 
 from atros import AtrosError
-from atros.formats.corpora.manifest import Utterance, read_manifest
+from atros.formats.corpora.corpus import Utterance
+from atros.formats.corpora.manifest import read_manifest
 
 
 def written(folder, text, encoding="utf-8"):

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import atros
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.formats.htk.dictionary import read_entries, write_entries
 from atros.formats.htk.mlf import read_mlf, write_mlf
 from atros.formats.htk.slf import read_slf, write_slf

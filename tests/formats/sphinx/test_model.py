@@ -62,7 +62,7 @@ def test_the_number_of_codebooks_decides_the_tying(tmp_path, codebooks, expected
     assert read_sphinx_model(write_model(tmp_path, codebooks=codebooks)).mixtures.codebook_of.tolist() == expected
 
 
-def test_collapsed_gaussians_are_retired_unless_a_codebook_has_no_other(tmp_path):
+def test_collapsed_gaussians_are_replaced_unless_a_codebook_has_no_other(tmp_path):
     variances = gaussians(5)
     variances[1, 0, 12] = variances[2, :, 0] = 0
     write_gaussians(write_model(tmp_path) / "variances", variances)

@@ -28,7 +28,7 @@ def test_cues_end_at_pauses_linger_if_they_can_and_skip_rejections():
     assert list(cues(results)) == [(0, 1.2, ["go"]), (2, 3.5, ["and stop"]), (7, 7.5, ["yes"])]
 
 
-def test_a_long_phrase_is_cut_where_the_speaker_drew_breath():
+def test_a_long_phrase_is_cut_at_its_longest_pause():
     assert [cue.lines for cue in cues([said("a b c d e f _ g h i j k l m n o")])] == [
         ["a b c d e f"],
         ["g h i j k l m n o"],
