@@ -12,14 +12,14 @@ from atros.serve.limits import Refusal
 from atros.task import Task
 
 
-def compile_apart(text: str, patience: Seconds) -> Task:
+def compile_in_subprocess(text: str, timeout: Seconds) -> Task:
     with TemporaryDirectory() as folder:
         path = Path(folder, "task.atros")
         command = [sys.executable, "-P", "-m", __name__, str(path)]
         try:
-            child = subprocess.run(command, input=text.encode(errors="replace"), capture_output=True, timeout=patience)
+            child = subprocess.run(command, input=text.encode(errors="replace"), capture_output=True, timeout=timeout)
         except subprocess.TimeoutExpired:
-            cause = f"this task takes over {patience:g} s to compile; simplify it, or start the server with it"
+            cause = f"this task takes over {timeout:g} s to compile; simplify it, or start the server with it"
             raise Refusal("too_large", cause) from None
         require(child.returncode == 0, child.stdout.decode() or "this task could not be compiled; try `atros compile`")
         return replace(Task.load(path), _path=None)

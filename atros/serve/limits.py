@@ -1,4 +1,4 @@
-"""How much a client may ask for, and how it is told no."""
+"""The limits on what a client may ask for, and the errors that refuse a request."""
 
 import asyncio
 from collections.abc import Awaitable
@@ -55,7 +55,7 @@ class Limits:
             raise Refusal("too_large", f"this audio lasts over {self.duration:g} s; cut it, or raise --max-duration")
 
     async def in_time(self, transfer: Awaitable[T]) -> T:
-        """Every wait for a client goes through here, so one that stalls cannot keep its place."""
+        """Every wait for a client goes through here, so one that stalls cannot hold on to a stream."""
         try:
             async with asyncio.timeout(self.idle):
                 return await transfer

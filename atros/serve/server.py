@@ -1,30 +1,49 @@
-"""Opens the ports and runs the protocols on them."""
+"""Opens the ports, and routes their requests to the protocols."""
 
 import asyncio
 import socket
 from contextlib import ExitStack
+from functools import partial
 from ipaddress import ip_address
+from pathlib import Path
 
 import uvicorn
+from starlette.applications import Starlette
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect, Request
+from starlette.responses import JSONResponse, Response
+from starlette.routing import Route, WebSocketRoute
 
-from atros.base.errors import blame
-from atros.serve.app import make_app
-from atros.serve.guard import Guard
-from atros.serve.header_timeout import HeaderTimeout
+from atros.base.errors import AtrosError, blame
+from atros.serve import openai, vosk
+from atros.serve.middleware import AccessControl, HeaderTimeout, refusal_response
 from atros.serve.service import Service
 from atros.serve.wyoming import Wyoming
+
+_PAGE = Path(__file__).with_name("page")
+_MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+_PAGE_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Cache-Control": "no-cache",
+}
 
 
 class Server:
     """The ports are open once it is made. Port 0 takes any that is free."""
 
     def __init__(self, service: Service, host: str, port: int, wyoming_port: int | None, token: str | None) -> None:
-        self._service, self._web = service, _listen(host, port)
+        self._service = service
+        self._web = _listen(host, port)
         self._wyoming = None if wyoming_port is None else _listen(host, wyoming_port)
-        self.address, self.wyoming_address = _address(self._web), _address(self._wyoming) if self._wyoming else None
+        self.address = _address(self._web)
+        self.wyoming_address = _address(self._wyoming) if self._wyoming else None
         self.on_loopback = ip_address(self._web.getsockname()[0]).is_loopback
         idle = max(1, round(service.limits.idle))
-        app = HeaderTimeout(Guard(make_app(service), token, self.on_loopback), idle)
+        app = HeaderTimeout(AccessControl(_make_app(service), token, self.on_loopback), idle)
         config = uvicorn.Config(
             app,
             http=app.protocol(),
@@ -42,7 +61,7 @@ class Server:
         self._uvicorn = uvicorn.Server(config)
 
     def run(self) -> None:
-        """Until a signal, or `stop`."""
+        """Serves until a signal comes, or `stop` is called."""
         asyncio.run(self._serve())
 
     def stop(self) -> None:
@@ -66,3 +85,33 @@ def _listen(host: str, port: int) -> socket.socket:
 def _address(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
     return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def _make_app(service: Service) -> Starlette:
+    routes = [
+        _file("/", _PAGE / "index.html"),
+        *(_file(f"/page/{path.name}", path) for path in _PAGE.iterdir() if path.suffix in _MEDIA_TYPES),
+        Route("/health", partial(_health, service)),
+        Route("/v1/models", partial(openai.models, service)),
+        Route("/v1/models/{name}", partial(openai.model, service)),
+        Route("/v1/audio/transcriptions", partial(openai.audio, service, translate=False), methods=["POST"]),
+        Route("/v1/audio/translations", partial(openai.audio, service, translate=True), methods=["POST"]),
+        WebSocketRoute("/{name:path}", partial(vosk.handle, service)),
+    ]
+    failures = AtrosError, HTTPException, ClientDisconnect
+    return Starlette(routes=routes, exception_handlers=dict.fromkeys(failures, _refuse))
+
+
+def _file(url: str, path: Path) -> Route:
+    response = Response(path.read_bytes(), headers=_PAGE_HEADERS, media_type=_MEDIA_TYPES[path.suffix])
+    return Route(url, response, methods=["GET"])
+
+
+async def _health(service: Service, _: Request) -> Response:
+    return JSONResponse({"status": "ok", "streams": service.streams, "max_streams": service.limits.streams})
+
+
+async def _refuse(_: Request, error: Exception) -> Response:
+    if isinstance(error, HTTPException):
+        return refusal_response(AtrosError(error.detail), error.status_code)
+    return refusal_response(error if isinstance(error, AtrosError) else AtrosError("the upload was cut off"))

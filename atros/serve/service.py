@@ -1,4 +1,4 @@
-"""What the protocols share: the tasks, the places for streams, and the threads that do the work."""
+"""What the protocols share: the tasks, the count of open streams, and the threads that do the work."""
 
 import asyncio
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from atros.serve.catalogue import Offer
 from atros.serve.limits import Limits, Refusal
-from atros.serve.recognizer_cache import Workshop
+from atros.serve.recognizer_cache import RecognizerCache
+from atros.serve.tasks import ServedTask
 
 T = TypeVar("T")
 
@@ -16,21 +16,23 @@ T = TypeVar("T")
 class Service:
     """It belongs to the event loop. `settings` are those of the search, for the tasks that clients send."""
 
-    def __init__(self, offers: Sequence[Offer], limits: Limits, settings: Mapping[str, Any]) -> None:
-        self.offers, self.limits, self.streams = offers, limits, 0
-        self.workshop = Workshop(offers[0], limits, settings)
+    def __init__(self, tasks: Sequence[ServedTask], limits: Limits, settings: Mapping[str, Any]) -> None:
+        self.tasks = tasks
+        self.limits = limits
+        self.streams = 0
+        self.cache = RecognizerCache(tasks[0], limits, settings)
         self._threads = ThreadPoolExecutor(limits.streams)  # one each, so live audio never queues behind an upload
 
-    def offer(self, name: object = None) -> Offer:
-        """The first, unless another is named."""
-        for offer in self.offers:
-            if not name or name == offer.name:
-                return offer
-        names = ", ".join(offer.name for offer in self.offers)
+    def task(self, name: object = None) -> ServedTask:
+        """The first task is the default."""
+        for served in self.tasks:
+            if not name or name == served.name:
+                return served
+        names = ", ".join(served.name for served in self.tasks)
         raise Refusal("model_not_found", f"there is no task called {name!r:.80}; choose from {names}")
 
     @contextmanager
-    def place(self) -> Iterator[None]:
+    def reserve_stream(self) -> Iterator[None]:
         if self.streams >= self.limits.streams:
             raise Refusal("busy", f"all {self.limits.streams} streams are in use; try again, or raise --max-streams")
         self.streams += 1

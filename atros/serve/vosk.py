@@ -1,19 +1,23 @@
 """Vosk's WebSocket protocol: each message of audio gets one reply, and a `config` gets none."""
 
 import json
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from atros.audio.samples import check_rate
 from atros.base.errors import AtrosError, require
+from atros.decoding.path_reader import NO_SPEECH
+from atros.language.transducer import ANY_PHONE
 from atros.recognizer import with_nbest
-from atros.result import Result
-from atros.serve.catalogue import Offer
+from atros.result import WILDCARD, Result, Word
 from atros.serve.limits import Refusal, code_of
+from atros.serve.recognizer_cache import UNKNOWN
 from atros.serve.service import Service
-from atros.serve.vosk_replies import Style
+from atros.serve.tasks import ServedTask, extra_fields
 from atros.stream import Stream
 
 _DEFAULT_RATE = 8000  # Vosk's, on which its telephone clients rely
@@ -22,12 +26,68 @@ _CLOSE_CODES = {"too_large": 1009, "busy": 1013}
 _POLICY_VIOLATION = 1008
 
 
-async def converse(service: Service, socket: WebSocket) -> None:
-    with suppress(WebSocketDisconnect, Refusal):  # the client has gone, or will not even read why it must
+@dataclass
+class _ReplyFormat:
+    """What a client has asked for in its replies."""
+
+    words: bool = True
+    alternatives: int = 0
+
+    def partial(self, result: Result | None) -> dict[str, Any]:
+        result = result or Result(text="", accepted=False)
+        return {"partial": _text(result.words), "slots": result.slots, "translation": result.translation}
+
+    def final(self, results: Sequence[Result], served: ServedTask) -> dict[str, Any]:
+        """A long message can end several utterances, and still has only one reply."""
+        *earlier, last = results
+        before = [word for result in earlier for word in _reported_words(result, served)]
+        reply = self._sentence([*before, *_reported_words(last, served)])
+        if self.alternatives > 0:
+            alternatives = [reply | _meaning(last)]
+            if last.accepted:
+                for other in last.alternatives[1:]:
+                    alternatives.append(self._sentence([*before, *other.words]) | _meaning(other))
+            reply = {"alternatives": alternatives}
+        if earlier:
+            reply |= {"earlier": [extra_fields(result, served) for result in earlier]}
+        return reply | extra_fields(last, served)
+
+    def _sentence(self, words: Sequence[Word]) -> dict[str, Any]:
+        return {"text": _text(words)} | ({"result": list(map(_timed, words))} if self.words and words else {})
+
+
+def _meaning(result: Result) -> dict[str, Any]:
+    return {name: getattr(result, name) for name in ("confidence", "intent", "slots", "translation")}
+
+
+def _reported_words(result: Result, served: ServedTask) -> Sequence[Word]:
+    """Rejected speech is nothing, or `[unk]` for a client that listed it."""
+    if result.accepted:
+        return result.words
+    expects_unknown = served.name == "phrase_list" and ANY_PHONE in served.recognizer.task.transducer.words
+    if expects_unknown and result.words and result.reason != NO_SPEECH:
+        return [Word(word=WILDCARD, start=result.words[0].start, end=result.words[-1].end)]
+    return []
+
+
+def _text(words: Sequence[Word]) -> str:
+    return " ".join(map(_spelling, words))
+
+
+def _timed(word: Word) -> dict[str, Any]:
+    return {"word": _spelling(word), "start": word.start, "end": word.end, "conf": word.confidence}
+
+
+def _spelling(word: Word) -> str:
+    return UNKNOWN if word.word == WILDCARD else word.word
+
+
+async def handle(service: Service, socket: WebSocket) -> None:
+    with suppress(WebSocketDisconnect, Refusal):  # the client has gone, or does not read the error
         await socket.accept()
         try:
-            with service.place():
-                await _Conversation(service, socket).run()
+            with service.reserve_stream():
+                await _Session(service, socket).run()
         except AtrosError as error:
             code = code_of(error)
             await service.limits.in_time(socket.send_text(json.dumps({"error": str(error), "code": code})))
@@ -36,11 +96,14 @@ async def converse(service: Service, socket: WebSocket) -> None:
             await service.limits.in_time(socket.close())
 
 
-class _Conversation:
+class _Session:
     def __init__(self, service: Service, socket: WebSocket) -> None:
-        self._service, self._limits, self._socket = service, service.limits, socket
-        self._offer = service.offer(socket.path_params["name"])
-        self._rate, self._style = _DEFAULT_RATE, Style()
+        self._service = service
+        self._limits = service.limits
+        self._socket = socket
+        self._served = service.task(socket.path_params["name"])
+        self._rate = _DEFAULT_RATE
+        self._format = _ReplyFormat()
         self._stream: Stream | None = None
         self._partial: Result | None = None
 
@@ -49,7 +112,7 @@ class _Conversation:
             match await self._receive():
                 case bytes(audio):
                     self._limits.check_duration(len(audio) / 2 / self._rate)
-                    await self._send(await self._service.work(self._hear, audio))
+                    await self._send(await self._service.work(self._feed, audio))
                 case {"config": dict(config)}:
                     await self._configure(config)
                 case {"reset": _}:
@@ -77,39 +140,45 @@ class _Conversation:
         rate = _whole_number(config, "sample_rate", self._rate)
         check_rate(rate)
         require(not self._stream or rate == self._rate, "the sample_rate cannot change in mid-stream; reset first")
-        self._rate, style = rate, self._style
-        style.words = bool(config.get("words", style.words))
-        count = min(max(_whole_number(config, "max_alternatives", style.alternatives), 0), _MOST_ALTERNATIVES)
-        if (offer := await self._chosen(config)) is not self._offer or count != style.alternatives:
-            self._offer, style.alternatives = offer, count
+        self._rate = rate
+        self._format.words = bool(config.get("words", self._format.words))
+        count = _whole_number(config, "max_alternatives", self._format.alternatives)
+        count = min(max(count, 0), _MOST_ALTERNATIVES)
+        served = await self._chosen(config)
+        if served is not self._served or count != self._format.alternatives:
+            self._served = served
+            self._format.alternatives = count
             if self._stream:
-                await self._service.work(self._stream.switch, with_nbest(offer.recognizer, count))
+                await self._service.work(self._stream.switch, with_nbest(served.recognizer, count))
 
-    async def _chosen(self, config: dict[str, Any]) -> Offer:
+    async def _chosen(self, config: dict[str, Any]) -> ServedTask:
         if (text := config.get("task")) is not None:
             require(isinstance(text, str), "a task must be the text of its YAML")
-            return await self._service.workshop.written(text)
+            return await self._service.cache.for_yaml(text)
         if phrases := config.get("phrase_list"):
             is_texts = isinstance(phrases, list) and all(isinstance(phrase, str) for phrase in phrases)
             require(is_texts, "a phrase_list must be a list of strings")
-            return await self._service.workshop.phrases(phrases)
-        return self._service.offer(config["model"]) if "model" in config else self._offer
+            return await self._service.cache.for_phrases(phrases)
+        return self._service.task(config["model"]) if "model" in config else self._served
 
-    def _hear(self, audio: bytes) -> dict[str, Any]:
-        self._stream = self._stream or with_nbest(self._offer.recognizer, self._style.alternatives).stream(self._rate)
-        events, ended = self._stream.feed(audio), []
+    def _feed(self, audio: bytes) -> dict[str, Any]:
+        if not self._stream:
+            self._stream = with_nbest(self._served.recognizer, self._format.alternatives).stream(self._rate)
+        events = self._stream.feed(audio)
+        ended = []
         for event in events:
             if event.kind == "partial":
                 self._partial = event.result
             elif event.kind in ("final", "no_match"):
                 self._partial = None
                 ended.append(event.result)
-        reply = self._style.final(ended, self._offer) if ended else self._style.partial(self._partial)
+        reply = self._format.final(ended, self._served) if ended else self._format.partial(self._partial)
         return reply | {"events": [event.kind for event in events]}
 
     def _finish(self) -> dict[str, Any]:
-        stream, self._stream, self._partial = self._stream or self._offer.recognizer.stream(), None, None
-        return self._style.final([stream.finish()], self._offer)
+        stream = self._stream or self._served.recognizer.stream()
+        self._stream = self._partial = None
+        return self._format.final([stream.finish()], self._served)
 
 
 def _whole_number(config: dict[str, Any], name: str, default: int) -> int:

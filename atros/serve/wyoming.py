@@ -17,10 +17,9 @@ from wyoming.ping import Pong
 
 from atros.audio.samples import check_rate
 from atros.base.errors import AtrosError, require
-from atros.serve.catalogue import Offer
 from atros.serve.limits import Limits, Refusal, code_of
-from atros.serve.replies import heard
 from atros.serve.service import Service
+from atros.serve.tasks import ServedTask, accepted_text
 
 _LONGEST_SENTENCE = 1000  # characters
 _MALFORMED = "this is not a Wyoming event, or it lacks a field"
@@ -31,8 +30,8 @@ class Wyoming:
 
     def __init__(self, service: Service) -> None:
         self._service = service
-        self._with_intents = [offer for offer in service.offers if offer.has_intents]
-        self._info = _describe(service.offers, self._with_intents)
+        self._with_intents = [served for served in service.tasks if served.has_intents]
+        self._info = _describe(service.tasks, self._with_intents)
 
     def __call__(self) -> asyncio.Protocol:
         return asyncio.StreamReaderProtocol(_BoundedReader(self._service.limits), self._serve)
@@ -41,15 +40,16 @@ class Wyoming:
         try:
             with suppress(OSError, EOFError, Refusal, asyncio.CancelledError):  # it has gone or stalled, or we stop
                 try:
-                    with self._service.place():
-                        await self._converse(reader, writer)
+                    with self._service.reserve_stream():
+                        await self._answer_events(reader, writer)
                 except AtrosError as error:
                     await self._service.limits.in_time(_refuse(error, reader, writer))
         finally:
             writer.transport.abort()
 
-    async def _converse(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        limits, session = self._service.limits, _Session(self._service, self._info, self._with_intents)
+    async def _answer_events(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        limits = self._service.limits
+        session = _Session(self._service, self._info, self._with_intents)
         while event := await limits.in_time(_read_event(reader)):
             if reply := await session.answer(event):
                 await limits.in_time(async_write_event(reply.event(), writer))
@@ -57,9 +57,13 @@ class Wyoming:
 
 
 class _Session:
-    def __init__(self, service: Service, info: Info, with_intents: Sequence[Offer]) -> None:
-        self._service, self._info, self._parsers = service, info, with_intents
-        self._offer, self._audio, self._rate = service.offer(), bytearray(), 16000
+    def __init__(self, service: Service, info: Info, with_intents: Sequence[ServedTask]) -> None:
+        self._service = service
+        self._info = info
+        self._parsers = with_intents
+        self._served = service.task()
+        self._audio = bytearray()
+        self._rate = 16000
 
     async def answer(self, event: Event) -> Eventable | None:
         """The protocol has servers ignore the events that they do not know."""
@@ -71,8 +75,8 @@ class _Session:
             case "transcribe":
                 name = event.data.get("name")
                 require(isinstance(name, str | None), _MALFORMED)
-                self._offer = self._service.offer(name)
-                self._parsers = [self._offer] if name else self._parsers
+                self._served = self._service.task(name)
+                self._parsers = [self._served] if name else self._parsers
             case "audio-start":
                 self._audio.clear()
             case "audio-chunk":
@@ -95,22 +99,24 @@ class _Session:
         self._service.limits.check_duration(len(self._audio) / 2 / self._rate)
 
     def _transcribe(self) -> Transcript:
-        samples, self._audio = memoryview(self._audio), bytearray()  # as bytes, they could be taken for a file
-        result = self._offer.recognizer.decode(samples, sample_rate=self._rate)
-        return Transcript(heard(result), language=self._offer.language)
+        samples = memoryview(self._audio)  # as bytes, they could be taken for a file
+        self._audio = bytearray()
+        result = self._served.recognizer.decode(samples, sample_rate=self._rate)
+        return Transcript(accepted_text(result), language=self._served.language)
 
     def _understand(self, text: object, context: dict[str, Any] | None) -> Intent | NotRecognized:
         """The request cannot name a task, so each is tried in turn."""
         if not isinstance(text, str) or len(text) > _LONGEST_SENTENCE:
             raise AtrosError(f"the text must be a sentence of at most {_LONGEST_SENTENCE} characters")
-        for offer in self._parsers:
-            if (result := offer.recognizer.task.parse(text)).intent:
+        for served in self._parsers:
+            result = served.recognizer.task.parse(text)
+            if result.intent:
                 return Intent(result.intent, [Entity(*slot) for slot in result.slots.items()], context=context)
         return NotRecognized(context=context)
 
 
 class _BoundedReader(asyncio.StreamReader):
-    """The package would wait for, and hold, as many bytes as a header announces."""
+    """The wyoming package would wait for, and hold, as many bytes as a header announces."""
 
     def __init__(self, limits: Limits) -> None:
         super().__init__()
@@ -122,7 +128,7 @@ class _BoundedReader(asyncio.StreamReader):
 
 
 async def _read_event(reader: asyncio.StreamReader) -> Event | None:
-    """The package checks nothing of what it reads."""
+    """The wyoming package checks nothing of what it reads."""
     try:
         event = await async_read_event(reader)
         if event:
@@ -141,14 +147,14 @@ async def _refuse(error: AtrosError, reader: asyncio.StreamReader, writer: async
         pass
 
 
-def _describe(offers: Sequence[Offer], with_intents: Sequence[Offer]) -> Info:
+def _describe(tasks: Sequence[ServedTask], with_intents: Sequence[ServedTask]) -> Info:
     def about(name: str) -> dict[str, Any]:
         maker = Attribution(name="atros", url="")
         return {"name": name, "description": name, "attribution": maker, "installed": True, "version": version("atros")}
 
-    hearers = [AsrModel(**about(offer.name), languages=[offer.language]) for offer in offers]
-    parsers = [IntentModel(**about(offer.name), languages=[offer.language]) for offer in with_intents]
+    recognizers = [AsrModel(**about(served.name), languages=[served.language]) for served in tasks]
+    parsers = [IntentModel(**about(served.name), languages=[served.language]) for served in with_intents]
     return Info(
-        asr=[AsrProgram(**about("atros"), models=hearers)],
+        asr=[AsrProgram(**about("atros"), models=recognizers)],
         intent=[IntentProgram(**about("atros"), models=parsers)] if parsers else [],
     )

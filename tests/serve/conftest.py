@@ -12,10 +12,10 @@ from websockets.sync.client import connect
 
 import atros
 from atros.base.bundled import locate
-from atros.serve.catalogue import load_offers
 from atros.serve.limits import Limits
 from atros.serve.server import Server
 from atros.serve.service import Service
+from atros.serve.tasks import load_tasks
 
 ROOMY = Limits(streams=20, upload_bytes=10**6, task_bytes=10**4, duration=20, idle=60, compiling=60)
 
@@ -23,8 +23,8 @@ ROOMY = Limits(streams=20, upload_bytes=10**6, task_bytes=10**4, duration=20, id
 class Running:
     """A server on a thread and on free ports, with real clients for it."""
 
-    def __init__(self, offers, token=None, **limits):
-        self._server = Server(Service(offers, replace(ROOMY, **limits), {}), "127.0.0.1", 0, 0, token)
+    def __init__(self, tasks, token=None, **limits):
+        self._server = Server(Service(tasks, replace(ROOMY, **limits), {}), "127.0.0.1", 0, 0, token)
         self.address, self.wyoming_address = self._server.address, self._server.wyoming_address
         self._thread = Thread(target=self._server.run)
         self._thread.start()
@@ -54,21 +54,21 @@ class Running:
 
 
 @pytest.fixture(scope="session")
-def offers():
-    return load_offers(["tasks/home", "tasks/hotel"], atros.Model.load(), {})
+def tasks():
+    return load_tasks(["tasks/home", "tasks/hotel"], atros.Model.load(), {})
 
 
 @pytest.fixture(scope="session")
-def server(offers):
-    with closing(Running(offers)) as running:
+def server(tasks):
+    with closing(Running(tasks)) as running:
         yield running
 
 
 @pytest.fixture
-def start(offers):
+def start(tasks):
     """Starts a server with a token or with other limits."""
     started = []
-    yield lambda **options: started.append(Running(offers, **options)) or started[-1]
+    yield lambda **options: started.append(Running(tasks, **options)) or started[-1]
     for running in started:
         running.close()
 

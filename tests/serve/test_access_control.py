@@ -17,7 +17,7 @@ def test_only_this_machines_names_are_answered(server, name, status):
     assert server.http("/v1/models", Host=name, Origin=f"http://{name}").status == status
 
 
-def test_the_token_guards_all_but_the_page_and_health(start):
+def test_the_token_protects_all_but_the_page_and_health(start):
     server = start(token="sesame")
     assert [server.http(path).status for path in ("/", "/page/main.js", "/health")] == [200] * 3
     assert [server.http(path).status for path in ("/v1/models", "/v1/models?token=sesame")] == [401] * 2
