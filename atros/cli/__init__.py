@@ -13,21 +13,21 @@ import click
 
 from atros.base.errors import AtrosError
 
-# They are summed up here so that the list can be shown without importing them all.
+# The summaries are repeated here so that the list can be shown without importing every command.
 _COMMANDS = {
-    "adapt": "Learn one speaker's voice, for --profile.",
+    "adapt": "Make a speaker profile, for use with --profile.",
     "align": "Find the times of words and phones in speech whose text is known.",
-    "compile": "Freeze a task into one file that opens at once.",
+    "compile": "Compile a task into one file that loads quickly.",
     "convert": "Write a model, task, lattice or other file in another format.",
     "decode": "Recognise speech.",
     "eval": "Measure accuracy and speed on labelled recordings or sentences.",
     "learn": "Learn a task or letter-to-sound from text.",
     "listen": "Recognise speech from a microphone.",
-    "parse": "Understand typed text, as if it had been heard.",
+    "parse": "Find the meaning or translation of typed text.",
     "sample": "Print random sentences that a task accepts.",
-    "serve": "Serve a web page, and clients of Vosk, OpenAI and Wyoming.",
+    "serve": "Serve tasks to a web page, and to Vosk, OpenAI and Wyoming clients.",
     "train": "Train an acoustic model.",
-    "tune": "Find a task's weights, beams and sensitivity, and save them.",
+    "tune": "Tune a task's weights, beams and sensitivity, and save them.",
 }
 _CLOSED_PIPE = 141  # what a shell reports for any other program whose reader has gone
 
@@ -41,13 +41,13 @@ class _Program(click.Group):
             formatter.write_dl(list(_COMMANDS.items()))
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        """Only the one that runs is imported, unless there is a misspelling to correct."""
+        """Only the command that runs is imported, unless there is a misspelling to correct."""
         for name in [cmd_name] if cmd_name in _COMMANDS else _COMMANDS:
             self.add_command(import_module(f"atros.cli.{name}").command)
         return super().get_command(ctx, cmd_name)
 
     def invoke(self, ctx: click.Context) -> Any:
-        """Every way to fail ends in one line, or none. The quiet ways do not wait for threads still at work."""
+        """A failure prints one line. Ctrl-C and a closed pipe print none, and do not wait for running threads."""
         from atros.cli import console
 
         try:
@@ -71,7 +71,11 @@ class _Program(click.Group):
 )
 @click.version_option(package_name="atros", message="%(prog)s %(version)s")
 def program() -> None:
-    """Speech to text, meaning or translation in one search.
+    """Turn speech into text, meaning or a translation in one search.
+
+    Results go to standard output, and errors and warnings to standard error. The exit status is 0 on success, even if
+    an utterance was rejected. It is 1 if the task, the model or any input failed, and 2 for wrong usage. It is 130
+    after Ctrl-C, and 141 if the output pipe was closed.
 
     \b
     Try the bundled example:

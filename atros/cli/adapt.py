@@ -19,11 +19,15 @@ if TYPE_CHECKING:
 @click.command("adapt")
 @click.argument("sources", metavar="INPUT...", nargs=-1, required=True)
 @learning.output
-@click.option("--task", metavar="TASK", help="Recognises the recordings that have no text (dictation).")
+@click.option("--task", metavar="TASK", help="Decode unlabelled recordings with this task. The default is dictation.")
 @options.model
 @options.lexicon
 @click.option(
-    "--method", "methods", multiple=True, type=click.Choice(["vtln", "fmllr", "mllr", "map"]), help="Use only these."
+    "--method",
+    "methods",
+    multiple=True,
+    type=click.Choice(["vtln", "fmllr", "mllr", "map"]),
+    help="Use only this method. It can be repeated. By default all that apply are used; a neural model has only vtln.",
 )
 @options.rate
 @options.channel
@@ -37,9 +41,10 @@ def command(
     rate: int | None,
     channel: int | None,
 ) -> None:
-    """Learn one speaker's voice, for --profile.
+    """Make a speaker profile, for use with --profile.
 
-    INPUT is an audio file, a folder or a manifest. A manifest's texts are used where it has them.
+    INPUT is an audio file, a folder or a manifest. A manifest's texts are used where it has them. A minute of speech
+    is enough. The profile works only with the model that it was made with.
     """
     from atros.adaptation.speaker import LEAST_SPEECH
     from atros.language.builder import sentence
@@ -54,12 +59,13 @@ def command(
     def samples() -> "Iterator[Floats]":
         for recording in recordings:
             with blame(recording.utterance.manifest, recording.utterance.line):
-                yield recording.samples(model_rate, rate)
+                yield recording.samples(model_rate)
 
     for recording in recordings:
         if isinstance(recording.audio, AtrosError):
             raise recording.audio
-    if len(speakers := {recording.utterance.speaker for recording in recordings} - {None}) > 1:
+    speakers = {recording.utterance.speaker for recording in recordings} - {None}
+    if len(speakers) > 1:
         console.warning(f"these recordings are of {len(speakers)} speakers, and a profile is for one")
     profile = recognizer.adapt(samples(), texts, sample_rate=model_rate, methods=methods or None)
     profile.save(output)

@@ -8,24 +8,28 @@ import click
 import atros
 from atros.base.errors import AtrosError
 from atros.cli import console, options
-from atros.cli.batch import Batch
+from atros.cli.batch import for_each
 from atros.cli.export import Exporter
-from atros.cli.inputs import gather, is_one_recording
+from atros.cli.inputs import Recording, gather, is_one_recording
 from atros.language.tokens import words_of
 from atros.result import Result, Word
 
 
 @click.command("align")
 @click.argument("sources", metavar="INPUT...", nargs=-1, required=True)
-@click.option("--text", help="What is said, if INPUT is one recording.")
-@click.option("--phones", is_flag=True, help="Print a row for each phone. JSON and TextGrids always have them.")
+@click.option("--text", help="Align this text with INPUT, which must be one audio file.")
+@click.option("--phones", is_flag=True, help="Print a row for each phone. JSON and TextGrids always have the phones.")
 @options.model
 @options.lexicon
 @options.rate
 @options.channel
 @options.jobs
 @options.json
-@click.option("--format", type=click.Choice(["ctm", "textgrid"]), help="Print NIST's CTM, or Praat's TextGrid.")
+@click.option(
+    "--format",
+    type=click.Choice(["ctm", "textgrid"]),
+    help="Write NIST's CTM, or a Praat TextGrid with the tiers words and phones.",
+)
 @options.output
 def command(
     sources: tuple[str, ...],
@@ -44,6 +48,9 @@ def command(
 
     INPUT is a manifest with texts, or any corpus that `atros train` reads. With --text, it is an audio file, or - for
     a WAV file on standard input.
+
+    Each row has the id, the start and end in seconds, and the word. A last row says [incomplete] if the audio is too
+    short for the text, or [rejected] if most of the text sounds wrong.
     """
     if text is None and any(map(is_one_recording, sources)):
         raise click.UsageError("an audio file needs --text; or give a manifest with texts")
@@ -51,15 +58,18 @@ def command(
         raise click.UsageError("--text goes with one audio file; for more, give a manifest with texts")
     exporter = Exporter.if_wanted(format, output, as_json)
     loaded = atros.Model.load(model, lexicon)
-    recordings, model_rate = gather(sources, rate, channel, transcribed=True), loaded.front_end.sample_rate
+    model_rate = loaded.front_end.sample_rate
+    recordings = gather(sources, rate, channel, transcribed=True)
 
-    def work(place: int) -> Result:
-        samples, utterance = recordings[place].samples(model_rate, rate), recordings[place].utterance
-        if not words_of(said := text or utterance.text or ""):
+    def work(recording: Recording) -> Result:
+        utterance = recording.utterance
+        samples = recording.samples(model_rate)
+        said = text or utterance.text or ""
+        if not words_of(said):
             raise AtrosError(f"there is no text for '{utterance.id}'; give it as 'text' in a manifest, or with --text")
         return atros.align(samples, said, loaded, sample_rate=model_rate)
 
-    batch = Batch.of_each([recording.utterance for recording in recordings], work, jobs, as_json)
+    batch = for_each(recordings, work, jobs, as_json)
     if exporter:
         exporter.expect(recordings)
         by_phone = phones and format == "ctm"

@@ -1,4 +1,4 @@
-"""`atros compile`: a task frozen into one file."""
+"""`atros compile`: a task compiled into one file."""
 
 from pathlib import Path
 
@@ -9,12 +9,12 @@ import atros
 
 @click.command("compile")
 @click.argument("task")
-@click.option("-o", "--output", required=True, type=click.Path(dir_okay=False, path_type=Path), help="Where to write.")
+@click.option("-o", "--output", required=True, type=click.Path(dir_okay=False, path_type=Path), help="Write this file.")
 def command(task: str, output: Path) -> None:
-    """Freeze a task into one file that opens at once.
+    """Compile a task into one file that loads quickly.
 
-    TASK is a YAML task, a grammar, a language model, or "dictation". The file needs none of its sources, and is a
-    TASK itself.
+    TASK is as for `atros decode`. The file can be used as a TASK. It needs none of its sources, and works with any
+    model.
     """
     if output.exists() and Path(task).exists() and output.samefile(task):
         raise click.UsageError("the output would overwrite TASK; give -o another name")

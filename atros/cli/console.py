@@ -6,12 +6,14 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from time import monotonic
 from typing import Any, TypeVar
 
 import click
 
 from atros.base.errors import AtrosWarning
+from atros.live.events import Event
 from atros.result import Result
 
 T = TypeVar("T")
@@ -19,6 +21,7 @@ T = TypeVar("T")
 _SECONDS_BEFORE_A_BAR = 1.0
 # Control codes, line separators, overrides of the writing direction, and the undecodable bytes of file names.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+ENDINGS = ("final", "no_match")
 
 
 def row(*cells: object) -> None:
@@ -42,8 +45,10 @@ def warning(message: object, *_: object) -> None:
 
 
 def verdict(result: Result) -> str:
-    """The mark that keeps a mere best guess from passing for an answer."""
-    return "[incomplete]" if not result.complete else "" if result.accepted else "[rejected]"
+    """The mark on a result that is only a best guess."""
+    if not result.complete:
+        return "[incomplete]"
+    return "" if result.accepted else "[rejected]"
 
 
 def meaning(result: Result) -> list[str]:
@@ -64,7 +69,8 @@ def plain_warnings() -> Iterator[None]:
 
 def with_progress(items: Iterable[T], total: int) -> Iterator[T]:
     """On a terminal, show a bar once the work has proved long. The caller may print between items."""
-    items, deadline = iter(items), monotonic() + _SECONDS_BEFORE_A_BAR
+    items = iter(items)
+    deadline = monotonic() + _SECONDS_BEFORE_A_BAR
     for done, item in enumerate(items, 1):
         yield item
         if done < total and monotonic() > deadline and sys.stderr.isatty():
@@ -81,5 +87,39 @@ def with_progress(items: Iterable[T], total: int) -> Iterator[T]:
 
 
 def printable(value: object) -> str:
-    """Text from a file must not steer the terminal or break a row. The escapes are JSON's, so JSON stays valid."""
+    """Text from a file must not control the terminal or break a row. The escapes are JSON's, so JSON stays valid."""
     return _UNPRINTABLE.sub(lambda found: f"\\u{ord(found[0]):04x}", str(value))
+
+
+@dataclass(frozen=True)
+class Printer:
+    """Prints the results of recordings or of live audio."""
+
+    as_json: bool
+    counters: bool = False
+    ids: bool = False  # JSON always has them
+
+    def result(self, id: str, result: Result) -> None:
+        if self.as_json:
+            record({"id": id} | result.to_dict() | ({"counters": result.counters} if self.counters else {}))
+            return
+        cells = [id] if self.ids else []
+        if result.speaker:
+            cells += [f"{result.start:.2f}", f"{result.start + result.duration:.2f}", result.speaker]
+        cells += [f"{result.text} {verdict(result)}".strip(), *meaning(result)]
+        if self.counters:
+            cells.append(" ".join(f"{name}={count}" for name, count in result.counters.items()))
+        row(*cells)
+        for rank, other in enumerate(result.alternatives, 1):
+            row(f"{rank:>3}. {other.confidence:.2f}", other.text, *meaning(other))
+
+
+def utterances_in(source: str, events: Iterable[Event]) -> Iterator[tuple[str, Result]]:
+    """Yields each utterance with an id as soon as it ends. Like a file, live audio gives at least one result."""
+    from atros.decoding.path_reader import NO_SPEECH
+
+    count = 0
+    for count, result in enumerate((event.result for event in events if event.kind in ENDINGS), 1):
+        yield source if count == 1 else f"{source}-{count}", result
+    if not count:
+        yield source, Result(text="", accepted=False, confidence=0, reason=NO_SPEECH)

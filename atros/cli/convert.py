@@ -46,7 +46,8 @@ def _htk_features(job: _Job) -> None:
     from atros.formats.htk.features import write_features
 
     features, config = _features(job)
-    compressed, checksum = config.get("SAVECOMPRESSED", False), config.get("SAVEWITHCRC", True)
+    compressed = config.get("SAVECOMPRESSED", False)
+    checksum = config.get("SAVEWITHCRC", True)
     write_features(features, job.output, compressed=compressed, checksum=checksum)
 
 
@@ -61,15 +62,17 @@ def _numpy(job: _Job) -> None:
 
 
 def _features(job: _Job) -> "tuple[Features, Config]":
-    """Those of a recording if a front end is named, or else those in a feature file."""
+    """Computes features from audio if a front end is named, and otherwise reads a feature file."""
     from atros.audio import AUDIO_SUFFIXES, read_audio
     from atros.audio.files import read_file
     from atros.base.bundled import locate
     from atros.formats.htk import config as htk_config
     from atros.formats.htk.features import Features, read_features
 
-    source, config = locate(job.source), htk_config.read_config(job.config) if job.config else {}
-    is_raw, rate = source.suffix.lower() == ".raw", job.rate or htk_config.sample_rate_of(config)
+    source = locate(job.source)
+    config = htk_config.read_config(job.config) if job.config else {}
+    is_raw = source.suffix.lower() == ".raw"
+    rate = job.rate or htk_config.sample_rate_of(config)
     if not (job.config or job.model):
         is_audio = is_raw or source.suffix.lower() in AUDIO_SUFFIXES
         require(not is_audio, "audio needs a front end; give --config or --model")
@@ -149,7 +152,8 @@ def _svg(job: _Job) -> None:
     from atros.formats.drawings.lattice_svg import write_svg
     from atros.task import DICTATION
 
-    source, cure = locate(job.source), f"to draw a task, write {job.output.with_suffix('.dot')} and run dot -Tsvg on it"
+    source = locate(job.source)
+    cure = f"to draw a task, write {job.output.with_suffix('.dot')} and run dot -Tsvg on it"
     is_slf = job.source != DICTATION and not source.is_dir() and re.search(_SLF_FIELD, read_bytes(source))
     require(is_slf, f"SVG is for lattices in SLF, and this is not one; {cure}")
     write_svg(atros.Lattice.load(job.source), job.output)
@@ -168,32 +172,45 @@ _FORMATS = {
     "htk": _Format(_htk_model, "a model", (), ("lexicon",)),
     "htk-binary": _Format(lambda job: _htk_model(job, binary=True), "a model", (), ("lexicon",)),
     "htk-features": _Format(_htk_features, "audio", (".htk", ".mfc", ".fbk", ".plp"), _FRONT_END),
-    "npy": _Format(_numpy, "an HTK feature file, or audio", (".npy",), _FRONT_END),
+    "npy": _Format(_numpy, "HTK features, or audio", (".npy",), _FRONT_END),
     "htk-dict": _Format(_htk_dictionary, "a dictionary", (), ("model",)),
     "mlf": _Format(_mlf, "a manifest", (".mlf",)),
     "manifest": _Format(_manifest, "an MLF", (".jsonl",)),
     "slf": _Format(_slf, "a grammar", (".slf",)),
-    "jsgf": _Format(_jsgf, "a grammar", (".gram", ".jsgf")),
+    "jsgf": _Format(_jsgf, "a task without back-off", (".gram", ".jsgf")),
     "arpa": _Format(_arpa, "an n-gram", (".arpa", ".lm")),
     "openfst": _Format(_openfst, "a task", (".fst",)),
-    "dot": _Format(_dot, "a task, as a drawing", (".dot", ".gv")),
+    "dot": _Format(_dot, "a task, for Graphviz", (".dot", ".gv")),
     "svg": _Format(_svg, "an SLF lattice", (".svg",)),
 }
 _TABLE = "\n".join(
-    f"{name:14}from {row.made_from:31}{' '.join(row.suffixes)}".rstrip() for name, row in _FORMATS.items()
+    f"{name:14}{row.made_from:25}{' '.join(row.suffixes):21}{' '.join(f'--{one}' for one in row.options)}".rstrip()
+    for name, row in _FORMATS.items()
 )
+_HELP = f"""Write a model, task, lattice or other file in another format.
+
+The table shows what each format is made from, the suffixes that select it, and the options that it takes.
+To make features from audio, give either --config or --model.
+
+\b
+{_TABLE}
+"""
 
 
-@click.command("convert", epilog=f"\b\n{_TABLE}")
+@click.command("convert", help=_HELP)
 @click.argument("source", metavar="INPUT")
 @click.argument("output", type=click.Path(path_type=Path))
-@click.option("--to", type=click.Choice(list(_FORMATS)), metavar="FORMAT", help="Else the suffix of OUTPUT decides.")
-@click.option("--config", type=click.Path(path_type=Path), metavar="FILE", help="An HTK configuration for features.")
-@options.model
+@click.option(
+    "--to",
+    type=click.Choice(list(_FORMATS)),
+    metavar="FORMAT",
+    help="Write this format. By default the suffix of OUTPUT selects it.",
+)
+@click.option("--config", type=click.Path(path_type=Path), metavar="FILE", help="Use this HTK configuration file.")
+@click.option("--model", metavar="MODEL", help="Use this model's front end for features, or phones for a dictionary.")
 @options.lexicon
 @options.rate
 def command(to: str | None, **arguments: object) -> None:
-    """Write a model, features, a dictionary, transcripts, a task or a lattice in another format."""
     job = _Job._make(arguments[name] for name in _Job._fields)
     to = to or next((name for name, row in _FORMATS.items() if job.output.suffix.lower() in row.suffixes), None)
     if to is None:

@@ -11,16 +11,17 @@ from typing import TYPE_CHECKING, TypeAlias
 import atros
 from atros.base import workers
 from atros.base.errors import AtrosError
-from atros.cli.batch import Batch, Outcome, Report, attempt
+from atros.cli.batch import Batch, Outcomes, Report, attempt, on_threads, timed
 from atros.cli.inputs import Recording
-from atros.cli.loader import Loader
+from atros.cli.options import Loader
 from atros.decoding.engine import engine_of
+from atros.result import Result
 
 if TYPE_CHECKING:
     from atros.audio import Audio
 
 Group: TypeAlias = dict[int, Recording]  # by place in the batch
-Way: TypeAlias = Callable[["atros.Recognizer", int | None, Group], dict[int, Outcome]]
+Method: TypeAlias = Callable[["atros.Recognizer", Group], Outcomes[Result]]
 
 _IN_A_CLUSTER_JOB = 8  # a short utterance takes less time to decode than to schedule
 _LOADING = Lock()
@@ -30,36 +31,29 @@ def decode_all(
     recognizer: "atros.Recognizer",
     load: Loader,
     recordings: Sequence[Recording],
-    rate: int | None,
     *,
     adapt: bool,
     segment: bool = False,
     jobs: int,
     cluster: str | None,
     json_errors: bool = False,
-) -> Batch:
-    """A cluster's workers `load` their own. The caller's has told the faults and warnings of task and model, once."""
-    way: Way
+) -> Batch[Result]:
+    """A cluster's workers `load` their own recognizers. Loading `recognizer` has already reported any faults."""
+    method: Method
     if segment:
-        way, groups = _in_pieces, _in_runs(recordings, 1)
+        method = _segmented
+        groups = _in_runs(recordings, 1)
     elif adapt:
-        way, groups = _together, _by_speaker(recordings)
+        method = _adapted
+        groups = _by_speaker(recordings)
     else:
-        way, groups = _one_by_one, _in_runs(recordings, _IN_A_CLUSTER_JOB if cluster else 1)
-
-    def on_threads() -> Iterator[Report]:
-        with workers.threads(jobs) as pool:
-            yield from pool.map(partial(_decode, recognizer, rate, way), groups)
-
-    def on_cluster(address: str) -> Iterator[Report]:
-        job = partial(_decode_on_worker, load.from_anywhere(), os.urandom(16), rate, way)
-        with workers.cluster(address, "run the command again") as pool:
-            for group, report in zip(groups, pool.map(job, map(_to_send, groups)), strict=True):
-                _restore_names(group, report)
-                yield report
-
-    utterances = [recording.utterance for recording in recordings]
-    return Batch(utterances, on_cluster(cluster) if cluster else on_threads(), json_errors)
+        method = _one_by_one
+        groups = _in_runs(recordings, _IN_A_CLUSTER_JOB if cluster else 1)
+    if cluster:
+        reports = _on_cluster(cluster, load, method, groups)
+    else:
+        reports = on_threads(partial(method, recognizer), groups, jobs)
+    return Batch([recording.utterance for recording in recordings], reports, json_errors)
 
 
 def _in_runs(recordings: Sequence[Recording], size: int) -> list[Group]:
@@ -73,35 +67,32 @@ def _by_speaker(recordings: Sequence[Recording]) -> list[Group]:
     return list(groups.values())
 
 
-def _decode(recognizer: "atros.Recognizer", rate: int | None, way: Way, group: Group) -> Report:
-    return Report.of(partial(way, recognizer, rate, group))
-
-
-def _one_by_one(recognizer: "atros.Recognizer", rate: int | None, group: Group) -> dict[int, Outcome]:
+def _one_by_one(recognizer: "atros.Recognizer", group: Group) -> Outcomes[Result]:
     model_rate = recognizer.model.front_end.sample_rate
 
-    def decode(recording: Recording) -> "atros.Result":
-        return engine_of(recognizer).decode_blocks(recording.blocks(model_rate, rate))
+    def decode(recording: Recording) -> Result:
+        return engine_of(recognizer).decode_blocks(recording.blocks(model_rate))
 
     return {place: attempt(recording.utterance, decode, recording) for place, recording in group.items()}
 
 
-def _in_pieces(recognizer: "atros.Recognizer", rate: int | None, group: Group) -> dict[int, Outcome]:
+def _segmented(recognizer: "atros.Recognizer", group: Group) -> Outcomes[Result]:
     from atros.adaptation.long_recordings import decode_long
 
-    def decode(recording: Recording) -> "list[atros.Result]":
-        return decode_long(engine_of(recognizer), recording.blocks(recognizer.model.front_end.sample_rate, rate))
+    def decode(recording: Recording) -> list[Result]:
+        return decode_long(engine_of(recognizer), recording.blocks(recognizer.model.front_end.sample_rate))
 
     return {place: attempt(recording.utterance, decode, recording) for place, recording in group.items()}
 
 
-def _together(recognizer: "atros.Recognizer", rate: int | None, group: Group) -> dict[int, Outcome]:
+def _adapted(recognizer: "atros.Recognizer", group: Group) -> Outcomes[Result]:
     model_rate = recognizer.model.front_end.sample_rate
-    failures: dict[int, Outcome] = {}
+    failures: Outcomes[Result] = {}
 
     def readable() -> "Iterator[Audio]":  # lazily, as a speaker's samples may not fit in memory
         for place, recording in group.items():
-            if isinstance(samples := attempt(recording.utterance, recording.samples, model_rate, rate), AtrosError):
+            samples = attempt(recording.utterance, recording.samples, model_rate)
+            if isinstance(samples, AtrosError):
                 failures[place] = samples
             else:
                 yield samples
@@ -113,28 +104,37 @@ def _together(recognizer: "atros.Recognizer", rate: int | None, group: Group) ->
     return dict(zip((place for place in group if place not in failures), results, strict=True)) | failures
 
 
-def _decode_on_worker(load: Loader, run: bytes, rate: int | None, way: Way, group: Group) -> Report:
+def _on_cluster(address: str, load: Loader, method: Method, groups: list[Group]) -> Iterator[Report[Result]]:
+    job = partial(_decode_on_worker, load.from_anywhere(), os.urandom(16), method)
+    with workers.cluster(address, "run the command again") as pool:
+        for group, report in zip(groups, pool.map(job, map(_to_send, groups)), strict=True):
+            _restore_names(group, report)
+            yield report
+
+
+def _decode_on_worker(load: Loader, run: bytes, method: Method, group: Group) -> Report[Result]:
     with _LOADING:
         recognizer = _loaded(load, run)
-    return _decode(recognizer, rate, way, group)
+    return timed(partial(method, recognizer), group)
 
 
 @lru_cache(maxsize=2)
 def _loaded(load: Loader, run: bytes) -> "atros.Recognizer":
-    """Once for each process and run: a worker outlives the run, and the files may change before the next."""
+    """Each run loads again, since a worker outlives the run, and the files may change before the next."""
     return load()
 
 
 def _to_send(group: Group) -> Group:
     def portable(recording: Recording) -> Recording:
-        if isinstance(audio := recording.audio, AtrosError):
+        audio = recording.audio
+        if isinstance(audio, AtrosError):
             return recording
         return recording._replace(audio=audio.absolute() if isinstance(audio, Path) else io.BytesIO(audio.read()))
 
     return {place: portable(recording) for place, recording in group.items()}
 
 
-def _restore_names(group: Group, report: Report) -> None:
+def _restore_names(group: Group, report: Report[Result]) -> None:
     """Errors name a file as the user did."""
     for place, outcome in report.outcomes.items():
         audio = group[place].audio

@@ -1,19 +1,19 @@
 """`atros eval`: how well, and how fast, a manifest is recognised."""
 
-from collections.abc import Iterable
 from dataclasses import asdict
+from importlib.util import find_spec
 from pathlib import Path
 
 import click
 
 import atros
+from atros.base.errors import require
 from atros.cli import console, options
-from atros.cli.batch import Batch, by_input
+from atros.cli.batch import by_input, parse_all
 from atros.cli.decoding import decode_all
 from atros.cli.inputs import labelled
-from atros.cli.loader import Loader
-from atros.cli.reliability import check_plot, plot_reliability
-from atros.result import Result, joined
+from atros.cli.options import Loader
+from atros.result import joined
 
 # How to show the figures that are not plain counts.
 _STYLES = {
@@ -36,9 +36,22 @@ _STYLES = {
 @click.command("eval")
 @options.recognizer
 @click.argument("manifest")
-@click.option("--text", "typed", is_flag=True, help="Parse the texts, even where there is audio.")
-@click.option("--worst", type=click.IntRange(min=0), default=5, metavar="N", help="List this many mistakes (5).")
-@click.option("--reliability", type=Path, metavar="FILE", help="Plot how often words are right by their confidence.")
+@click.option(
+    "--text", "typed", is_flag=True, help="Parse the texts and ignore the audio. This is implied if there is no audio."
+)
+@click.option(
+    "--worst",
+    type=click.IntRange(min=0),
+    default=5,
+    metavar="N",
+    help="List the N worst mistakes: wrong meanings first, then translations, then words. The default is 5.",
+)
+@click.option(
+    "--reliability",
+    type=Path,
+    metavar="FILE",
+    help="Plot word accuracy against confidence in a .png, .svg or .pdf file. This needs the extra `plot`.",
+)
 @options.second_pass
 @options.rate
 @options.channel
@@ -65,23 +78,27 @@ def command(
 ) -> None:
     """Measure accuracy and speed on labelled recordings or sentences.
 
-    TASK is a YAML task, a grammar, a language model, a compiled task, or "dictation". MANIFEST is JSON Lines, CSV or
-    TSV, with "audio" and any of "text", "intent", "slots", "tags" and "translation". If it has no audio, its
-    texts are parsed. It may also be any corpus that `atros train` reads.
-    Inputs that cannot be read are counted as failed, and left out of the other figures.
+    TASK is as for `atros decode`. MANIFEST is JSON Lines, CSV or TSV, with "audio" and any of "text", "intent",
+    "slots", "tags" and "translation". It can also be any corpus that `atros train` reads.
+
+    Every figure that the labels allow is printed, and --nbest adds the oracle WER. Word errors ignore case and
+    punctuation, and a rejected utterance is scored by its best guess. The real-time factor is the CPU time of decoding
+    divided by the length of the audio. Inputs that cannot be read are counted as failed, and are in no other figure.
     """
-    from atros.evaluation.metrics import Trial, accuracy, evaluate, judged_words, worst_mistakes
+    from atros.evaluation.confidence import judged_words, plot_reliability
+    from atros.evaluation.error_rates import Trial
+    from atros.evaluation.metrics import accuracy, evaluate, total_counters, worst_mistakes
 
     if reliability:
-        check_plot(reliability)
+        _check_plot(reliability)
     recordings = labelled(manifest, rate, channel)
     typed = typed or all(one.utterance.manifest and not one.utterance.audio for one in recordings)
     if typed:
-        batch = Batch.of_texts([recording.utterance for recording in recordings], atros.Task.load(load.task).parse)
+        batch = parse_all([recording.utterance for recording in recordings], atros.Task.load(load.task).parse)
         trials = [Trial(*pair) for pair in batch]
     else:
         recognizer = load()
-        batch = decode_all(recognizer, load, recordings, rate, adapt=adapt, segment=segment, jobs=jobs, cluster=cluster)
+        batch = decode_all(recognizer, load, recordings, adapt=adapt, segment=segment, jobs=jobs, cluster=cluster)
         language = recognizer.task.language or recognizer.model.language
         trials = [Trial(utterance, joined(pieces)).read_aloud(language) for utterance, pieces in by_input(batch)]
     figures = evaluate(trials, batch.cpu_seconds, typed) | {"failed": batch.failed}
@@ -90,7 +107,7 @@ def command(
         console.warning(f"{manifest}: no utterance has {labels}, or a 'translation', so accuracy cannot be measured")
     if "translation_wer" in figures and "bleu" not in figures:
         console.warning("BLEU needs sacrebleu; run: pip install 'atros[eval]'")
-    work = _total_work(result for _, result in trials) if counters else {}
+    work = total_counters(trials) if counters else {}
     mistakes = worst_mistakes(trials, worst, typed)
     if as_json:
         console.record(figures | {"worst": list(map(asdict, mistakes))} | ({"counters": work} if counters else {}))
@@ -108,10 +125,8 @@ def command(
     batch.exit()
 
 
-def _total_work(results: Iterable[Result]) -> dict[str, int]:
-    totals: dict[str, int] = {}
-    for result in results:
-        for name, count in result.counters.items():
-            combine = max if name.startswith("most_") else sum
-            totals[name] = combine((totals.get(name, 0), count))
-    return totals
+def _check_plot(path: Path) -> None:
+    """This is checked before the decoding, which may take long."""
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise click.UsageError("the name for --reliability does not say its format; end it in .png, .svg or .pdf")
+    require(find_spec("matplotlib"), "--reliability needs matplotlib; run: pip install 'atros[plot]'")

@@ -14,7 +14,8 @@ from atros.formats.corpora.manifest import TABLE_SUFFIXES, Utterance, has_manife
 if TYPE_CHECKING:
     from atros.base.native import Floats
 
-STANDARD_INPUT, PIPE_NAME = "-", "<stdin>"  # as an argument, and in errors
+STANDARD_INPUT = "-"
+PIPE_NAME = "<stdin>"  # in errors
 PIPED = Utterance(id="stdin")
 
 _BEFORE_JSON = b"\xef\xbb\xbf\xfe\xff\0 \t\r\n"  # byte-order marks and blanks, also in UTF-16
@@ -24,32 +25,33 @@ _BINARY = re.compile(rb"[\1-\x08\x0e-\x19]|^NIST")  # zeros may be halves of UTF
 class Recording(NamedTuple):
     utterance: Utterance
     audio: Path | BinaryIO | AtrosError  # an error waits here, to be reported in its turn
+    raw_rate: int | None = None
 
-    def on(self, channel: int | None) -> "Recording":
+    def on_channel(self, channel: int | None) -> "Recording":
         return self._replace(utterance=replace(self.utterance, channel=channel)) if channel else self
 
-    def samples(self, target_rate: int, raw_rate: int | None) -> "Floats":
-        """Those of the utterance's span, with a full scale of one, as the library takes them."""
+    def samples(self, target_rate: int) -> "Floats":
+        """The samples of the utterance's span, with a full scale of one, as the library takes them."""
         import numpy as np
 
-        return np.asarray(np.concatenate(list(self.blocks(target_rate, raw_rate))) / 32768, np.float32)
+        return np.asarray(np.concatenate(list(self.blocks(target_rate))) / 32768, np.float32)
 
-    def blocks(self, target_rate: int, raw_rate: int | None) -> "Iterator[Floats]":
-        """The same a block at a time, at the scale of 16 bits."""
+    def blocks(self, target_rate: int) -> "Iterator[Floats]":
+        """The same samples, a block at a time, at the scale of 16 bits."""
         from atros.audio import read_blocks
         from atros.audio.pipe import Pipe
 
         if isinstance(self.audio, AtrosError):
             raise self.audio
         if isinstance(self.audio, Path):
-            yield from read_blocks(self.audio, target_rate, raw_rate, self.utterance.span, self.utterance.channel)
+            yield from read_blocks(self.audio, target_rate, self.raw_rate, self.utterance.span, self.utterance.channel)
         else:
             with blame(PIPE_NAME):
-                yield Pipe(self.audio, raw_rate).read(target_rate, self.utterance.channel)
+                yield Pipe(self.audio, self.raw_rate).read(target_rate, self.utterance.channel)
 
 
 def gather(sources: Iterable[str], rate: int | None, channel: int | None, transcribed: bool = False) -> list[Recording]:
-    """With `transcribed`, a folder is a corpus with texts rather than so many audio files."""
+    """With `transcribed`, a folder is a corpus with texts rather than a set of audio files."""
     recordings = []
     for source in sources:
         try:
@@ -58,16 +60,16 @@ def gather(sources: Iterable[str], rate: int | None, channel: int | None, transc
                 recordings += _from_corpus(source, rate) if is_corpus else _expand(source, rate)
         except AtrosError as error:
             recordings.append(Recording(Utterance(id=Path(source).stem or source), error))
-    return [recording.on(channel) for recording in recordings]
+    return [recording.on_channel(channel) for recording in recordings]
 
 
 def labelled(source: str, rate: int | None, channel: int | None) -> list[Recording]:
-    """Those of one manifest or corpus, whose own faults are raised at once."""
+    """The recordings of one manifest or corpus. A fault in the manifest itself is raised at once."""
     if _is_corpus(source):
         recordings = _from_corpus(source, rate)
     else:
         recordings = [_recording_of(utterance, rate) for utterance in read_manifest(locate(source))]
-    return [recording.on(channel) for recording in recordings]
+    return [recording.on_channel(channel) for recording in recordings]
 
 
 def standard_input() -> BinaryIO:
@@ -76,7 +78,7 @@ def standard_input() -> BinaryIO:
 
 
 def is_one_recording(source: str) -> bool:
-    """As opposed to a folder or a manifest, which may hold any number."""
+    """A folder or a manifest is not, since it may hold any number."""
     try:
         return source == STANDARD_INPUT or not (is_manifest(locate(source)) or _is_corpus(source))
     except OSError:
@@ -84,7 +86,7 @@ def is_one_recording(source: str) -> bool:
 
 
 def _is_corpus(source: str) -> bool:
-    """In a layout other than our manifest."""
+    """Whether it is in a corpus layout other than our own manifest."""
     if has_manifest_suffix(source, TABLE_SUFFIXES):
         from atros.formats.corpora.common_voice import is_table
 
@@ -107,14 +109,15 @@ def _recording_of(utterance: Utterance, rate: int | None) -> Recording:
         return Recording(utterance, AtrosError(cause, utterance.manifest, utterance.line))
     if utterance.audio.suffix.lower() == ".raw" and rate is None:
         return Recording(utterance, AtrosError("raw audio does not say its rate; give --rate", utterance.audio))
-    return Recording(utterance, utterance.audio)
+    return Recording(utterance, utterance.audio, rate)
 
 
 def _expand(source: str, rate: int | None) -> list[Recording]:
     if source == STANDARD_INPUT:
-        return [Recording(PIPED, standard_input())]
+        return [Recording(PIPED, standard_input(), rate)]
     require(source, "an INPUT is empty; name an audio file, a folder or a manifest")
-    if (path := locate(source)).is_dir():
+    path = locate(source)
+    if path.is_dir():
         utterances = _in_folder(path)
     else:
         utterances = read_manifest(path) if is_manifest(path) else [Utterance(id=path.stem, audio=path)]

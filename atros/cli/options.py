@@ -3,65 +3,160 @@
 import functools
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import fields, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import click
 
+import atros
 from atros.base.errors import AtrosError
-from atros.cli.loader import Loader
 from atros.live.events import Timeouts
 from atros.search.settings import Settings
 
 FOLDER = click.Path(file_okay=False, path_type=Path)
+_POSITIVE = click.IntRange(min=1)
 
 json = click.option("--json", "as_json", is_flag=True, help="Print JSON, one object on each line.")
-model = click.option("--model", metavar="MODEL", help="A model file, a Sphinx or HTK folder, or a model's name.")
-lexicon = click.option("--lexicon", metavar="FILE", multiple=True, help="A dictionary or letter-to-sound to add.")
-rate = click.option("--rate", type=click.IntRange(1000, 768000), metavar="HZ", help="The rate of raw 16-bit audio.")
-channel = click.option("--channel", type=click.IntRange(min=1), metavar="N", help="Hear only this channel; 1 is left.")
-jobs = click.option("-j", "--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Threads to work on.")
-cluster = click.option("--cluster", metavar="ADDRESS", help="Work on this Dask scheduler's workers.")
-adapt = click.option("--adapt", is_flag=True, help="Decode twice, fitting the model to each speaker in between.")
-segment = click.option("--segment", is_flag=True, help="Cut long recordings by pause and speaker, and adapt to each.")
+model = click.option(
+    "--model",
+    metavar="MODEL",
+    help="Use this acoustic model: a model file, a Sphinx or HTK folder, en (the default) or sphinx-en-us.",
+)
+lexicon = click.option(
+    "--lexicon",
+    metavar="FILE",
+    multiple=True,
+    help="Add or replace pronunciations from this dictionary or letter-to-sound model. It can be repeated.",
+)
+rate = click.option(
+    "--rate",
+    type=click.IntRange(1000, 768000),
+    metavar="HZ",
+    help="Read raw audio at this sample rate. Raw audio is mono, 16-bit and little-endian.",
+)
+channel = click.option(
+    "--channel",
+    type=_POSITIVE,
+    metavar="N",
+    help="Use only this channel, where 1 is the left. By default all channels are mixed.",
+)
+jobs = click.option(
+    "-j",
+    "--jobs",
+    type=_POSITIVE,
+    default=1,
+    metavar="N",
+    help="Work on N threads. The default is 1. The output keeps the order of the input.",
+)
+cluster = click.option(
+    "--cluster", metavar="ADDRESS", help="Work on the Dask cluster with this scheduler. --jobs then has no effect."
+)
+adapt = click.option(
+    "--adapt", is_flag=True, help='Decode twice, and adapt to each "speaker" of the manifest between the passes.'
+)
+segment = click.option(
+    "--segment", is_flag=True, help="Cut each input at pauses and changes of speaker, and adapt to each speaker."
+)
 counters = click.option("--counters", is_flag=True, help="Also print how much work the search did.")
-wake = click.option("--wake", metavar="PHRASE", multiple=True, help="In live audio, heed only what follows this.")
-output = click.option("-o", "--output", type=FOLDER, metavar="FOLDER", help="With --format: a file for each recording.")
+wake = click.option(
+    "--wake",
+    metavar="PHRASE",
+    multiple=True,
+    help="In live audio, ignore all but the one utterance after this wake phrase. It can be repeated.",
+)
+output = click.option(
+    "-o",
+    "--output",
+    type=FOLDER,
+    metavar="FOLDER",
+    help="With --format, write a file for each recording into this folder. Without -o, only CTM can hold several.",
+)
 
 _TYPES = {field.name: field.type for field in fields(Settings)}
 _TIMEOUTS = {field.name.removesuffix("_timeout"): field.name for field in fields(Timeouts)}
 
 
+@dataclass(frozen=True)
+class Loader:
+    """Makes a recognizer when it is called, and can be sent to another machine."""
+
+    task: str
+    model: str | None
+    lexicon: tuple[str, ...]
+    settings: tuple[tuple[str, Any], ...]
+    profile: str | None = None
+    rescore: str | None = None
+
+    def __call__(self) -> "atros.Recognizer":
+        parts: dict[str, Any] = {"lexicon": self.lexicon, "profile": self.profile, "rescore": self.rescore}
+        return atros.Recognizer(self.task, self.model, **parts, **dict(self.settings))
+
+    def from_anywhere(self) -> Self:
+        """A copy that works from any folder. Names and bundled files are left for each machine to find."""
+        from atros.model import BUNDLED, SPHINX_EN_US
+        from atros.task import DICTATION
+
+        task = self.task if self.task == DICTATION else _absolute(self.task)
+        model = self.model if self.model in (None, BUNDLED, SPHINX_EN_US) else _absolute(str(self.model))
+        rescore = self.rescore if self.rescore in (None, DICTATION) else _absolute(str(self.rescore))
+        lexicon = tuple(map(_absolute, self.lexicon))
+        profile = self.profile and _absolute(self.profile)
+        return replace(self, task=task, model=model, lexicon=lexicon, profile=profile, rescore=rescore)
+
+
+def _absolute(source: str) -> str:
+    return str(Path(source).absolute()) if Path(source).exists() else source
+
+
 def recognizer(command: Callable[..., None]) -> Callable[..., None]:
-    """Take TASK and all that shapes a recognizer, and hand the command a function, `load`, that makes it."""
+    """Adds TASK and the options of a recognizer, and passes them to the command as a `Loader` named `load`."""
 
     @click.argument("task")
     @model
     @lexicon
-    @click.option("--profile", metavar="FILE", help="A speaker's profile, from `atros adapt`.")
-    @click.option("--sensitivity", type=float, metavar="0..1", help="Higher accepts more; the default is 0.5.")
-    @click.option("--beam", type=float, metavar="NATS", help="Drop paths this far behind the best.")
-    @click.option("--max-active", type=int, metavar="N", help="Keep at most this many HMMs a frame; 0 for all.")
-    @click.option("--set", "changes", multiple=True, metavar="NAME=VALUE", help=f"Any of: {', '.join(_TYPES)}.")
+    @click.option("--profile", metavar="FILE", help="Adapt the model with this speaker profile from `atros adapt`.")
+    @click.option(
+        "--sensitivity",
+        type=float,
+        metavar="0..1",
+        help="Accept an utterance when confidence >= 1 - sensitivity. The default is 0.5.",
+    )
+    @click.option(
+        "--beam",
+        type=float,
+        metavar="NATS",
+        help="Prune paths that score this far below the best. Give inf to keep all.",
+    )
+    @click.option("--max-active", type=int, metavar="N", help="Keep at most N HMMs in each frame. Give 0 for no limit.")
+    @click.option(
+        "--set",
+        "changes",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help=f"Change a search setting. It can be repeated. The names are {', '.join(_TYPES)}.",
+    )
     @functools.wraps(command)
     def shell(task: str, model: str | None, lexicon: tuple[str, ...], changes: tuple[str, ...], **rest: Any) -> None:
-        flags = {name: value for name in ("sensitivity", "beam", "max_active") if (value := rest.pop(name)) is not None}
-        settings = dict(map(_setting, changes)) | flags
+        settings = dict(map(_setting, changes))
+        for name in "sensitivity", "beam", "max_active":
+            if (value := rest.pop(name)) is not None:
+                settings[name] = value
         try:
             Settings().changed(settings)
         except AtrosError as error:
             raise click.UsageError(str(error)) from error
-        command(load=Loader(task, model, lexicon, tuple(settings.items()), rest.pop("profile")), **rest)
+        load = Loader(task, model, lexicon, tuple(settings.items()), rest.pop("profile"))
+        command(load=load, **rest)
 
     return shell
 
 
 def second_pass(command: Callable[..., None]) -> Callable[..., None]:
-    """Below `recognizer`, add to its `load` what is done with the lattice."""
+    """Adds the options that use the lattice to `load`. It must be placed below `recognizer`."""
 
-    @click.option("--nbest", type=click.IntRange(1, 1000), metavar="N", help="Find up to N alternatives.")
-    @click.option("--rescore", metavar="MODEL", help="A larger n-gram, to choose among the sentences found.")
+    @click.option("--nbest", type=click.IntRange(1, 1000), metavar="N", help="Find up to N alternative results.")
+    @click.option("--rescore", metavar="MODEL", help="Rescore the sentences found with this larger n-gram.")
     @functools.wraps(command)
     def shell(load: Loader, nbest: int | None, rescore: str | None, **rest: Any) -> None:
         settings = (*load.settings, ("nbest", nbest)) if nbest else load.settings
@@ -71,21 +166,24 @@ def second_pass(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def timeouts(command: Callable[..., None]) -> Callable[..., None]:
-    """Hand the command `timeouts`, as keywords for `Recognizer.stream`."""
+    """Passes the command `timeouts`, as keywords for `Recognizer.stream`."""
     return click.option(
         "--timeout",
         "timeouts",
         multiple=True,
         metavar="NAME=SECONDS",
         callback=lambda _context, _option, changes: dict(map(_timeout, changes)),
-        help=f"A time limit in live audio: {', '.join(_TIMEOUTS)}.",
+        help="Set a time limit in live audio. It can be repeated, and inf waits for ever. NAME is complete or "
+        "incomplete for the pause that ends a finished or unfinished sentence, max_speech for the length of an "
+        "utterance, or no_input for the wait after a wake phrase.",
     )(command)
 
 
 def _timeout(change: str) -> tuple[str, float]:
     name, _, value = change.partition("=")
     with suppress(KeyError, ValueError):
-        if (seconds := float(value)) > 0:
+        seconds = float(value)
+        if seconds > 0:
             return _TIMEOUTS[name.strip().replace("-", "_")], seconds
     raise click.BadParameter(f"give one of {', '.join(_TIMEOUTS)} with seconds above 0, such as complete=0.8")
 

@@ -11,7 +11,7 @@ from atros.base.bundled import locate
 from atros.base.errors import blame
 from atros.base.text import read_lines
 from atros.cli import console, options
-from atros.cli.batch import Batch
+from atros.cli.batch import parse_all
 from atros.cli.inputs import STANDARD_INPUT, is_manifest
 from atros.formats.corpora.manifest import Utterance, has_manifest_suffix, read_manifest
 
@@ -21,22 +21,24 @@ from atros.formats.corpora.manifest import Utterance, has_manifest_suffix, read_
 @click.argument("sources", metavar="[INPUT]...", nargs=-1)
 @options.json
 def command(task: str, sources: tuple[str, ...], as_json: bool) -> None:
-    """Understand typed text, as if it had been heard.
+    """Find the meaning or translation of typed text.
 
-    INPUT is a sentence in quotes, or a manifest with texts. Without any, each line of standard input is a sentence.
-    A sentence that the task does not accept is printed with the reason.
+    TASK is as for `atros decode`. INPUT is a sentence in quotes, a manifest with texts, or - for standard input, which
+    is the default and has a sentence on each line. A sentence that the task rejects is printed with the reason.
     """
-    parse, failed = atros.Task.load(task).parse, False
+    parse = atros.Task.load(task).parse
+    failed = 0
     for utterances in _groups(sources or (STANDARD_INPUT,)):
-        batch = Batch.of_texts(utterances, parse, as_json)
+        batch = parse_all(utterances, parse, as_json)
         for utterance, result in batch:
             if as_json:
                 console.record({"id": utterance.id} | result.to_dict())
             else:
                 verdict = console.meaning(result) if result.accepted else [f"[rejected] {result.reason}"]
-                console.row(*[utterance.id] * bool(utterance.manifest), result.text, *verdict)
-        failed |= bool(batch.failed)
-    click.get_current_context().exit(int(failed))
+                ids = [utterance.id] if utterance.manifest else []
+                console.row(*ids, result.text, *verdict)
+        failed += batch.failed
+    click.get_current_context().exit(1 if failed else 0)
 
 
 def _groups(sources: tuple[str, ...]) -> Iterator[list[Utterance]]:

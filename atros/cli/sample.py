@@ -8,13 +8,16 @@ from atros.cli import console, options
 
 @click.command("sample")
 @click.argument("task")
-@click.option("-n", "--count", type=click.IntRange(min=0), default=10, metavar="N", help="How many to print (10).")
+@click.option(
+    "-n", "--count", type=click.IntRange(min=0), default=10, metavar="N", help="Print N sentences. The default is 10."
+)
 @click.option("--seed", type=click.IntRange(min=0), metavar="N", help="The same seed gives the same sentences.")
 @options.json
 def command(task: str, count: int, seed: int | None, as_json: bool) -> None:
     """Print random sentences that a task accepts.
 
-    With --json each has its meaning, and the output is a manifest.
+    TASK is as for `atros decode`. A wildcard is printed as *. With --json, each sentence comes with its meaning, and
+    the output is a manifest.
     """
     for number, result in enumerate(atros.Task.load(task).sample(count, seed), 1):
         if as_json:

@@ -1,8 +1,6 @@
 """`atros tune`: the settings that suit a task, found on labelled recordings and saved with it."""
 
-import math
 import os
-from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,24 +9,25 @@ import click
 import atros
 from atros.base.bundled import locate
 from atros.base.errors import AtrosError, blame, require
-from atros.base.workers import threads
 from atros.cli import console, options
-from atros.cli.batch import attempt
+from atros.cli.batch import for_each
 from atros.cli.inputs import Recording, labelled
-from atros.cli.loader import Loader
+from atros.cli.options import Loader
 
 if TYPE_CHECKING:
     from atros.evaluation.tuning import Tuning
-    from atros.evaluation.tuning.bench import Example
 
 
 @click.command("tune")
 @options.recognizer
 @click.argument("manifest")
 @click.option(
-    "-o", "--output", type=click.Path(dir_okay=False, path_type=Path), help="Write a compiled task; leave TASK alone."
+    "-o",
+    "--output",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Write a compiled task to this file, and leave TASK unchanged.",
 )
-@click.option("--dry-run", is_flag=True, help="Save nothing.")
+@click.option("--dry-run", is_flag=True, help="Print the results, but save nothing.")
 @options.rate
 @options.channel
 @options.jobs
@@ -43,34 +42,42 @@ def command(
     jobs: int,
     as_json: bool,
 ) -> None:
-    """Find a task's weights, beams and sensitivity, and save them.
+    """Tune a task's weights, beams and sensitivity, and save them.
 
-    TASK is changed in place if it is YAML or compiled; any other needs -o. MANIFEST is as for `atros eval`, and its
-    lines with "intent": "" ought to be rejected. Settings given here are held fixed, and saved with the others.
+    A YAML or compiled TASK is changed in place, and any other needs -o. MANIFEST is as for `atros eval`. Its lines
+    with "intent": "" are the ones that should be rejected. Any setting given as an option is held fixed, and is saved
+    with the tuned ones. The settings suit one model, so tune with the model that you will use.
     """
     from atros.evaluation.tuning import tune
-    from atros.evaluation.tuning.error_metric import Yardstick
+    from atros.evaluation.tuning.dev_set import Example
+    from atros.evaluation.tuning.error_metric import ErrorMetric
 
     recognizer = load()
+    model_rate = recognizer.model.front_end.sample_rate
+
+    def analyse(recording: Recording) -> Example:
+        return Example.of(recognizer, recording.utterance, recording.samples(model_rate), model_rate)
+
     if not dry_run:
         _check_destination(recognizer.task, dict(load.settings), manifest, output)
     recordings = labelled(manifest, rate, channel)
     with blame(manifest):
-        yardstick = Yardstick.of(recognizer, [recording.utterance for recording in recordings])
-        usable = [one for one in recordings if isinstance(one.audio, AtrosError) or yardstick.can_judge(one.utterance)]
+        metric = ErrorMetric.of(recognizer, [recording.utterance for recording in recordings])
+        usable = [one for one in recordings if isinstance(one.audio, AtrosError) or metric.can_judge(one.utterance)]
         if unlabelled := len(recordings) - len(usable):
-            console.warning(f"{manifest}: left out {unlabelled} without the labels to count {yardstick.kind} errors")
-        examples = list(_examples(recognizer, usable, rate, jobs))
+            console.warning(f"{manifest}: left out {unlabelled} without the labels to count {metric.kind} errors")
+        batch = for_each(usable, analyse, jobs)
+        examples = [example for _, example in batch]
         require(examples, "none of its recordings could be read, so nothing was tuned")
 
-    tuning, failed = tune(recognizer, yardstick, examples, jobs, console.with_progress), len(usable) - len(examples)
+    tuning = tune(recognizer, metric, examples, jobs, console.with_progress)
     if as_json:
-        console.record({"utterances": len(examples), "failed": failed, "counted": yardstick.kind} | _record(tuning))
+        console.record({"utterances": len(examples), "failed": batch.failed, "counted": metric.kind} | tuning.to_dict())
     else:
-        _print_table(tuning, yardstick.kind, len(examples))
+        _print_table(tuning, metric.kind, len(examples))
     if not dry_run:
         _save(recognizer.task, tuning.changes, output)
-    click.get_current_context().exit(1 if failed else 0)
+    batch.exit()
 
 
 def _check_destination(task: "atros.Task", held: dict[str, Any], manifest: str, output: Path | None) -> None:
@@ -91,38 +98,6 @@ def _check_destination(task: "atros.Task", held: dict[str, Any], manifest: str, 
         check_name(output, "task")
 
 
-def _examples(
-    recognizer: "atros.Recognizer", recordings: Sequence[Recording], rate: int | None, jobs: int
-) -> "Iterator[Example]":
-    from atros.evaluation.tuning.bench import Example
-
-    model_rate = recognizer.model.front_end.sample_rate
-
-    def analyse(recording: Recording) -> Example:
-        return Example.of(recognizer, recording.utterance, recording.samples(model_rate, rate), model_rate)
-
-    with threads(jobs) as workers:
-        outcomes = workers.map(lambda recording: attempt(recording.utterance, analyse, recording), recordings)
-        for outcome in console.with_progress(outcomes, len(recordings)):
-            if isinstance(outcome, AtrosError):
-                console.error(outcome)
-            else:
-                yield outcome
-
-
-def _columns(tuning: "Tuning") -> Iterator[dict[str, float]]:
-    from atros.evaluation.tuning import TUNED
-
-    for settings, tally in (tuning.before, tuning.tally_before), (tuning.after, tuning.tally_after):
-        figures = tally._asdict() | {"hmms_a_frame": round(tally.hmms_a_frame, 1)}
-        yield {name: getattr(settings, name) for name in (*TUNED, *tuning.held)} | figures
-
-
-def _record(tuning: "Tuning") -> dict[str, Any]:
-    before, after = ({name: "inf" if x == math.inf else x for name, x in one.items()} for one in _columns(tuning))
-    return {"before": before, "after": after, "held": list(tuning.held), "notes": tuning.notes}
-
-
 def _print_table(tuning: "Tuning", counted: str, utterances: int) -> None:
     from atros.evaluation.tuning.yaml_settings import spelled
 
@@ -132,10 +107,10 @@ def _print_table(tuning: "Tuning", counted: str, utterances: int) -> None:
         "wrongly_accepted": "wrongly accepted",
         "hmms_a_frame": "HMMs a frame",
     }
-    before, after = _columns(tuning)
+    before, after = tuning.columns()
     console.row(f"{'':<24}{'before':>8}{'after':>9}")
     for name in before:
-        held = "  held" * (name in tuning.held)
+        held = "  held" if name in tuning.held else ""
         console.row(f"{labels.get(name, name):<24}{spelled(before[name]):>8}{spelled(after[name]):>9}{held}")
     console.row()
     console.row(f"These figures are on the tuning data (utterances: {utterances}); check others with `atros eval`.")

@@ -3,7 +3,8 @@ import sys
 import pytest
 
 from atros import Result
-from atros.evaluation.metrics import Mistake, Trial, evaluate, worst_mistakes
+from atros.evaluation.error_rates import Trial
+from atros.evaluation.metrics import Mistake, evaluate, worst_mistakes
 from atros.formats.corpora.manifest import Utterance
 from atros.result import Entity, Word
 

@@ -10,9 +10,9 @@ from atros.audio.meter import Unheard
 from atros.confidence.in_task import MeaningCalibration
 from atros.confidence.words import Calibration
 from atros.evaluation.tuning import tune
-from atros.evaluation.tuning.bench import Example
-from atros.evaluation.tuning.error_metric import Tally, Yardstick
-from atros.evaluation.tuning.powell import minimise
+from atros.evaluation.tuning.dev_set import Example
+from atros.evaluation.tuning.error_metric import ErrorMetric, Tally
+from atros.evaluation.tuning.weights import minimise
 from atros.formats.corpora.manifest import Utterance
 
 PHONES = ["-", "G", "N", "OW", "S"]
@@ -32,7 +32,7 @@ def tuned(tmp_path):
 
     def run(examples, settings="{}", **held):
         recognizer = atros.Recognizer(atros.Task.from_yaml(f"{TASK}settings: {settings}"), model, **held)
-        return tune(recognizer, Yardstick.of(recognizer, [example.utterance for example in examples]), examples)
+        return tune(recognizer, ErrorMetric.of(recognizer, [example.utterance for example in examples]), examples)
 
     return run
 
@@ -81,7 +81,7 @@ def test_beams_narrow_with_a_margin_but_only_on_enough_evidence(tuned):
     assert (mended.tally_before.errors, mended.tally_after.errors) == (1, 0)
 
 
-def test_the_sensitivity_parts_what_is_wanted_from_what_is_not(tuned):
+def test_the_sensitivity_separates_what_is_wanted_from_what_is_not(tuned):
     other = example({"S": 0, "G": -30}, "OW", intent="")
     tuning = tuned(10 * [GO, other], "{sensitivity: 1}")
     assert (tuning.tally_before.wrongly_accepted, tuning.tally_after.faults) == (10, 0)
@@ -91,7 +91,7 @@ def test_the_sensitivity_parts_what_is_wanted_from_what_is_not(tuned):
         assert not tuning.changes and "the sensitivity stays" in tuning.notes[-1]
 
 
-def test_more_work_has_to_buy_something():
+def test_more_work_needs_fewer_errors():
     old = Tally(errors=2, wrongly_rejected=1, wrongly_accepted=0, hmms_a_frame=50)
     assert old._replace(errors=1, hmms_a_frame=99).is_no_worse_than(old)
     assert not old._replace(hmms_a_frame=99).is_no_worse_than(old)

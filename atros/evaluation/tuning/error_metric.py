@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, Self
 
 from atros.base.errors import AtrosError, require
-from atros.evaluation.metrics import Trial, worst_mistakes
+from atros.evaluation.error_rates import Trial
+from atros.evaluation.metrics import worst_mistakes
 from atros.formats.corpora.manifest import Utterance
 from atros.recognizer import Recognizer
 from atros.result import Result
@@ -14,7 +15,7 @@ _NOTHING = Result(text="", accepted=False)
 
 
 class Verdict(NamedTuple):
-    """On the best guess at one utterance, before any threshold."""
+    """How the best hypothesis of one utterance did, before any threshold."""
 
     errors: int
     labels: int  # the errors of saying nothing
@@ -44,21 +45,23 @@ class Tally(NamedTuple):
         return self.missed + self.wrongly_accepted
 
     def is_no_worse_than(self, other: "Tally") -> bool:
-        """More work has to buy something."""
+        """With equal errors, the one that does more work is worse."""
         if (self.errors, self.faults) == (other.errors, other.faults):
             return self.hmms_a_frame <= other.hmms_a_frame
         return self.errors <= other.errors and self.faults <= other.faults
 
 
 @dataclass(frozen=True)
-class Yardstick:
+class ErrorMetric:
     kind: Literal["meaning", "translation", "word"]
     language: str
 
     @classmethod
     def of(cls, recognizer: Recognizer, utterances: Sequence[Utterance]) -> Self:
-        task, language = recognizer.task, recognizer.task.language or recognizer.model.language
-        wanted, has_outputs = [one for one in utterances if not is_unwanted(one)], task.transducer.output.size
+        task = recognizer.task
+        language = task.language or recognizer.model.language
+        wanted = [one for one in utterances if not is_unwanted(one)]
+        has_outputs = task.transducer.output.size > 0
         if has_outputs and any(one.intent or one.slots or one.tags for one in wanted):
             return cls("meaning", language)
         require(not task.spotting, "no line has an 'intent'; give each the keyword that is said in it")
@@ -78,11 +81,12 @@ class Yardstick:
         return is_unwanted(utterance) or any(label is not None for label in labels[self.kind])
 
     def verdict(self, utterance: Utterance, result: Result) -> Verdict:
-        errors, labels = (self.errors(utterance, answer) for answer in (result, _NOTHING))
+        errors = self.errors(utterance, result)
+        labels = self.errors(utterance, _NOTHING)
         return Verdict(errors, labels, result.confidence if result.accepted else None, is_unwanted(utterance))
 
     def errors(self, utterance: Utterance, result: Result) -> int:
-        """As `atros eval` counts them. A meaning is right or wrong as a whole."""
+        """They are counted as in `atros eval`. A meaning is right or wrong as a whole."""
         if is_unwanted(utterance):
             return 0
         if self.kind == "meaning":

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atros.evaluation.tuning.error_metric import Yardstick, is_unwanted
+from atros.evaluation.tuning.error_metric import ErrorMetric, is_unwanted
 from atros.formats.corpora.manifest import Utterance
 from atros.language.meaning import interpret
 from atros.language.transducer import Output
@@ -15,7 +15,7 @@ from atros.lattice import Lattice
 from atros.result import Result, Word, assemble
 
 _PATHS = 50
-_SOFTNESS = 3.0  # nats; a candidate this far behind another has 1/e of its share
+_TEMPERATURE = 3.0  # nats; a candidate this far behind another has 1/e of its share
 
 
 class Candidate(NamedTuple):
@@ -28,29 +28,31 @@ class Candidate(NamedTuple):
 class NbestLists:
     """They grow with each decoding, so weights that once led the search astray are not proposed again."""
 
-    def __init__(self, yardstick: Yardstick) -> None:
-        self._yardstick = yardstick
+    def __init__(self, metric: ErrorMetric) -> None:
+        self._metric = metric
         self._lists: dict[int, dict[tuple[str, int], Candidate]] = defaultdict(dict)
 
     def add(self, place: int, utterance: Utterance, lattice: Lattice | None, word_penalty: float) -> None:
         if lattice is None or is_unwanted(utterance):
             return
-        for links in islice(lattice.paths(by_meaning=self._yardstick.kind != "word"), _PATHS):
+        for links in islice(lattice.paths(by_meaning=self._metric.kind != "word"), _PATHS):
             result = _read(lattice, links)
-            words, errors = len(result.words), self._yardstick.errors(utterance, result)
+            words = len(result.words)
+            errors = self._metric.errors(utterance, result)
             acoustic, language = (float(part[links].sum(dtype=float)) for part in (lattice.acoustic, lattice.language))
             candidate = Candidate(acoustic + word_penalty * words, language, words, errors)
             self._lists[place].setdefault((result.text, errors), candidate)
 
     def smoothed_errors(self) -> Callable[[float, float], float]:
-        """Given a language weight and a word penalty. Candidates share an utterance by their scores."""
-        if not (sizes := [len(candidates) for candidates in self._lists.values()]):
+        """The expected errors under a softmax of the scores, as a function of language weight and word penalty."""
+        sizes = [len(candidates) for candidates in self._lists.values()]
+        if not sizes:
             return lambda _weight, _penalty: 0.0
         acoustic, language, words, errors = np.array([c for one in self._lists.values() for c in one.values()]).T
         starts = np.cumsum([0, *sizes[:-1]])
 
         def count(language_weight: float, word_penalty: float) -> float:
-            scores = (acoustic + language_weight * language - word_penalty * words) / _SOFTNESS
+            scores = (acoustic + language_weight * language - word_penalty * words) / _TEMPERATURE
             shares = np.exp(scores - np.maximum.reduceat(scores, starts).repeat(sizes))
             return float((np.add.reduceat(shares * errors, starts) / np.add.reduceat(shares, starts)).sum())
 

@@ -24,8 +24,10 @@ def file_of(task: Task) -> Path:
 
 def check_editable(task: Task, settings: Mapping[str, Any]) -> None:
     """Raise unless settings such as these can be saved in the task's own file."""
-    with blame(file := file_of(task)):
-        real, is_compiled = file.resolve(), file.is_file() and storage.is_stored(file)
+    file = file_of(task)
+    with blame(file):
+        real = file.resolve()
+        is_compiled = file.is_file() and storage.is_stored(file)
         require(not real.is_relative_to(bundled.bundled("tasks").resolve()), "this example is part of atros")
         is_yaml = file.name.lower().endswith(YAML_SUFFIXES)
         require(is_compiled or is_yaml, "this format has no place for settings")
@@ -39,7 +41,8 @@ def save_compiled(task: Task, settings: Mapping[str, Any], path: Path) -> None:
 
 
 def save_in_place(task: Task, settings: Mapping[str, Any]) -> None:
-    with blame(file := file_of(task)), storage.replacing(file) as draft:
+    file = file_of(task)
+    with blame(file), storage.replacing(file) as draft:
         if storage.is_stored(file):
             save_compiled(task, settings, draft)
         else:

@@ -20,8 +20,9 @@ _END_OF_DOCUMENT = re.compile(r"(---|\.\.\.)(\s|$)")
 
 
 def encoding_of(path: Path) -> str:
-    """One that turns the file's text back into the very same bytes."""
-    data, text = path.read_bytes(), read_text(path)
+    """An encoding that turns the file's text back into the very same bytes."""
+    data = path.read_bytes()
+    text = read_text(path)
     for encoding in _ENCODINGS:
         with suppress(UnicodeError):
             if plain(data.decode(encoding)) == text:
@@ -30,11 +31,12 @@ def encoding_of(path: Path) -> str:
 
 
 def edited(text: str, settings: Mapping[str, float]) -> str:
-    """The edits go by lines, which YAML can outwit, so the result must prove to say just what it should."""
+    """Editing by lines can go wrong in YAML, so the result is parsed and checked."""
     root = parse_yaml(text)
     require(not (is_hassil(root) or is_rhino(root)), "this format has no place for settings")
     expected = _bare(root)
-    start, end = len(text) - len(text.lstrip("\ufeff")), len(text.rstrip("\0\x1a"))
+    start = len(text) - len(text.lstrip("\ufeff"))
+    end = len(text.rstrip("\0\x1a"))
     body = text[start:end]
     with suppress(AtrosError):
         for name, value in settings.items():
@@ -46,23 +48,26 @@ def edited(text: str, settings: Mapping[str, float]) -> str:
 
 
 def spelled(value: float) -> str:
-    """As a task reads it: without an exponent."""
+    """A task cannot read exponents, so there is none."""
     if isinstance(value, bool) or value == float("inf"):
         return str(value).lower()
     return f"{Decimal(str(value or 0)).normalize():f}"
 
 
 def _with_setting(text: str, name: str, value: str) -> str:
-    lines, top = _AFTER_A_LINE.split(text), parse_yaml(text).mapping()
+    lines = _AFTER_A_LINE.split(text)
+    top = parse_yaml(text).mapping()
     if "settings" not in top:
         last = max(node.line for node in top.values())
         end = next((i for i in range(last, len(lines)) if _END_OF_DOCUMENT.match(lines[i])), len(lines))
         margin, indent = _indents(lines, top)
         return _inserted(lines, end, [f"{margin}settings:", f"{indent}{name}: {value}"])
 
-    heading, present = top["settings"].line, top["settings"].mapping()
+    heading = top["settings"].line
+    present = top["settings"].mapping()
     if name in present:
-        place, pair = present[name].line - 1, rf"""(\b{name}["']?\s*:\s*)[^\s,}}#]+"""
+        place = present[name].line - 1
+        pair = rf"""(\b{name}["']?\s*:\s*)[^\s,}}#]+"""
         lines[place] = re.sub(pair, rf"\g<1>{value}", lines[place], count=1)
         return "".join(lines)
     if opening := _FLOW_OPENING.match(text, len("".join(lines[: heading - 1]))):
@@ -76,14 +81,15 @@ def _with_setting(text: str, name: str, value: str) -> str:
 
 def _inserted(lines: list[str], place: int, new: list[str]) -> str:
     before, after = "".join(lines[:place]), "".join(lines[place:])
-    line_end = found[0] if (found := re.search(r"\r\n?|\n", before + after)) else "\n"
+    found = re.search(r"\r\n?|\n", before + after)
+    line_end = found[0] if found else "\n"
     if before.endswith(("\r", "\n")):
         return before + line_end.join([*new, after])
     return line_end.join([before, *new]) + after
 
 
 def _indents(lines: list[str], top: dict[str, Node]) -> tuple[str, str]:
-    """Of the file's first level, and of its second."""
+    """The indents of the file's first and second levels."""
     margin = _indent(lines[min(node.line for node in top.values()) - 1])
     deeper = (_indent(line) for line in lines if line.strip()[:1] not in ("", "#") and len(_indent(line)) > len(margin))
     return margin, next(deeper, margin + "  ")

@@ -1,4 +1,4 @@
-"""Decodes the same recordings under one set of settings after another."""
+"""The development set: labelled recordings that are decoded under one set of settings after another."""
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
@@ -12,14 +12,14 @@ from atros.base.native import Floats
 from atros.base.workers import threads
 from atros.decoding.engine import Engine, engine_of
 from atros.decoding.path_reader import Heard
-from atros.evaluation.tuning.error_metric import Tally, Verdict, Yardstick
+from atros.evaluation.tuning.error_metric import ErrorMetric, Tally, Verdict
 from atros.formats.corpora.manifest import Utterance
 from atros.recognizer import Recognizer
 from atros.result import Result
 from atros.search.settings import Settings
 from atros.task import Task
 
-Progress: TypeAlias = Callable[[Iterable[Result], int], Iterable[Result]]  # passes on so many results, and may show it
+Progress: TypeAlias = Callable[[Iterable[Result], int], Iterable[Result]]  # takes the results and their number
 
 
 class Example(NamedTuple):
@@ -34,15 +34,20 @@ class Example(NamedTuple):
         return cls(utterance, *engine_of(recognizer).analyse(engine_of(recognizer).samples(audio, sample_rate)))
 
 
-class Bench:
+class DevSet:
     def __init__(
-        self, engine: Engine, yardstick: Yardstick, examples: Sequence[Example], jobs: int, progress: Progress
+        self, engine: Engine, metric: ErrorMetric, examples: Sequence[Example], jobs: int, progress: Progress
     ) -> None:
         require(engine.reader.rescorer is None, "tuning is for the first pass; leave out the rescoring")
-        self.task, self.yardstick, self.examples = engine.task, yardstick, examples
-        self._model, self._jobs, self._progress = engine.model, jobs, progress
-        self.given, self.held = engine.network.settings, engine.changes
-        self.usual = self._engine(replace(self.task, settings={}), {}).network.settings
+        self.task = engine.task
+        self.metric = metric
+        self.initial = engine.network.settings
+        self.held = engine.changes
+        self._model = engine.model
+        self._examples = examples
+        self._jobs = jobs
+        self._progress = progress
+        self.defaults = self._engine(replace(self.task, settings={}), {}).network.settings
         self.notes: list[str] = []
         self._runs: dict[Settings, tuple[list[Verdict], float]] = {}
 
@@ -51,7 +56,7 @@ class Bench:
             self.notes.append(text)
 
     def changed(self, settings: Settings, changes: Mapping[str, float]) -> Settings:
-        """Except for those that are held."""
+        """Held settings are not changed."""
         return settings.changed({name: value for name, value in changes.items() if name not in self.held})
 
     def decode(self, settings: Settings) -> Iterator[tuple[Utterance, Result]]:
@@ -61,8 +66,8 @@ class Bench:
             return engine.decode_frames(example.frames, Heard(example.meter))
 
         with threads(self._jobs) as workers:
-            results = self._progress(workers.map(recognise, self.examples), len(self.examples))
-            yield from zip((example.utterance for example in self.examples), results, strict=True)
+            results = self._progress(workers.map(recognise, self._examples), len(self._examples))
+            yield from zip((example.utterance for example in self._examples), results, strict=True)
 
     def verdicts(self, settings: Settings) -> list[Verdict]:
         return self._run(settings)[0]
@@ -77,11 +82,14 @@ class Bench:
         )
 
     def _run(self, settings: Settings) -> tuple[list[Verdict], float]:
-        if (settings := _without_threshold(settings)) not in self._runs:
-            verdicts, hmms, frames = [], 0, 0
+        settings = _without_threshold(settings)
+        if settings not in self._runs:
+            verdicts = []
+            hmms = frames = 0
             for utterance, result in self.decode(settings):
-                verdicts.append(self.yardstick.verdict(utterance, result))
-                hmms, frames = hmms + result.counters["hmms_updated"], frames + result.counters["frames"]
+                verdicts.append(self.metric.verdict(utterance, result))
+                hmms += result.counters["hmms_updated"]
+                frames += result.counters["frames"]
             self._runs[settings] = verdicts, hmms / max(frames, 1)
         return self._runs[settings]
 
