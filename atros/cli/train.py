@@ -1,5 +1,8 @@
 """`atros train`: an acoustic model from recordings and transcripts."""
 
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +13,28 @@ from atros.cli.learn import options as learning
 
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 _STAGE = click.Choice(["mono", "tri", "lda", "sat", "mmi"])
+_BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed} spent, {remaining} left"
+
+
+class _Terminal:
+    """Shows progress as a bar. If standard error is not a terminal, it prints a line for each stage."""
+
+    note = staticmethod(console.note)
+    warning = staticmethod(console.warning)
+
+    @contextmanager
+    def progress(self, title: str, total: int) -> Iterator[Callable[[int], object]]:
+        from tqdm import tqdm
+
+        hidden = not sys.stderr.isatty()
+        with tqdm(desc=title, total=total, bar_format=_BAR, smoothing=0.02, leave=False, disable=hidden) as self._bar:
+            yield self._bar.update
+
+    def stage(self, title: str) -> None:
+        if self._bar.disable:
+            console.note(f"training {title}")
+        elif self._bar.desc != title:
+            self._bar.set_description(title)
 
 
 @click.command("train")
@@ -54,17 +79,16 @@ def command(
     with a text file beside each. Sizes are chosen from the amount of speech. Run the same command again to resume.
     """
     from atros.base import storage, workers
-    from atros.cli.trainer import NeuralOptions, Trainer
     from atros.training.gmm.plan import Options
+    from atros.training.pipeline import TdnnOptions, Trainer
 
     if (noises or start) and not neural:
         raise click.UsageError(f"{'--noise' if noises else '--from'} is for the network; add --neural")
-    learning.check_output(output, [*corpora, *dictionaries, *([start] if start else [])])
+    learning.check_output(output, [*corpora, *dictionaries, start])
     storage.check_name(output, "model")
-    trainer = Trainer(corpora, dictionaries, language, start, output)
+    trainer = Trainer(corpora, dictionaries, language, start, output, _Terminal())
+    tdnn = TdnnOptions(noises, epochs, width) if neural else None
     with workers.cluster(cluster) if cluster else workers.processes(jobs) as pool:
-        summary = trainer.train(
-            Options(**choices), pool, keep, NeuralOptions(noises, epochs, width) if neural else None
-        )
+        summary = trainer.train(Options(**choices), pool, keep, tdnn)
     for name, value in summary.items():
         console.row(f"{name:<18}{value}")

@@ -1,4 +1,4 @@
-"""Fits the weights that turn evidence into confidence."""
+"""Calibrates confidence by logistic regression."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -13,9 +13,10 @@ from atros.confidence.words import Calibration, Evidence, dictation_evidence, wo
 # Most of what an app hears is meant for it. Weighting the examples so keeps the fit free of how many were made.
 _SHARE_RIGHT = 0.85
 _RIDGE = 1e-5
-# Examples made from a training corpus are cleaner than life, and left to themselves give far too strict a rule.
-_PULL_OF_A_PRIOR = 0.1
-_STEPS, _LONGEST_STEP = 100, 0.5
+# Examples made from a training corpus are cleaner than real use, and alone they give far too strict a rule.
+_PRIOR_WEIGHT = 0.1
+_STEPS = 100
+_LONGEST_STEP = 0.5
 _POSTERIOR_SCALES = np.geomspace(0.02, 0.16, 70)
 _NEARLY_SURE = 0.999
 _COST_OF_AN_ERROR = 1.5  # to be too sure is worse than to be too doubtful
@@ -91,9 +92,9 @@ def balanced(truth: np.ndarray) -> np.ndarray:
 
 def _posterior_scale(examples: Sequence[MeaningExample]) -> float:
     def log_likelihood(scale: float) -> float:
-        beliefs = np.minimum([example.posterior(scale) for example in examples], _NEARLY_SURE)
+        posteriors = np.minimum([example.posterior(scale) for example in examples], _NEARLY_SURE)
         right = [example.right for example in examples]
-        logs = np.where(right, np.log(beliefs), _COST_OF_AN_ERROR * np.log(1 - beliefs))
+        logs = np.where(right, np.log(posteriors), _COST_OF_AN_ERROR * np.log(1 - posteriors))
         return float(logs @ [example.weight for example in examples])
 
     return round(float(max(_POSTERIOR_SCALES, key=log_likelihood)), 3)
@@ -109,16 +110,16 @@ def _logistics(
     """Fits a product of logistics and a known factor by Fisher scoring, in short steps in case classes separate."""
     bounds = np.cumsum([part.shape[1] for part in evidence])
     centre = np.concatenate(prior, dtype=float) if prior else np.zeros(bounds[-1])
-    pull = _PULL_OF_A_PRIOR if prior else _RIDGE
+    pull = _PRIOR_WEIGHT if prior else _RIDGE
     shares = shares / shares.sum()
     weights = np.zeros_like(centre)
     for _ in range(_STEPS):
         logits = [part @ own for part, own in zip(evidence, np.split(weights, bounds[:-1]), strict=True)]
         factors = 0.5 + 0.5 * np.tanh(np.array(logits) / 2)
-        belief = np.minimum(factor * factors.prod(axis=0), 1 - 1e-9)
+        predicted = np.minimum(factor * factors.prod(axis=0), 1 - 1e-9)
         log_slopes = np.hstack([part * (1 - own[:, None]) for part, own in zip(evidence, factors, strict=True)])
-        gradient = log_slopes.T @ (shares * (truth - belief) / (1 - belief)) - pull * (weights - centre)
-        curvature = (log_slopes.T * shares * belief / (1 - belief)) @ log_slopes + pull * np.eye(len(weights))
+        gradient = log_slopes.T @ (shares * (truth - predicted) / (1 - predicted)) - pull * (weights - centre)
+        curvature = (log_slopes.T * shares * predicted / (1 - predicted)) @ log_slopes + pull * np.eye(len(weights))
         step = np.linalg.solve(curvature, gradient)
         weights += step * _LONGEST_STEP / max(np.abs(step).max(), 1)
     return [tuple(part.round(3).tolist()) for part in np.split(weights, bounds[:-1])]

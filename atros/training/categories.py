@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import islice, product
 from typing import Self
 
@@ -21,6 +21,12 @@ _MOST_READINGS = 8
 def token_of(name: str) -> str:
     """What stands for a category in a sentence."""
     return f"{{{name}}}"
+
+
+def link_categories(transducer: Transducer, names: Iterable[str], build: Callable[[str], Transducer]) -> Transducer:
+    """Make the token of each category that the transducer uses call the sub-transducer of its members."""
+    callees = {token_of(name): build(name) for name in names if token_of(name) in transducer.labels}
+    return with_callees(transducer, callees) if callees else transducer
 
 
 class Categories:
@@ -62,9 +68,12 @@ class Categories:
         phrases = self.members[name]
         passing = Counter(phrase[:length] for phrase in phrases for length in range(len(phrase) + 1))
         state = {prefix: number for number, prefix in enumerate(passing)}
-        labels, outputs, arcs = {EPSILON: 0, END: END_LABEL}, {"": 0, OPEN + name: 1}, []
+        labels = {EPSILON: 0, END: END_LABEL}
+        outputs = {"": 0, OPEN + name: 1}
+        arcs = []
         for prefix in islice(passing, 1, None):
-            label, weight = labels.setdefault(prefix[-1], len(labels)), math.log(passing[prefix] / passing[prefix[:-1]])
+            label = labels.setdefault(prefix[-1], len(labels))
+            weight = math.log(passing[prefix] / passing[prefix[:-1]])
             arcs.append((state[prefix[:-1]], label, state[prefix], weight, int(len(prefix) == 1)))
         for phrase, written in phrases.items():
             closing = outputs.setdefault(value(written) + SYMBOL_SEPARATOR + CLOSE, len(outputs))
@@ -74,10 +83,7 @@ class Categories:
         return Transducer.from_arcs(tuple(labels), 0, outputs=tuple(outputs), **columns)
 
     def link(self, transducer: Transducer) -> Transducer:
-        """Make the categories' tokens call their members."""
-        used = [name for name in self.members if token_of(name) in transducer.labels]
-        callees = {token_of(name): self.transducer(name) for name in used}
-        return with_callees(transducer, callees) if callees else transducer
+        return link_categories(transducer, self.members, self.transducer)
 
 
 def _spoken(members: Sequence[str], language: str) -> dict[Phrase, str]:

@@ -1,4 +1,4 @@
-"""Learns letter-to-sound from a dictionary: aligns each letter with up to two phones, then counts the pairs."""
+"""Learns letter-to-sound (G2P): aligns each letter with up to two phones, then estimates an n-gram of the pairs."""
 
 import random
 from collections import defaultdict
@@ -12,8 +12,7 @@ from atros.base.errors import require
 from atros.language.linking import with_pairs
 from atros.lexicon.letters import LetterToSound
 from atros.lexicon.lexicon import Lexicon
-from atros.training.ngrams import estimate
-from atros.training.smoothing import Counts, Shares
+from atros.training.ngrams import Counts, Probabilities, estimate
 
 Pair = tuple[str, tuple[str, ...]]  # a letter and its phones
 
@@ -31,10 +30,7 @@ class Errors(NamedTuple):
 def learn_letters(lexicon: Lexicon, order: int = 8, prune: float = 0.0) -> LetterToSound:
     # Words are read from the end, because a suffix decides the stress, and so the vowels before it.
     tokens: dict[Pair, str] = {}
-    words = [
-        [tokens.get(pair) or tokens.setdefault(pair, str(len(tokens))) for pair in w[::-1]]
-        for w in align_letters(lexicon)
-    ]
+    words = [[tokens.setdefault(pair, str(len(tokens))) for pair in word[::-1]] for word in align_letters(lexicon)]
     ngram = estimate(words, order, prune=prune)
     pairs = {token: pair for pair, token in tokens.items()}
     return LetterToSound.from_transducer(with_pairs(ngram.to_transducer(), pairs))
@@ -49,9 +45,8 @@ def align_letters(lexicon: Lexicon) -> Iterator[list[Pair]]:
         if len(word) <= _LONGEST_WORD and len(phones) <= _WIDTHS[-1] * len(word):
             row = [letters.setdefault(letter, len(letters)) for letter in word]
             for width in _WIDTHS[1:]:
-                row += [
-                    sounds.setdefault(phones[at : at + width], len(sounds)) for at in range(len(phones) - width + 1)
-                ]
+                starts = range(len(phones) - width + 1)
+                row += [sounds.setdefault(phones[at : at + width], len(sounds)) for at in starts]
             by_shape[len(word), len(phones)].append(row)
     require(by_shape, "every word has over two phones for each letter; use a dictionary in an alphabetic script")
     batches = [_Batch(np.array(rows).T, *shape, len(sounds)) for shape, rows in by_shape.items()]
@@ -73,26 +68,29 @@ class _Batch:
         self._sounds = [np.zeros((phones + 1, rows.shape[1]), int), *np.split(rows[letters:], [phones])]  # by width
         self._shape = (letters + 1, phones + 1, rows.shape[1])
 
-    def expected_counts(self, fit: Shares) -> Shares:
+    def expected_counts(self, fit: Probabilities) -> Probabilities:
         pairs = [self._letters[:, None] + sounds for sounds in self._sounds]  # [width][letter, first phone]
         fits = [fit[pair] for pair in pairs]
-        before, after, places = np.zeros(self._shape), np.zeros(self._shape), self._shape[1]
-        before[0, 0] = after[-1, -1] = 1
+        forward = np.zeros(self._shape)
+        backward = np.zeros(self._shape)
+        places = self._shape[1]
+        forward[0, 0] = backward[-1, -1] = 1
         for letter in range(len(self._letters)):
             for width in _WIDTHS:
-                before[letter + 1, width:] += before[letter, : places - width] * fits[width][letter]
-                after[-letter - 2, : places - width] += after[-letter - 1, width:] * fits[width][-letter - 1]
-        after /= np.maximum(before[-1, -1], np.finfo(float).tiny)
+                forward[letter + 1, width:] += forward[letter, : places - width] * fits[width][letter]
+                backward[-letter - 2, : places - width] += backward[-letter - 1, width:] * fits[width][-letter - 1]
+        backward /= np.maximum(forward[-1, -1], np.finfo(float).tiny)
         counts = np.zeros(len(fit))
         for width in _WIDTHS:
-            shares = before[:-1, : places - width] * fits[width] * after[1:, width:]
+            shares = forward[:-1, : places - width] * fits[width] * backward[1:, width:]
             counts += np.bincount(pairs[width].ravel(), shares.ravel(), len(fit))
         return counts
 
-    def best(self, fit: Shares) -> Counts:
+    def best(self, fit: Probabilities) -> Counts:
         """The pair that each letter takes."""
         _, places, entries = self._shape
-        score, widths = np.full((places, entries), -np.inf), []
+        score = np.full((places, entries), -np.inf)
+        widths = []
         score[0] = 0
         # Whole numbers add exactly, so ties such as that in "ll" fall the same way in every word.
         fit = np.round(np.log(fit) * 1024)
@@ -102,7 +100,9 @@ class _Batch:
                 ways[width, width:] = score[: places - width] + fit[letter + self._sounds[width]]
             score = ways.max(axis=0)
             widths.append(ways.argmax(axis=0))
-        chosen, place, entry = self._letters.copy(), np.full(entries, places - 1), np.arange(entries)
+        chosen = self._letters.copy()
+        place = np.full(entries, places - 1)
+        entry = np.arange(entries)
         for pair, choices in zip(chosen[::-1], widths[::-1], strict=True):
             taken = choices[place, entry]
             place -= taken

@@ -1,6 +1,9 @@
-"""Learns a back-off n-gram from sentences."""
+"""Estimates a back-off n-gram from sentences.
 
-from collections.abc import Iterable, Sequence
+A smoothing takes the counts of one order's n-grams and the context of each, and gives their discounted probabilities.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -11,7 +14,12 @@ from atros.base.errors import require
 from atros.language.ngram import BEGIN, LOG_ZERO, Grams, NGram
 from atros.language.tokens import UNKNOWN
 from atros.language.transducer import END, EPSILON
-from atros.training.smoothing import SMOOTHINGS, Counts, Shares
+
+Counts = NDArray[np.int64]
+Probabilities = NDArray[np.float64]
+
+_PLAIN_DISCOUNTS = np.array([0.0, 0.5, 1.0, 1.5])  # by count, for when the data are too few to estimate any
+_RELIABLE_COUNT = 5  # Katz leaves larger counts as they are
 
 _BEGIN_ID, _END_ID = 0, 1
 _NOTHING = 1e-12  # less probability than this is rounding error
@@ -25,14 +33,15 @@ class _Level:
     shorter: Counts  # and without its first
     word: Counts
     count: Counts
-    probability: Shares = field(init=False)
-    backoff: Shares = field(init=False)  # of this n-gram as a context
+    probability: Probabilities = field(init=False)
+    backoff: Probabilities = field(init=False)  # of this n-gram as a context
     kept: NDArray[np.bool_] = field(init=False)
 
     def __post_init__(self) -> None:
-        self.backoff, self.kept = np.ones(len(self.word)), np.ones(len(self.word), bool)
+        self.backoff = np.ones(len(self.word))
+        self.kept = np.ones(len(self.word), bool)
 
-    def gather(self, above: "_Level", values: Shares) -> Shares:
+    def gather(self, above: "_Level", values: Probabilities) -> Probabilities:
         """For each of these n-grams, the sum over those that continue it."""
         return np.asarray(np.bincount(above.context, values, len(self.word)), float)
 
@@ -52,7 +61,9 @@ def estimate(
     """
     require(order >= 1, "the order must be at least 1")
     require(smoothing in SMOOTHINGS, f"there is no smoothing {smoothing!r}; use one of {', '.join(SMOOTHINGS)}")
-    ids, tokens, lengths = {BEGIN: _BEGIN_ID, END: _END_ID}, [], []
+    ids = {BEGIN: _BEGIN_ID, END: _END_ID}
+    tokens = []
+    lengths = []
     for sentence in sentences:
         tokens += [_BEGIN_ID, *[ids.setdefault(word, len(ids)) for word in sentence], _END_ID]
         lengths.append(len(sentence) + 2)
@@ -60,7 +71,7 @@ def estimate(
     text = np.array(tokens)
     is_plain = (text <= _END_ID).sum() == 2 * len(lengths) and EPSILON not in ids
     require(is_plain, f"{BEGIN}, {END} and {EPSILON} cannot be words; take them out of the sentences")
-    words = tuple(dict.fromkeys([*ids, *vocabulary, *[UNKNOWN] * unknown]))
+    words = tuple(dict.fromkeys([*ids, *vocabulary, *([UNKNOWN] if unknown else [])]))
 
     levels = _count(text, np.array(lengths), len(words), order)
     _smooth(levels, smoothing)
@@ -79,9 +90,8 @@ def _count(text: Counts, lengths: Counts, size: int, order: int) -> list[_Level]
     ending_at = text.copy()  # by place, the n-gram of the newest level
     for before in range(1, min(order, lengths.max())):
         places = np.flatnonzero(depth >= before)
-        keys, gram, count = np.unique(
-            ending_at[places - 1] * size + text[places], return_inverse=True, return_counts=True
-        )
+        occurrences = ending_at[places - 1] * size + text[places]
+        keys, gram, count = np.unique(occurrences, return_inverse=True, return_counts=True)
         shorter = np.empty_like(keys)
         shorter[gram] = ending_at[places]
         ending_at[places] = gram
@@ -99,7 +109,8 @@ def _smooth(levels: list[_Level], smoothing: str) -> None:
             counts = np.where(predecessors > 0, predecessors, counts)
         is_predicted = level.word != _BEGIN_ID
         own = SMOOTHINGS[smoothing](counts * is_predicted, level.context)
-        lower, spare = below.probability[level.shorter] * is_predicted, 1 - below.gather(level, own)
+        lower = below.probability[level.shorter] * is_predicted
+        spare = 1 - below.gather(level, own)
         if smoothing == "katz":  # the spare probability goes only to unseen words, or back if there are none
             unseen = 1 - below.gather(level, lower * (own > 0))
             is_full = unseen < _NOTHING
@@ -107,14 +118,17 @@ def _smooth(levels: list[_Level], smoothing: str) -> None:
             below.backoff = np.where(is_full, 1, spare / np.maximum(unseen, _NOTHING))
             level.probability = np.where(own > 0, own, below.backoff[level.context] * lower)
         else:
-            below.backoff, level.probability = spare, own + spare[level.context] * lower
+            below.backoff = spare
+            level.probability = own + spare[level.context] * lower
 
 
 def _prune(levels: list[_Level], threshold: float) -> None:
     """Stolcke's criterion. A context weighs what it did in the text, of which Kneser-Ney's low orders say little."""
     needed = np.zeros(0, np.int64)
     for level, below in pairwise(levels[:0:-1]):
-        own, lower, context = level.probability, below.probability[level.shorter], level.context
+        own = level.probability
+        lower = below.probability[level.shorter]
+        context = level.context
         unseen = np.maximum(1 - below.gather(level, lower), _NOTHING)
         spare = below.backoff * unseen
         without = (spare[context] + own) / (unseen[context] + lower)  # the back-off weight if this one alone went
@@ -128,15 +142,73 @@ def _prune(levels: list[_Level], threshold: float) -> None:
 
 
 def _list(levels: list[_Level]) -> tuple[Grams, ...]:
-    orders, words = [], np.zeros((1, 0), np.int32)
+    orders = []
+    words = np.zeros((1, 0), np.int32)
     for level in levels[1:]:
         words = np.column_stack([words[level.context], level.word.astype(np.int32)])
-        if level.kept.any():
-            orders.append(
-                Grams(words[level.kept], _log(level.probability[level.kept]), _log(level.backoff[level.kept]))
-            )
+        kept = level.kept
+        if kept.any():
+            orders.append(Grams(words[kept], _log(level.probability[kept]), _log(level.backoff[kept])))
     return tuple(orders)
 
 
-def _log(values: Shares) -> NDArray[np.float32]:
+def _log(values: Probabilities) -> NDArray[np.float32]:
     return np.log(np.maximum(values, np.exp(LOG_ZERO))).astype(np.float32)
+
+
+def kneser_ney(counts: Counts, context: Counts) -> Probabilities:
+    """Chen and Goodman's three discounts: for counts of one, of two, and of more."""
+    having = _counts_of_counts(counts, 4)
+    count = np.arange(1, 4)
+    discounts = _PLAIN_DISCOUNTS
+    if having[1:].all():
+        found = count - (count + 1) * having[1] / (having[1] + 2 * having[2]) * having[2:] / having[1:-1]
+        if (found > 0).all():
+            discounts = np.append(0.0, found)
+    return np.asarray((counts - discounts[np.minimum(counts, 3)]) / _total(counts, context))
+
+
+def witten_bell(counts: Counts, context: Counts) -> Probabilities:
+    """A new word is as likely as new words have been so far."""
+    return counts / _total(counts + (counts > 0), context)
+
+
+def katz(counts: Counts, context: Counts) -> Probabilities:
+    """Good-Turing discounts of the small counts."""
+    kept = counts * _good_turing(counts)[np.minimum(counts, _RELIABLE_COUNT + 1)]
+    # A context of large counts alone would leave nothing for other words, so it is given one more observation.
+    undiscounted = _total(counts - kept, context) == 0
+    return np.asarray(kept / (_total(counts, context) + undiscounted))
+
+
+def _good_turing(counts: Counts) -> Probabilities:
+    """The part that each count keeps. The limit of discounting falls until the estimates make sense."""
+    having = _counts_of_counts(counts, _RELIABLE_COUNT + 1)
+    ratios = np.ones(_RELIABLE_COUNT + 2)
+    for limit in range(_RELIABLE_COUNT, 1, -1):
+        if not having[1 : limit + 2].all():
+            continue
+        beyond = (limit + 1) * having[limit + 1] / having[1]
+        if beyond < 1:
+            count = np.arange(1, limit + 1)
+            found = ((count + 1) * having[count + 1] / (count * having[count]) - beyond) / (1 - beyond)
+            if ((found > 0) & (found < 1)).all():
+                ratios[count] = found
+                return ratios
+    ratios[1:-1] -= _PLAIN_DISCOUNTS[1] / np.arange(1, _RELIABLE_COUNT + 1)
+    return ratios
+
+
+def _counts_of_counts(counts: Counts, largest: int) -> Counts:
+    return np.bincount(counts[counts <= largest], minlength=largest + 1)
+
+
+def _total(values: Counts | Probabilities, context: Counts) -> Probabilities:
+    return np.asarray(np.bincount(context, values)[context], float)
+
+
+SMOOTHINGS: dict[str, Callable[[Counts, Counts], Probabilities]] = {
+    "kneser-ney": kneser_ney,
+    "katz": katz,
+    "witten-bell": witten_bell,
+}

@@ -1,17 +1,24 @@
-"""The speech that the recipe learns from, how much each corpus counts, and who is left out."""
+"""The speech that the recipe learns from: each corpus's weight, its held-out speakers, and its forced alignment."""
 
 import re
 import zlib
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+from variants import with_variants
+
+from atros import Model
 from atros.formats.corpora import read_corpus
 from atros.formats.corpora.manifest import Utterance
+from atros.training.neural.examples import Examples, TdnnAcoustics, outputs_of, read_recording
+from atros.training.transcripts import pronounce
 
 
 class Kind(NamedTuple):
-    weight: float  # how much oftener than others its recordings are drawn
+    weight: float  # the sampling weight of its recordings
     dropped: float  # the share of its transcripts that is taken to be wrong
     held_out: float  # the share of its speakers
 
@@ -42,3 +49,32 @@ def read_speech(kind: str, path: Path) -> tuple[list[Utterance], list[Utterance]
 def _is_held_out(utterance: Utterance, share: float) -> bool:
     """By the speaker's name alone, so that every machine chooses the same."""
     return utterance.speaker is not None and zlib.crc32(utterance.speaker.encode()) % 100 < 100 * share
+
+
+def align(utterances: Sequence[Utterance], model: Model, dropped: float) -> Examples:
+    """Utterances that cannot be aligned are left out, and so is the share `dropped` that fits worst."""
+    assert model.network
+    teacher = TdnnAcoustics(model.front_end, model.hmms, model.network, model.acoustic_scale)
+    transcripts = pronounce(utterances, with_variants(model.lexicon), model.language, model.letters)
+    words = {word for utterance in transcripts.utterances for word in (utterance.text or "").split()}
+    segmenter = teacher.segmenter(transcripts.lexicon.only(words))
+    silence = model.network.first_output[model.hmms.silence]
+
+    aligned = []
+    for utterance in transcripts.utterances:
+        assert utterance.audio and utterance.text
+        samples = read_recording(utterance.audio, utterance.span)
+        scores = teacher.scores(model.front_end.features(samples.astype(np.float32)))
+        segments, _ = segmenter.search(utterance.text, scores)
+        if not len(segments):
+            continue
+        outputs = outputs_of(segments, model.hmms)
+        # How far the transcript falls short of the best outputs, for each frame of its speech.
+        triphones = scores[:, len(model.hmms.phones) :]
+        shortfall = triphones.max(axis=1) - triphones[np.arange(len(outputs)), outputs]
+        misfit = shortfall.sum() / np.count_nonzero(outputs != silence)
+        aligned.append((misfit, samples, outputs.repeat(model.network.stride)))
+
+    aligned.sort(key=lambda entry: entry[0])
+    kept = aligned[: round((1 - dropped) * len(aligned))]
+    return Examples.of([samples for _, samples, _ in kept], [outputs for _, _, outputs in kept])

@@ -11,16 +11,15 @@ from pathlib import Path
 import click
 import soundfile
 import sounds
-from alignment import align
-from corpora import KINDS, read_speech
+from corpora import KINDS, align, read_speech
 
 from atros import Model
 from atros.formats.corpora.manifest import Utterance
-from atros.training.neural.targets import RATE, read_recording
+from atros.training.neural.examples import RATE, read_recording
 
 Sources = Sequence[tuple[str, Path]]
 
-_UTTERANCES_A_SHARD = 500
+_UTTERANCES_PER_SHARD = 500
 _NOISES = {"esc10": sounds.esc10, "cc-sounds": sounds.cc_sounds, "blanket": sounds.blanket, "sonic-pi": sounds.sonic_pi}
 _PATH = click.Path(path_type=Path)
 
@@ -28,12 +27,13 @@ _PATH = click.Path(path_type=Path)
 def prepare_speech(work: Path, kind: str, paths: Sequence[Path], model: Model) -> None:
     parts = [read_speech(kind, path) for path in paths]
     training = [utterance for part, _ in parts for utterance in part]
-    if held_out := [utterance for _, part in parts for utterance in part]:
+    held_out = [utterance for _, part in parts for utterance in part]
+    if held_out:
         write_manifest(_folder(work, "held-out") / f"{kind}.jsonl", held_out)
-    for first in range(0, len(training), _UTTERANCES_A_SHARD):
+    for first in range(0, len(training), _UTTERANCES_PER_SHARD):
         path = _folder(work, "speech", kind) / f"{first:05}"
         if not path.exists():
-            align(training[first : first + _UTTERANCES_A_SHARD], model, KINDS[kind].dropped).save(path)
+            align(training[first : first + _UTTERANCES_PER_SHARD], model, KINDS[kind].dropped).save(path)
     click.echo(f"{kind}: {len(training)} utterances, and {len(held_out)} held out")
 
 

@@ -17,23 +17,23 @@ from variants import with_variants
 
 import atros
 from atros.training.neural.batches import Rounds
+from atros.training.neural.distortions import read_noises, read_room
+from atros.training.neural.examples import Examples
 from atros.training.neural.fit import Schedule, fit
-from atros.training.neural.network import FloatNetwork
-from atros.training.neural.noises import read_noises
-from atros.training.neural.rooms import read_room
-from atros.training.neural.targets import Lessons
+from atros.training.neural.network import FloatTdnn
 
-_ROUNDS, _PEAK_RATE = 1300, 2e-3
+_ROUNDS = 1300
+_PEAK_RATE = 2e-3
 _NEW_LAYERS = {12: 3, 9: 2, 6: 1, 3: 1}  # places with dilations; they add 27% to the multiply-adds
 
 
-def training_data(work: Path, start: atros.Model, network: FloatNetwork) -> Rounds:
+def training_data(work: Path, start: atros.Model, network: FloatTdnn) -> Rounds:
     shards = {kind: sorted((work / "speech" / kind).glob("[0-9]*")) for kind in KINDS}
     rooms = sorted((work / "rooms").glob("*.wav"))
     if missing := [name for name, paths in (shards | {"rooms": rooms}).items() if not paths]:
         raise click.UsageError(f"{work} lacks {', '.join(missing)}; run prepare.py")
     return Rounds(
-        lessons=[Lessons.load(path) for paths in shards.values() for path in paths],
+        examples=[Examples.load(path) for paths in shards.values() for path in paths],
         noises=read_noises([work / "noise"]),
         front_end=start.front_end,
         silence=int(network.first_output[start.hmms.silence]),
@@ -47,7 +47,7 @@ def train(work: Path, start: atros.Model, rounds: int) -> atros.Model:
     """The front end and the HMMs are kept, so the scores keep their columns."""
     assert start.network
     torch.manual_seed(0)
-    network = FloatNetwork.of(start.network)
+    network = FloatTdnn.of(start.network)
     for place, dilation in _NEW_LAYERS.items():
         network.insert(place, dilation)
     data = training_data(work, start, network)
@@ -60,7 +60,7 @@ def train(work: Path, start: atros.Model, rounds: int) -> atros.Model:
         done += more
         click.echo(f"{time.strftime('%X')} round {done} of {rounds}")
 
-    schedule = Schedule(rounds, _PEAK_RATE, frames_only=0)
+    schedule = Schedule(rounds, _PEAK_RATE, cross_entropy_only=0)
     fit(network, data, schedule, work / "checkpoint.safetensors", report, compact=True)
     return replace(start, network=network.export())
 
@@ -72,7 +72,8 @@ def train(work: Path, start: atros.Model, rounds: int) -> atros.Model:
     "--rounds", default=_ROUNDS, help="Of 25 minutes of speech each. With 0, the checkpoint is just exported."
 )
 def main(work: Path, start: str, rounds: int) -> None:
-    model, network = atros.Model.load(start), work / "network.model"
+    model = atros.Model.load(start)
+    network = work / "network.model"
     train(work, model, rounds).save(network)
     replace(atros.Model.load(network), lexicon=with_variants(model.lexicon)).save(network)
     calibrate = "benchmarks.calibrate", "--model", network.resolve(), "-o", (work / "en.model").resolve()

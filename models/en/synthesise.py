@@ -48,7 +48,8 @@ def piper(model: Path) -> Voice:
 def scale_rate(path: Path, factor: float) -> None:
     """A wrong rate in the header moves the formants, as another vocal tract would."""
     with wave.open(str(path)) as file:
-        header, frames = file.getparams(), file.readframes(file.getnframes())
+        header = file.getparams()
+        frames = file.readframes(file.getnframes())
     with wave.open(str(path), "wb") as file:
         file.setparams(header._replace(framerate=int(round(header.framerate * factor, -2))))
         file.writeframes(frames)

@@ -6,8 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from atros.base.errors import AtrosError
-from atros.training.ngrams import estimate
-from atros.training.smoothing import SMOOTHINGS, katz, kneser_ney
+from atros.training.ngrams import SMOOTHINGS, estimate, katz, kneser_ney
 from tests.language.walking import word_scores
 
 CORPUS = [["a", "b"], ["a", "b"], ["b"]]

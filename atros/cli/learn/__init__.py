@@ -1,10 +1,154 @@
 """`atros learn`: knowledge sources learnt from text."""
 
+from functools import reduce
+from pathlib import Path
+
 import click
 
-from atros.cli.learn import g2p, ngram, tagger, translator
+import atros
+from atros.cli import console
+from atros.cli.learn import options
 
 
-@click.group("learn", commands=[g2p.command, ngram.command, tagger.command, translator.command])
+@click.group("learn")
 def command() -> None:
     """Learn a task or letter-to-sound from text."""
+
+
+@command.command("g2p")
+@click.argument("dictionaries", metavar="DICT...", nargs=-1, required=True)
+@options.output
+@click.option(
+    "--order", type=click.IntRange(1, 16), default=8, show_default=True, help="Letters in the longest n-gram."
+)
+@options.prune
+@click.option(
+    "--holdout",
+    type=click.FloatRange(0, 1, min_open=True, max_open=True),
+    metavar="SHARE",
+    help="Learn without this share of the words, and print the error on them.",
+)
+def g2p(dictionaries: tuple[str, ...], output: Path, order: int, prune: float, holdout: float | None) -> None:
+    """Learn to pronounce words from their letters.
+
+    DICT is a pronouncing dictionary; where several have a word, the last wins. Give the output as --lexicon.
+    """
+    from atros.formats.dictionary import read_dictionary
+    from atros.lexicon.lexicon import Lexicon
+    from atros.training.letters import error_rates, hold_out, learn_letters
+
+    options.check_output(output, dictionaries)
+    lexicon = reduce(Lexicon.updated, map(read_dictionary, dictionaries))
+    seen, unseen = hold_out(lexicon, holdout) if holdout else (lexicon, None)
+    letters = learn_letters(seen, order, prune)
+    letters.save(output)
+    if unseen:
+        errors = error_rates(letters, unseen)
+        console.row(f"word error {errors.word:.2%}, phone error {errors.phone:.2%} on {len(unseen.words)} words")
+
+
+@command.command("ngram")
+@click.argument("data", nargs=-1, required=True)
+@options.output
+@click.option("--order", type=click.IntRange(1, 16), default=3, show_default=True, help="Words in the longest n-gram.")
+@click.option(
+    "--smoothing", type=click.Choice(["kneser-ney", "katz", "witten-bell"]), default="kneser-ney", show_default=True
+)
+@options.prune
+@options.categories
+@click.option("--unknown", is_flag=True, help="Keep some probability for <unk>, any other word.")
+@options.language
+@click.option("--test", metavar="FILE", help="Print the perplexity of these sentences.")
+def ngram(
+    data: tuple[str, ...],
+    output: Path,
+    order: int,
+    smoothing: str,
+    prune: float,
+    lists: tuple[str, ...],
+    unknown: bool,
+    language: str,
+    test: str | None,
+) -> None:
+    """Learn an n-gram language model.
+
+    DATA is a manifest, or text with a sentence on each line. The output is a TASK: ARPA if its name ends in .arpa or
+    .arpa.gz, and otherwise compiled.
+    """
+    from atros.formats.arpa.text import write_arpa
+    from atros.training.categories import Categories, token_of
+    from atros.training.language_model import learn_ngram, measure, read_sentences
+
+    files = options.category_files(lists)
+    is_arpa = output.name.lower().endswith((".arpa", ".arpa.gz"))
+    if is_arpa and files:
+        raise click.UsageError("ARPA cannot hold categories; give -o a name such as model.task")
+    options.check_output(output, [*data, *files.values(), test])
+    categories = Categories.read(files, language)
+    sentences = [words for path in data for words in read_sentences(path, language, frozenset(map(token_of, files)))]
+    held_out = read_sentences(test, language) if test else []
+
+    model = learn_ngram(sentences, categories, order, smoothing, prune, unknown)
+    transducer = model.to_transducer()
+    if is_arpa:
+        write_arpa(model, output)
+    else:
+        atros.Task(categories.link(transducer), language=language).save(output)
+    if held_out:
+        fit = measure(transducer, held_out, categories)
+        console.row(f"perplexity {fit.perplexity:.2f} on {fit.words} words, {fit.unknown} out of vocabulary")
+
+
+@command.command("tagger")
+@click.argument("data", nargs=-1, required=True)
+@options.output
+@click.option("--order", type=click.IntRange(1, 6), default=3, show_default=True, help="Words in the longest n-gram.")
+@click.option("--epochs", type=click.IntRange(min=1), default=5, show_default=True, help="Passes over DATA, at least.")
+@options.categories
+@options.language
+def tagger(data: tuple[str, ...], output: Path, order: int, epochs: int, lists: tuple[str, ...], language: str) -> None:
+    """Learn to find intents and slots.
+
+    DATA is a manifest with "text", BIO "tags" and, if wanted, "intent". The output is a TASK, for text and speech.
+    """
+    from atros.formats.corpora.manifest import read_manifest
+    from atros.training.categories import Categories
+    from atros.training.tagger import learn_tagger
+
+    files = options.category_files(lists)
+    options.check_output(output, [*data, *files.values()])
+    utterances = [utterance for path in data for utterance in read_manifest(path)]
+    transducer = learn_tagger(utterances, Categories.read(files, language), order, epochs)
+    atros.Task(transducer, language=language).save(output)
+
+
+@command.command("translator")
+@click.argument("data", metavar="PAIRS...", nargs=-1, required=True)
+@options.output
+@click.option("--language", required=True, metavar="CODE", help="That of the source sentences.")
+@click.option("--method", type=click.Choice(["giati", "ostia"]), default="giati", show_default=True)
+@click.option("--order", type=click.IntRange(1, 16), help="Words in the longest n-gram.  [default: the method's own]")
+@click.option("--categories", metavar="FILE", help="Bilingual categories, in YAML.")
+@click.option("--find-categories/--no-find-categories", "find", default=True, help="Find names, numbers and times.")
+def translator(
+    data: tuple[str, ...],
+    output: Path,
+    language: str,
+    method: str,
+    order: int | None,
+    categories: str | None,
+    find: bool,
+) -> None:
+    """Learn to translate.
+
+    PAIRS is a manifest with "text" and "translation", a TSV file, or two text files that match line for line, the
+    source first. The output is a TASK, for text and speech.
+    """
+    from atros.training.translator import DECODING_SETTINGS, learn_translator
+    from atros.training.translator.category_file import read_categories
+    from atros.training.translator.pairs import read_pairs
+
+    options.check_output(output, [*data, categories])
+    declared = read_categories(categories, language) if categories else {}
+    transducer = learn_translator(read_pairs(data, language), language, method, order, declared, find)
+    atros.Task(transducer, language=language, settings=DECODING_SETTINGS).save(output)

@@ -24,11 +24,11 @@ prune = click.option(
 )
 
 
-def check_output(path: Path, inputs: Iterable[str]) -> None:
+def check_output(path: Path, inputs: Iterable[str | None]) -> None:
     """Refuse before the work, not after it."""
     if not path.parent.is_dir():
         raise click.UsageError(f"there is no folder {path.parent}; make it, or give -o another path")
-    if path.exists() and any(Path(name).exists() and path.samefile(name) for name in inputs):
+    if path.exists() and any(name and Path(name).exists() and path.samefile(name) for name in inputs):
         raise click.UsageError("the output would overwrite an input; give -o another name")
 
 

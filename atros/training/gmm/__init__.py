@@ -1,1 +1,1 @@
-"""From recordings and transcripts to an acoustic model. `recipe.py` tells the story."""
+"""Trains a GMM-HMM from recordings and transcripts. `recipe.py` has the stages."""

@@ -1,4 +1,4 @@
-"""What the estimators need to know of the data. Each kind is gathered from one shard, and adds up over shards."""
+"""Sufficient statistics. Each kind is gathered from one shard, and adds up over shards."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -37,7 +37,7 @@ class ModelSums(Accumulator):
 
     @classmethod
     def of(cls, data: Aligned) -> Self:
-        """Base phones learn beside the triphones, for the phone loop and the look-ahead."""
+        """Base phones are trained beside the triphones, for the phone loop and the look-ahead."""
         found = data.alignment
         base = found.phone * data.acoustics.hmms.senones.shape[1] + found.state
         twice = np.flatnonzero(base != found.senone)[::_BASE_PHONE_STRIDE]
@@ -54,7 +54,7 @@ def mllt_sums(data: Aligned) -> TransformSums:
 
 
 @dataclass(frozen=True, eq=False)
-class ClassSums(Accumulator):
+class LdaSums(Accumulator):
     """For LDA, with the senones of speech as classes."""
 
     counts: Sums
@@ -63,11 +63,13 @@ class ClassSums(Accumulator):
 
     @classmethod
     def of(cls, front_end: FrontEnd, data: Aligned) -> Self:
-        found, features = data.alignment, data.features(front_end)
+        found = data.alignment
+        features = data.features(front_end)
         weight = found.weight * (found.phone != data.acoustics.hmms.silence)
         weighted = np.column_stack([weight, features * weight[:, None]])
         sums = np.zeros((data.acoustics.hmms.senone_count, weighted.shape[1]))
-        senones, sums[senones] = _totals(found.senone, weighted)
+        senones, totals = _totals(found.senone, weighted)
+        sums[senones] = totals
         return cls(sums[:, 0], sums[:, 1:], np.asarray(weighted[:, 1:].T @ features, float))
 
 
@@ -81,7 +83,9 @@ class ContextSums(Accumulator):
 
     @classmethod
     def of(cls, front_end: FrontEnd, data: Aligned) -> Self:
-        found, features, hmms = data.alignment, data.features(front_end), data.acoustics.hmms
+        found = data.alignment
+        features = data.features(front_end)
+        hmms = data.acoustics.hmms
         shape = (len(hmms.hmm_of), *[len(hmms.phones)] * 3, hmms.senones.shape[1])
         moments = np.column_stack([np.ones_like(found.weight), features, features**2]) * found.weight[:, None]
         return cls(*_totals(np.ravel_multi_index((*found.context.T, found.state), shape), moments), shape)

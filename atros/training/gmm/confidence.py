@@ -18,18 +18,24 @@ from atros.search.settings import Settings
 from atros.training.calibration import Example, MeaningExample, balanced, calibrate, calibrate_meanings
 from atros.training.gmm.segmenter import Segmenter
 
-_EXCERPTS, _MOST_WORDS, _RIVALS = 400, 8, 6
+_EXCERPTS = 400
+_MOST_WORDS = 8  # in an excerpt
+_DISTRACTORS = 6  # offered in place of a word
 _FEWEST_EXAMPLES = 30
 
 
 def calibration_for(segmenter: Segmenter, held_out: Sequence[tuple[str, Floats]], prior: Calibration) -> Calibration:
     """From texts with their frames. With too little held-out speech, the prior."""
-    lexicon, rng, trials = segmenter.lexicon, np.random.default_rng(0), []
+    lexicon = segmenter.lexicon
+    rng = np.random.default_rng(0)
+    trials = []
     for words, frames in _excerpts(segmenter, held_out, rng):
         changed = int(rng.integers(len(words)))
         for wrong in [], [changed], range(len(words)):
-            choices = [_rivals(word, lexicon, rng) if place in wrong else [word] for place, word in enumerate(words)]
-            trials += _judge(segmenter, choices, frames, [place not in wrong for place in range(len(words))])
+            choices = [
+                _distractors(word, lexicon, rng) if place in wrong else [word] for place, word in enumerate(words)
+            ]
+            trials += _decode_choices(segmenter, choices, frames, [place not in wrong for place in range(len(words))])
     examples = [example for example, _ in trials]
     right = np.array([all(example.words_right) for example in examples], bool)
     if min(right.sum(), sum(not example.in_task for example in examples)) < _FEWEST_EXAMPLES:
@@ -43,7 +49,8 @@ def _excerpts(
 ) -> Iterator[tuple[list[str], Floats]]:
     for text, frames in held_out:
         words = text.split()
-        if not (words and (path := segmenter.path(text, frames))):
+        path = segmenter.path(text, frames) if words else None
+        if not path:
             continue
         ends = [step.frame for step in path.steps if step.phone != NONE and step.arc != NONE]
         bounds = [0, *ends[:-1], len(frames)]
@@ -53,25 +60,29 @@ def _excerpts(
             yield words[first : first + length], frames[bounds[first] : bounds[first + length]]
 
 
-def _rivals(word: str, lexicon: Lexicon, rng: np.random.Generator) -> list[str]:
+def _distractors(word: str, lexicon: Lexicon, rng: np.random.Generator) -> list[str]:
     """Other words, as like it in length as a few draws allow: a grammar, too, offers the nearest that it has."""
-    drawn = {lexicon.words[index] for index in rng.integers(len(lexicon.words), size=4 * _RIVALS)}
+    drawn = {lexicon.words[index] for index in rng.integers(len(lexicon.words), size=4 * _DISTRACTORS)}
     others = sorted(other for other in drawn if not set(lexicon[other]) & set(lexicon[word]))
-    return sorted(others, key=lambda other: abs(len(lexicon[other][0].phones) - len(lexicon[word][0].phones)))[:_RIVALS]
+    return sorted(others, key=lambda other: abs(len(lexicon[other][0].phones) - len(lexicon[word][0].phones)))[
+        :_DISTRACTORS
+    ]
 
 
-def _judge(
+def _decode_choices(
     segmenter: Segmenter, choices: Sequence[list[str]], frames: Floats, right: list[bool]
 ) -> list[tuple[Example, PathEvidence]]:
     builder = Builder()
     start = state = builder.state()
     for words in choices:
-        state, before = builder.state(), state
+        before = state
+        state = builder.state()
         for word in words:
             builder.arc(before, word, state)
     builder.end(state)
     network = segmenter.network(builder.build(start), Settings())
-    path = (search := Search(network, phone_loop(network))).decode(frames)
+    search = Search(network, phone_loop(network))
+    path = search.decode(frames)
     if not (trellis := Trellis.of(search)):
         return []
     return [(Example(Evidence.of(trellis.legs(path)), any(right), right), path_evidence(path, network.transducer))]

@@ -1,4 +1,4 @@
-"""New parameters from sums."""
+"""New parameters from statistics: maximum likelihood, mixture splitting, LDA and MLLT."""
 
 import heapq
 from dataclasses import replace
@@ -9,7 +9,7 @@ from atros.acoustic.hmms import Hmms
 from atros.acoustic.mixtures import Mixtures
 from atros.acoustic.statistics import GaussianSums, Sums
 from atros.base.native import Floats
-from atros.training.gmm.accumulators import ClassSums
+from atros.training.gmm.accumulators import LdaSums
 from atros.training.gmm.acoustics import Acoustics, continuous
 
 _FEWEST_FRAMES = 3  # a Gaussian with fewer is dropped
@@ -51,14 +51,20 @@ def split(mixtures: Mixtures, frames: Sums, total: int, most: int) -> Mixtures:
     sizes = (mixtures.weights[:, 0] > 0).sum(axis=1)
     wanted = np.maximum(_shares(frames, total, most), sizes)
     columns = np.pad(order, ((0, 0), (0, most)), "edge")[:, : wanted.max()]
-    rows, rng = np.arange(len(sizes))[:, None], np.random.default_rng(total)
-    means, variances = mixtures.means[rows, columns], mixtures.variances[rows, columns]
+    rows = np.arange(len(sizes))[:, None]
+    rng = np.random.default_rng(total)
+    means = mixtures.means[rows, columns]
+    variances = mixtures.variances[rows, columns]
     weights = mixtures.weights[rows, 0, columns] * (np.arange(columns.shape[1]) < sizes[:, None])
-    while (growing := np.flatnonzero(sizes < wanted)).size:
-        heaviest, new = (growing, weights[growing].argmax(axis=1)), (growing, sizes[growing])
+    while (sizes < wanted).any():
+        growing = np.flatnonzero(sizes < wanted)
+        heaviest = (growing, weights[growing].argmax(axis=1))
+        new = (growing, sizes[growing])
         shift = _SPLIT_DEVIATIONS * np.sqrt(variances[heaviest]) * rng.choice([-1, 1], variances[heaviest].shape)
         weights[heaviest] /= 2
-        means[new], variances[new], weights[new] = means[heaviest] + shift, variances[heaviest], weights[heaviest]
+        means[new] = means[heaviest] + shift
+        variances[new] = variances[heaviest]
+        weights[new] = weights[heaviest]
         means[heaviest] -= shift
         sizes[growing] += 1
     return continuous(means, variances, weights)
@@ -66,30 +72,33 @@ def split(mixtures: Mixtures, frames: Sums, total: int, most: int) -> Mixtures:
 
 def _shares(frames: Sums, total: int, most: int) -> np.ndarray:
     limits = np.clip(frames // _FRAMES_TO_SPLIT, 1, most).tolist()
-    claims, shares = (frames**_SHARE_POWER).tolist(), [1] * len(frames)
-    queue = sorted((-claim, senone) for senone, claim in enumerate(claims) if limits[senone] > 1)
+    priorities = (frames**_SHARE_POWER).tolist()
+    shares = [1] * len(frames)
+    queue = sorted((-priority, senone) for senone, priority in enumerate(priorities) if limits[senone] > 1)
     for _ in range(total - len(frames)):
         if queue:
             senone = heapq.heappop(queue)[1]
             shares[senone] += 1
             if shares[senone] < limits[senone]:
-                heapq.heappush(queue, (-claims[senone] / shares[senone], senone))
+                heapq.heappush(queue, (-priorities[senone] / shares[senone], senone))
     return np.array(shares)
 
 
-def discriminant_transform(stats: ClassSums, dimension: int) -> Floats:
-    """LDA: the directions along which senones differ most, scaled so that each varies by one within a senone."""
-    total, centre = stats.counts.sum(), stats.sums.sum(axis=0) / stats.counts.sum()
+def estimate_lda(stats: LdaSums, dimension: int) -> Floats:
+    """The directions along which senones differ most, scaled so that each varies by one within a senone."""
+    total = stats.counts.sum()
+    centre = stats.sums.sum(axis=0) / stats.counts.sum()
     between_scatter = (stats.sums.T / np.maximum(stats.counts, 1e-10)) @ stats.sums / total
-    within, between = stats.scatter / total - between_scatter, between_scatter - np.outer(centre, centre)
+    within = stats.scatter / total - between_scatter
+    between = between_scatter - np.outer(centre, centre)
     whiten = np.linalg.inv(np.linalg.cholesky(within + 1e-6 * np.diag(1 + np.diag(within))))
     directions = np.linalg.eigh(whiten @ between @ whiten.T).eigenvectors[:, ::-1][:, :dimension].T
     directions *= np.sign(directions.sum(axis=1, keepdims=True))  # an eigenvector's sign is chance
     return np.asarray(directions @ whiten, np.float32)
 
 
-def rotate(acoustics: Acoustics, matrix: Floats) -> Acoustics:
-    """MLLT: move features and means alike. The next pass puts the variances right."""
+def apply_mllt(acoustics: Acoustics, matrix: Floats) -> Acoustics:
+    """Transforms features and means alike. The next pass puts the variances right."""
     front_end, mixtures = acoustics.front_end, acoustics.mixtures
     transform = matrix if front_end.transform is None else matrix @ front_end.transform
     return Acoustics(

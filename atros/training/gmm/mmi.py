@@ -1,70 +1,190 @@
-"""Boosted MMI (Povey et al. 2008): moves Gaussians toward the transcript's frames, and away from its rivals'."""
+"""Boosted MMI (Povey et al. 2008): moves Gaussians toward the transcript, and away from its denominator lattices."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
 import numpy as np
 
-from atros.acoustic.alignment import Occupancy
+from atros.acoustic.alignment import Occupancy, align_chain
+from atros.acoustic.look_ahead import look_ahead_model
 from atros.acoustic.mixtures import Mixtures
-from atros.acoustic.scorer import gaussian_scorer
+from atros.acoustic.scorer import Scorer, gaussian_scorer
 from atros.acoustic.statistics import Accumulator, GaussianSums
 from atros.base import storage
+from atros.base.native import Floats, Ints
 from atros.language.transducer import Transducer
 from atros.lexicon.lexicon import Lexicon
+from atros.search.decoder import Search
 from atros.search.settings import Settings
+from atros.search.word_graph import Doubles, WordGraph
 from atros.training.gmm.accumulators import Aligned
-from atros.training.gmm.acoustics import ACOUSTIC_SCALE, continuous
-from atros.training.gmm.denominator_lattices import Rivals
+from atros.training.gmm.acoustics import ACOUSTIC_SCALE, Acoustics, continuous
+from atros.training.gmm.segmenter import Segmenter
 
+# The language weighs less than in decoding, so that the sound alone must tell more words apart.
+_SEARCH = Settings(
+    language_weight=5, beam=66, word_beam=66, lattice_beam=62, phone_look_ahead=6, phone_look_ahead_weight=1.6
+)
+
+_STORED_KIND = "rivals"  # the name that existing run folders have for denominator lattices
 _BOOST = 0.1
 _LEAST_WEIGHT = 0.005
-_CAUTION = 2  # a Gaussian's old self counts for this many times the frames that it wrongly claims,
-_PRIOR_FRAMES = 100  # and this many more
+_SMOOTHING_FACTOR = 2  # Povey's E: the old Gaussian counts for this many times its denominator frames
+_PRIOR_FRAMES = 100  # I-smoothing: and for this many more
+
+
+@dataclass(frozen=True, eq=False)
+class DenominatorLattices:
+    """A shard's competing hypotheses, end to end, with links aligned to senones.
+
+    Links share phones, and phones share turns: (senone, frame) pairs.
+    """
+
+    source: Ints  # by link
+    target: Ints
+    language: Floats
+    rest: Floats  # of its acoustic score, which the Gaussians have no part in: transitions and penalties
+    errors: Floats  # frames in which it has another phone than the transcript
+    link: Ints  # these two are pairs: this link has this phone
+    phone: Ints
+    length: Ints  # by phone, in frames
+    turn: Ints  # of each frame of each phone
+    said: Ints  # by frame, the transcript's turn
+    senone: Ints  # by turn, sorted
+    frame: Ints
+
+    @classmethod
+    def of(cls, data: Aligned, language: Transducer, lexicon: Lexicon) -> Self:
+        hmms, frames = data.acoustics.hmms, data.frames
+        search = _search(data.acoustics, language, lexicon)
+        scorer = search.network.scorer
+        starts = np.cumsum([0, *map(len, data.cepstra)])
+        links, phones = _lattices(search, np.split(frames, starts[1:-1]))
+        shape = len(frames) + 1, np.diff(starts).max() + 1, len(hmms.senones)
+        keys = np.ravel_multi_index((phones["first"], phones["last"] - phones["first"], phones["hmm"]), shape)
+        keys, phone = np.unique(keys, return_inverse=True)
+        first, length, hmm = np.unravel_index(keys, shape)
+        frame = np.arange(length.sum()) + np.repeat(first - length.cumsum() + length, length)
+        senone = _senones(data.acoustics, scorer, frames, frame, hmm, length)
+        both = np.append(senone, data.alignment.senone), np.append(frame, data.alignment.frame)
+        turns, turn = np.unique(np.ravel_multi_index(both, (scorer.senones, len(frames))), return_inverse=True)
+
+        phone_of = np.zeros(len(hmms.senones), int)
+        phone_of[hmms.hmm_of] = np.arange(len(hmms.phones))[:, None, None]
+        recognised = np.repeat(phone_of[hmm], length)
+        indices = phones["link"], phone, length, *np.split(turn, [len(frame)]), *np.divmod(turns, len(frames))
+        columns = (links[name].copy() for name in ("source", "target", "language", "acoustic", "acoustic"))
+        found = cls(*columns, *(index.astype(np.int32) for index in indices))
+        errors = found._by_link((recognised != data.alignment.phone[frame]) & (recognised != hmms.silence))
+        return replace(found, rest=found.rest - found._by_link(found._scores(scorer, frames)), errors=errors)
+
+    def posteriors(self, scorer: Scorer, frames: Floats, boost: float) -> Floats:
+        """Of each turn. A path gains `boost` for each of its errors, so that it is beaten by a margin."""
+        acoustic = self.rest + self._by_link(self._scores(scorer, frames))
+        blank = np.zeros_like(self.source)
+        scores = acoustic, self.language + boost * self.errors
+        nodes = np.zeros(self.target[-1] + 1)
+        graph = WordGraph(nodes, self.source, self.target, blank, blank, *scores, ("",), ((),), _SEARCH.language_weight)
+        of_phones = np.bincount(self.phone, graph.posteriors[self.link])
+        return np.bincount(self.turn, np.repeat(of_phones, self.length), len(self.frame)).astype(np.float32)
+
+    def _scores(self, scorer: Scorer, frames: Floats) -> Floats:
+        return scorer.score_each(frames, self.frame, self.senone)[self.turn]
+
+    def _by_link(self, values: np.ndarray) -> Floats:
+        """The sums of values that are given for each frame of each phone."""
+        of_phones: Doubles = np.add.reduceat(values, self.length.cumsum() - self.length, dtype=float)
+        return np.bincount(self.link, of_phones[self.phone], len(self.source)).astype(np.float32)
+
+
+def _search(acoustics: Acoustics, language: Transducer, lexicon: Lexicon) -> Search:
+    cheap = gaussian_scorer(look_ahead_model(acoustics.hmms, acoustics.mixtures), best_only=True, scale=ACOUSTIC_SCALE)
+    network = Segmenter.of(acoustics, lexicon).network(language, _SEARCH)
+    return Search(replace(network, look_ahead=cheap), trace_phones=True)
+
+
+def _lattices(search: Search, utterances: list[Floats]) -> tuple[np.ndarray, np.ndarray]:
+    """Their links and phones, numbered as if each utterance began where the one before ends."""
+    all_links = []
+    all_phones = []
+    node = 0
+    link = 0
+    frame = 0
+    for frames in utterances:
+        search.decode(frames)
+        links, phones = search.lattice()
+        for column, offset in (links["source"], node), (links["target"], node), (phones["link"], link):
+            column += offset
+        phones["first"] += frame
+        phones["last"] += frame
+        all_links.append(links)
+        all_phones.append(phones)
+        node = links["target"].max(initial=node)
+        link = link + len(links)
+        frame = frame + len(frames)
+    return np.concatenate(all_links), np.concatenate(all_phones)
+
+
+def _senones(
+    acoustics: Acoustics, scorer: Scorer, frames: Floats, frame: np.ndarray, hmm: np.ndarray, length: np.ndarray
+) -> Ints:
+    """Aligns the phones as one chain, a few at a time since each needs a copy of its frames."""
+    last = length.cumsum()
+    found = []
+    spans = np.column_stack([hmm, last - length, last])
+    for chain in np.array_split(spans, 1 + len(spans) // 2000):
+        start = chain[0, 1]
+        end = chain[-1, 2]
+        aligned = align_chain(acoustics.hmms, scorer, frames[frame[start:end]], chain - (0, start, start), chain, False)
+        found.append(aligned.senone)
+    return np.concatenate(found)
 
 
 @dataclass(frozen=True, eq=False)
 class MmiSums(Accumulator):
-    """Frames on which the transcript and its rivals agree are in neither."""
+    """Statistics that the numerator and the denominator share are cancelled."""
 
-    missed: GaussianSums
-    claimed: GaussianSums
+    numerator: GaussianSums
+    denominator: GaussianSums
     agreement: float  # the sum over frames of the posterior of the transcript's senones
     frames: int
 
     @classmethod
     def of(cls, folder: Path, data: Aligned) -> Self:
         """Makes the shard's lattices if they are not yet in the folder."""
-        if not (path := folder / f"pass-rivals-{data.shard}").exists():
+        path = folder / f"pass-{_STORED_KIND}-{data.shard}"
+        if not path.exists():
             language = storage.load(Transducer, folder / "stage-unigram", "unigram", 1)
             lexicon = storage.load(Lexicon, folder / "lexicon", "lexicon", 1)
-            storage.save(Rivals.of(data, language, lexicon), path, "rivals", 1)
-        rivals, mixtures = storage.load(Rivals, path, "rivals", 1), data.acoustics.mixtures
+            storage.save(DenominatorLattices.of(data, language, lexicon), path, _STORED_KIND, 1)
+        lattices = storage.load(DenominatorLattices, path, _STORED_KIND, 1)
+        mixtures = data.acoustics.mixtures
         scorer = gaussian_scorer(mixtures, density_beam=Settings.density_beam, scale=ACOUSTIC_SCALE)
-        excess = rivals.posteriors(scorer, data.frames, _BOOST)
-        agreement = float(excess[rivals.said].sum())
-        excess[rivals.said] -= 1
+        excess = lattices.posteriors(scorer, data.frames, _BOOST)
+        agreement = float(excess[lattices.said].sum())
+        excess[lattices.said] -= 1
 
         def sums(weight: np.ndarray) -> GaussianSums:
             kept = weight > _LEAST_WEIGHT
-            occupancy = Occupancy(rivals.frame[kept], weight[kept], rivals.senone[kept])
+            occupancy = Occupancy(lattices.frame[kept], weight[kept], lattices.senone[kept])
             return GaussianSums.of(mixtures, data.frames, occupancy)
 
         return cls(sums(-excess), sums(excess), agreement, len(data.frames))
 
 
-def discriminate(old: Mixtures, stats: MmiSums) -> Mixtures:
-    """The extended Baum-Welch update of a continuous model's means and variances."""
-    missed, claimed = stats.missed, stats.claimed
-    count = (missed.counts - claimed.counts)[:, 0, :, None]
+def extended_baum_welch(old: Mixtures, stats: MmiSums) -> Mixtures:
+    """Updates a continuous model's means and variances."""
+    numerator, denominator = stats.numerator, stats.denominator
+    count = (numerator.counts - denominator.counts)[:, 0, :, None]
     # Measured from the old mean, in old standard deviations.
-    sums, squares = missed.sums - claimed.sums, missed.squares - claimed.squares
+    sums = numerator.sums - denominator.sums
+    squares = numerator.squares - denominator.squares
     shift = (sums - count * old.means) / np.sqrt(old.variances)
     spread = (squares - 2 * sums * old.means + count * old.means**2) / old.variances
     # With fewer frames of the old Gaussian than this, a variance would be negative.
     fewest = (np.sqrt((spread - count) ** 2 / 4 + shift**2) - (spread + count) / 2).max(axis=2, keepdims=True)
-    inertia = np.maximum(_CAUTION * claimed.counts[:, 0, :, None], 2 * fewest) + _PRIOR_FRAMES
-    shift /= count + inertia
-    variances = old.variances * ((spread + inertia) / (count + inertia) - shift**2)
+    smoothing = np.maximum(_SMOOTHING_FACTOR * denominator.counts[:, 0, :, None], 2 * fewest) + _PRIOR_FRAMES
+    shift /= count + smoothing
+    variances = old.variances * ((spread + smoothing) / (count + smoothing) - shift**2)
     return continuous(old.means + shift * np.sqrt(old.variances), variances, old.weights[:, 0])

@@ -36,7 +36,7 @@ class Pass:
     collectors: tuple[Collector, ...]
     soft: bool = False  # Baum-Welch rather than Viterbi
     segment: Literal["evenly", "search"] | None = None
-    adapt: bool = False  # fit each speaker's transform anew
+    adapt: bool = False  # estimate each speaker's fMLLR transform anew, for SAT
 
     @property
     def model_path(self) -> Path:
@@ -62,13 +62,11 @@ def labels_path(folder: Path, number: int, shard: int) -> Path:
     return folder / f"pass-{number}.labels-{shard}"
 
 
-def shard_path(folder: Path, shard: int) -> Path:
-    return folder / f"shard-{shard}"
-
-
 def run(job: Pass, index: int) -> Outcome:
-    shard, acoustics = Shard.load(shard_path(job.folder, index)), storage.load(Acoustics, job.model_path, "pass", 1)
-    cepstra, fits = shard.utterances(), []
+    shard = Shard.load(job.folder, index)
+    acoustics = storage.load(Acoustics, job.model_path, "pass", 1)
+    cepstra = shard.utterances()
+    fits = []
     features = [acoustics.front_end.from_cepstra(utterance) for utterance in cepstra]
     labels = Labels(np.zeros(1, np.int32), np.zeros((0, 3), np.int32))
     if job.labels >= 0:
@@ -80,9 +78,8 @@ def run(job: Pass, index: int) -> Outcome:
     if job.segment:
         segmenter = Segmenter.of(acoustics, storage.load(Lexicon, job.folder / "lexicon", "lexicon", 1))
         evenly = partial(segmenter.evenly, feature_level_weights(acoustics.front_end))
-        segments, scores = zip(
-            *map(segmenter.search if job.segment == "search" else evenly, shard.texts, features), strict=True
-        )
+        segment = segmenter.search if job.segment == "search" else evenly
+        segments, scores = zip(*map(segment, shard.texts, features), strict=True)
         labels = Labels(np.cumsum([0, *map(len, segments)], dtype=np.int32), np.vstack(segments), labels.transforms)
         for name, text, found, score in zip(shard.ids, shard.texts, segments, scores, strict=True):
             fits.append((score if len(found) else None, Problem(name, "", text)))
@@ -90,20 +87,21 @@ def run(job: Pass, index: int) -> Outcome:
         storage.save(labels, labels_path(job.folder, job.number, index), "labels", 1)
 
     segmentations = labels.utterances()
-    if not (kept := [utterance for utterance, found in enumerate(segmentations) if len(found)]):
+    kept = [utterance for utterance, found in enumerate(segmentations) if len(found)]
+    if not kept:
         return Outcome((), fits)
     frames = np.concatenate([features[utterance] for utterance in kept])
     scorer = gaussian_scorer(acoustics.mixtures, density_beam=Settings.density_beam)
     slack = 0 if job.segment == "evenly" else _SLACK
-    alignment = align_states(
-        acoustics.hmms, scorer, frames, [segmentations[u] for u in kept], slack=slack, soft=job.soft
-    )
+    usable = [segmentations[utterance] for utterance in kept]
+    alignment = align_states(acoustics.hmms, scorer, frames, usable, slack=slack, soft=job.soft)
     data = Aligned(acoustics, [cepstra[utterance] for utterance in kept], frames, alignment, index)
     return Outcome(tuple(collect(data) for collect in job.collectors), fits)
 
 
 def _speaker_transforms(acoustics: Acoustics, speakers: Ints, features: list[Floats], labels: Labels) -> Floats:
-    transforms, segmentations = [], labels.utterances()
+    transforms = []
+    segmentations = labels.utterances()
     for speaker in range(speakers.max() + 1):
         own = [utterance for utterance in np.flatnonzero(speakers == speaker) if len(segmentations[utterance])]
         own = own[: 1 + np.searchsorted(np.cumsum([len(features[u]) for u in own]), _MOST_FRAMES_TO_ADAPT)]

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 from typing import NamedTuple
 
-_FRAMES_AN_HOUR = 360_000
-_PASSES_IN_A_SEARCH = 2  # what it costs, for telling the time left
+_FRAMES_PER_HOUR = 360_000
+_PASSES_PER_SEARCH = 2  # what it costs, for telling the time left
 
 
 @dataclass(frozen=True)
@@ -39,17 +39,17 @@ class Stage:
     passes_in_lattices: int = 0  # what making them costs
 
     def shards(self, frames: list[int]) -> int:
-        return 1 + sum(total < self.hours * _FRAMES_AN_HOUR for total in accumulate(frames[:-1]))
+        return 1 + sum(total < self.hours * _FRAMES_PER_HOUR for total in accumulate(frames[:-1]))
 
     def work(self, frames: list[int]) -> int:
         """In frames, as a pass counts them."""
-        searches = len(self.search_at) + (self.name != "mono")
-        passes = self.passes + {"mono": 0, "lda": 2}.get(self.name, 1) + _PASSES_IN_A_SEARCH * searches
+        searches = len(self.search_at) + (0 if self.name == "mono" else 1)
+        passes = self.passes + {"mono": 0, "lda": 2}.get(self.name, 1) + _PASSES_PER_SEARCH * searches
         return (passes + self.passes_in_lattices) * sum(frames[: self.shards(frames)])
 
 
 def work_of_pass(frames: int, searches: bool) -> int:
-    return frames * (1 + _PASSES_IN_A_SEARCH * searches)
+    return frames * (1 + _PASSES_PER_SEARCH) if searches else frames
 
 
 STAGES = (
@@ -63,12 +63,14 @@ STAGES = (
 
 def stages_for(options: Options) -> list[Stage]:
     *early, last = STAGES[: [stage.name for stage in STAGES].index(options.last_stage) + 1]
-    return [*early, replace(last, hours=math.inf, passes=last.passes + 6 * (last.hours < math.inf))]
+    if last.hours < math.inf:  # an early stage that comes last takes all the data, and more passes
+        last = replace(last, hours=math.inf, passes=last.passes + 6)
+    return [*early, last]
 
 
 def decoding_scale(frames: int) -> float:
     """Of the finished model's scores. With little data they are surer than they should be, and must count for less."""
-    return round(0.5 + 0.2 * min(max(math.log10(frames / _FRAMES_AN_HOUR), 0), 1), 2)
+    return round(0.5 + 0.2 * min(max(math.log10(frames / _FRAMES_PER_HOUR), 0), 1), 2)
 
 
 def size_for(stage: Stage, frames: int, base_senones: int, options: Options) -> Size:

@@ -1,4 +1,4 @@
-"""The stages of training: monophones, tied triphones, LDA and MLLT, speaker-adaptive training, boosted MMI."""
+"""The stages of training: monophones, tied triphones, LDA and MLLT, speaker-adaptive training (SAT), boosted MMI."""
 
 from dataclasses import replace
 from functools import partial
@@ -6,16 +6,10 @@ from functools import partial
 import numpy as np
 
 from atros.base import storage
-from atros.training.gmm.accumulators import ClassSums, ContextSums, ModelSums, mllt_sums
+from atros.training.gmm.accumulators import ContextSums, LdaSums, ModelSums, mllt_sums
 from atros.training.gmm.acoustics import Acoustics, monophones, single_gaussians
-from atros.training.gmm.estimators import (
-    discriminant_transform,
-    reestimate,
-    reestimate_transitions,
-    rotate,
-    split,
-)
-from atros.training.gmm.mmi import MmiSums, discriminate
+from atros.training.gmm.estimators import apply_mllt, estimate_lda, reestimate, reestimate_transitions, split
+from atros.training.gmm.mmi import MmiSums, extended_baum_welch
 from atros.training.gmm.plan import Size, Stage
 from atros.training.gmm.run import Run
 from atros.training.gmm.tree import tie_triphones
@@ -29,15 +23,15 @@ _GROWING_SHARE = 0.75  # of a stage's passes; the rest let the Gaussians settle
 def train_stage(run: Run, stage: Stage, previous: Acoustics | None) -> Acoustics:
     size = run.begin(stage)
     if stage.name == "mmi":
-        return _discriminate(run, stage, run.result_of("lda"))
+        return _train_mmi(run, stage, run.result_of("lda"))
     if previous is None:
         acoustics = _flat_start(run)
     elif stage.name == "sat":
         acoustics = previous
-        run.over(acoustics, segment="search")
+        run.accumulate(acoustics, segment="search")
     else:
         acoustics = _new_triphones(run, previous, size, with_lda=stage.name == "lda")
-    return _refine(run, stage, acoustics, size)
+    return _train_em(run, stage, acoustics, size)
 
 
 def _flat_start(run: Run) -> Acoustics:
@@ -51,34 +45,36 @@ def _new_triphones(run: Run, previous: Acoustics, size: Size, with_lda: bool) ->
     front_end = previous.front_end
     if with_lda:
         spliced = replace(front_end, layout="splice", context=_SPLICE)
-        (classes,) = run.over(previous, partial(ClassSums.of, spliced), segment="search")
-        front_end = replace(spliced, transform=discriminant_transform(classes, _LDA_DIMENSION))
-    (contexts,) = run.over(previous, partial(ContextSums.of, front_end), segment=None if with_lda else "search")
+        (classes,) = run.accumulate(previous, partial(LdaSums.of, spliced), segment="search")
+        front_end = replace(spliced, transform=estimate_lda(classes, _LDA_DIMENSION))
+    (contexts,) = run.accumulate(previous, partial(ContextSums.of, front_end), segment=None if with_lda else "search")
     base = replace(monophones(run.phones, run.options.states, False), transitions=previous.hmms.transitions)
     return Acoustics(front_end, *tie_triphones(contexts, base, size.senones))
 
 
-def _discriminate(run: Run, stage: Stage, acoustics: Acoustics) -> Acoustics:
-    """The rivals come from a unigram, since a better language model would hide the confusions of sound."""
+def _train_mmi(run: Run, stage: Stage, acoustics: Acoustics) -> Acoustics:
+    """The denominator lattices come from a unigram, since a better language model would hide acoustic confusions."""
     unigram = estimate(((utterance.text or "").split() for utterance in run.utterances), order=1).to_transducer()
     storage.save(unigram, run.folder / "stage-unigram", "unigram", 1)
-    run.over(acoustics, segment="search")
+    run.accumulate(acoustics, segment="search")
     for index in range(stage.passes):
-        (sums,) = run.over(acoustics, partial(MmiSums.of, run.folder), more_work=stage.passes_in_lattices * (not index))
+        lattice_work = stage.passes_in_lattices if index == 0 else 0
+        (sums,) = run.accumulate(acoustics, partial(MmiSums.of, run.folder), more_work=lattice_work)
         run.note_likelihood(sums.agreement / sums.frames)
-        acoustics = replace(acoustics, mixtures=discriminate(acoustics.mixtures, sums))
+        acoustics = replace(acoustics, mixtures=extended_baum_welch(acoustics.mixtures, sums))
     return acoustics
 
 
-def _refine(run: Run, stage: Stage, acoustics: Acoustics, size: Size) -> Acoustics:
+def _train_em(run: Run, stage: Stage, acoustics: Acoustics, size: Size) -> Acoustics:
     """Expectation-maximisation, while the mixtures grow."""
-    senones, growing = len(acoustics.mixtures.means), round(_GROWING_SHARE * stage.passes) * stage.grows
+    senones = len(acoustics.mixtures.means)
+    growing = round(_GROWING_SHARE * stage.passes) if stage.grows else 0
     for index in range(stage.passes):
         is_flat = stage.name == "mono" and index == 0
-        sums, *rotation = run.over(
+        collectors = [ModelSums.of, mllt_sums] if index in stage.mllt_at else [ModelSums.of]
+        sums, *mllt = run.accumulate(
             acoustics,
-            ModelSums.of,
-            *[mllt_sums] * (index in stage.mllt_at),
+            *collectors,
             segment="evenly" if is_flat else "search" if index in stage.search_at else None,
             adapt=index in stage.adapt_at,
             soft=is_flat or run.options.baum_welch,
@@ -89,6 +85,6 @@ def _refine(run: Run, stage: Stage, acoustics: Acoustics, size: Size) -> Acousti
             total = senones + (size.gaussians - senones) * index // growing
             mixtures = split(mixtures, sums.gaussians.counts.sum(axis=(1, 2)), max(total, senones), size.most)
         acoustics = Acoustics(acoustics.front_end, reestimate_transitions(acoustics.hmms, sums.transitions), mixtures)
-        if rotation:
-            acoustics = rotate(acoustics, rotation[0].best_transform())
+        if mllt:
+            acoustics = apply_mllt(acoustics, mllt[0].best_transform())
     return acoustics

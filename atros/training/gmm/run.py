@@ -22,10 +22,11 @@ from atros.lexicon.lexicon import Lexicon
 from atros.training.gmm import passes, shards
 from atros.training.gmm.acoustics import SILENCE, Acoustics
 from atros.training.gmm.plan import Options, Size, Stage, size_for, work_of_pass
-from atros.training.gmm.shards import Problem
+from atros.training.gmm.shards import Problem, Shard
 
 _HELD_OUT = -1  # the number of that shard
-_HELD_OUT_SHARE, _MOST_HELD_OUT = 0.03, 100
+_HELD_OUT_SHARE = 0.03
+_MOST_HELD_OUT = 100
 _OUTLIER_DEVIATIONS = 5
 _OUR_FILES = "record.json", "lexicon", "shard-*", "pass-*", "stage-*", "neural-*", ".*.part"
 
@@ -56,11 +57,14 @@ class Run:
         self.phones = tuple(sorted({*self.lexicon.phone_names, SILENCE}))
         words = sorted({word for utterance in self.utterances for word in (utterance.text or "").split()})
         self.spoken = Lexicon.from_entries((word, way) for word in words for way in self.lexicon[word])
-        self.record, self._pass, self._labels = Record(self._fingerprint()), 0, -1
+        self.record = Record(self._fingerprint())
+        self._pass = 0
+        self._labels = -1
         with blame(self.folder):
             self.folder.mkdir(exist_ok=True)
             path = self.folder / "record.json"
-            if path.exists() and (saved := json.loads(path.read_bytes()))["fingerprint"] == self.record.fingerprint:
+            saved = json.loads(path.read_bytes()) if path.exists() else None
+            if saved and saved["fingerprint"] == self.record.fingerprint:
                 problems = {name: [Problem(*row) for row in saved[name]] for name in ("unreadable", "suspect")}
                 self.record = Record(**saved | problems)
             else:
@@ -71,10 +75,10 @@ class Run:
         if self.record.frames:
             return
         parts = self._parts
-        paths = [passes.shard_path(self.folder, index) for index in parts]
-        found = self.workers.map(shards.extract, paths, [self.front_end] * len(parts), parts.values())
+        found = self.workers.map(partial(shards.extract, self.folder, self.front_end), parts, parts.values())
         for index, (frames, problems) in zip(parts, found, strict=True):
-            self.record.frames += [frames] * (index != _HELD_OUT)
+            if index != _HELD_OUT:
+                self.record.frames.append(frames)
             self.record.unreadable += problems
             self.progress(len(parts[index]))
         first = self.record.unreadable[0].cause if self.record.unreadable else "the corpus is empty"
@@ -83,13 +87,14 @@ class Run:
         self.save()
 
     def begin(self, stage: Stage) -> Size:
-        self._stage, self._labels = stage.name, -1
+        self._stage = stage.name
+        self._labels = -1
         self._shards = [index for index in range(stage.shards(self.record.frames)) if self.record.frames[index]]
         self.record.likelihoods[stage.name] = []
         frames = sum(self.record.frames[index] for index in self._shards)
         return size_for(stage, frames, len(self.phones) * self.options.states, self.options)
 
-    def over(
+    def accumulate(
         self,
         acoustics: Acoustics,
         *collectors: passes.Collector,
@@ -105,9 +110,8 @@ class Run:
         totals: tuple[Any, ...] = ()
         fits = []
         for index, outcome in zip(self._shards, self.workers.map(partial(passes.run, job), self._shards), strict=True):
-            totals = (
-                tuple(map(operator.add, totals, outcome.sums)) if totals and outcome.sums else totals or outcome.sums
-            )
+            if outcome.sums:
+                totals = tuple(map(operator.add, totals, outcome.sums)) if totals else outcome.sums
             fits += outcome.fits
             frames = self.record.frames[index]
             self.progress(work_of_pass(frames, segment == "search") + more_work * frames)
@@ -124,11 +128,13 @@ class Run:
         """As `segmentations`, but by a search of the caller's over each text and its features, in this process."""
         fits = []
         for index in self._shards:
-            found, shard = [], shards.Shard.load(passes.shard_path(self.folder, index))
+            found = []
+            shard = Shard.load(self.folder, index)
             for utterance, text, cepstra in zip(self._read(index), shard.texts, shard.utterances(), strict=True):
                 segments, score = search(text, self.front_end.from_cepstra(cepstra))
                 fits.append((score if len(segments) else None, Problem(utterance.id, "", text)))
-                found += [(utterance, segments)] * bool(len(segments))
+                if len(segments):
+                    found.append((utterance, segments))
             self.progress(work_of_pass(self.record.frames[index], searches=True))
             if found:
                 yield index, found
@@ -139,8 +145,8 @@ class Run:
         aligned = any(score is not None for score, _ in fits)
         require(aligned, "no transcript fits its recording; check that the texts and the audio belong together")
 
-    def note_likelihood(self, for_a_frame: float) -> None:
-        self.record.likelihoods[self._stage].append(for_a_frame)
+    def note_likelihood(self, per_frame: float) -> None:
+        self.record.likelihoods[self._stage].append(per_frame)
 
     def finish(self, stage: Stage, acoustics: Acoustics) -> None:
         storage.save(acoustics, self.folder / f"stage-{stage.name}", "stage", 1)
@@ -152,14 +158,15 @@ class Run:
 
     def sample(self) -> list[Floats]:
         """The cepstra of a few utterances from each shard."""
-        loaded = (shards.Shard.load(passes.shard_path(self.folder, index)) for index in range(len(self.record.frames)))
+        loaded = (Shard.load(self.folder, index) for index in range(len(self.record.frames)))
         return [cepstra for shard in loaded for cepstra in shard.utterances()[:: 1 + len(shard.ids) // 8]]
 
     def segmentations(self) -> Iterator[tuple[int, list[tuple[Utterance, Ints]]]]:
         """Each shard's utterances that the latest search aligned, with their phones."""
         for index in self._shards:
             labels = storage.load(passes.Labels, passes.labels_path(self.folder, self._labels, index), "labels", 1)
-            if found := [pair for pair in zip(self._read(index), labels.utterances(), strict=True) if len(pair[1])]:
+            pairs = zip(self._read(index), labels.utterances(), strict=True)
+            if found := [(utterance, segments) for utterance, segments in pairs if len(segments)]:
                 yield index, found
 
     def held_out(self, front_end: FrontEnd) -> list[tuple[str, Floats]]:
@@ -170,12 +177,14 @@ class Run:
     def _parts(self) -> dict[int, list[Utterance]]:
         held = min(int(_HELD_OUT_SHARE * len(self.utterances)), _MOST_HELD_OUT)
         order = np.random.default_rng(0).permutation(len(self.utterances)).tolist()
-        held_out, used = ([self.utterances[i] for i in sorted(part)] for part in (order[:held], order[held:]))
+        held_out = [self.utterances[index] for index in sorted(order[:held])]
+        used = [self.utterances[index] for index in sorted(order[held:])]
         return {_HELD_OUT: held_out} | dict(enumerate(shards.divide(used)))
 
     def _read(self, index: int) -> list[Utterance]:
         """Those of a shard's utterances that could be read. Ids need not be unique, so the texts are matched too."""
-        shard, offered = shards.Shard.load(passes.shard_path(self.folder, index)), iter(self._parts[index])
+        shard = Shard.load(self.folder, index)
+        offered = iter(self._parts[index])
         return [next(u for u in offered if (u.id, u.text) == key) for key in zip(shard.ids, shard.texts, strict=True)]
 
     def clear(self) -> None:
@@ -188,7 +197,7 @@ class Run:
             draft.write_text(json.dumps(asdict(self.record)))
 
     def _fingerprint(self) -> str:
-        """Changes with anything that would make the saved work wrong."""
+        """Changes with anything that would make the saved work wrong. Class and field names count too."""
         is_early = self.options.last_stage in ("mono", "tri")  # the later stages only add to what is there
         options = self.options if is_early else replace(self.options, last_stage="sat")
         digest = hashlib.sha256(repr((options, self.front_end, self.phones, [*self.spoken.entries()])).encode())

@@ -1,4 +1,4 @@
-"""Finds where the phones of a transcript lie, and with them its pronunciations and pauses."""
+"""Forced alignment: finds where the phones of a transcript lie, and with them its pronunciations and pauses."""
 
 import math
 from dataclasses import replace
@@ -20,16 +20,18 @@ from atros.training.gmm.acoustics import ACOUSTIC_SCALE, Acoustics
 
 NO_SEGMENTS = np.zeros((0, 3), np.int32)
 
-_OPEN = Settings(phone_beam=math.inf, word_beam=math.inf, lattice_beam=0, silence_penalty=2)
+_UNPRUNED = Settings(phone_beam=math.inf, word_beam=math.inf, lattice_beam=0, silence_penalty=2)
 # A transcript that needs more room than the second beam gives is probably not what was said.
-_TRIES = [replace(_OPEN, beam=beam) for beam in (80, 350)]
+_ATTEMPTS = [replace(_UNPRUNED, beam=beam) for beam in (80, 350)]
 _SPEECH_DB = -10  # above the mean of speech
 _NO_FILLERS = Lexicon.from_entries([])
 
 
 class Segmenter:
     def __init__(self, hmms: Hmms, scorer: Scorer, lexicon: Lexicon) -> None:
-        self._hmms, self.lexicon, handle = hmms, lexicon, scorer.new()
+        self._hmms = hmms
+        self.lexicon = lexicon
+        handle = scorer.new()
         self._scorer = replace(scorer, new=lambda: handle)  # one serves every utterance in turn
 
     @classmethod
@@ -41,7 +43,7 @@ class Segmenter:
         return Network.of(transducer, self.lexicon, _NO_FILLERS, self._hmms, self._scorer, settings)
 
     def path(self, text: str, frames: Floats) -> Path | None:
-        for settings in _TRIES:
+        for settings in _ATTEMPTS:
             path = Search(self.network(sentence(text.split()), settings), trace_phones=True).decode(frames)
             if path.complete:
                 return path
@@ -54,11 +56,13 @@ class Segmenter:
 
     def evenly(self, level: Floats, text: str, frames: Floats) -> tuple[Ints, float]:
         """For a flat start: equal times between the first loud frame and the last, and silence outside them."""
-        ways = [self.lexicon[word][0].phones for word in text.split()]
-        phones = [
-            (self._hmms.phones.index(p), Position.of(not i, i + 1 == len(w))) for w in ways for i, p in enumerate(w)
-        ]
-        silence, shortest = (self._hmms.silence, Position.SINGLE), self._hmms.senones.shape[1]
+        phones = []
+        for word in text.split():
+            names = self.lexicon[word][0].phones
+            for place, name in enumerate(names):
+                phones.append((self._hmms.phones.index(name), Position.of(place == 0, place + 1 == len(names))))
+        silence = (self._hmms.silence, Position.SINGLE)
+        shortest = self._hmms.senones.shape[1]
         loud = np.flatnonzero(frames @ level > _SPEECH_DB)
         first, last = np.clip(loud[[0, -1]] if len(loud) else (0, len(frames)), shortest, len(frames) - shortest)
         if not phones or last - first < shortest * len(phones):

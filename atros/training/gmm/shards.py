@@ -41,8 +41,8 @@ class Shard:
         return np.split(self.cepstra, self.first_frame[1:-1]) if self.ids else []
 
     @classmethod
-    def load(cls, path: Path) -> Self:
-        return storage.load(cls, path, "shard", 1)
+    def load(cls, folder: Path, index: int) -> Self:
+        return storage.load(cls, folder / f"shard-{index}", "shard", 1)
 
 
 def divide(utterances: Sequence[Utterance]) -> list[list[Utterance]]:
@@ -61,9 +61,13 @@ def divide(utterances: Sequence[Utterance]) -> list[list[Utterance]]:
     return shards
 
 
-def extract(path: Path, front_end: FrontEnd, utterances: Sequence[Utterance]) -> tuple[int, list[Problem]]:
+def extract(
+    folder: Path, front_end: FrontEnd, index: int, utterances: Sequence[Utterance]
+) -> tuple[int, list[Problem]]:
     """Write a shard, and return its frames and the utterances that could not be read."""
-    read, cepstra, problems = [], [np.zeros((0, front_end.coefficients), np.float32)], []
+    read = []
+    cepstra = [np.zeros((0, front_end.coefficients), np.float32)]
+    problems = []
     for utterance in utterances:
         try:
             cepstra.append(cepstra_of(utterance, front_end))
@@ -77,7 +81,7 @@ def extract(path: Path, front_end: FrontEnd, utterances: Sequence[Utterance]) ->
         first_frame=np.cumsum(list(map(len, cepstra)), dtype=np.int32),
         cepstra=np.concatenate(cepstra),
     )
-    storage.save(shard, path, "shard", 1)
+    storage.save(shard, folder / f"shard-{index}", "shard", 1)
     return len(shard.cepstra), problems
 
 
@@ -100,11 +104,13 @@ def _speaker(utterance: Utterance) -> str:
 
 
 def _runs(utterances: Iterator[Utterance], limit: float) -> Iterator[list[Utterance]]:
-    run, words = list[Utterance](), 0
+    run = list[Utterance]()
+    words = 0
     for utterance in utterances:
         if words >= limit:
             yield run
-            run, words = [], 0
+            run = []
+            words = 0
         run.append(utterance)
         words += _length(utterance)
     yield run

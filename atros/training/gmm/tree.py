@@ -27,27 +27,29 @@ class _Leaf(NamedTuple):
 def tie_triphones(stats: ContextSums, base: Hmms, senones: int) -> tuple[Hmms, Mixtures]:
     """At most that many tied states besides the base phones', each with one Gaussian."""
     position, phone, left, right, state = np.unravel_index(stats.keys, stats.shape)
-    phones, states = len(base.phones), base.senones.shape[1]
+    phones = len(base.phones)
+    states = base.senones.shape[1]
     by_state = np.zeros((phones, states, stats.moments.shape[1]))
     np.add.at(by_state, (phone, state), stats.moments)
-    fit = _Fit(_moments(by_state.sum(axis=(0, 1)))[1])
+    score = _LogLikelihood(_moments(by_state.sum(axis=(0, 1)))[1])
 
-    # A left neighbour is heard by its end and a right one by its beginning, so each state gets its own clustering.
-    clusters = np.unique([cluster for s in range(states) for cluster in _clusters(by_state[:, s], fit)], axis=0)
-    grower = _Grower(stats.moments, (position, left, right), (_POSITION_QUESTIONS, clusters, clusters), fit)
+    # A left neighbour matters by its end and a right one by its beginning, so each state gets its own clustering.
+    clusters = np.unique([cluster for s in range(states) for cluster in _clusters(by_state[:, s], score)], axis=0)
+    builder = _TreeBuilder(stats.moments, (position, left, right), (_POSITION_QUESTIONS, clusters, clusters), score)
     anything = tuple(np.ones(size, bool) for size in (len(Position), phones, phones))
     roots = [
         _Leaf(p, s, np.flatnonzero((phone == p) & (state == s)), anything)
         for p in base.speech_phones()
         for s in range(states)
     ]
-    leaves = grower.grow(roots, senones)
+    leaves = builder.grow(roots, senones)
 
     base_senones = np.arange(phones * states, dtype=np.int32).reshape(phones, states)
     table = np.tile(base_senones[:, None, None, None], (1, len(Position), phones, phones, 1))
     for senone, leaf in enumerate(leaves, base_senones.size):
         table[leaf.phone, ..., leaf.state][np.ix_(*leaf.allowed)] = senone
-    hmm_of, distinct = [], [base_senones]
+    hmm_of = []
+    distinct = [base_senones]
     for tuples in table.reshape(phones, -1, states):
         found, index = np.unique(tuples, axis=0, return_inverse=True)
         hmm_of.append(index.reshape(table.shape[1:-1]) + sum(map(len, distinct)))
@@ -70,7 +72,7 @@ def _moments(sums: Sums) -> tuple[Sums, Sums]:
 
 
 @dataclass(frozen=True)
-class _Fit:
+class _LogLikelihood:
     """The log likelihood of frames under their own Gaussian, less a constant for each frame."""
 
     overall_variance: Sums
@@ -80,13 +82,13 @@ class _Fit:
         return np.asarray(-0.5 * sums[..., 0] * np.log(variances).sum(axis=-1))
 
 
-def _clusters(sums: Sums, fit: _Fit) -> list[np.ndarray]:
+def _clusters(sums: Sums, score: _LogLikelihood) -> list[np.ndarray]:
     """Every set of phones that arises while the two most alike are merged, again and again."""
     sums = 100 * sums / np.maximum(sums[:, :1], 100)  # or rare phones would seem alike for being rare
     members = np.eye(len(sums), dtype=bool)
     found = list(members)
     while len(sums) > 2:
-        losses = fit(sums)[:, None] + fit(sums) - fit(sums[:, None] + sums)
+        losses = score(sums)[:, None] + score(sums) - score(sums[:, None] + sums)
         np.fill_diagonal(losses, np.inf)
         pair = list(np.unravel_index(losses.argmin(), losses.shape))
         found.append(members[pair].max(axis=0))
@@ -96,11 +98,11 @@ def _clusters(sums: Sums, fit: _Fit) -> list[np.ndarray]:
 
 
 @dataclass(frozen=True)
-class _Grower:
+class _TreeBuilder:
     moments: Sums
     answers: tuple[np.ndarray, ...]  # for each subject of questions, its value in each row
     questions: tuple[np.ndarray, ...]  # for each subject, [question, value]
-    fit: _Fit
+    score: _LogLikelihood
 
     def grow(self, roots: list[_Leaf], size: int) -> list[_Leaf]:
         """Always splits the leaf that gains most."""
@@ -116,12 +118,13 @@ class _Grower:
 
     def _best_split(self, leaf: _Leaf) -> tuple[float, int, int]:
         """The loss, which is below zero if the split is worth making, and its subject and question."""
-        moments, choices = self.moments[leaf.rows], []
+        moments = self.moments[leaf.rows]
+        choices = []
         whole = moments.sum(axis=0)
         for subject, questions in enumerate(self.questions):
             by_value = (self.answers[subject][leaf.rows] == np.arange(questions.shape[1])[:, None]) @ moments
             yes = questions @ by_value
-            gains = self.fit(yes) + self.fit(whole - yes) - self.fit(whole)
+            gains = self.score(yes) + self.score(whole - yes) - self.score(whole)
             gains[np.minimum(yes[:, 0], whole[0] - yes[:, 0]) < _FEWEST_FRAMES] = 0
             gains = gains.round(2)  # so that rounding errors cannot choose among questions that split alike
             choices.append((-float(gains.max()), subject, int(gains.argmax())))

@@ -1,1 +1,1 @@
-"""Trains a neural scorer on the alignments of a Gaussian model. Only `network.py` and `fit.py` need PyTorch."""
+"""Trains a TDNN by cross-entropy and LF-MMI. Only `examples.py` and `distortions.py` work without PyTorch."""

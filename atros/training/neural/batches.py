@@ -7,59 +7,63 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.lazy import cached_property
-from atros.base.native import Floats
+from atros.base.native import Floats, Shorts
 from atros.features.frontend import FrontEnd
-from atros.training.neural.augment import HOP, Augmenter, Outputs
-from atros.training.neural.targets import Lessons
+from atros.training.neural.augment import HOP, Augmenter
+from atros.training.neural.examples import Examples
 
 STRIDE = 3
-BATCH, BATCHES_A_ROUND = 4096, 12  # a batch is counted in outputs
-FRAMES_A_ROUND = STRIDE * BATCH * BATCHES_A_ROUND
+BATCH, BATCHES_PER_ROUND = 4096, 12  # a batch is counted in outputs
+FRAMES_PER_ROUND = STRIDE * BATCH * BATCHES_PER_ROUND
 
 _SHORTEST_PAUSE = 10  # frames
 _TIGHT_SHARE = 0.2  # of the recordings; a smaller share of the frames, since only one phrase of each is kept
-_TIGHT_MARGIN, _EDGE_FRAMES = 3, (24, 15)
+_TIGHT_MARGIN = 3  # frames
+_EDGE_FRAMES = 24, 15  # before and after
 _COLOURED_SHARE = 0.5
-_FRAMES_A_TIME_MASK, _LONGEST_TIME_MASK = 200, 6
+_FRAMES_PER_TIME_MASK, _LONGEST_TIME_MASK = 200, 6
 
-Phrase = tuple[Floats, Outputs]
+Phrase = tuple[Floats, Shorts]
 
 
 @dataclass(frozen=True)
 class Rounds:
     """A round is some 25 minutes of speech, cut at its pauses, shuffled, and laid end to end."""
 
-    lessons: Sequence[Lessons]
-    noises: Sequence[NDArray[np.int16]]
+    examples: Sequence[Examples]
+    noises: Sequence[Shorts]
     front_end: FrontEnd
     silence: int
     reach: tuple[int, int]
     rooms: Sequence[Floats] = ()
-    weights: Sequence[float] | float = 1  # by shard: how much oftener than others its recordings are drawn
+    weights: Sequence[float] | float = 1  # by shard: the sampling weight of its recordings
 
     def __getitem__(self, number: int) -> tuple[Floats, NDArray[np.int64]]:
         """Features as [batch, frame, band], and outputs as [batch, time]."""
-        rng, (past, future) = np.random.default_rng(number), self.reach
-        shares = np.multiply([len(shard) for shard in self.lessons], self.weights)
+        rng = np.random.default_rng(number)
+        past, future = self.reach
+        shares = np.multiply([len(shard) for shard in self.examples], self.weights)
 
-        def lesson() -> tuple[Floats, Outputs]:
-            shard = self.lessons[rng.choice(len(shares), p=shares / shares.sum())]
+        def draw() -> tuple[Floats, Shorts]:
+            shard = self.examples[rng.choice(len(shares), p=shares / shares.sum())]
             samples, outputs = shard[int(rng.integers(len(shard)))]
             return samples.astype(np.float32), outputs
 
-        augment = Augmenter(rng, self.silence, lambda: lesson()[0], self.noises, self.rooms)
-        phrases, total = list[Phrase](), 0
-        while total < past + FRAMES_A_ROUND + future:
+        augment = Augmenter(rng, self.silence, lambda: draw()[0], self.noises, self.rooms)
+        phrases = list[Phrase]()
+        total = 0
+        while total < past + FRAMES_PER_ROUND + future:
             if rng.random() < _TIGHT_SHARE:
-                samples, outputs = augment(*cut_tight(*lesson(), self.silence, rng))
+                samples, outputs = augment(*cut_tight(*draw(), self.silence, rng))
                 found = [self._with_edges(*self._cepstra(samples, outputs, rng), rng)]
             else:
-                samples, outputs = augment(*lesson())
+                samples, outputs = augment(*draw())
                 found = self._phrases(*self._cepstra(samples, outputs, rng), rng)
             phrases += found
             total += sum(len(outputs) for _, outputs in found)
-        frames, targets = map(np.concatenate, zip(*(phrases[i] for i in rng.permutation(len(phrases))), strict=True))
-        starts = STRIDE * BATCH * np.arange(BATCHES_A_ROUND)[:, None]
+        shuffled = [phrases[index] for index in rng.permutation(len(phrases))]
+        frames, targets = map(np.concatenate, zip(*shuffled, strict=True))
+        starts = STRIDE * BATCH * np.arange(BATCHES_PER_ROUND)[:, None]
         seen = starts + np.arange(past + STRIDE * (BATCH - 1) + 1 + future)
         # An output stands for the three frames that begin with its own, so it learns the middle one.
         return frames[seen], targets[starts + past + STRIDE * np.arange(BATCH) + STRIDE // 2].astype(np.int64)
@@ -68,39 +72,41 @@ class Rounds:
     def _live(self) -> FrontEnd:
         return replace(self.front_end, mean="live")
 
-    def _cepstra(self, samples: Floats, outputs: Outputs, rng: np.random.Generator) -> Phrase:
+    def _cepstra(self, samples: Floats, outputs: Shorts, rng: np.random.Generator) -> Phrase:
         cepstra = self.front_end.raw_cepstra(samples)[: len(outputs)]
         if rng.random() < _COLOURED_SHARE:
             cepstra += _microphone(cepstra.shape[1], rng)
         return cepstra, outputs[: len(cepstra)]
 
-    def _phrases(self, cepstra: Floats, outputs: Outputs, rng: np.random.Generator) -> list[Phrase]:
+    def _phrases(self, cepstra: Floats, outputs: Shorts, rng: np.random.Generator) -> list[Phrase]:
         cuts = _pauses(outputs == self.silence)
-        # The mean is taken in each way that it will be: over a sentence, as a stream goes, or over a few words.
-        if (way := rng.random()) < 0.75:
+        # CMN is done in each way that decoding does it: over an utterance, live, or over a few words.
+        way = rng.random()
+        if way < 0.75:
             features = np.split((self.front_end if way < 0.45 else self._live).from_cepstra(cepstra), cuts)
         else:
             features = [self.front_end.from_cepstra(phrase) for phrase in np.split(cepstra, cuts)]
-        return list(zip((masked(frames, rng) for frames in features), np.split(outputs, cuts), strict=True))
+        return list(zip((spec_augment(frames, rng) for frames in features), np.split(outputs, cuts), strict=True))
 
-    def _with_edges(self, cepstra: Floats, outputs: Outputs, rng: np.random.Generator) -> Phrase:
+    def _with_edges(self, cepstra: Floats, outputs: Shorts, rng: np.random.Generator) -> Phrase:
         """In decoding, the first and the last frame stand in for those beyond the ends, even if they are speech."""
         if not len(cepstra):
             return cepstra, outputs
         front_end = self.front_end if rng.random() < 0.7 else self._live
-        features = np.pad(masked(front_end.from_cepstra(cepstra), rng), (_EDGE_FRAMES, (0, 0)), "edge")
+        features = np.pad(spec_augment(front_end.from_cepstra(cepstra), rng), (_EDGE_FRAMES, (0, 0)), "edge")
         return features, np.pad(outputs, _EDGE_FRAMES, constant_values=self.silence)
 
 
-def cut_tight(samples: Floats, outputs: Outputs, silence: int, rng: np.random.Generator) -> tuple[Floats, Outputs]:
-    """One of the recording's phrases, with hardly any silence around it, as an editor or an eager detector cuts it."""
+def cut_tight(samples: Floats, outputs: Shorts, silence: int, rng: np.random.Generator) -> tuple[Floats, Shorts]:
+    """One of the recording's phrases, with hardly any silence around it, as an editor or a strict VAD cuts it."""
     speech = np.flatnonzero(outputs != silence)
     if not len(speech):
         return samples, outputs
     phrases = np.split(speech, np.flatnonzero(np.diff(speech) > _SHORTEST_PAUSE) + 1)
     phrase = phrases[rng.integers(len(phrases))]
     before, after = rng.integers(_TIGHT_MARGIN + 1, size=2)
-    start, end = max(phrase[0] - before, 0), phrase[-1] + 1 + after
+    start = max(phrase[0] - before, 0)
+    end = phrase[-1] + 1 + after
     return samples[start * HOP : end * HOP], outputs[start:end]
 
 
@@ -112,15 +118,15 @@ def _pauses(is_silence: NDArray[np.bool_]) -> NDArray[np.intp]:
 
 
 def _microphone(bands: int, rng: np.random.Generator) -> Floats:
-    """A smooth log gain for each band. A long mean removes it, but that of a single word cannot."""
+    """A smooth log gain for each band. CMN removes it from a long utterance, but not from a single word."""
     waves = np.cos(np.outer(np.arange(1, 5), np.linspace(0, np.pi, bands)))
     return np.asarray(rng.normal(0, [0.8, 0.5, 0.3, 0.3]) @ waves, np.float32)
 
 
-def masked(frames: Floats, rng: np.random.Generator) -> Floats:
+def spec_augment(frames: Floats, rng: np.random.Generator) -> Floats:
     """SpecAugment, in place: it teaches the network not to lean on one band or one moment."""
     for start in rng.integers(frames.shape[1], size=rng.integers(2)):
         frames[:, start : start + rng.integers(1, 6)] = 0
-    for start in np.flatnonzero(rng.random(len(frames)) < 1 / _FRAMES_A_TIME_MASK):
+    for start in np.flatnonzero(rng.random(len(frames)) < 1 / _FRAMES_PER_TIME_MASK):
         frames[start : start + rng.integers(_LONGEST_TIME_MASK) + 1] = 0
     return frames

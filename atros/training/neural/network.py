@@ -1,4 +1,4 @@
-"""The network in floating point, for PyTorch, to and from 8 bits."""
+"""The TDNN in floating point for PyTorch, and its conversion to and from 8 bits."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Self
@@ -27,15 +27,16 @@ _SHAPES = (
     _Shape(2, 1, dilation=8),
     _Shape(2, 1),
 )
-_NEW_LAYER_GAIN = 0.02  # at zero, its rectifier would pass no gradient
+_NEW_LAYER_GAIN = 0.02  # at zero, its ReLU would pass no gradient
 
 
 class _Block(nn.Module):
-    """Convolution, batch normalisation and rectifier, on [time, channel]."""
+    """Convolution, batch normalisation and ReLU, on [time, channel]."""
 
     def __init__(self, inputs: int, outputs: int, shape: _Shape) -> None:
         super().__init__()
-        self.shape, self.linear = shape, nn.Linear(shape.taps * inputs, outputs, bias=False)
+        self.shape = shape
+        self.linear = nn.Linear(shape.taps * inputs, outputs, bias=False)
         self.norm = nn.BatchNorm1d(outputs)
         nn.init.constant_(self.norm.weight, 0.3 if shape.bypass else 1)
 
@@ -45,8 +46,9 @@ class _Block(nn.Module):
         outputs, taps, inputs = layer.weights.shape
         block = cls(inputs, outputs, _Shape(taps, layer.present, layer.dilation, layer.stride, layer.bypass))
         weights = _floats(layer)
-        sizes = weights.norm(dim=1) + 1e-9  # apart, so that one rate of learning suits every layer
-        block.linear.weight.data, block.norm.weight.data = weights / sizes[:, None], sizes
+        sizes = weights.norm(dim=1) + 1e-9  # kept apart, so that one learning rate suits every layer
+        block.linear.weight.data = weights / sizes[:, None]
+        block.norm.weight.data = sizes
         block.norm.bias.data = torch.tensor(layer.biases)
         block.eval()
         return block
@@ -84,12 +86,14 @@ class _Block(nn.Module):
         )
 
 
-class FloatNetwork(nn.Module):
+class FloatTdnn(nn.Module):
     def __init__(self, blocks: Sequence[_Block], first_output: Ints, log_priors: Floats) -> None:
         super().__init__()
-        self.blocks, self.first_output = list(blocks), first_output
-        self.body, self.head = nn.Sequential(*blocks), nn.Linear(blocks[-1].linear.out_features, len(log_priors))
-        self.log_priors = nn.Parameter(torch.tensor(log_priors, dtype=torch.float32))  # sequence training moves them
+        self.blocks = list(blocks)
+        self.first_output = first_output
+        self.body = nn.Sequential(*blocks)
+        self.head = nn.Linear(blocks[-1].linear.out_features, len(log_priors))
+        self.log_priors = nn.Parameter(torch.tensor(log_priors, dtype=torch.float32))  # LF-MMI moves them
 
     @classmethod
     def new(cls, inputs: int, width: int, first_output: Ints, log_priors: Floats) -> Self:
@@ -98,9 +102,11 @@ class FloatNetwork(nn.Module):
 
     @classmethod
     def of(cls, trained: NeuralNetwork) -> Self:
-        (*body, head), first_output = trained.layers, trained.first_output
+        *body, head = trained.layers
+        first_output = trained.first_output
         network = cls(list(map(_Block.of, body)), first_output, trained.log_priors[len(first_output) :])
-        network.head.weight.data, network.head.bias.data = _floats(head), torch.tensor(head.biases)
+        network.head.weight.data = _floats(head)
+        network.head.bias.data = torch.tensor(head.biases)
         return network
 
     def insert(self, place: int, dilation: int) -> None:

@@ -1,26 +1,23 @@
-"""From lessons to a neural scorer: a new one, or an old one fine-tuned."""
+"""Trains a new TDNN on the examples, or fine-tunes an old one."""
 
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 import torch
-from numpy.typing import NDArray
 
 from atros.base.errors import require
-from atros.base.native import Floats
+from atros.base.native import Floats, Shorts
 from atros.confidence.words import FOR_NETWORKS, Calibration
 from atros.features.frontend import FrontEnd
 from atros.search.settings import Settings
 from atros.training.gmm.confidence import calibration_for
 from atros.training.gmm.run import Run
-from atros.training.neural.batches import FRAMES_A_ROUND, Rounds
-from atros.training.neural.examples import Targets
+from atros.training.neural.batches import FRAMES_PER_ROUND, Rounds
+from atros.training.neural.examples import Examples, Targets, TdnnAcoustics
 from atros.training.neural.fit import Schedule, fit
-from atros.training.neural.network import FloatNetwork
-from atros.training.neural.neural import Neural
-from atros.training.neural.sequence import ACOUSTIC_WEIGHT
-from atros.training.neural.targets import Lessons
+from atros.training.neural.lfmmi import ACOUSTIC_WEIGHT
+from atros.training.neural.network import FloatTdnn
 
 _FRONT_END = FrontEnd(
     window_seconds=0.025,
@@ -30,7 +27,7 @@ _FRONT_END = FrontEnd(
     round_filters=False,
     dither=1,
     basis="bands",
-    speech_range_db=15,  # so that most noise stays out of the mean
+    speech_range_db=15,  # so that most noise stays out of CMN
     prior_seconds=0.25,
     short_seconds=1.5,
     derivatives=0,
@@ -41,50 +38,56 @@ _SILENCE_DISCOUNT = 0.02
 
 
 def rounds_for(run: Run, epochs: float) -> int:
-    return max(round(epochs * sum(run.record.frames) / FRAMES_A_ROUND), 1)
+    return max(round(epochs * sum(run.record.frames) / FRAMES_PER_ROUND), 1)
 
 
-def train_network(
+def train_tdnn(
     run: Run,
     targets: Targets,
-    lessons: Sequence[Lessons],
-    noises: Sequence[NDArray[np.int16]],
-    start: Neural | int,
+    examples: Sequence[Examples],
+    noises: Sequence[Shorts],
+    start: TdnnAcoustics | int,
     rounds: int,
     progress: Callable[[int], object],
-) -> Neural:
+) -> TdnnAcoustics:
     """`start` is a network to fine-tune, or the width of a new one."""
-    hmms, silence = targets.hmms, int(targets.first_output[targets.hmms.silence])
+    hmms = targets.hmms
+    silence = int(targets.first_output[targets.hmms.silence])
     torch.manual_seed(0)
     name: object  # tells its checkpoint from that of another start
-    if isinstance(start, Neural):
-        front_end, floats, scale = start.front_end, FloatNetwork.of(start.network), start.scale
-        schedule, name = Schedule(rounds, peak_rate=3e-4, frames_only=0), start.network.layers[-1].biases.tolist()
+    if isinstance(start, TdnnAcoustics):
+        front_end = start.front_end
+        network = FloatTdnn.of(start.network)
+        scale = start.scale
+        schedule = Schedule(rounds, peak_rate=3e-4, cross_entropy_only=0)
+        name = start.network.layers[-1].biases.tolist()
     else:
-        front_end, scale = _FRONT_END.with_prior(_sample(lessons)), ACOUSTIC_WEIGHT * Settings.language_weight
-        log_priors = _log_priors(lessons, hmms.senone_count - len(hmms.phones), silence)
-        floats = FloatNetwork.new(front_end.dimension, start, targets.first_output, log_priors)
-        schedule, name = Schedule(rounds, peak_rate=4e-3, frames_only=0.5), start
-    data = Rounds(lessons, noises, front_end, silence, floats.export().reach)
+        front_end = _FRONT_END.with_prior(_sample(examples))
+        scale = ACOUSTIC_WEIGHT * Settings.language_weight
+        log_priors = _log_priors(examples, hmms.senone_count - len(hmms.phones), silence)
+        network = FloatTdnn.new(front_end.dimension, start, targets.first_output, log_priors)
+        schedule = Schedule(rounds, peak_rate=4e-3, cross_entropy_only=0.5)
+        name = start
+    data = Rounds(examples, noises, front_end, silence, network.export().reach)
     key = hashlib.sha256(repr((rounds, name, list(map(len, noises)))).encode()).hexdigest()[:12]
-    run.record.likelihoods["neural"] = fit(floats, data, schedule, run.folder / f"neural-weights-{key}", progress)
+    run.record.likelihoods["neural"] = fit(network, data, schedule, run.folder / f"neural-weights-{key}", progress)
     require(np.isfinite(run.record.likelihoods["neural"][-1]), "the network diverged; try a smaller --width")
-    return Neural(front_end, hmms, floats.export(), scale)
+    return TdnnAcoustics(front_end, hmms, network.export(), scale)
 
 
-def calibrate_network(run: Run, neural: Neural) -> Calibration:
-    scored = [(text, neural.scores(features)) for text, features in run.held_out(neural.front_end)]
-    return calibration_for(neural.segmenter(run.spoken), scored, FOR_NETWORKS)
+def calibrate_tdnn(run: Run, tdnn: TdnnAcoustics) -> Calibration:
+    scored = [(text, tdnn.scores(features)) for text, features in run.held_out(tdnn.front_end)]
+    return calibration_for(tdnn.segmenter(run.spoken), scored, FOR_NETWORKS)
 
 
-def _log_priors(lessons: Sequence[Lessons], outputs: int, silence: int) -> Floats:
-    counts = np.sum([np.bincount(shard.outputs, minlength=outputs) for shard in lessons], axis=0)
+def _log_priors(examples: Sequence[Examples], outputs: int, silence: int) -> Floats:
+    counts = np.sum([np.bincount(shard.outputs, minlength=outputs) for shard in examples], axis=0)
     shares = np.maximum(counts / counts.sum(), _RAREST_SHARE / outputs)
     shares[silence] *= _SILENCE_DISCOUNT
     return np.asarray(np.log(shares), np.float32)
 
 
-def _sample(lessons: Sequence[Lessons]) -> Iterator[Floats]:
-    for shard in lessons:
+def _sample(examples: Sequence[Examples]) -> Iterator[Floats]:
+    for shard in examples:
         for index in range(0, len(shard), 1 + len(shard) // 8):
             yield _FRONT_END.raw_cepstra(shard[index][0].astype(np.float32))

@@ -1,41 +1,39 @@
-"""Learns a transducer from words to slots and an intent, from sentences with BIO tags."""
+"""Trains a CRF on sentences with BIO tags, and compiles it to a transducer from words to slots and an intent."""
 
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from atros.base.errors import blame, require
+from atros.base.errors import AtrosWarning, blame, require
 from atros.formats.corpora.manifest import Utterance
-from atros.language.linking import with_callees
 from atros.language.meaning import VALUE, interpret
 from atros.language.ngram import BEGIN
 from atros.language.transducer import END, EPSILON, SYMBOL_SEPARATOR, Transducer
 from atros.lexicon.lexicon import spelling
-from atros.training.categories import Categories, token_of
-from atros.training.tagger.classes import WHOLE, Classes, Example
+from atros.training.categories import Categories, link_categories, token_of
+from atros.training.tagger.classes import WHOLE, Classes, Example, find_cues
+from atros.training.tagger.compiler import compile_crf
 from atros.training.tagger.contexts import Contexts
-from atros.training.tagger.crf import Field
-from atros.training.tagger.cues import find_cues
-from atros.training.tagger.product import compile_field
-
-EPOCHS = 5
+from atros.training.tagger.crf import Crf
 
 _FEWEST_SENTENCES = 5000  # in all the epochs together; a small corpus is gone through more often
 
 
 def learn_tagger(
-    utterances: Sequence[Utterance], categories: Categories | None = None, order: int = 3, epochs: int = EPOCHS
+    utterances: Sequence[Utterance], categories: Categories | None = None, order: int = 3, epochs: int = 5
 ) -> Transducer:
     """A slot whose words are a member of a category is learnt as that category, and so stands for all its members."""
     require(utterances, "there are no sentences to learn from")
     categories = categories or Categories({})
     examples = _with_categories([_example(utterance) for utterance in utterances], categories)
-    field = Field(Classes(examples, find_cues(examples)), Contexts([example.words for example in examples], order))
-    field.train(examples, max(epochs, min(_FEWEST_SENTENCES // len(examples), 100)))
-    tagger = compile_field(field, examples)
-    used = [name for name in categories.members if token_of(name) in tagger.labels]
-    callees = {token_of(name): _values_only(categories.transducer(name)) for name in used}
-    return with_callees(tagger, callees) if callees else tagger
+    crf = Crf(Classes(examples, find_cues(examples)), Contexts([example.words for example in examples], order))
+    crf.train(examples, max(epochs, min(_FEWEST_SENTENCES // len(examples), 100)))
+    tagger = compile_crf(crf, examples)
+    for name in categories.members:
+        if token_of(name) not in tagger.labels:
+            warnings.warn(f"no slot is filled by a member of {name}, so it is left out", AtrosWarning, stacklevel=2)
+    return link_categories(tagger, categories.members, lambda name: _values_only(categories.transducer(name)))
 
 
 def _example(utterance: Utterance) -> Example:
@@ -58,7 +56,8 @@ def _with_categories(examples: list[Example], categories: Categories) -> list[Ex
         words, tags = list(example.words), list(example.tags)
         for slot, at, names in reversed(members(example)):
             if names:
-                words[at], tags[at] = [token_of(max(names, key=lambda name: fills[slot, name]))], [f"{WHOLE}-{slot}"]
+                words[at] = [token_of(max(names, key=lambda name: fills[slot, name]))]
+                tags[at] = [f"{WHOLE}-{slot}"]
         return Example(tuple(words), tuple(tags), example.intent)
 
     lists = categories.members.items()

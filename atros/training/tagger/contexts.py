@@ -29,7 +29,8 @@ class Contexts:
         self.ngram = ngram = _estimate(self._count(sentences, order), order).to_transducer()
         self.source = np.repeat(np.arange(ngram.state_count), np.diff(ngram.first_arc))
         self._arcs = {key: arc for arc, key in enumerate(zip(self.source.tolist(), ngram.label.tolist(), strict=True))}
-        self._backoff, self._target = ngram.backoff.tolist(), ngram.target.tolist()
+        self._backoff = ngram.backoff.tolist()
+        self._target = ngram.target.tolist()
 
         self.padding = ngram.state_count + len(self._arcs)
         self.state_features = self._rows([list(self._chain(state)) for state in range(ngram.state_count)], order)
@@ -37,7 +38,8 @@ class Contexts:
 
     def follow(self, words: Sequence[str]) -> list[tuple[int, int]]:
         """The state before each word and before the end, with the arc that is taken from it."""
-        path, state = [], self.ngram.start
+        path = []
+        state = self.ngram.start
         for label in [*(self.ngram.labels[word] for word in words), END_LABEL]:
             path.append((state, next(self._arcs[at, label] for at in self._chain(state) if (at, label) in self._arcs)))
             state = self._target[path[-1][1]]
@@ -79,18 +81,19 @@ class Contexts:
 
 def _estimate(counts: Counter[_Gram], order: int) -> NGram:
     """Absolute discounting, interpolated. A rare n-gram gives all its count to the lower order, and gets no arc."""
-    totals, kept = Counter[_Gram](), dict[_Gram, float]()
+    totals = Counter[_Gram]()
+    kept = dict[_Gram, float]()
     spent: dict[_Gram, float] = {}
     for gram, count in counts.items():
         totals[gram[:-1]] += count
     for gram in _in_order(gram for gram, count in counts.items() if len(gram) == 1 or count >= _LEAST_COUNT):
-        kept[gram] = counts[gram] - _DISCOUNT * (len(gram) > 1)
+        kept[gram] = counts[gram] - (_DISCOUNT if len(gram) > 1 else 0)
         spent[gram[:-1]] = spent.get(gram[:-1], 0) + kept[gram]
     left = {context: 1 - count / totals[context] for context, count in spent.items()}
-    chance: dict[_Gram, float] = {}
+    probability: dict[_Gram, float] = {}
     for gram, share in kept.items():
-        chance[gram] = share / totals[gram[:-1]] + left[gram[:-1]] * chance.get(gram[1:], 0)
-    logs = {(BEGIN,): LOG_ZERO} | {gram: math.log(each) for gram, each in chance.items()}
+        probability[gram] = share / totals[gram[:-1]] + left[gram[:-1]] * probability.get(gram[1:], 0)
+    logs = {(BEGIN,): LOG_ZERO} | {gram: math.log(each) for gram, each in probability.items()}
     numbers = {gram[0]: number for number, gram in enumerate(logs) if len(gram) == 1}
     orders = []
     for length in range(1, order + 1):
@@ -102,7 +105,7 @@ def _estimate(counts: Counter[_Gram], order: int) -> NGram:
 
 
 def _in_order(grams: Iterable[_Gram]) -> Iterator[_Gram]:
-    """Shortest first. They are sorted one first word at a time, since a sort is deaf to Ctrl-C."""
+    """Shortest first. They are sorted one first word at a time, since Ctrl-C cannot interrupt a sort."""
     groups = defaultdict[tuple[int, str], list[_Gram]](list)
     for gram in grams:
         groups[len(gram), gram[0]].append(gram)

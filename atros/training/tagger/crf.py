@@ -1,4 +1,4 @@
-"""Trains a conditional random field over classes, whose features are the states and arcs of an n-gram."""
+"""Trains a conditional random field (CRF) over classes, whose features are the states and arcs of an n-gram."""
 
 import random
 from collections.abc import Iterator, Sequence
@@ -14,19 +14,22 @@ from atros.training.tagger.contexts import Contexts
 _BATCH = 32
 _RATE = 0.25  # at first; it falls to zero, which does for the weights what averaging them would
 _DAMPING = 0.1  # keeps a feature's first small gradient from making a full step
-_FORGETTING = 1.0  # a word seen n times is taken for unknown with the chance f / (f + n)
+_WORD_DROPOUT = 1.0  # a word seen n times is taken for unknown with the probability f / (f + n)
 _DROPOUT = 0.2  # of single features, so that each of them has to be of use without the others
 _TINY = np.float32(1e-12)  # keeps products clear of the subnormal numbers, which are slow
 
 
-class Field:
-    """A step scores the sum of its traits' weights; a class at a word, those of its traits with the word's features."""
+class Crf:
+    """A transition has a weight for each trait. A class has one for each of its traits with each feature of a word."""
 
     def __init__(self, classes: Classes, contexts: Contexts) -> None:
-        self.classes, self.contexts, self._blocks = classes, contexts, classes.blocks()
+        self.classes = classes
+        self.contexts = contexts
+        self._blocks = classes.blocks()
         self._weights = _Adagrad((contexts.padding + 1, len(classes.traits)))
-        self._step_weights = _Adagrad((classes.step_traits.max() + 1,))
-        self._random, self._noise = random.Random(0), np.random.default_rng(0)
+        self._transition_weights = _Adagrad((classes.transition_traits.max() + 1,))
+        self._random = random.Random(0)
+        self._noise = np.random.default_rng(0)
 
     def train(self, examples: Sequence[Example], epochs: int) -> None:
         left = 1.0
@@ -35,10 +38,12 @@ class Field:
                 self._learn(states, arcs, right, _RATE * left)
                 left -= right.shape[1] / (epochs * len(examples))
 
-    def step_scores(self) -> Floats:
+    def transition_scores(self) -> Floats:
         """[class before, class after]"""
         scores = np.full((len(self.classes.all),) * 2, -np.inf, np.float32)
-        scores[self.classes.before, self.classes.after] = self._step_weights.values[self.classes.step_traits].sum(1)
+        scores[self.classes.before, self.classes.after] = self._transition_weights.values[
+            self.classes.transition_traits
+        ].sum(1)
         return scores
 
     def scores(self, features: Ints) -> Floats:
@@ -59,8 +64,8 @@ class Field:
             yield states, arcs, np.array(right).T
 
     def _masked(self, word: str) -> str:
-        forgotten = self._random.random() * (_FORGETTING + self.contexts.counts[word]) < _FORGETTING
-        return self.contexts.stand_in[word] if forgotten else word
+        dropped = self._random.random() * (_WORD_DROPOUT + self.contexts.counts[word]) < _WORD_DROPOUT
+        return self.contexts.stand_in[word] if dropped else word
 
     def _learn(self, states: Ints, arcs: Ints, right: Ints, rate: float) -> None:
         """One step up the gradient of the log likelihood: what the right paths use, less what all are expected to."""
@@ -69,24 +74,27 @@ class Field:
         features[self._noise.random(features.shape) < _DROPOUT] = contexts.padding
         scores = self.scores(features) / np.float32(1 - _DROPOUT)
         scores[(contexts.ngram.label[arcs.ravel()] == END_LABEL)[:, None] != classes.is_boundary] = -np.inf
-        surplus, step_surplus = self._expect(scores.reshape(*right.shape, -1))
-        surplus[np.arange(right.size), right.ravel()] -= 1
-        np.subtract.at(step_surplus, (np.roll(right, 1, axis=0), right), 1)
+        gradient, transition_gradient = self._forward_backward(scores.reshape(*right.shape, -1))
+        gradient[np.arange(right.size), right.ravel()] -= 1
+        np.subtract.at(transition_gradient, (np.roll(right, 1, axis=0), right), 1)
 
-        by_step = np.repeat(step_surplus[classes.before, classes.after], classes.step_traits.shape[1])
-        by_trait = np.bincount(classes.step_traits.ravel(), by_step).astype(np.float32)
-        self._step_weights.descend(slice(None), by_trait, rate)
+        by_transition = np.repeat(
+            transition_gradient[classes.before, classes.after], classes.transition_traits.shape[1]
+        )
+        by_trait = np.bincount(classes.transition_traits.ravel(), by_transition).astype(np.float32)
+        self._transition_weights.descend(slice(None), by_trait, rate)
         rows, columns = np.nonzero(features != contexts.padding)
         used, which = np.unique(features[rows, columns], return_inverse=True)
         occurs = np.zeros((len(used), right.size), np.float32)
         occurs[which, rows] = 1
-        self._weights.descend(used, occurs @ (surplus @ classes.traits.T), rate)
+        self._weights.descend(used, occurs @ (gradient @ classes.traits.T), rate)
 
-    def _expect(self, scores: Floats) -> tuple[Floats, Floats]:
-        """Forward and backward: the chance of each class at each word, and the expected count of each step."""
-        steps = np.exp(self.step_scores())
+    def _forward_backward(self, scores: Floats) -> tuple[Floats, Floats]:
+        """The posterior of each class at each word, and the expected count of each transition."""
+        steps = np.exp(self.transition_scores())
         fit = np.exp(np.maximum(scores - scores.max(2, keepdims=True), -25)) * (scores > -np.inf)
-        forward, backward = np.empty((len(fit) + 1, *fit.shape[1:]), np.float32), np.ones_like(fit)
+        forward = np.empty((len(fit) + 1, *fit.shape[1:]), np.float32)
+        backward = np.ones_like(fit)
         forward[0] = self.classes.is_boundary
         for place in range(len(fit)):
             reached = self._through(forward[place], steps)
@@ -99,15 +107,16 @@ class Field:
             steps[block, block] *= before[:, block].T @ after[:, block]
         return ((forward[1:] - _TINY) * backward).reshape(-1, len(steps)), steps
 
-    def _through(self, chances: Floats, steps: Floats) -> Floats:
-        return np.hstack([chances[:, block] @ steps[block, block] for block in self._blocks])
+    def _through(self, probabilities: Floats, steps: Floats) -> Floats:
+        return np.hstack([probabilities[:, block] @ steps[block, block] for block in self._blocks])
 
 
 class _Adagrad:
     """Weights whose steps shrink as their gradients add up, so that rare features keep learning."""
 
     def __init__(self, shape: tuple[int, ...]) -> None:
-        self.values, self._squares = np.zeros(shape, np.float32), np.full(shape, _DAMPING, np.float32)
+        self.values = np.zeros(shape, np.float32)
+        self._squares = np.full(shape, _DAMPING, np.float32)
 
     def descend(self, rows: slice | Ints, gradient: Floats, rate: float) -> None:
         self._squares[rows] = squares = self._squares[rows] + gradient * gradient

@@ -26,44 +26,52 @@ class _Batch(NamedTuple):
     rows: list[int]
     source: _Ids  # [pair, place]
     target: _Ids
-    cells: _Ids  # [pair, target place, source place]: the number of that couple of words
+    cells: _Ids  # [pair, target place, source place]: the number of that word pair
 
 
-class _Direction:
+class _DirectionalModel:
     """Explains each token of one side by a word of the other, or by none."""
 
     def __init__(self, given: _Ids, vocabulary: int) -> None:
-        self._given = given  # by couple, the word that explains
+        self._given = given  # by word pair, the word that explains
         self._lexicon = np.full(len(given), 1 / vocabulary, np.float32)
         self._unaligned = np.full(vocabulary, 1 / vocabulary, np.float32)
-        self._jumps, self._jumped = np.ones(2 * _FARTHEST + 1), np.ones(2 * _FARTHEST + 1)
+        self._jumps = np.ones(2 * _FARTHEST + 1)
+        self._jumped = np.ones(2 * _FARTHEST + 1)
 
     def posteriors(self, cells: _Ids, tokens: _Ids, ordered: bool) -> _Array:
         """[pair, token, word]: the probability that the word explains the token."""
-        linked, free = self._lexicon[cells] * (1 - _UNALIGNED), self._unaligned[tokens][..., None] * _UNALIGNED
+        linked = self._lexicon[cells] * (1 - _UNALIGNED)
+        free = self._unaligned[tokens][..., None] * _UNALIGNED
         if ordered:
             return self._forward_backward(linked, free)
         return np.asarray(linked / (linked.sum(2, keepdims=True) + free * cells.shape[2]))
 
-    def update(self, couples: _Array, unaligned: _Array) -> None:
-        self._lexicon = (couples / (np.bincount(self._given, couples)[self._given] + _TINY) + _TINY).astype(np.float32)
+    def update(self, word_pairs: _Array, unaligned: _Array) -> None:
+        self._lexicon = (word_pairs / (np.bincount(self._given, word_pairs)[self._given] + _TINY) + _TINY).astype(
+            np.float32
+        )
         self._unaligned = (unaligned / (unaligned.sum() + _TINY) + _TINY).astype(np.float32)
-        self._jumps, self._jumped = self._jumped, np.ones_like(self._jumped)
+        self._jumps = self._jumped
+        self._jumped = np.ones_like(self._jumped)
 
     def _forward_backward(self, linked: _Array, free: _Array) -> _Array:
         """The state is the latest word used, which an unaligned token leaves as it is. State 0 is before any."""
-        linked, free = np.pad(linked, ((0, 0), (0, 0), (1, 0))).swapaxes(0, 1), free.swapaxes(0, 1)
+        linked = np.pad(linked, ((0, 0), (0, 0), (1, 0))).swapaxes(0, 1)
+        free = free.swapaxes(0, 1)
         steps, pairs, states = linked.shape
         jump = np.clip(np.arange(states) - np.arange(states)[:, None], -_FARTHEST, _FARTHEST) + _FARTHEST
         move = self._jumps[jump] * (np.arange(states) > 0)
         move = (move / move.sum(1, keepdims=True)).astype(np.float32)
-        forward, scale = np.zeros((steps + 1, pairs, states), np.float32), np.empty_like(free)
+        forward = np.zeros((steps + 1, pairs, states), np.float32)
+        scale = np.empty_like(free)
         forward[0, :, 0] = 1
         for step in range(steps):
             reached = forward[step] @ move * linked[step] + forward[step] * free[step]
             scale[step] = reached.sum(1, keepdims=True)
             forward[step + 1] = reached / scale[step]
-        backward, onward = np.ones((pairs, states), np.float32), linked / scale
+        backward = np.ones((pairs, states), np.float32)
+        onward = linked / scale
         for step in reversed(range(steps)):
             onward[step] *= backward
             backward = onward[step] @ move.T + backward * free[step] / scale[step]
@@ -75,22 +83,25 @@ class _Direction:
 def align_pairs(pairs: Sequence[Pair]) -> list[Alignment]:
     batches, source_of, target_of = _batches(pairs)
     sources, targets = int(source_of.max()) + 1, int(target_of.max()) + 1
-    forth, back = _Direction(source_of, targets), _Direction(target_of, sources)
+    to_target = _DirectionalModel(source_of, targets)
+    to_source = _DirectionalModel(target_of, sources)
 
     def both_ways(batch: _Batch, ordered: bool) -> tuple[_Array, _Array]:
-        reverse = back.posteriors(batch.cells.swapaxes(1, 2), batch.source, ordered)
-        return forth.posteriors(batch.cells, batch.target, ordered), reverse.swapaxes(1, 2)
+        reverse = to_source.posteriors(batch.cells.swapaxes(1, 2), batch.source, ordered)
+        return to_target.posteriors(batch.cells, batch.target, ordered), reverse.swapaxes(1, 2)
 
     for ordered in [False] * _IBM_PASSES + [True] * _HMM_PASSES:
-        couples, lone_sources, lone_targets = (np.zeros(n, np.float32) for n in (len(source_of), sources, targets))
+        word_pairs, unaligned_sources, unaligned_targets = (
+            np.zeros(n, np.float32) for n in (len(source_of), sources, targets)
+        )
         for batch in batches:
             one, other = both_ways(batch, ordered)
             agreed = one * other  # counting only these keeps a rare word from collecting its neighbours' tokens
-            np.add.at(couples, batch.cells.ravel(), agreed.ravel())
-            np.add.at(lone_sources, batch.source.ravel(), np.maximum(1 - agreed.sum(1), 0).ravel())
-            np.add.at(lone_targets, batch.target.ravel(), np.maximum(1 - agreed.sum(2), 0).ravel())
-        forth.update(couples, lone_targets)
-        back.update(couples, lone_sources)
+            np.add.at(word_pairs, batch.cells.ravel(), agreed.ravel())
+            np.add.at(unaligned_sources, batch.source.ravel(), np.maximum(1 - agreed.sum(1), 0).ravel())
+            np.add.at(unaligned_targets, batch.target.ravel(), np.maximum(1 - agreed.sum(2), 0).ravel())
+        to_target.update(word_pairs, unaligned_targets)
+        to_source.update(word_pairs, unaligned_sources)
 
     links: list[list[list[int]]] = [[[] for _ in pair.target] for pair in pairs]
     for batch in batches:
@@ -106,7 +117,7 @@ def align_pairs(pairs: Sequence[Pair]) -> list[Alignment]:
 
 
 def _batches(pairs: Sequence[Pair]) -> tuple[list[_Batch], _Ids, _Ids]:
-    """Also the source word and the target token of each couple that meets in some pair."""
+    """Also the source word and the target token of each word pair that occurs in some sentence pair."""
     shapes = defaultdict(list)
     for row, (source, target) in enumerate(pairs):
         shapes[len(source), len(target)].append(row)
@@ -119,9 +130,9 @@ def _batches(pairs: Sequence[Pair]) -> tuple[list[_Batch], _Ids, _Ids]:
         return source[:, None, :] << 32 | target[:, :, None]
 
     sides = [(rows, numbered(rows, 0), numbered(rows, 1)) for rows in shapes.values()]
-    couples = np.unique(np.concatenate([np.unique(keys(source, target)) for _, source, target in sides]))
+    word_pairs = np.unique(np.concatenate([np.unique(keys(source, target)) for _, source, target in sides]))
     batches = [
-        _Batch(rows, source, target, np.searchsorted(couples, keys(source, target)).astype(np.int32))
+        _Batch(rows, source, target, np.searchsorted(word_pairs, keys(source, target)).astype(np.int32))
         for rows, source, target in sides
     ]
-    return batches, couples >> 32, couples & 0xFFFFFFFF
+    return batches, word_pairs >> 32, word_pairs & 0xFFFFFFFF

@@ -13,14 +13,14 @@ from atros.grammar.slot_types.phrasing import say, without_refusals
 from atros.language.builder import Builder
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Emit
-from atros.language.linking import with_callees
-from atros.language.meaning import CLOSE, COPY, OPEN, interpret, target
+from atros.language.meaning import CLOSE, COPY, OPEN, PLACE, interpret, target
 from atros.language.tokens import UNKNOWN
-from atros.language.transducer import NONE, Transducer
+from atros.language.transducer import NONE, Output, Transducer
 from atros.language.translation import split_target
 from atros.language.walker import Walker
-from atros.training.categories import token_of
-from atros.training.translator.pairs import Pair, Phrase
+from atros.training.categories import Phrase, link_categories, token_of
+from atros.training.translator.alignment import Alignment
+from atros.training.translator.pairs import Pair
 
 _LONGEST_MEMBER = 16  # words
 _PRIOR = 0.5  # added to each member's count
@@ -30,6 +30,13 @@ _TIME = re.compile(r"([01]?\d|2[0-3]):[0-5]\d")
 
 def is_category(token: str) -> bool:
     return len(token) > 2 and token[0] == "{"
+
+
+def output_symbols(tokens: Phrase, alignment: Alignment) -> Output:
+    return tuple(
+        PLACE + token[1:-1] if is_category(token) else target(token, sources)
+        for token, sources in zip(tokens, alignment, strict=True)
+    )
 
 
 class Listed:
@@ -57,9 +64,10 @@ class Listed:
         builder = Builder()
         state = {prefix: builder.state() for prefix in passing}
         for prefix in filter(None, passing):
-            output = (OPEN + name,) * (len(prefix) == 1) + (COPY,) * (prefix == (UNKNOWN,))
+            output = (OPEN + name,) if len(prefix) == 1 else ()
+            copy = (COPY,) if prefix == (UNKNOWN,) else ()
             weight = math.log(passing[prefix] / passing[prefix[:-1]])
-            builder.arc(state[prefix[:-1]], prefix[-1], state[prefix], weight, output)
+            builder.arc(state[prefix[:-1]], prefix[-1], state[prefix], weight, output + copy)
         for (source, written), count in counts.items():
             builder.end(state[source], math.log(count / passing[source]), (*map(target, written), CLOSE))
         return builder.build(state[()])
@@ -105,12 +113,12 @@ def is_copied(member: Pair) -> bool:
 
 def find_categories(pairs: Sequence[Pair], language: str) -> dict[str, Category]:
     """Names, which are copied with their capitals, and numbers and times, which are written in figures."""
-    names, figures = dict[Pair, None](), set()
+    names = dict[Pair, None]()
+    figures = set()
     for source, written in pairs:
         # The capital of a first word says nothing.
-        names |= {
-            name: None for t in written[1:] if t.lower() in source and is_copied(name := Pair((t.lower(),), (t,)))
-        }
+        candidates = (Pair((token.lower(),), (token,)) for token in written[1:] if token.lower() in source)
+        names |= dict.fromkeys(filter(is_copied, candidates))
         figures |= {token for token in written if token.isdecimal()}
     found: dict[str, Category] = {"name": Listed(names)} if len(names) >= _FEWEST_FOUND else {}
     with suppress(AtrosError):  # not every language has number words
@@ -131,12 +139,15 @@ class Categoriser:
 
     def replace(self, pair: Pair) -> Pair:
         """A member counts only if its translation is there too. The longest wins, and then the first category."""
-        source, written, first = list(pair.source), list(pair.target), 0
+        source = list(pair.source)
+        written = list(pair.target)
+        first = 0
         while first < len(source):
             for name, member in self._members(source[first:]):
                 size = len(member.target)
                 places = (at for at in range(len(written)) if tuple(written[at : at + size]) == member.target)
-                if (place := next(places, None)) is not None:
+                place = next(places, None)
+                if place is not None:
                     source[first : first + len(member.source)] = written[place : place + size] = [token_of(name)]
                     self.seen[name][member] += 1
                     break
@@ -144,9 +155,8 @@ class Categoriser:
         return Pair(tuple(source), tuple(written))
 
     def link(self, transducer: Transducer) -> Transducer:
-        used = [name for name in self._categories if token_of(name) in transducer.labels]
-        callees = {token_of(name): self._categories[name].transducer(name, self.seen[name]) for name in used}
-        return with_callees(transducer, callees) if callees else transducer
+        categories = self._categories
+        return link_categories(transducer, categories, lambda name: categories[name].transducer(name, self.seen[name]))
 
     def _members(self, words: list[str]) -> Iterator[tuple[str, Pair]]:
         """Those that the words begin with."""

@@ -11,7 +11,7 @@ from atros.grammar.hand_written import suggestion
 from atros.grammar.yaml_nodes import Node, read_yaml
 from atros.language.translation import split_target
 from atros.training.translator.categories import Category, Listed, Typed
-from atros.training.translator.pairs import Pair, speaker
+from atros.training.translator.pairs import Pair, normaliser
 
 _REFERENCE = re.compile(r"\{([^{}]*)\}")
 _MOST_MEMBERS = 200_000  # from one pattern
@@ -20,7 +20,9 @@ _MOST_MEMBERS = 200_000  # from one pattern
 def read_categories(path: StrPath, language: str) -> dict[str, Category]:
     """`parts` are lists that serve only inside patterns. A pattern may use any list above its own."""
     root = read_yaml(Path(path))
-    sections, lists, categories = root.mapping(("parts", "categories")), dict[str, list[Pair]](), dict[str, Category]()
+    sections = root.mapping(("parts", "categories"))
+    lists = dict[str, list[Pair]]()
+    categories = dict[str, Category]()
     for section, declared in sections.items():
         for name, node in declared.mapping().items():
             if section == "categories" and isinstance(node.content, dict) and "type" in node.content:
@@ -39,7 +41,8 @@ def read_categories(path: StrPath, language: str) -> dict[str, Category]:
 
 def _members(entry: Node, lists: dict[str, list[Pair]], language: str) -> Iterator[Pair]:
     """Of `source = target`, or of one text that serves for both."""
-    sides, spoken = entry.text().split("="), speaker(language)
+    sides = entry.text().split("=")
+    spoken = normaliser(language)
     source, written = _REFERENCE.split(sides[0]), _REFERENCE.split(sides[-1])  # names are at the odd places
     names = source[1::2]
     if len(sides) > 2 or not (names or spoken(sides[0])) or not sides[-1].strip():
@@ -51,11 +54,13 @@ def _members(entry: Node, lists: dict[str, list[Pair]], language: str) -> Iterat
     if math.prod(len(lists[name]) for name in names) > _MOST_MEMBERS:
         raise entry.error(f"this pattern has over {_MOST_MEMBERS} members; split it, or use a type such as digits")
     for choice in product(*(lists[name] for name in names)):
-        said, unplaced = spoken(source[0]), list(zip(names, choice, strict=True))
+        said = spoken(source[0])
+        unplaced = list(zip(names, choice, strict=True))
         for member, text in zip(choice, source[2::2], strict=True):
             said += member.source + spoken(text)
         tokens = split_target(written[0])
         for name, text in zip(written[1::2], written[2::2], strict=True):
-            unplaced.remove(chosen := next(item for item in unplaced if item[0] == name))
+            chosen = next(item for item in unplaced if item[0] == name)
+            unplaced.remove(chosen)
             tokens += [*chosen[1].target, *split_target(text)]
         yield Pair(said, tuple(tokens))

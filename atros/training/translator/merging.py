@@ -8,12 +8,11 @@ from itertools import count
 from typing import NamedTuple
 
 from atros.language.transducer import END
-
-Tokens = tuple[str, ...]
+from atros.training.categories import Phrase
 
 
 class Move(NamedTuple):
-    output: Tokens
+    output: Phrase
     target: "State"
     uses: int
 
@@ -22,35 +21,39 @@ class Move(NamedTuple):
 class State:
     moves: dict[str, Move] = field(default_factory=dict)  # by word; the final output is that of END
     kept: bool = False  # a kept state may be reached in many ways; any other is the root of a tree
-    heard: Tokens = ()  # once it is kept, the last source words
-    said: Tokens = ()  # and the last target tokens
+    source_context: Phrase = ()  # once it is kept, the last source words
+    target_context: Phrase = ()  # and the last target tokens
 
 
 _Undo = list[tuple[State, str, Move | None]]
 
 
-def onward_tree(samples: Iterable[tuple[Tokens, list[Tokens]]]) -> State:
+def onward_tree(samples: Iterable[tuple[Phrase, list[Phrase]]]) -> State:
     """From each source, with the tokens that become due at each word and at the end. A source must have one target.
 
     A token comes out as soon as it is due and all sentences that begin alike agree on it.
     """
     root = State()
     for source, phrases in samples:
-        state, rest = root, Tokens()
+        state = root
+        rest = Phrase()
         for word, phrase in zip((*source, END), phrases, strict=True):
             rest += phrase
             output, target, uses = state.moves.get(word) or Move(rest, State(), 0)
             shared = _shared_length(output, rest)
             _push_back(output[shared:], target, [])
             state.moves[word] = Move(output[:shared], target, uses + 1)
-            state, rest = target, rest[shared:]
+            state = target
+            rest = rest[shared:]
     return root
 
 
 def merge_states(root: State, memory: int) -> list[State]:
     """The states that are left, the root first. Two merge only if their last `memory` words and tokens agree."""
-    kept, alike = list[State](), defaultdict[tuple[Tokens, Tokens], list[State]](list)
-    waiting, arrival = list[tuple[int, int, State, str]](), count()
+    kept = list[State]()
+    alike = defaultdict[tuple[Phrase, Phrase], list[State]](list)
+    waiting = list[tuple[int, int, State, str]]()
+    arrival = count()
 
     def offer(state: State, word: str) -> None:
         # The most used go first, since they have the most evidence against a wrong merge.
@@ -60,7 +63,7 @@ def merge_states(root: State, memory: int) -> list[State]:
     def keep(state: State) -> None:
         state.kept = True
         kept.append(state)
-        alike[state.heard, state.said].append(state)
+        alike[state.source_context, state.target_context].append(state)
         for word in state.moves:
             offer(state, word)
 
@@ -70,9 +73,11 @@ def merge_states(root: State, memory: int) -> list[State]:
         output, state, _ = parent.moves[word]
         if state.kept:
             continue
-        state.heard, state.said = last((*parent.heard, word), memory), last(parent.said + output, memory)
-        if host := _best_host(parent, word, alike[state.heard, state.said]):
-            _merge(parent, word, host, changes := _Undo())
+        state.source_context = last((*parent.source_context, word), memory)
+        state.target_context = last(parent.target_context + output, memory)
+        if host := _best_host(parent, word, alike[state.source_context, state.target_context]):
+            changes = _Undo()
+            _merge(parent, word, host, changes)
             for changed, changed_word, _ in changes:
                 offer(changed, changed_word)
         else:
@@ -80,14 +85,16 @@ def merge_states(root: State, memory: int) -> list[State]:
     return kept
 
 
-def last(tokens: Tokens, length: int) -> Tokens:
+def last(tokens: Phrase, length: int) -> Phrase:
     return tokens[-length:] if length else ()
 
 
 def _best_host(parent: State, word: str, hosts: list[State]) -> State | None:
-    best, most = None, -1
+    best = None
+    most = -1
     for host in hosts:
-        agreed = _merge(parent, word, host, undo := _Undo())
+        undo = _Undo()
+        agreed = _merge(parent, word, host, undo)
         if agreed is not None and agreed > most:
             best, most = host, agreed
         for state, changed, move in reversed(undo):
@@ -102,27 +109,29 @@ def _merge(parent: State, word: str, host: State, undo: _Undo) -> int | None:
     """Fold the tree after `word` into `host`. Returns how many tokens agreed, or None if a translation would change."""
     output, tree, uses = parent.moves[word]
     _set(parent, word, Move(output, host, uses), undo)
-    agreed, unfolded = 0, [(host, word, *move) for word, move in tree.moves.items()]
+    agreed = 0
+    unfolded = [(host, word, *move) for word, move in tree.moves.items()]
     while unfolded:
         state, word, output, tree, uses = unfolded.pop()
-        if not (own := state.moves.get(word)):
+        own = state.moves.get(word)
+        if not own:
             _set(state, word, Move(output, tree, uses), undo)
             continue
         shared = _shared_length(own.output, output)
-        excess, rest = own.output[shared:], output[shared:]
+        excess = own.output[shared:]
+        rest = output[shared:]
         # Nothing can wait beyond the end, nor in a state that other paths go through.
         if (word == END and (excess or rest)) or (excess and own.target.kept):
             return None
         _push_back(excess, own.target, undo)
         _set(state, word, Move(output[:shared], own.target, own.uses + uses), undo)
-        unfolded += [
-            (own.target, word, rest + move.output, move.target, move.uses) for word, move in tree.moves.items()
-        ]
+        for next_word, move in tree.moves.items():
+            unfolded.append((own.target, next_word, rest + move.output, move.target, move.uses))
         agreed += shared
     return agreed
 
 
-def _push_back(tokens: Tokens, state: State, undo: _Undo) -> None:
+def _push_back(tokens: Phrase, state: State, undo: _Undo) -> None:
     if tokens:
         for word, (output, target, uses) in state.moves.items():
             _set(state, word, Move(tokens + output, target, uses), undo)
@@ -133,8 +142,9 @@ def _set(state: State, word: str, move: Move, undo: _Undo) -> None:
     state.moves[word] = move
 
 
-def _shared_length(one: Tokens, other: Tokens) -> int:
-    length, most = 0, min(len(one), len(other))
+def _shared_length(one: Phrase, other: Phrase) -> int:
+    length = 0
+    most = min(len(one), len(other))
     while length < most and one[length] == other[length]:
         length += 1
     return length

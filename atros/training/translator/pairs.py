@@ -12,8 +12,7 @@ from atros.formats.corpora.manifest import read_manifest
 from atros.formats.corpora.table import Table
 from atros.language.translation import split_target
 from atros.lexicon.spoken import readings
-
-Phrase = tuple[str, ...]
+from atros.training.categories import Phrase
 
 LONGEST = 100  # tokens on either side; aligning takes time that grows with the cube of this
 _MOST_WARNINGS = 10
@@ -31,8 +30,11 @@ class _Line(NamedTuple):
 
 
 def read_pairs(paths: Iterable[StrPath], language: str) -> list[Pair]:
-    """Plain text files go in twos, the source first. A pair that cannot be used is left out with a warning."""
-    paths, spoken, pairs, faults = list(paths), speaker(language), [], []
+    """Parallel text files come source first. A pair that cannot be used is left out with a warning."""
+    paths = list(paths)
+    spoken = normaliser(language)
+    pairs = []
+    faults = []
     for source, target in _all_lines(paths):
         pair = Pair(spoken(source.text), tuple(split_target(target.text)))
         if fault := _fault(pair.source, source, "sentence") or _fault(pair.target, target, "translation"):
@@ -44,13 +46,12 @@ def read_pairs(paths: Iterable[StrPath], language: str) -> list[Pair]:
     for fault in faults:
         warnings.warn(fault, AtrosWarning, stacklevel=2)
     if not pairs:
-        raise AtrosError(
-            "there are no pairs here; give each sentence a translation, in TSV after a tab", paths[0] if paths else None
-        )
+        cure = "give each sentence a translation, in TSV after a tab"
+        raise AtrosError(f"there are no pairs here; {cure}", paths[0] if paths else None)
     return pairs
 
 
-def speaker(language: str) -> Callable[[str], Phrase]:
+def normaliser(language: str) -> Callable[[str], Phrase]:
     """A function from written text to its likeliest spoken words."""
     said = cache(lambda token: next(iter(readings(token, language)), ()))
     return lambda text: tuple(word for token in text.split() for word in said(token))
@@ -66,7 +67,8 @@ def _fault(tokens: Phrase, line: _Line, side: str) -> str | None:
 def _all_lines(paths: list[StrPath]) -> Iterator[tuple[_Line, _Line]]:
     sources: list[_Line] = []
     for path in paths:
-        text, suffixes = read_text(path).rstrip(), Path(str(path).lower()).suffixes
+        text = read_text(path).rstrip()
+        suffixes = Path(str(path).lower()).suffixes
         lines = [_Line(line, path, number) for number, line in enumerate(text.split("\n"), 1)]
         if sources:
             yield from _side_by_side(sources, lines)

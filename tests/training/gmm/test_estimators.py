@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from atros.acoustic.statistics import GaussianSums
-from atros.training.gmm.accumulators import ClassSums, ContextSums
+from atros.training.gmm.accumulators import ContextSums, LdaSums
 from atros.training.gmm.acoustics import monophones, single_gaussians
-from atros.training.gmm.estimators import discriminant_transform, reestimate, reestimate_transitions, split
+from atros.training.gmm.estimators import estimate_lda, reestimate, reestimate_transitions, split
 from atros.training.gmm.tree import tie_triphones
 from tests.acoustic.test_statistics import random_alignment
 
@@ -34,8 +34,8 @@ def test_transitions_follow_their_counts_within_the_topology():
 def test_lda_ignores_a_loud_direction_that_tells_nothing():
     rng = np.random.default_rng(0)
     classes = [rng.normal(size=(5000, 2)) * [10, 0.5] + [0, centre] for centre in (-1, 1)]
-    sums = ClassSums(np.full(2, 5000.0), np.array([c.sum(axis=0) for c in classes]), sum(c.T @ c for c in classes))
-    np.testing.assert_allclose(discriminant_transform(sums, 1), [[0, 2]], atol=0.05)
+    sums = LdaSums(np.full(2, 5000.0), np.array([c.sum(axis=0) for c in classes]), sum(c.T @ c for c in classes))
+    np.testing.assert_allclose(estimate_lda(sums, 1), [[0, 2]], atol=0.05)
 
 
 def test_trees_tie_by_what_matters_and_place_unseen_triphones():

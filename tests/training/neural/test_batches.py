@@ -6,7 +6,7 @@ pytest.importorskip("torch")
 from atros.features.frontend import FrontEnd
 from atros.training.neural import batches
 from atros.training.neural.augment import HOP
-from atros.training.neural.targets import Lessons
+from atros.training.neural.examples import Examples
 
 SILENCE = 0
 
@@ -36,17 +36,17 @@ def test_silence_alone_is_not_cut():
 
 def test_masks_hide_a_few_bands_and_moments():
     rng = np.random.default_rng(0)
-    hidden = np.array([batches.masked(np.ones((300, 40), np.float32), rng) == 0 for _ in range(100)])
+    hidden = np.array([batches.spec_augment(np.ones((300, 40), np.float32), rng) == 0 for _ in range(100)])
     assert 0.005 < hidden.all(axis=2).mean() < 0.04
     assert 0.01 < hidden.all(axis=1).mean() < 0.07
 
 
 def test_a_shard_is_drawn_by_its_weight_and_a_round_depends_on_its_number_alone(monkeypatch):
-    monkeypatch.setattr(batches, "BATCHES_A_ROUND", 2)
-    monkeypatch.setattr(batches, "FRAMES_A_ROUND", 2 * batches.STRIDE * batches.BATCH)
-    taught = [np.repeat(np.int16([SILENCE, output, SILENCE]), [10, 40, 10]) for output in (1, 2)]
-    lessons = [Lessons.of([recording(outputs)], [outputs]) for outputs in taught]
-    rounds = batches.Rounds(lessons, [], FrontEnd(basis="bands", derivatives=0), SILENCE, (5, 2), weights=[1, 4])
+    monkeypatch.setattr(batches, "BATCHES_PER_ROUND", 2)
+    monkeypatch.setattr(batches, "FRAMES_PER_ROUND", 2 * batches.STRIDE * batches.BATCH)
+    targets = [np.repeat(np.int16([SILENCE, output, SILENCE]), [10, 40, 10]) for output in (1, 2)]
+    examples = [Examples.of([recording(outputs)], [outputs]) for outputs in targets]
+    rounds = batches.Rounds(examples, [], FrontEnd(basis="bands", derivatives=0), SILENCE, (5, 2), weights=[1, 4])
     features, outputs = rounds[3]
     assert features.shape[:1] == outputs.shape[:1] == (2,)
     assert 2.8 < (outputs == 2).sum() / (outputs == 1).sum() < 5.5

@@ -6,10 +6,10 @@ from atros.acoustic.tdnn import NeuralStream
 torch = pytest.importorskip("torch")
 
 
-class Drills:
+class ToyRounds:
     """Rounds in which each frame's first band gives its output away."""
 
-    lessons = ()
+    examples = ()
 
     def __getitem__(self, number):
         outputs = np.random.default_rng(number).integers(4, size=(2, 16)).repeat(4, axis=1)
@@ -18,12 +18,12 @@ class Drills:
 
 def test_training_that_is_stopped_resumes_to_the_same_weights(tmp_path, monkeypatch):
     from atros.training.neural import fit
-    from atros.training.neural.network import FloatNetwork
+    from atros.training.neural.network import FloatTdnn
 
     def train(name, progress):
         torch.manual_seed(0)
-        network = FloatNetwork.new(4, 16, np.int32([0]), np.zeros(4))
-        fit.fit(network, Drills(), fit.Schedule(4, 1e-2, frames_only=0.25), tmp_path / name, progress)
+        network = FloatTdnn.new(4, 16, np.int32([0]), np.zeros(4))
+        fit.fit(network, ToyRounds(), fit.Schedule(4, 1e-2, cross_entropy_only=0.25), tmp_path / name, progress)
         return torch.cat([value.flatten() for value in network.state_dict().values()])
 
     def stop_in_the_third_round(_):
@@ -40,10 +40,10 @@ def test_training_that_is_stopped_resumes_to_the_same_weights(tmp_path, monkeypa
 
 
 def test_the_exported_network_follows_the_float_one_and_looks_190_ms_ahead():
-    from atros.training.neural.network import FloatNetwork
+    from atros.training.neural.network import FloatTdnn
 
     torch.manual_seed(0)
-    floats, frames = FloatNetwork.new(40, 64, np.int32([0]), np.zeros(20)), 3 * torch.randn(90, 40)
+    floats, frames = FloatTdnn.new(40, 64, np.int32([0]), np.zeros(20)), 3 * torch.randn(90, 40)
     for _ in range(40):  # settles the normalisation
         floats(3 * torch.randn(600, 40))
     network = floats.export()
@@ -52,19 +52,19 @@ def test_the_exported_network_follows_the_float_one_and_looks_190_ms_ahead():
     assert (network.stride, network.reach[1]) == (3, 19)
     assert expected.std() > 0.3
     np.testing.assert_allclose(NeuralStream(network, 1).feed(frames.numpy(), True)[:, 1:], expected, atol=0.08)
-    to_tune = FloatNetwork.of(network)
+    to_tune = FloatTdnn.of(network)
     np.testing.assert_allclose(to_tune(padded).log_softmax(dim=1).detach(), expected, atol=0.05)
     assert all((a.weights == b.weights).all() for a, b in zip(to_tune.export().layers, network.layers, strict=True))
 
 
 def test_a_compact_checkpoint_is_small_and_resumes_where_it_was(tmp_path, monkeypatch):
     from atros.training.neural import fit
-    from atros.training.neural.network import FloatNetwork
+    from atros.training.neural.network import FloatTdnn
 
     def train(seed, rounds):
         torch.manual_seed(seed)
-        network = FloatNetwork.new(4, 64, np.int32([0]), np.zeros(4))
-        return network, fit.fit(network, Drills(), fit.Schedule(rounds, 1e-2, 1), tmp_path / "c", int, compact=True)
+        network = FloatTdnn.new(4, 64, np.int32([0]), np.zeros(4))
+        return network, fit.fit(network, ToyRounds(), fit.Schedule(rounds, 1e-2, 1), tmp_path / "c", int, compact=True)
 
     first, likelihoods = train(seed=0, rounds=2)
     assert (tmp_path / "c").stat().st_size < 2.5 * sum(weights.numel() for weights in first.parameters())
@@ -75,20 +75,20 @@ def test_a_compact_checkpoint_is_small_and_resumes_where_it_was(tmp_path, monkey
     assert longer[2] > likelihoods[0]
 
 
-def test_a_network_that_is_deepened_and_unfrozen_says_what_it_said():
-    from atros.training.neural.network import FloatNetwork
+def test_a_network_that_is_deepened_and_unfrozen_keeps_its_outputs():
+    from atros.training.neural.network import FloatTdnn
 
     torch.manual_seed(0)
-    trained, frames = FloatNetwork.new(40, 64, np.int32([0]), np.zeros(20)), 1 + 3 * torch.randn(900, 40)
+    trained, frames = FloatTdnn.new(40, 64, np.int32([0]), np.zeros(20)), 1 + 3 * torch.randn(900, 40)
     for _ in range(40):
         trained(frames)
-    network = FloatNetwork.of(trained.export())
+    network = FloatTdnn.of(trained.export())
     before, (past, future) = network(frames).detach(), network.export().reach
     network.unfreeze(frames)
     assert all(block.norm.training for block in network.blocks)
     torch.testing.assert_close(network(frames), before, rtol=0, atol=1e-3)
 
-    network = FloatNetwork.of(trained.export())
+    network = FloatTdnn.of(trained.export())
     network.insert(3, dilation=2)
     network.unfreeze(frames)
     after = network(frames)

@@ -1,21 +1,52 @@
-"""Turns transcripts into words, and finds a pronunciation for each."""
+"""Chooses a lexicon, turns transcripts into its words, and finds a pronunciation for each."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, reduce
 from typing import NamedTuple
 
+from atros.base.errors import AtrosWarning
 from atros.formats.corpora.manifest import Utterance
+from atros.formats.dictionary import read_dictionary
+from atros.language.tokens import words_of
 from atros.lexicon import english, spanish
-from atros.lexicon.guessing import guess
+from atros.lexicon.guessing import guess, language_of
 from atros.lexicon.letters import LetterToSound
 from atros.lexicon.lexicon import Lexicon, Pronunciation, spelling
 from atros.lexicon.spoken import readings
+from atros.model import Model
 from atros.training.gmm.shards import Problem
 from atros.training.letters import learn_letters
 
+_SHARE_KNOWN_IN_ENGLISH = 0.85
 _FEWEST_WORDS_FOR_RULES, _MOST_WORDS_FOR_RULES = 500, 30_000
 _RULE_PHONES = {"en": english.PHONES, "es": spanish.PHONES}
+
+
+def lexicon_and_language(
+    paths: Sequence[str], language: str | None, utterances: list[Utterance]
+) -> tuple[Lexicon | None, str]:
+    if paths:
+        lexicon = reduce(Lexicon.updated, map(_dictionary, paths))
+        fallback = "en" if {*lexicon.phone_names} <= english.PHONES else ""
+        return lexicon, language or language_of(lexicon.phone_names) or fallback
+    if language and language[:2] != "en":
+        return None, language
+    lexicon = Model.load().lexicon
+    words = [word for utterance in utterances[:1000] for word in words_of(utterance.text or "")]
+    if language or len(lexicon.lacks(words)) <= (1 - _SHARE_KNOWN_IN_ENGLISH) * len(words):
+        return lexicon, "en"
+    message = "the transcripts are not English, so letters will serve as phones; --language or --lexicon helps"
+    warnings.warn(message, AtrosWarning, stacklevel=2)
+    return None, ""
+
+
+def _dictionary(path: str) -> Lexicon:
+    """CMUdict's stress marks would share the data out among three times as many vowels."""
+    lexicon = read_dictionary(path)
+    is_cmudict = {phone.rstrip("012") for phone in lexicon.phone_names} <= english.PHONES
+    return read_dictionary(path, sorted(english.PHONES)) if is_cmudict else lexicon
 
 
 class Transcripts(NamedTuple):
@@ -49,11 +80,13 @@ def pronounce(
     found, guessed = guess(words, known, sorted(phones) or known.phone_names, language, letters)
     known = known.updated(found)
 
-    usable, problems, unsayable = [], [], set(known.lacks(words))
+    usable = []
+    problems = []
+    missing_words = set(known.lacks(words))
     for utterance, text in zip(utterances, texts, strict=True):
         if not text:
             problems.append(Problem(utterance.id, "it has no transcript; add its 'text'", ""))
-        elif missing := sorted(unsayable.intersection(text)):
+        elif missing := sorted(missing_words.intersection(text)):
             cause = f"no pronunciation for {', '.join(missing)}; add it with --lexicon"
             problems.append(Problem(utterance.id, cause, utterance.text or ""))
         else:

@@ -3,9 +3,8 @@ import pytest
 import soundfile
 
 from atros.base.errors import AtrosError
-from atros.training.neural.rooms import at_a_distance, read_room
-from atros.training.neural.targets import RATE
-from atros.training.neural.telephone import CODECS, over_a_telephone
+from atros.training.neural.distortions import CODECS, at_a_distance, over_a_telephone, read_room
+from atros.training.neural.examples import RATE
 
 TIME = np.arange(RATE) / RATE
 

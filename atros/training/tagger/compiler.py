@@ -1,4 +1,4 @@
-"""Compiles a trained field and its n-gram into one transducer.
+"""Compiles a trained CRF and its n-gram into one transducer.
 
 Each word takes two arcs. An empty one chooses its class, from a state that knows the class and the words before.
 The other reads it, from a state that knows the chosen class and the same words, and backs off as the n-gram does.
@@ -13,52 +13,59 @@ from atros.base.native import Floats
 from atros.language.meaning import CLOSE, INTENT, OPEN
 from atros.language.transducer import END_LABEL, EPSILON_LABEL, NONE, Transducer
 from atros.training.tagger.classes import BOUNDARY, FIRST_CUE, OUTSIDE, WHOLE, Class, Example
-from atros.training.tagger.crf import Field
+from atros.training.tagger.crf import Crf
 
-_SCALE = 0.5  # of the field beside the n-gram. It changes no tag on text, and keeps rivals within the beam on speech
-_WORD_MARGIN, _STEP_MARGIN = 5.0, 7.0  # no arc for a class this far behind at a word, or at it and the next step
+_SCALE = (
+    0.5  # of the CRF beside the n-gram. It changes no tag on text, and keeps alternatives within the beam on speech
+)
+_WORD_MARGIN = 5.0  # a class this far behind at a word gets no arc
+_TRANSITION_MARGIN = 7.0  # nor does one this far behind at the word and the next transition together
 
 
-def compile_field(field: Field, examples: Sequence[Example]) -> Transducer:
-    classes, contexts, ngram = field.classes, field.contexts, field.contexts.ngram
-    steps, by_state, by_arc = _centred_scores(field, examples)
-    doubt = _doubt(field, by_arc)
-    arc, arc_class = np.nonzero(_plausible(field, doubt)[ngram.label])
+def compile_crf(crf: Crf, examples: Sequence[Example]) -> Transducer:
+    classes, contexts, ngram = crf.classes, crf.contexts, crf.contexts.ngram
+    steps, by_state, by_arc = _centred_scores(crf, examples)
+    deficit = _deficit(crf, by_arc)
+    arc, arc_class = np.nonzero(_plausible(crf, deficit)[ngram.label])
 
     # States to read from, by context and class. One that would have no arcs is passed over for its back-off state.
     reads = np.zeros(by_state.shape, bool)
     reads[contexts.source[arc], arc_class] = reads[ngram.backoff == NONE] = True
-    reader, passed = reads.cumsum().reshape(reads.shape) - 1, np.zeros(reads.shape, np.float32)
+    reader = reads.cumsum().reshape(reads.shape) - 1
+    passed = np.zeros(reads.shape, np.float32)
     for state in np.flatnonzero(ngram.backoff != NONE):
-        lower, empty = ngram.backoff[state], ~reads[state]
+        lower = ngram.backoff[state]
+        empty = ~reads[state]
         reader[state, empty] = reader[lower, empty]
         passed[state, empty] = passed[lower, empty] + ngram.backoff_weight[state]
     context, chosen = np.nonzero(reads)
     lower = ngram.backoff[context]
 
     # States to choose from, by context and the class before. The start is those of all the boundaries in one.
-    least_doubt = np.full(reads.shape, np.inf)
-    np.minimum.at(least_doubt, (ngram.target[arc], arc_class), doubt[arc, arc_class])
-    chooses = least_doubt < np.inf
+    least_deficit = np.full(reads.shape, np.inf)
+    np.minimum.at(least_deficit, (ngram.target[arc], arc_class), deficit[arc, arc_class])
+    chooses = least_deficit < np.inf
     chooses[:, classes.is_boundary] = False
     start = len(context)
     chooser = start + chooses.cumsum().reshape(reads.shape) * chooses
     chooses[ngram.start, classes.is_boundary] = True
-    least_doubt[:, classes.is_boundary] = 0
+    least_deficit[:, classes.is_boundary] = 0
 
     outputs = {"": 0, CLOSE: 1}
     output_of = np.array([outputs.setdefault(_symbol(each), len(outputs)) for each in classes.all])
     weight = ngram.weight[arc] + _SCALE * by_arc[arc, arc_class]
-    source, target = reader[contexts.source[arc], arc_class], chooser[ngram.target[arc], arc_class]
+    source = reader[contexts.source[arc], arc_class]
+    target = chooser[ngram.target[arc], arc_class]
     arcs = [(source, ngram.label[arc], target, weight, output_of[arc_class])]
     is_plain = np.array([each.kind in (OUTSIDE, BOUNDARY) for each in classes.all])
     for before, each in enumerate(classes.all):
         states = np.flatnonzero(chooses[:, before])
         scores = steps[before] + by_state[states]
-        worst = scores.max(1) - np.maximum(_STEP_MARGIN - least_doubt[states, before], 1)
+        worst = scores.max(1) - np.maximum(_TRANSITION_MARGIN - least_deficit[states, before], 1)
         row, after = np.nonzero(scores > np.where(is_plain, -np.inf, worst[:, None]))
         weight = passed[states[row], after] + _SCALE * scores[row, after]
-        label, output = np.full(len(row), EPSILON_LABEL), np.full(len(row), outputs[CLOSE] * (each.kind == WHOLE))
+        label = np.full(len(row), EPSILON_LABEL)
+        output = np.full(len(row), outputs[CLOSE if each.kind == WHOLE else ""])
         arcs.append((chooser[states[row], before], label, reader[states[row], after], weight, output))
 
     source, label, target, weight, output = map(np.concatenate, zip(*arcs, strict=True))
@@ -83,16 +90,17 @@ def _symbol(each: Class) -> str:
     return each.slot and (OPEN if each.kind == WHOLE else each.kind) + each.slot
 
 
-def _centred_scores(field: Field, examples: Sequence[Example]) -> tuple[Floats, Floats, Floats]:
-    """Steps, and each class in each state and on each arc, shifted so that the right class scores zero on average.
+def _centred_scores(crf: Crf, examples: Sequence[Example]) -> tuple[Floats, Floats, Floats]:
+    """By transition, by state and by arc, shifted so that the right class scores zero on average.
 
     A shift that is the same for all classes changes no tag. It leaves the choice of words to the n-gram.
     """
-    contexts, label = field.contexts, field.contexts.ngram.label
-    steps = field.step_scores()
-    by_state, by_arc = field.scores(contexts.state_features), field.scores(contexts.arc_features)
-    by_arc[(label == END_LABEL)[:, None] != field.classes.is_boundary] = -np.inf
-    batches = [np.array([*batch, np.roll(batch[2], 1, 0)]).reshape(4, -1) for batch in field.batches(examples)]
+    contexts, label = crf.contexts, crf.contexts.ngram.label
+    steps = crf.transition_scores()
+    by_state = crf.scores(contexts.state_features)
+    by_arc = crf.scores(contexts.arc_features)
+    by_arc[(label == END_LABEL)[:, None] != crf.classes.is_boundary] = -np.inf
+    batches = [np.array([*batch, np.roll(batch[2], 1, 0)]).reshape(4, -1) for batch in crf.batches(examples)]
     state, arc, right, before = np.hstack(batches)
     by_state -= _means(state, steps[before, right] + by_state[state, right], (steps.max(0) + by_state).max(1))
     by_arc -= _means(arc, by_arc[arc, right], by_arc.max(1))
@@ -104,17 +112,17 @@ def _means(groups: NDArray[np.integer], values: Floats, unseen: Floats) -> Float
     return np.where(counts, sums / np.maximum(counts, 1), unseen).astype(np.float32)[:, None]
 
 
-def _doubt(field: Field, by_arc: Floats) -> Floats:
+def _deficit(crf: Crf, by_arc: Floats) -> Floats:
     """[arc, class]: how far a class is behind the likeliest, on the evidence of that arc alone."""
-    scores = by_arc + np.log(field.classes.counts, dtype=np.float32) / 2
-    doubt: Floats = scores.max(1, keepdims=True) - scores
-    return doubt
+    scores = by_arc + np.log(crf.classes.counts, dtype=np.float32) / 2
+    deficit: Floats = scores.max(1, keepdims=True) - scores
+    return deficit
 
 
-def _plausible(field: Field, doubt: Floats) -> NDArray[np.bool_]:
+def _plausible(crf: Crf, deficit: Floats) -> NDArray[np.bool_]:
     """[label, class]: which pairs get arcs. Any word may be outside, so that every sentence has a path."""
-    classes, ngram = field.classes, field.contexts.ngram
-    arc, close = np.nonzero(doubt < _WORD_MARGIN)
+    classes, ngram = crf.classes, crf.contexts.ngram
+    arc, close = np.nonzero(deficit < _WORD_MARGIN)
     plausible = np.zeros((len(ngram.words), len(classes.all)), bool)
     plausible[ngram.label[arc], close] = True
     plausible[:, [each.kind == OUTSIDE and each.phase != FIRST_CUE for each in classes.all]] = True

@@ -118,7 +118,7 @@ def test_a_category_out_of_context_has_less_confidence(task):
     assert [word.confidence for word in task.parse("quiero un 12").words] == [1, 1, 0.5]
 
 
-def test_a_noun_pays_a_debt_that_only_its_like_have_paid(tmp_path):
+def test_a_noun_releases_delayed_output_that_was_seen_only_with_similar_nouns(tmp_path):
     nouns = {"tea": "té", "wine": "vino", "juice": "zumo"}
     kinds = ["red", "hot", "old", "new", "dry", "big", "bad", "raw", "fine", "pale", "cold", "weak"]
     lines = [f"a {noun}\tun {nouns[noun]}." for noun in nouns] + [f"is {kind}\tes {kind}o." for kind in kinds]
@@ -138,3 +138,11 @@ def test_a_noun_pays_a_debt_that_only_its_like_have_paid(tmp_path):
 )
 def test_pairs_from_a_table_with_or_without_a_header(tmp_path, name, lines):
     assert read_pairs([write(tmp_path, name, *lines)], "en") == [Pair(("start",), ("ya", ",", "vamos"))]
+
+
+def test_a_found_number_category_has_no_refusals_of_its_own():
+    pairs = [Pair(("press", word), ("marque", str(n))) for n, word in enumerate(["one", "two", "three", "four"], 1)]
+    task = Task(learn_translator(pairs, "en"), language="en")
+    assert task.parse("press fifty").translation == "marque 50"
+    assert "does not know 'minus'" in task.parse("press minus two").reason  # as for any other word
+    assert "does not know 'point'" in task.parse("press two point five").reason

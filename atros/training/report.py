@@ -7,7 +7,9 @@ import numpy as np
 
 from atros.training.gmm.shards import Problem
 
-_WIDTH, _HEIGHT, _MARGIN = 240, 180, 44
+_WIDTH = 240
+_HEIGHT = 180
+_MARGIN = 44
 _STYLE = "body{font:15px sans-serif;margin:2em}td,th{padding:.2em 1em .2em 0;text-align:left}svg text{font-size:12px}"
 
 
@@ -26,7 +28,9 @@ def report(
             _table((), facts.items()),
             "<h2>Log likelihood of a frame, pass by pass</h2>",
             "<p>It should rise within each stage. Stages see different data and features, so they do not compare.</p>",
-            "<p>For mmi, it is the probability of the transcript against its rivals.</p>" * ("mmi" in likelihoods),
+            "<p>For mmi, it is the probability of the transcript against its rivals.</p>"
+            if "mmi" in likelihoods
+            else "",
             *(_plot(stage, values[1:]) for stage, values in likelihoods.items() if values[1:]),  # the first is rough
             f"<h2>Would not align ({len(suspect)})</h2><p>These usually have wrong transcripts.</p>",
             _table(columns, suspect),
@@ -40,14 +44,16 @@ def report(
 
 def _table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = ["".join(f"<td>{escape(cell)}" for cell in row) for row in rows]
-    return (
-        "<table><tr>" + "\n<tr>".join(["".join(f"<th>{head}" for head in heads), *lines]) + "</table>" if lines else ""
-    )
+    header = "".join(f"<th>{head}" for head in heads)
+    return "<table><tr>" + "\n<tr>".join([header, *lines]) + "</table>" if lines else ""
 
 
 def _plot(title: str, values: list[float]) -> str:
-    low, high, bottom = min(values), max(values), _HEIGHT - 24
-    xs, ys = np.linspace(_MARGIN + 8, _WIDTH - 8, len(values)), np.interp(values, (low, high + 1e-9), (bottom, 28))
+    low = min(values)
+    high = max(values)
+    bottom = _HEIGHT - 24
+    xs = np.linspace(_MARGIN + 8, _WIDTH - 8, len(values))
+    ys = np.interp(values, (low, high + 1e-9), (bottom, 28))
     points = " ".join(f"{x:.1f},{y:.1f}" for x, y in zip(xs, ys, strict=True))
     return (
         f'<svg width="{_WIDTH}" height="{_HEIGHT}" role="img"><text x="{_MARGIN + 8}" y="14">{title}</text>'
