@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from atros.base.errors import AtrosError, AtrosWarning
-    from atros.decoding.alignment import align
+    from atros.decoding.recordings import align
     from atros.lattice import Lattice
     from atros.live.events import Event
     from atros.model import Model
@@ -43,7 +43,7 @@ _MODULES = (
     "profile",
     "stream",
     "recognizer",
-    "decoding.alignment",
+    "decoding.recordings",
 )
 
 

@@ -1,4 +1,4 @@
-"""How a language sounds: front end, phone HMMs, their Gaussians, and pronunciations."""
+"""The acoustic model, with all that belongs to it."""
 
 import warnings
 from collections.abc import Sequence
@@ -8,13 +8,12 @@ from pathlib import Path
 
 from atros.acoustic.hmms import Hmms
 from atros.acoustic.mixtures import Mixtures
-from atros.acoustic.outside import hmms_for_outputs
 from atros.acoustic.tdnn import NeuralNetwork
 from atros.base import storage
 from atros.base.bundled import bundled
 from atros.base.cache import cached
 from atros.base.errors import AtrosWarning, StrPath, blame, require
-from atros.confidence import in_task
+from atros.confidence import meaning
 from atros.confidence.words import Calibration
 from atros.features.frontend import FrontEnd
 from atros.formats import sphinx_wheel
@@ -29,13 +28,16 @@ _OUTSIDE_SCALE = 8.0  # the default language weight, so that a network's log pro
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Model:
+    """How a language sounds: its front end, phone HMMs, scorer and pronunciations. Open one with `Model.load`."""
+
     language: str  # such as "en"; empty if unknown
     front_end: FrontEnd
     hmms: Hmms
     mixtures: Mixtures | None  # None if it has a network, or is given its scores
     look_ahead: Mixtures | None  # cheap base phones, whose senones are phone * states + state
     lexicon: Lexicon
-    fillers: Lexicon  # noise words other than silence
+    fillers: Lexicon
+    """The noise words other than silence, with their pronunciations."""
     network: NeuralNetwork | None = field(default=None, kw_only=True)
     adapted: Mixtures | None = field(default=None, kw_only=True)  # for features that fMLLR has fitted to their speaker
     acoustic_scale: float = field(default=1.0, kw_only=True)  # multiplies scores, so that one set of beams suits all
@@ -44,9 +46,11 @@ class Model:
 
     def __post_init__(self) -> None:
         cure = "take all parts from one model"
-        features, senones = self.front_end.dimension, self.senones
+        features = self.front_end.dimension
+        senones = self.senones
         require(not (self.mixtures and self.network), "a model has Gaussians or a network, not both")
-        takes = scorer.dimension if (scorer := self.mixtures or self.network) else features
+        scorer = self.mixtures or self.network
+        takes = scorer.dimension if scorer else features
         require(features == takes, f"the front end gives {features} features and the scorer takes {takes}; {cure}")
         require(
             self.hmms.senone_count <= senones,
@@ -74,7 +78,7 @@ class Model:
 
     @property
     def senones(self) -> int:
-        """How many scores a frame has."""
+        """The number of scores in a frame, as `Recognizer.decode_scores` expects them."""
         if self.mixtures:
             return len(self.mixtures.codebook_of)
         return len(self.network.log_priors) if self.network else self.hmms.senone_count
@@ -85,22 +89,23 @@ class Model:
         return self.front_end.frame_seconds * (self.network.stride if self.network else 1)
 
     @property
-    def meaning_calibration(self) -> in_task.MeaningCalibration:
+    def meaning_calibration(self) -> meaning.MeaningCalibration:
         """Its own, or else the one that was fitted to a model of its kind."""
         if self.calibration.meaning:
             return self.calibration.meaning
         if self.mixtures:
-            return in_task.FOR_GAUSSIANS
-        return in_task.FOR_NETWORKS if self.network else in_task.FOR_PHONE_SCORES
+            return meaning.FOR_GAUSSIANS
+        return meaning.FOR_NETWORKS if self.network else meaning.FOR_PHONE_SCORES
 
     def __repr__(self) -> str:
         return f"<Model {self.language!r}: {len(self.hmms.phones)} phones, {len(self.lexicon.words)} words>"
 
     @staticmethod
     def load(source: "Model | StrPath | None" = None, lexicon: StrPath | Sequence[StrPath] | None = None) -> "Model":
-        """Open a model file, a Sphinx folder or a named model.
+        """Open a model file, a Sphinx or HTK folder, or a model by name: `en` (the default) or `sphinx-en-us`.
 
-        `lexicon` is one file or several: dictionaries, whose words add to or replace the model's, or letter-to-sound.
+        `lexicon` is one file or several. A dictionary adds words or replaces the model's pronunciations of them. A
+        letter-to-sound file replaces the rules that guess unknown words.
         """
         model = source if isinstance(source, Model) else _open(BUNDLED if source is None else source)
         for path in map(Path, [lexicon] if isinstance(lexicon, str | PathLike) else lexicon or ()):
@@ -115,24 +120,28 @@ class Model:
     def for_scores(
         outputs: Sequence[str], silence: str, lexicon: StrPath, *, frame_seconds: float, ctc: bool = False
     ) -> "Model":
-        """A model for `Recognizer.decode_scores`, from the phone of each output of your own network.
+        """Make a model for `Recognizer.decode_scores`, to search the scores of a network of your own.
 
-        `silence` is one of the `outputs`: with `ctc`, the blank.
+        `outputs` names the phone of each of its columns, and `silence` is one of them: with `ctc`, the blank.
+        `lexicon` is a dictionary in those phones. `frame_seconds` is the time from one row of scores to the next.
         """
         require(silence in outputs, f"{silence!r} is not among the outputs; name the silence or the blank")
         require(0.001 <= frame_seconds <= 0.1, f"frame_seconds is {frame_seconds}; use 0.001 to 0.1")
-        hmms, nothing = hmms_for_outputs(outputs, list(outputs).index(silence), ctc), Lexicon.from_entries([])
+        hmms = Hmms.for_outputs(outputs, list(outputs).index(silence), ctc)
+        nothing = Lexicon.from_entries([])
         clock = FrontEnd(frame_rate=1 / frame_seconds, window_seconds=2 * max(frame_seconds, 0.02))
         return Model.load(Model("", clock, hmms, None, None, nothing, nothing, acoustic_scale=_OUTSIDE_SCALE), lexicon)
 
     def save(self, path: StrPath) -> None:
+        """Write the whole model as one file."""
         storage.save(self, path, _KIND, _VERSION)
 
 
 def _open(source: StrPath) -> Model:
     if source == SPHINX_EN_US:
         return _from_sphinx(sphinx_wheel.acoustic_model_path(), sphinx_wheel.dictionary_path(), "en")
-    with blame(path := bundled("models/en/en.model") if source == BUNDLED else Path(source)):
+    path = bundled("models/en/en.model") if source == BUNDLED else Path(source)
+    with blame(path):
         if path.is_dir():
             return _from_sphinx(path, _dictionary_in(path), "") if (path / "mdef").exists() else _from_htk(path)
         require(path.exists(), f"no such model; give a model file, a Sphinx or HTK folder, en or {SPHINX_EN_US}")

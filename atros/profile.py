@@ -1,4 +1,4 @@
-"""What has been learnt of one voice."""
+"""A speaker's profile, and the model that it makes."""
 
 import zlib
 from dataclasses import dataclass, replace
@@ -9,13 +9,15 @@ from atros.base.errors import StrPath, require
 from atros.base.native import Floats, moderate
 from atros.model import Model
 
+METHODS = "vtln", "fmllr", "mllr", "map"
+
 _KIND, _VERSION = "profile", 1
 _DAMAGED = "this profile is damaged; make it again"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Profile:
-    """Make it with `Recognizer.adapt`. It suits only the model that it was made with."""
+    """What has been learnt of one voice. Make it with `Recognizer.adapt`. It suits only the model that made it."""
 
     model: int  # a checksum
     warp: float = 1.0
@@ -33,7 +35,7 @@ class Profile:
 
     @property
     def methods(self) -> tuple[str, ...]:
-        """Those that changed something. With too little speech there are none."""
+        """The methods of adaptation that changed something. With too little speech there are none."""
         used = self.warp != 1, self.transform is not None, self.regression, self.shifts
         return tuple(name for name, is_used in zip(METHODS, used, strict=True) if is_used)
 
@@ -42,35 +44,48 @@ class Profile:
 
     @staticmethod
     def load(source: "Profile | StrPath") -> "Profile":
+        """Open a saved profile."""
         return source if isinstance(source, Profile) else storage.load(Profile, source, _KIND, _VERSION)
 
     def save(self, path: StrPath) -> None:
+        """Write the profile as one small file."""
         storage.save(self, path, _KIND, _VERSION)
 
 
-METHODS = "vtln", "fmllr", "mllr", "map"
-
-
 def checksum_of(model: Model) -> int:
-    scorer = model.network.layers[-1].biases if model.network else model.mixtures.means[0] if model.mixtures else None
-    return zlib.crc32(model.hmms.senones.tobytes() + (b"" if scorer is None else scorer.tobytes()))
+    data = model.hmms.senones.tobytes()
+    if model.network:
+        data += model.network.layers[-1].biases.tobytes()
+    elif model.mixtures:
+        data += model.mixtures.means[0].tobytes()
+    return zlib.crc32(data)
 
 
 def adapted(model: Model, profile: Profile) -> Model:
     require(
         profile.model == checksum_of(model), "this profile was made with another model; name that one or adapt again"
     )
-    front_end, mixtures, cheap = replace(model.front_end, warp=profile.warp), model.mixtures, model.look_ahead
-    if mixtures and (transform := profile.transform) is not None:
-        require(transform.shape == (mixtures.dimension, mixtures.dimension + 1), _DAMAGED)
-        # The front end has no offset, and to move the means back by it is the same.
-        matrix, offset, mixtures = transform[:, :-1], transform[:, -1], model.adapted or mixtures
-        earlier = front_end.transform
-        front_end = replace(front_end, transform=matrix.copy() if earlier is None else matrix @ earlier)
-        mixtures, cheap = (
-            replace(mixtures, means=mixtures.means - offset),
-            cheap and replace(cheap, means=cheap.means - offset),
-        )
+    model = replace(model, front_end=replace(model.front_end, warp=profile.warp))
+    if profile.transform is not None:
+        model = _with_fmllr(model, profile.transform)
+    mixtures = model.mixtures
     for change in profile.regression, profile.shifts:
-        mixtures = change.applied_to(mixtures) if change and mixtures else mixtures
-    return replace(model, front_end=front_end, mixtures=mixtures, look_ahead=cheap, adapted=None)
+        if change and mixtures:
+            mixtures = change.applied_to(mixtures)
+    return replace(model, mixtures=mixtures, adapted=None)
+
+
+def _with_fmllr(model: Model, transform: Floats) -> Model:
+    """The front end takes the matrix. It has no offset, so the means are moved back by that instead."""
+    if not model.mixtures:
+        return model
+    mixtures = model.adapted or model.mixtures
+    require(transform.shape == (mixtures.dimension, mixtures.dimension + 1), _DAMAGED)
+    matrix, offset = transform[:, :-1], transform[:, -1]
+    earlier = model.front_end.transform
+    return replace(
+        model,
+        front_end=replace(model.front_end, transform=matrix.copy() if earlier is None else matrix @ earlier),
+        mixtures=replace(mixtures, means=mixtures.means - offset),
+        look_ahead=model.look_ahead and replace(model.look_ahead, means=model.look_ahead.means - offset),
+    )

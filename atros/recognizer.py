@@ -13,6 +13,7 @@ from atros.base.errors import AtrosWarning, StrPath, blame, require
 from atros.base.native import Floats
 from atros.decoding.engine import BaseRecognizer, Engine, engine_of
 from atros.decoding.homophones import warn_of_homophones
+from atros.decoding.recordings import decode_blocks, decode_scores
 from atros.live.events import Timeouts
 from atros.model import Model
 from atros.profile import Profile
@@ -36,9 +37,11 @@ class Recognizer(BaseRecognizer):
         rescore: Task | StrPath | None = None,
         **settings: float | bool,
     ) -> None:
-        """`lexicon` is a dictionary file that adds pronunciations; `settings` tune the search, as `beam=80` does.
+        """`task` and `model` may each be a path, a name or a loaded object. The default model is English.
 
-        `rescore` is a larger language model, which chooses among the sentences that the search has found.
+        `lexicon` is one dictionary file or several, which add pronunciations. `profile` adapts the model to a voice.
+        `rescore` is a larger language model, which chooses among the sentences that the search has found. Any further
+        keyword is a setting of the search, as in `beam=80`.
         """
         task = task if isinstance(task, Task) else Task.load(task)
         rescore = rescore if rescore is None or isinstance(rescore, Task) else Task.load(rescore)
@@ -51,37 +54,44 @@ class Recognizer(BaseRecognizer):
 
     @property
     def task(self) -> Task:
+        """What it listens for."""
         return self._engine.task
 
     @property
     def model(self) -> Model:
+        """Its model, with the profile applied."""
         return self._engine.model
 
     def decode(self, audio: Audio, *, sample_rate: int | None = None, channel: int | None = None) -> Result:
-        """One utterance, from a path, a file object, or samples with their `sample_rate`. A `channel` counts from 1."""
-        return self._engine.decode(audio, sample_rate, channel)
+        """Recognise one utterance.
+
+        `audio` is a path, a binary file, the bytes of a file, or bare samples: int16 bytes or a NumPy array. Bare
+        samples need their `sample_rate`. Integers use the full scale of their type, and floats run from -1 to 1.
+        Channels are mixed unless `channel` chooses one, counting from 1. All other methods take audio in this way.
+        """
+        return decode_blocks(self._engine, self._engine.frames.blocks(audio, sample_rate, channel))
 
     def decode_scores(self, scores: Floats) -> Result:
-        """One utterance, from a network of your own: log scores as [frame, senone]. See `Model.for_scores`."""
-        return self._engine.decode_scores(scores)
+        """Recognise one utterance from the log scores of your own network, a row a frame. See `Model.for_scores`."""
+        return decode_scores(self._engine, scores)
 
     def decode_speaker(
         self, recordings: Iterable[Audio], *, sample_rate: int | None = None, channel: int | None = None
     ) -> list[Result]:
-        """Utterances of one speaker, in two passes: the first shows how to fit the model to the voice."""
+        """Recognise several utterances of one speaker. A first pass adapts the model to the voice for the second."""
         from atros.adaptation.speaker import decode_twice
         from atros.audio.spool import Spool
 
         with Spool() as spool:
             for audio in _several(recordings, "recordings"):
-                spool.append(self._engine.samples(audio, sample_rate, channel))
+                spool.append(self._engine.frames.samples(audio, sample_rate, channel))
             return decode_twice(self._engine, spool)
 
     def decode_long(self, audio: Audio, *, sample_rate: int | None = None, channel: int | None = None) -> list[Result]:
-        """A recording of any length, with any number of speakers: a result for each stretch of speech."""
+        """Recognise a recording of any length and any number of speakers, with a result for each piece of speech."""
         from atros.adaptation.long_recordings import decode_long
 
-        return decode_long(self._engine, self._engine.blocks(audio, sample_rate, channel))
+        return decode_long(self._engine, self._engine.frames.blocks(audio, sample_rate, channel))
 
     def adapt(
         self,
@@ -92,10 +102,15 @@ class Recognizer(BaseRecognizer):
         channel: int | None = None,
         methods: Collection[str] | None = None,
     ) -> Profile:
-        """Learn a voice from about a minute of it. Recordings without a text are recognised with the task."""
+        """Learn a voice from about a minute of it. A recording without a text is recognised with the task.
+
+        `methods` chooses among `vtln`, `fmllr`, `mllr` and `map`. A neural model takes only `vtln`.
+        """
         from atros.adaptation.speaker import adapt
 
-        samples = (self._engine.samples(audio, sample_rate, channel) for audio in _several(recordings, "recordings"))
+        samples = (
+            self._engine.frames.samples(audio, sample_rate, channel) for audio in _several(recordings, "recordings")
+        )
         known = chain(_several(texts or (), "texts"), repeat(None))
         return adapt(self._engine, zip(samples, known, strict=False), methods and list(_several(methods, "methods")))
 
@@ -112,9 +127,11 @@ class Recognizer(BaseRecognizer):
         no_input_timeout: Seconds | None = None,
         max_speech_timeout: Seconds | None = None,
     ) -> Stream:
-        """For audio that arrives in chunks, at the model's rate unless another is given.
+        """Start a stream, for audio that arrives in chunks. Its rate is the model's unless another is given.
 
-        With `wake`, only what follows one of these phrases counts. Without `endpoints`, all is one utterance.
+        With `wake`, only what follows one of these phrases counts. Without `endpoints`, all the audio is one utterance.
+        The timeouts are in seconds: the pause that ends a complete sentence, the pause that ends an incomplete one, the
+        wait for any speech, and the longest utterance.
         """
         timeouts = Timeouts(complete_timeout, incomplete_timeout, no_input_timeout, max_speech_timeout)
         rate = self.model.front_end.sample_rate if sample_rate is None else sample_rate
@@ -130,9 +147,9 @@ class Recognizer(BaseRecognizer):
 
 
 def with_nbest(recognizer: Recognizer, count: int) -> Recognizer:
-    """For our own shells. It costs nothing, since only the reading of the search differs."""
+    """For our own shells. It shares the network and its searches."""
     other = copy(recognizer)
-    other._engine = engine_of(recognizer).with_nbest(count)
+    other._engine = engine_of(recognizer).with_nbest(count)  # noqa: SLF001
     return other
 
 
@@ -140,7 +157,8 @@ def _check_rescoring(task: Task, larger: Task) -> None:
     with blame(larger.path):
         require(larger.transducer.is_open_ended, "this is a grammar, which cannot rescore; give an n-gram")
     words = task.transducer.word_labels.keys()
-    if (lacking := len(words - larger.transducer.word_labels.keys())) > len(words) / 10:
+    lacking = len(words - larger.transducer.word_labels.keys())
+    if lacking > len(words) / 10:
         message = f"the rescoring model lacks {lacking} of the task's {len(words)} words, and will avoid them"
         warnings.warn(message, AtrosWarning, stacklevel=3)
 

@@ -1,24 +1,22 @@
 """What atros makes of one utterance, spoken or typed."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import islice
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from atros.language.translation import join_target, missing_marks, split_target
-
 if TYPE_CHECKING:
-    from atros.language.meaning import Meaning, Span, Target
     from atros.lattice import Lattice
 
 Seconds: TypeAlias = float
 
 WILDCARD = "*"  # stands in the text for speech that a wildcard slot took
-AMBIGUOUS = "these words have more than one meaning"
+NO_SPEECH = "no speech was heard"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Phone:
+    """One phone of an aligned word, with its times in seconds."""
+
     phone: str
     start: Seconds
     end: Seconds
@@ -26,23 +24,30 @@ class Phone:
 
 @dataclass(frozen=True, kw_only=True)
 class Word:
+    """One word of a result. Its times are in seconds, and are None for typed text."""
+
     word: str
-    start: Seconds | None = None  # typed text has no times
+    start: Seconds | None = None
     end: Seconds | None = None
     confidence: float = 1.0
-    phones: tuple[Phone, ...] = ()  # only from an alignment
+    """The probability that this word is right."""
+    phones: tuple[Phone, ...] = ()
+    """Only `atros.align` gives these."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Entity:
-    """One occurrence of a slot."""
+    """One occurrence of a slot. Its times are in seconds, and are None for typed text."""
 
     slot: str
     text: str
+    """The words that were said."""
     value: Any
+    """What they mean."""
     start: Seconds | None = None
     end: Seconds | None = None
     confidence: float = 1.0
+    """The probability that this value is right."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,37 +55,78 @@ class Link:
     """A token of a translation, and the words that it comes from."""
 
     token: str
-    sources: tuple[int, ...] = ()  # places in `Result.words`
-    copied: bool = False  # an unknown word, passed through untranslated
+    sources: tuple[int, ...] = ()
+    """Places in `Result.words`."""
+    copied: bool = False
+    """Whether it is an unknown word, passed through untranslated."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
+    """What was said and what it means. A result that is not accepted keeps its words and has no meaning."""
+
     text: str
+    """The words, or the best guess at them."""
     accepted: bool
+    """Whether the result may be used."""
     confidence: float = 1.0
+    """The probability that its whole meaning is right."""
     words: tuple[Word, ...] = ()
     intent: str | None = None
     slots: dict[str, Any] = field(default_factory=dict)
+    """The value of each slot. If a slot was said more than once, this is the last value."""
     entities: tuple[Entity, ...] = ()
+    """Every occurrence of a slot, in order."""
     translation: str | None = None
     alignment: tuple[Link, ...] = ()
-    labels: tuple[str, ...] = ()  # outputs that are neither intent nor slot, such as a grammar's plain tags
-    complete: bool = True  # false if no path reached the end of a sentence; the text is then the best beginning of one
-    reason: str | None = None  # why it was not accepted
-    start: Seconds = 0.0  # of the audio, in a stream
-    duration: Seconds = 0.0  # of the audio
-    speaker: str | None = None  # these two are found only for the pieces of a long recording
+    """The tokens of the translation, each with the words that it comes from."""
+    labels: tuple[str, ...] = ()
+    """Outputs that are neither intent nor slot, such as a grammar's plain tags."""
+    complete: bool = True
+    """False if no path reached the end of a sentence. The text is then the best beginning of one."""
+    reason: str | None = None
+    """Why it was not accepted."""
+    start: Seconds = 0.0
+    """Where the audio begins in its stream or long recording, in seconds."""
+    duration: Seconds = 0.0
+    """The length of the audio, in seconds."""
+    speaker: str | None = None
+    """Who speaks. Only the pieces of a long recording have this."""
     telephone: bool | None = None
-    audio: bytes | None = field(default=None, repr=False)  # a WAV file, if a stream rejected it
-    alternatives: tuple["Result", ...] = ()  # the best few meanings, this one's first, if `nbest` asks for them
+    """Whether it came through a telephone. Only the pieces of a long recording have this."""
+    audio: bytes | None = field(default=None, repr=False)
+    """The utterance as a WAV file, if a stream rejected it."""
+    alternatives: tuple["Result", ...] = ()
+    """The best few meanings, with this one first, if the setting `nbest` asks for them."""
     lattice: "Lattice | None" = field(default=None, compare=False, repr=False)
-    counters: dict[str, int] = field(default_factory=dict, compare=False, repr=False)  # the work of the search
+    counters: dict[str, int] = field(default_factory=dict, compare=False, repr=False)
+    """The work of the search: HMMs updated, senones scored, trees built and so on."""
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values, ready for JSON. The counters, the lattice and the audio are left out."""
-        unwanted = {"counters", "lattice", "audio", *["speaker", "telephone"] * (self.speaker is None)}
+        """Plain values, as `--json` prints them. The counters, the lattice and the audio are left out."""
+        unwanted = {"counters", "lattice", "audio"}
+        if self.speaker is None:
+            unwanted |= {"speaker", "telephone"}
         return {name: _plain(value) for name, value in vars(self).items() if name not in unwanted}
+
+
+def no_speech(start: Seconds = 0.0) -> Result:
+    return Result(text="", accepted=False, confidence=0, reason=NO_SPEECH, start=start)
+
+
+def joined(pieces: Sequence[Result]) -> Result:
+    """The words and the translations of a long recording's pieces, as one result."""
+    if len(pieces) == 1:
+        return pieces[0]
+    words = [word for piece in pieces for word in piece.words]
+    translations = [piece.translation for piece in pieces if piece.translation]
+    return Result(
+        text=" ".join(word.word for word in words),
+        accepted=any(piece.accepted for piece in pieces),
+        words=tuple(words),
+        translation=" ".join(translations) or None,
+        duration=pieces[-1].start + pieces[-1].duration,
+    )
 
 
 _NESTED = tuple, list, dict, Phone, Word, Entity, Link, Result
@@ -97,94 +143,3 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Result):
         return value.to_dict()
     return {name: _plain(part) for name, part in vars(value).items() if part or name != "phones"}
-
-
-def assemble(words: Sequence[Word], meaning: "Meaning", reason: str | None, **rest: Any) -> Result:
-    """The result of one path. A `reason` to reject it, or one in its meaning, leaves only its words."""
-    result = with_meaning(words, meaning, accepted=True, **rest)
-    reason = reason or meaning.refusal
-    return replace(rejected(result, reason), confidence=0.0) if reason else result
-
-
-def rejected(result: Result, reason: str) -> Result:
-    """It keeps its words and loses its meaning, so that nothing can act on that by mistake."""
-    nothing: dict[str, Any] = {"intent": None, "slots": {}, "entities": (), "translation": None, "alignment": ()}
-    return replace(result, accepted=False, reason=reason, labels=(), **nothing)
-
-
-def with_meaning(words: Sequence[Word], meaning: "Meaning", **rest: Any) -> Result:
-    """All that a path says, whether or not it is accepted."""
-    filled = [_entity(span, words[span.first : span.last]) for span in meaning.spans]
-    links = tuple(_links(meaning, filled, words))
-    if rest.get("accepted"):  # a partial result may yet close its own marks
-        links = _closed(links)
-    return Result(
-        text=_text(words),
-        translation=join_target([link.token for link in links]) if meaning.translation else None,
-        alignment=links,
-        words=tuple(words),
-        intent=meaning.intent,
-        slots={entity.slot: entity.value for entity in filled if entity.text or entity.value != ""},
-        entities=tuple(entity for entity in filled if entity.text),
-        labels=tuple(meaning.labels),
-        **rest,
-    )
-
-
-def joined(pieces: Sequence[Result]) -> Result:
-    """The words and the translations of a long recording's pieces, as one result."""
-    if len(pieces) == 1:
-        return pieces[0]
-    words, translations = [word for p in pieces for word in p.words], [p.translation for p in pieces if p.translation]
-    return Result(
-        text=_text(words),
-        accepted=any(piece.accepted for piece in pieces),
-        words=tuple(words),
-        translation=" ".join(translations) or None,
-        duration=pieces[-1].start + pieces[-1].duration,
-    )
-
-
-def _text(words: Sequence[Word]) -> str:
-    return " ".join([word.word for word in words])
-
-
-def _links(meaning: "Meaning", entities: Sequence[Entity], words: Sequence[Word]) -> Iterator[Link]:
-    from atros.language.meaning import Skip, Target  # not above, where it would load NumPy for `atros --help`
-
-    unplaced: dict[str, list[tuple[Span, Entity]]] = {}
-    for span, entity in zip(meaning.spans, entities, strict=True):
-        if span.translation or entity.value != "":
-            unplaced.setdefault(span.slot, []).append((span, entity))
-    for part in (parts := iter(meaning.translation)):
-        if isinstance(part, Target):
-            yield _link(part, (), words)
-        elif isinstance(part, Skip):
-            if not unplaced.get(part.slot):
-                list(islice(parts, part.parts))
-        elif unplaced.get(part):
-            span, entity = unplaced[part].pop(0)
-            value = entity.text if isinstance(entity.value, dict) else str(entity.value)  # a wildcard has only times
-            for target in span.translation or map(Target, split_target(value)):
-                yield _link(target, range(span.first, span.last), words)
-
-
-def _closed(links: tuple[Link, ...]) -> tuple[Link, ...]:
-    """A sentence that opens with ¿ or ¡ ends with its partner, in place of a full stop."""
-    marks = [Link(token=mark, sources=()) for mark in missing_marks([link.token for link in links])]
-    return (*links[: -1 if links[-1].token == "." else None], *marks) if marks else links
-
-
-def _link(target: "Target", otherwise: Sequence[int], words: Sequence[Word]) -> Link:
-    sources = tuple([source for source in target.sources or otherwise if 0 <= source < len(words)])
-    token = _text([words[source] for source in sources]) if target.copied else target.token
-    return Link(token=token, sources=sources, copied=target.copied)
-
-
-def _entity(span: "Span", words: Sequence[Word]) -> Entity:
-    text = _text(words)
-    start, end = (words[0].start, words[-1].end) if words else (None, None)
-    value = {"start": start, "end": end} if text == WILDCARD and start is not None else text
-    confidence = min((word.confidence for word in words), default=1.0)
-    value = value if span.value is None else span.value
-    return Entity(slot=span.slot, text=text, value=value, start=start, end=end, confidence=confidence)

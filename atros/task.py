@@ -14,7 +14,8 @@ from atros.base.lazy import cached_property
 from atros.formats import sphinx_wheel
 from atros.language.transducer import ANY_PHONE, Transducer
 from atros.lexicon.lexicon import Lexicon
-from atros.result import WILDCARD, Result, Word, assemble
+from atros.parsing.results import assemble
+from atros.result import WILDCARD, Result, Word
 
 if TYPE_CHECKING:
     from atros.grammar.written_task import WrittenTask
@@ -140,7 +141,7 @@ class Task:
         from atros.parsing.parser import Parser
 
         language = self.language or "en"
-        return Parser(self.transducer, self.judge, language, self.asides(language), self.transducer.is_open_ended)
+        return Parser(self.transducer, self.judge, language, self.asides(language))
 
 
 def _texts(given: str | Iterable[str]) -> list[str]:

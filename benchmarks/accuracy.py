@@ -12,9 +12,10 @@ from rapidfuzz.distance import Levenshtein
 
 import atros
 from atros.base.native import Floats
-from atros.evaluation.metrics import Trial, word_error_rate
-from atros.formats.corpora.manifest import Utterance, read_manifest
-from atros.training.neural.rooms import read_room
+from atros.evaluation.error_rates import Trial, word_error_rate
+from atros.formats.corpora.corpus import Utterance
+from atros.formats.corpora.manifest import read_manifest
+from atros.training.neural.distortions import read_room
 from benchmarks.commands import DATA, print_head, print_row
 from benchmarks.noise import RATE, mixed, over_a_telephone
 from benchmarks.recordings import recordings

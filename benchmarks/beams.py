@@ -6,7 +6,7 @@ import click
 
 import atros
 from atros.decoding.engine import engine_of
-from atros.evaluation.metrics import word_error_rate
+from atros.evaluation.error_rates import word_error_rate
 from atros.formats.corpora.manifest import read_manifest
 from benchmarks.coffee import orders_right
 from benchmarks.commands import prepare_timing, print_head, print_row, spread

@@ -10,11 +10,11 @@ import click
 from rapidfuzz.distance import Levenshtein
 
 import atros
-from atros.confidence.in_task import MeaningCalibration, path_evidence
+from atros.confidence.meaning import MeaningCalibration, path_evidence
 from atros.confidence.words import Evidence
 from atros.decoding.engine import engine_of
 from atros.decoding.path_reader import Heard
-from atros.decoding.result_builder import Reading
+from atros.lexicon.number_words import Reading
 from atros.training.calibration import Example, MeaningExample, calibrate, calibrate_meanings
 from benchmarks.recordings import recordings
 from benchmarks.rejection import Outcome, print_outcomes

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from atros.evaluation.metrics import Trial
+from atros.evaluation.error_rates import Trial
 
 _AMOUNT = r"(?:(?:a (?:little )?bit of|some|a lot of|lots of) )?"
 _SLOTS = {

@@ -8,7 +8,7 @@ from pathlib import Path
 import yaml
 
 from atros import Result
-from atros.evaluation.metrics import Trial
+from atros.evaluation.error_rates import Trial
 
 GLOSSARY = Path(__file__).with_name("coffee-categories.yaml")
 

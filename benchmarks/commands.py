@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import click
 
 import atros
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 
 T = TypeVar("T")
 

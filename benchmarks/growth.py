@@ -8,7 +8,8 @@ import click
 import soundfile
 
 import atros
-from atros.formats.corpora.manifest import Utterance, read_manifest
+from atros.formats.corpora.corpus import Utterance
+from atros.formats.corpora.manifest import read_manifest
 from atros.training.ngrams import estimate
 from benchmarks.commands import DATA, prepare_timing, print_head, print_row, spread
 from benchmarks.noise import RATE

@@ -6,7 +6,8 @@ import soundfile
 
 import atros
 from atros.base.native import Floats
-from atros.formats.corpora.manifest import Utterance, read_manifest
+from atros.formats.corpora.corpus import Utterance
+from atros.formats.corpora.manifest import read_manifest
 from benchmarks.commands import DATA
 
 

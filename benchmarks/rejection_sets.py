@@ -13,13 +13,13 @@ import yaml
 import atros
 from atros.base.lazy import cached_property
 from atros.base.native import Floats
-from atros.evaluation.metrics import Trial
-from atros.formats.corpora.manifest import Utterance
+from atros.evaluation.error_rates import Trial
+from atros.formats.corpora.corpus import Utterance
 from atros.language.builder import Builder
 from atros.language.negation import negations
 from atros.language.tokens import words_of
 from atros.language.translation import split_target
-from atros.training.neural.noises import read_noises
+from atros.training.neural.distortions import read_noises
 from atros.training.translator import learn_translator
 from atros.training.translator.pairs import Pair
 from benchmarks.coffee_spanish import carries_the_order, in_spanish

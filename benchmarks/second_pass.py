@@ -11,7 +11,7 @@ import numpy as np
 import soundfile
 
 from atros.base.native import Floats
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from benchmarks.commands import DATA, evaluate, print_head, print_row
 from benchmarks.noise import RATE
 from benchmarks.recordings import recordings

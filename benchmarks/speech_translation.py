@@ -15,8 +15,10 @@ from pathlib import Path
 import click
 
 import atros
-from atros.evaluation.metrics import Trial, accuracy
-from atros.formats.corpora.manifest import Utterance, read_manifest
+from atros.evaluation.error_rates import Trial
+from atros.evaluation.metrics import accuracy
+from atros.formats.corpora.corpus import Utterance
+from atros.formats.corpora.manifest import read_manifest
 from benchmarks.coffee_spanish import GLOSSARY, carries_the_order, in_spanish
 from benchmarks.commands import DATA, print_head, print_row, run, run_atros, spread
 from benchmarks.synthetic_spanish import TEST_VOICES, speak

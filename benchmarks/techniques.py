@@ -8,7 +8,7 @@ import click
 
 import atros
 from atros.decoding.engine import engine_of
-from atros.evaluation.metrics import Trial, word_error_rate
+from atros.evaluation.error_rates import Trial, word_error_rate
 from benchmarks.coffee import orders_right
 from benchmarks.commands import DATA, print_head, print_row, spread
 from benchmarks.noise import RATE

@@ -6,7 +6,7 @@ import numpy as np
 
 import atros
 from atros.formats import sphinx_wheel
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.formats.sphinx.lm import read_sphinx_lm
 from atros.language.ngram import BEGIN, Grams, NGram
 from atros.language.transducer import END

@@ -19,7 +19,7 @@ import numpy as np
 import atros
 from atros.acoustic.scorer import gaussian_scorer, matrix_scorer
 from atros.base.native import Floats
-from atros.evaluation.metrics import Trial, word_error_rate
+from atros.evaluation.error_rates import Trial, word_error_rate
 from atros.language.transducer import FIRST_WORD_LABEL, NONE
 from atros.lexicon.lexicon import Lexicon
 from atros.search.decoder import Search

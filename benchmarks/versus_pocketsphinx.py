@@ -13,8 +13,9 @@ from typing import Any
 
 import click
 
-from atros.evaluation.metrics import Trial, word_error_rate
-from atros.formats.corpora.manifest import Utterance, read_manifest
+from atros.evaluation.error_rates import Trial, word_error_rate
+from atros.formats.corpora.corpus import Utterance
+from atros.formats.corpora.manifest import read_manifest
 from atros.result import Result
 from benchmarks.coffee import orders_right
 from benchmarks.commands import prepare_timing, print_head, print_row, spread, write_manifest

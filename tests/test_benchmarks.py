@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from atros import Result
-from atros.evaluation.metrics import Trial
-from atros.formats.corpora.manifest import Utterance
+from atros.evaluation.error_rates import Trial
+from atros.formats.corpora.corpus import Utterance
 from benchmarks.coffee import slots_of
 from benchmarks.coffee_spanish import carries_the_order
 from benchmarks.process import measure

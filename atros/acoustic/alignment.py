@@ -47,11 +47,13 @@ def align_states(
     hmms: Hmms, scorer: Scorer, frames: Floats, utterances: Sequence[Ints], *, slack: int = 0, soft: bool = False
 ) -> Alignment:
     """From the segmentations of utterances that lie end to end in `frames`. Boundaries may move by `slack` frames."""
-    segments, counts = np.concatenate(utterances), [len(utterance) for utterance in utterances]
+    segments = np.concatenate(utterances)
+    counts = [len(utterance) for utterance in utterances]
     lengths = np.array([utterance[-1, END] for utterance in utterances])
     ceiling = np.repeat(lengths.cumsum(), counts)
     floor = ceiling - np.repeat(lengths, counts)
-    phone, end = segments[:, PHONE], floor + segments[:, END]
+    phone = segments[:, PHONE]
+    end = floor + segments[:, END]
     start = np.append(0, end[:-1])
     require(
         within(phone, 0, len(hmms.phones)) and (start < end).all() and end[-1] == len(frames),
@@ -72,7 +74,8 @@ def align_chain(hmms: Hmms, scorer: Scorer, frames: Floats, spans: Ints, context
     rows = np.append(0, (last - first).cumsum())
     spans = np.column_stack([spans, rows[:-1]]).astype(np.int32)
     occupancy = np.zeros((rows[-1], hmms.senones.shape[1] + 1), np.float32)
-    transition_counts, score = np.zeros(hmms.transitions.shape), ffi.new("double *")
+    transition_counts = np.zeros(hmms.transitions.shape)
+    score = ffi.new("double *")
     chain = hmms.native, ffi.from_buffer("atros_span[]", spans), len(spans)
     results = pointer(occupancy), pointer(transition_counts), score
     if not lib.atros_align_states(*chain, scorer.new(), pointer(scorer.checked(frames)), soft, *results):

@@ -42,11 +42,13 @@ class TransformSums(Accumulator):
         transform = np.eye(rows, columns)
         if self.count < _FRAMES_A_COLUMN * columns or np.linalg.cond(self.quadratic.sum(axis=0)) > 1e9:
             return transform.astype(np.float32)
-        inverses, inverse = np.linalg.inv(self.quadratic), np.eye(rows)  # the latter is of the transform's square part
+        inverses = np.linalg.inv(self.quadratic)
+        inverse = np.eye(rows)  # of the transform's square part
         for row in [*range(rows)] * _SWEEPS:
             cofactors = inverse[:, row].copy()
             direction = inverses[row, :, :rows] @ cofactors
-            a, b = direction[:rows] @ cofactors, direction @ self.linear[row]
+            a = direction[:rows] @ cofactors
+            b = direction @ self.linear[row]
             step = (math.copysign(math.sqrt(b * b + 4 * a * self.count), b) - b) / (2 * a)
             change = step * direction + inverses[row] @ self.linear[row] - transform[row]
             transform[row] += change

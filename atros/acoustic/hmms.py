@@ -1,5 +1,6 @@
 """The phones of a model, and which HMM stands for each phone in each context."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -49,7 +50,9 @@ class Hmms:
             (self.hmm_of.ndim, self.senones.ndim, self.transitions.ndim) == (4, 2, 3),
             "the model's HMM tables have the wrong shape; make the model again",
         )
-        phones, contexts, (hmms, states) = len(self.phones), self.hmm_of.shape[-1], self.senones.shape
+        phones = len(self.phones)
+        contexts = self.hmm_of.shape[-1]
+        hmms, states = self.senones.shape
         require(phones <= MAX_PHONES, f"the model has {phones} phones; use one with at most {MAX_PHONES}")
         require(1 <= states <= MAX_STATES, f"the model's HMMs have {states} states; use 1 to {MAX_STATES}")
         require(
@@ -76,6 +79,20 @@ class Hmms:
         each = np.arange(len(phones), dtype=np.int32)
         hmm_of = np.tile(each, (len(Position), 1))[..., None, None]
         return cls(phones, silence, np.zeros_like(each), hmm_of, each, senones, topology_of, transitions)
+
+    @classmethod
+    def for_outputs(cls, outputs: Sequence[str], silence: int, ctc: bool) -> "Hmms":
+        """A phone for each output of an outside network. With CTC, `silence` is the blank, which may end any phone."""
+        each = np.arange(len(outputs), dtype=np.int32)
+        never = -np.inf
+        if ctc:
+            topology = [[0, never, never], [0, 0, 0], [never, 0, 0]]
+            senones = np.column_stack([each, np.full_like(each, silence)])
+        else:
+            topology = [[0, never], [np.log(0.5), np.log(0.5)]]
+            senones = each[:, None]
+        transitions = np.array([topology], np.float32)
+        return cls.without_contexts(tuple(outputs), silence, senones, np.zeros_like(each), transitions)
 
     @property
     def senone_count(self) -> int:

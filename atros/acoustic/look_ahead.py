@@ -12,7 +12,8 @@ _LEAK = 1e-9  # every cluster owns this much of every Gaussian, so an empty one 
 def look_ahead_model(hmms: Hmms, mixtures: Mixtures, densities: int = 4) -> Mixtures:
     """A continuous model of the base phones with few Gaussians. Its senone for a state is phone * states + state."""
     senones = hmms.senones[hmms.base_hmm].ravel()
-    codebooks, cuts = mixtures.codebook_of[senones], mixtures.stream_widths.cumsum()[:-1]
+    codebooks = mixtures.codebook_of[senones]
+    cuts = mixtures.stream_widths.cumsum()[:-1]
     streams = zip(
         mixtures.weights[senones].astype(float).swapaxes(0, 1),
         np.split(mixtures.means[codebooks].astype(float), cuts, axis=2),

@@ -25,8 +25,11 @@ class Regression:
     @classmethod
     def fit(cls, mixtures: Mixtures, stats: GaussianSums) -> Self:
         """Classes of like codebooks are split in two for as long as each half has speech enough."""
-        counts, class_of, transforms = _counts(mixtures, stats), np.zeros(len(mixtures.means), np.int32), list[Sums]()
-        frames, centres = counts[..., 0].sum(axis=1), _centres(mixtures)
+        counts = _counts(mixtures, stats)
+        frames = counts[..., 0].sum(axis=1)
+        centres = _centres(mixtures)
+        class_of = np.zeros(len(mixtures.means), np.int32)
+        transforms: list[Sums] = []
         needed = _FRAMES_A_COLUMN * (mixtures.stream_widths.max() + 1)
         waiting = [(np.arange(len(frames)), np.eye(mixtures.dimension, mixtures.dimension + 1))]
         for members, parent in waiting:
@@ -101,9 +104,11 @@ def _transform(mixtures: Mixtures, counts: Sums, sums: Sums, members: np.ndarray
     used = counts[members].max(axis=2) > 0
     arrays = mixtures.means, mixtures.variances, counts, sums
     means, variances, counts, sums = (array[members][used] for array in arrays)
-    transform, inputs = parent.copy(), np.column_stack([means, np.ones(len(means))])
+    transform = parent.copy()
+    inputs = np.column_stack([means, np.ones(len(means))])
     for rows in np.split(np.arange(mixtures.dimension), mixtures.stream_widths.cumsum()[:-1]):
-        own = inputs[:, columns := np.append(rows, -1)]
+        columns = np.append(rows, -1)
+        own = inputs[:, columns]
         for row in rows:
             quadratic = (own.T * (counts[:, row] / variances[:, row])) @ own
             pull = np.diag(np.diag(quadratic) * _PARENT_FRAMES / counts[:, row].sum() + 1e-9)

@@ -36,10 +36,12 @@ class Scorer:
     def score_each(self, frames: Floats, rows: Ints, senones: Ints) -> Floats:
         """Of each senone for the frame in its row. It is quickest if they are sorted by senone."""
         scores = np.empty(len(rows), np.float32)
-        lib.atros_score_each(self.new(), *map(pointer, self.turns(frames, rows, senones)), len(rows), pointer(scores))
+        lib.atros_score_each(
+            self.new(), *map(pointer, self.checked_pairs(frames, rows, senones)), len(rows), pointer(scores)
+        )
         return scores
 
-    def turns(self, frames: Floats, rows: Ints, senones: Ints) -> tuple[Floats, Ints, Ints]:
+    def checked_pairs(self, frames: Floats, rows: Ints, senones: Ints) -> tuple[Floats, Ints, Ints]:
         fit = rows.shape == senones.shape and within(rows, 0, len(frames)) and within(senones, 0, self.senones)
         require(fit, "the alignment is for another model or recording; align again")
         return self.checked(frames), rows, senones

@@ -32,9 +32,10 @@ class GaussianSums(Accumulator):
 
     @classmethod
     def of(cls, mixtures: Mixtures, frames: Floats, alignment: Occupancy) -> Self:
-        (senones, streams, densities), (codebooks, _, dimension) = mixtures.weights.shape, mixtures.means.shape
+        senones, streams, densities = mixtures.weights.shape
         room = -(-densities // GROUP) * GROUP
-        counts, (sums, squares) = np.zeros((senones, streams, room)), np.zeros((2, codebooks, room, dimension))
+        counts = np.zeros((senones, streams, room))
+        sums, squares = np.zeros((2, len(mixtures.means), room, mixtures.dimension))
         _share_out(mixtures, frames, alignment, record("atros_statistics", counts=counts, sums=sums, squares=squares))
         return cls(counts[..., :densities], sums[:, :densities], squares[:, :densities])
 
@@ -49,7 +50,7 @@ def nearest_gaussians(mixtures: Mixtures, frames: Floats, alignment: Occupancy) 
 def _share_out(mixtures: Mixtures, frames: Floats, alignment: Occupancy, sums: CData) -> Ints:
     scorer = gaussian_scorer(mixtures, density_beam=_DENSITY_BEAM)
     order = np.argsort(alignment.senone, kind="stable")
-    entries = *scorer.turns(frames, alignment.frame[order], alignment.senone[order]), alignment.weight[order]
+    entries = *scorer.checked_pairs(frames, alignment.frame[order], alignment.senone[order]), alignment.weight[order]
     best = np.zeros((len(order), len(mixtures.stream_widths)), np.int32)
     lib.atros_accumulate(scorer.new(), *map(pointer, entries), len(order), sums, pointer(best))
     best[order] = best.copy()

@@ -1,4 +1,4 @@
-"""Tells voices apart, with one full-covariance Gaussian for each and the Bayesian information criterion."""
+"""Speaker clustering, with a full-covariance Gaussian for each voice and the Bayesian information criterion (BIC)."""
 
 from dataclasses import dataclass, field
 from functools import reduce
@@ -31,10 +31,11 @@ class Voice(NamedTuple):
 
     def distance(self, other: "Voice") -> float:
         """Above zero if two Gaussians explain the frames better than one, by more than the second is worth."""
-        one, two, size = self._capped(), other._capped(), len(self.sums)
+        one, two = self.capped(), other.capped()
+        size = len(self.sums)
         both = one.joined(two)
         parameters = size + size * (size + 1) / 2
-        return both._cost() - one._cost() - two._cost() - _PENALTY * parameters / 2 * float(np.log(both.frames + 2))
+        return both.cost() - one.cost() - two.cost() - _PENALTY * parameters / 2 * float(np.log(both.frames + 2))
 
     def misfit(self, piece: "Voice") -> float:
         """How unlikely the piece's frames are in this voice."""
@@ -42,11 +43,11 @@ class Voice(NamedTuple):
         scatter = piece.products - 2 * np.outer(mean, piece.sums) + piece.frames * np.outer(mean, mean)
         return float(piece.frames * np.linalg.slogdet(covariance)[1] + np.linalg.solve(covariance, scatter).trace())
 
-    def _capped(self) -> "Voice":
+    def capped(self) -> "Voice":
         share = min(_MOST_FRAMES / max(self.frames, 1), 1)
         return Voice(share * self.frames, share * self.sums, share * self.products)
 
-    def _cost(self) -> float:
+    def cost(self) -> float:
         return self.frames / 2 * float(np.linalg.slogdet(self._gaussian()[1])[1])
 
     def _gaussian(self) -> tuple[np.ndarray, np.ndarray]:
@@ -73,7 +74,8 @@ class Clusters:
 
     def add(self, index: int, voice: Voice, telephone: bool) -> None:
         self._pieces.append(_Cluster(voice, telephone, [index]))
-        self._all.append(new := _Cluster(voice, telephone, [index]))
+        new = _Cluster(voice, telephone, [index])
+        self._all.append(new)
         self._join_nearest([(old, new) for old in self._all[:-1]], np.inf if len(self._all) > _MOST_VOICES else 0)
 
     def members(self) -> list[list[int]]:

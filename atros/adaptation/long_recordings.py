@@ -6,12 +6,11 @@ from dataclasses import replace
 from atros.adaptation.clustering import Clusters
 from atros.adaptation.segmentation import pieces
 from atros.adaptation.speaker import decode_twice
-from atros.audio.level import levelled_blocks
+from atros.audio.samples import levelled_blocks
 from atros.audio.spool import Spool
 from atros.base.native import Floats
 from atros.decoding.engine import Engine
-from atros.decoding.path_reader import NO_SPEECH
-from atros.result import Result, Seconds
+from atros.result import NO_SPEECH, Result, Seconds, no_speech
 
 _PAUSE_IN_DICTATION, _PAUSE_IN_COMMANDS = 45, 60  # in frames; a command that is cut in two is lost
 _SHORT: Seconds = 4
@@ -20,9 +19,12 @@ _LONGEST: Seconds = 20
 
 def decode_long(engine: Engine, blocks: Iterable[Floats]) -> list[Result]:
     """In order of time. Pieces without speech are left out, unless that leaves nothing."""
-    rate, clusters, spans, telephones = engine.model.front_end.sample_rate, Clusters(), [], []
-    heard: list[Result] = []
+    rate = engine.frames.sample_rate
     is_dictation = engine.task.transducer.is_dictation  # commands must stay apart
+    clusters = Clusters()
+    spans = []
+    telephones = []
+    heard: list[Result] = []
     with Spool() as spool:
         found = pieces(levelled_blocks(blocks), rate, _PAUSE_IN_DICTATION if is_dictation else _PAUSE_IN_COMMANDS)
         for index, piece in enumerate(piece for piece in found if piece.voice.frames):
@@ -36,17 +38,19 @@ def decode_long(engine: Engine, blocks: Iterable[Floats]) -> list[Result]:
             results = decode_twice(engine, spool.only(runs), [spans[run.start].start / rate for run in runs])
             labels = {"speaker": f"speaker-{speakers + 1}", "telephone": telephones[members[0]], "lattice": None}
             spoken = [replace(result, **labels) for result in results if result.reason != NO_SPEECH]  # type: ignore[arg-type]
-            speakers += bool(spoken)
+            if spoken:
+                speakers += 1
             heard += spoken
-    nothing = Result(text="", accepted=False, confidence=0, reason=NO_SPEECH)
-    return sorted(heard, key=lambda result: result.start) or [nothing]
+    return sorted(heard, key=lambda result: result.start) or [no_speech()]
 
 
 def _runs(members: list[int], spans: list[range], rate: int) -> list[range]:
     """A short piece has a poor mean and little context, so it is joined to one of the same voice that it touches."""
     runs = [range(members[0], members[0] + 1)]
     for index in members[1:]:
-        before, piece = range(spans[runs[-1].start].start, spans[runs[-1][-1]].stop), spans[index]
+        before = range(spans[runs[-1].start].start, spans[runs[-1][-1]].stop)
+        piece = spans[index]
         is_short = min(len(before), len(piece)) < _SHORT * rate and len(before) + len(piece) <= _LONGEST * rate
-        runs.append(range(runs.pop().start if is_short and before.stop == piece.start else index, index + 1))
+        first = runs.pop().start if is_short and before.stop == piece.start else index
+        runs.append(range(first, index + 1))
     return runs

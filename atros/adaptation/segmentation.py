@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from atros.adaptation.clustering import Voice
 from atros.base.native import Floats
 from atros.features.frontend import FrontEnd
 from atros.features.tables import level_weights
+from atros.features.vad import speech_among_neighbours
 
 # All lengths are in frames of 10 ms.
 _LONGEST, _SHORTEST = 3000, 100
@@ -18,7 +18,6 @@ _LEAST_PAUSE = 15  # it is enough where the voice changes
 _MARGIN = 50  # of a long pause, that stays with the speech beside it
 _AROUND = 200  # what a level is compared with, to each side
 _VOICE_FRAMES = 250  # of speech, to each side of a change
-_BELOW_SPEECH_DB, _ABOVE_FLOOR_DB = 22, 4
 _TELEPHONE_DB = -38  # above 4.3 kHz, against the band that a telephone carries
 
 
@@ -32,26 +31,31 @@ class Piece(NamedTuple):
 def pieces(blocks: Iterable[Floats], sample_rate: int, sure_pause: int) -> Iterator[Piece]:
     """Together they are the whole recording. A pause of `sure_pause` frames always ends one."""
     front_end = FrontEnd(sample_rate, high_hz=min(6800, sample_rate / 2), dither=1, round_filters=False)
-    held, first, window = np.zeros(0, np.float32), 0, _WINDOW * front_end.hop
+    window = _WINDOW * front_end.hop
+    held = np.zeros(0, np.float32)
+    first = 0
     for block in blocks:
         held = np.append(held, block)
         while len(held) >= window:
             found = _cut(front_end, held[:window], first, sure_pause)[:-1]  # the last may go on
             yield from found
             used = sum(len(piece.samples) for piece in found)
-            held, first = held[used:], first + used
+            held = held[used:]
+            first += used
     if len(held):
         yield from _cut(front_end, held, first, sure_pause)
 
 
 def _cut(front_end: FrontEnd, samples: Floats, first: int, sure_pause: int) -> list[Piece]:
-    cepstra, hop = front_end.raw_cepstra(samples), front_end.hop
+    hop = front_end.hop
+    cepstra = front_end.raw_cepstra(samples)
     level = np.convolve(np.pad(cepstra @ level_weights(front_end), 3, "edge"), np.ones(7) / 7, "valid")
-    around = sliding_window_view(np.pad(level, _AROUND, "edge"), 2 * _AROUND + 1)
-    is_speech = level > np.maximum(around.max(axis=1) - _BELOW_SPEECH_DB, around.min(axis=1) + _ABOVE_FLOOR_DB)
-    cuts, found = _cuts(cepstra[:, 1:], level, np.flatnonzero(is_speech), sure_pause), []
+    is_speech = speech_among_neighbours(level, _AROUND)
+    cuts = _cuts(cepstra[:, 1:], level, np.flatnonzero(is_speech), sure_pause)
+    found = []
     for start, end in zip([0, *cuts], [*cuts, None], strict=True):
-        part, speech = samples[start * hop : end and end * hop], is_speech[start:end]
+        part = samples[start * hop : None if end is None else end * hop]
+        speech = is_speech[start:end]
         voice = Voice.of(cepstra[start:end, 1:][speech])
         found.append(Piece(first + start * hop, part, voice, _is_telephone(part, speech, front_end)))
     return found
@@ -67,7 +71,8 @@ def _cuts(cepstra: Floats, level: np.ndarray, speech: np.ndarray, sure_pause: in
         if end - start > 2 * _MARGIN + _SHORTEST:
             pauses |= dict.fromkeys((start + _MARGIN, end - _MARGIN), end - start)
         else:
-            pauses[middle := (start + end) // 2] = end - start
+            middle = (start + end) // 2
+            pauses[middle] = end - start
             sides = speech[max(after - _VOICE_FRAMES, 0) : after], speech[after : after + _VOICE_FRAMES]
             changes[middle] = Voice.of(cepstra[sides[0]]).distance(Voice.of(cepstra[sides[1]]))
     cuts = [0]

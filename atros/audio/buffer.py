@@ -5,17 +5,20 @@ import wave
 
 import numpy as np
 
-from atros.audio.level import Level
+from atros.audio.samples import Level
 from atros.base.native import Floats
 
 _SAMPLE_BYTES = 4
 
 
-class Tape:
+class AudioBuffer:
     """Samples by their place in the stream."""
 
     def __init__(self, sample_rate: int) -> None:
-        self.sample_rate, self.level, self._data, self._first = sample_rate, Level(), bytearray(), 0
+        self.sample_rate = sample_rate
+        self.level = Level()
+        self._data = bytearray()
+        self._first = 0
 
     @property
     def end(self) -> int:
@@ -39,7 +42,8 @@ class Tape:
         return self.level.corrected(self.as_recorded(first, last))
 
     def wav(self, first: int, last: int) -> bytes:
-        with wave.open(file := io.BytesIO(), "wb") as writer:
+        file = io.BytesIO()
+        with wave.open(file, "wb") as writer:
             writer.setparams((1, 2, self.sample_rate, 0, "NONE", ""))
             writer.writeframes(np.rint(self.samples(first, last)).clip(-32768, 32767).astype(np.int16).tobytes())
         return file.getvalue()

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from atros.audio.channels import Mixer
-from atros.audio.samples import SAMPLE_TYPES, Samples, check_rate
+from atros.audio.samples import SAMPLE_TYPES, Mixer, Samples, check_rate
 from atros.base.errors import AtrosError, require
 from atros.base.native import Floats
 
@@ -18,8 +17,10 @@ class ChunkReader:
 
     def __init__(self, sample_rate: int, target_rate: int, channel: int | None = None) -> None:
         check_rate(sample_rate)
-        self._mixer, self._is_direct = Mixer(channel), sample_rate == target_rate and not channel
-        self._odd_byte, self._finished = b"", False
+        self._mixer = Mixer(channel)
+        self._is_direct = sample_rate == target_rate and not channel
+        self._odd_byte = b""
+        self._finished = False
         self._resamplers: list[Any] = []  # one or none
         if sample_rate != target_rate:
             import weakref

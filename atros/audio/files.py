@@ -70,7 +70,8 @@ def file_blocks(source: Path | BinaryIO, span: Span | None = None) -> Generator[
     """The same, a block at a time."""
     with open_file(source) as sound:
         wanted = sample_range(span, sound.samplerate, sound.frames) if span else slice(0, sound.frames)
-        length, found = wanted.stop - wanted.start, 0
+        length = wanted.stop - wanted.start
+        found = 0
         try:
             _advance(sound, wanted.start)
             for block in _blocks(sound, length):
@@ -107,7 +108,8 @@ def _readable(source: Path | BinaryIO, stack: ExitStack) -> bytes | int | Binary
     file = stack.enter_context(source.open("rb")) if isinstance(source, Path) else source
     path = source if isinstance(source, Path) and file.seekable() else None
     file = file if path else _Copy(file.read())
-    require(head := file.read(36), "this file is empty; copy or record it again")
+    head = file.read(36)
+    require(head, "this file is empty; copy or record it again")
     # libsndfile would take the mark of UTF-16 for an MPEG frame, and its decoder would print complaints.
     require(not head.startswith(b"\xff\xfe"), "this is not audio but UTF-16 text; check the path")
     size = file.seek(0, io.SEEK_END)

@@ -10,11 +10,10 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from atros.audio.channels import MOST_CHANNELS
 from atros.audio.files import ANY_SIGNATURE, SIGNATURE, read_file
 from atros.audio.headers import UNKNOWN_SIZE
 from atros.audio.reading import read_blocks
-from atros.audio.samples import check_rate
+from atros.audio.samples import MOST_CHANNELS, check_rate
 from atros.base.errors import AtrosWarning, require
 from atros.base.native import Floats
 

@@ -1,5 +1,7 @@
-"""Samples of any type, brought to the one that the front end takes."""
+"""Samples of any type, channels and level, brought to the form that the front end takes."""
 
+from collections.abc import Iterable, Iterator
+from numbers import Integral
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -14,6 +16,11 @@ SAMPLE_TYPES = (bytes, bytearray, memoryview, np.ndarray)
 
 _FULL_SCALE = 32768
 _MAX_FLOAT = 16  # mixing may overshoot 1, but not this far
+MOST_CHANNELS = 1024  # libsndfile's limit
+_USUAL_CHANNELS = 8
+_CANCELLED = 1 / 9  # the power of the sum over that of the difference, at a correlation of -0.8
+_HARMLESS_OFFSET = 300  # a hundredth of full scale
+_FAINT, _STEP, _MOST_GAIN = 64, 64, 2**24  # a swing of under 64 is 60 dB below full scale
 
 
 def check_rate(rate: int) -> None:
@@ -45,3 +52,99 @@ def scaled(array: NDArray[Any]) -> Floats:
     if kind == "u":
         samples -= _FULL_SCALE
     return samples
+
+
+class Mixer:
+    """Takes one channel, counted from 1, or else the mean of all. The size of the chunks does not matter."""
+
+    def __init__(self, channel: int | None = None) -> None:
+        is_valid = channel is None or (isinstance(channel, Integral) and channel > 0)
+        require(is_valid, f"there is no channel {channel!r}; count them from 1")
+        self._channel = channel
+        self._count = 0
+        self._channels_first = False
+        self._last_pair: Floats | None = None
+        self._agreement = 0.0
+
+    def mono(self, array: NDArray[Any]) -> Floats:
+        """At the scale of 16 bits."""
+        require(array.ndim in (1, 2), f"audio must be [samples] or [samples, channels], not of shape {array.shape}")
+        if array.size == 0:
+            return np.empty(0, np.float32)
+        channels = array[None] if array.ndim == 1 else self._by_channel(array)
+        if self._channel or len(channels) == 1:
+            number = self._channel or 1
+            count = len(channels)
+            require(number <= count, f"there is no channel {number}, as this audio has {count}; choose another")
+            return scaled(channels[number - 1])
+        channels = scaled(channels)
+        if len(channels) == 2:
+            np.negative(channels[1], out=channels[1], where=self._opposed(channels))
+        mixed: Floats = sum(channels[1:], channels[0]) / np.float32(len(channels))
+        return mixed
+
+    def _by_channel(self, array: NDArray[Any]) -> NDArray[Any]:
+        """The channels are the shorter axis. A chunk too short to show which that is follows those before it."""
+        rows, columns = array.shape
+        if self._count not in array.shape:
+            self._channels_first = columns > max(rows, _USUAL_CHANNELS)
+        elif rows != columns:
+            self._channels_first = rows == self._count
+        self._count = rows if self._channels_first else columns
+        require(self._count <= MOST_CHANNELS, f"audio of shape {array.shape} has too many channels; give samples")
+        return np.ascontiguousarray(array if self._channels_first else array.T)
+
+    def _opposed(self, pair: Floats) -> NDArray[np.bool_]:
+        """For each sample, whether the two have so far been out of phase, so that their mean would be near silence."""
+        before = pair[:, :1] if self._last_pair is None else self._last_pair
+        left, right = np.diff(pair, prepend=before)  # deaf to hum and offset
+        agreement = (np.square(left + right) - _CANCELLED * np.square(left - right)).astype(np.float64)
+        agreement[0] += self._agreement
+        np.cumsum(agreement, out=agreement)
+        self._last_pair = pair[:, -1:].copy()
+        self._agreement = agreement[-1]
+        opposed: NDArray[np.bool_] = agreement < 0
+        return opposed
+
+
+class Level:
+    """Corrects the two faults that the front end cannot bear: a large offset, and very faint sound."""
+
+    def __init__(self) -> None:
+        self._offset = 0.0
+        self._gain = 1
+        self._swing = 0.0
+
+    def learn(self, samples: Floats) -> bool:
+        """Whether the correction has changed. The first sound fixes the offset, and the loudest the gain."""
+        if self._swing >= _FAINT or not len(samples):
+            return False
+        swing = float(np.ptp(samples))
+        if swing <= self._swing:
+            return False
+        before = self._offset, self._gain
+        mean = float(samples.mean())
+        if not self._swing and abs(mean) > min(_HARMLESS_OFFSET, _STEP * swing):
+            self._offset = mean
+        self._swing = swing
+        self._gain = 1
+        while swing * self._gain < _FAINT and self._gain < _MOST_GAIN:
+            self._gain *= _STEP
+        return before != (self._offset, self._gain)
+
+    def corrected(self, samples: Floats) -> Floats:
+        is_needed = self._offset or self._gain > 1
+        return (samples - np.float32(self._offset)) * np.float32(self._gain) if is_needed else samples
+
+
+def levelled(samples: Floats) -> Floats:
+    """A whole recording, corrected."""
+    return next(levelled_blocks([samples]))
+
+
+def levelled_blocks(blocks: Iterable[Floats]) -> Iterator[Floats]:
+    """Each block is corrected by what has been heard up to its end."""
+    level = Level()
+    for block in blocks:
+        level.learn(block)
+        yield level.corrected(block)

@@ -11,7 +11,7 @@ from atros.base.errors import AtrosError, blame
 from atros.base.workers import threads
 from atros.cli import console
 from atros.cli.inputs import Recording
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.result import Result
 
 T = TypeVar("T")

@@ -116,7 +116,7 @@ class Printer:
 
 def utterances_in(source: str, events: Iterable[Event]) -> Iterator[tuple[str, Result]]:
     """Yields each utterance with an id as soon as it ends. Like a file, live audio gives at least one result."""
-    from atros.decoding.path_reader import NO_SPEECH
+    from atros.result import NO_SPEECH
 
     count = 0
     for count, result in enumerate((event.result for event in events if event.kind in ENDINGS), 1):

@@ -122,8 +122,7 @@ def _slf(job: _Job) -> None:
 
 
 def _arpa(job: _Job) -> None:
-    from atros.formats.arpa.recovery import ngram_of
-    from atros.formats.arpa.text import write_arpa
+    from atros.formats.arpa import ngram_of, write_arpa
 
     write_arpa(ngram_of(atros.Task.load(job.source).transducer), job.output)
 
@@ -135,7 +134,7 @@ def _jsgf(job: _Job) -> None:
 
 
 def _openfst(job: _Job) -> None:
-    from atros.formats.openfst.writer import write_openfst_text
+    from atros.formats.openfst import write_openfst_text
 
     write_openfst_text(atros.Task.load(job.source).transducer, job.output)
 
@@ -149,14 +148,14 @@ def _dot(job: _Job) -> None:
 def _svg(job: _Job) -> None:
     from atros.base.bundled import locate
     from atros.base.text import read_bytes
-    from atros.formats.drawings.lattice_svg import write_svg
+    from atros.lattice import draw
     from atros.task import DICTATION
 
     source = locate(job.source)
     cure = f"to draw a task, write {job.output.with_suffix('.dot')} and run dot -Tsvg on it"
     is_slf = job.source != DICTATION and not source.is_dir() and re.search(_SLF_FIELD, read_bytes(source))
     require(is_slf, f"SVG is for lattices in SLF, and this is not one; {cure}")
-    write_svg(atros.Lattice.load(job.source), job.output)
+    draw(atros.Lattice.load(job.source), job.output)
 
 
 class _Format(NamedTuple):

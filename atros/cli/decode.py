@@ -15,7 +15,7 @@ from atros.cli.decoding import decode_all
 from atros.cli.export import Exporter, Folder, Results
 from atros.cli.inputs import PIPE_NAME, PIPED, STANDARD_INPUT, Recording, gather, is_one_recording, standard_input
 from atros.cli.options import Loader
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.result import Result
 
 

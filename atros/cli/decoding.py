@@ -15,6 +15,7 @@ from atros.cli.batch import Batch, Outcomes, Report, attempt, on_threads, timed
 from atros.cli.inputs import Recording
 from atros.cli.options import Loader
 from atros.decoding.engine import engine_of
+from atros.decoding.recordings import decode_blocks
 from atros.result import Result
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ def _one_by_one(recognizer: "atros.Recognizer", group: Group) -> Outcomes[Result
     model_rate = recognizer.model.front_end.sample_rate
 
     def decode(recording: Recording) -> Result:
-        return engine_of(recognizer).decode_blocks(recording.blocks(model_rate))
+        return decode_blocks(engine_of(recognizer), recording.blocks(model_rate))
 
     return {place: attempt(recording.utterance, decode, recording) for place, recording in group.items()}
 

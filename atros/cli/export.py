@@ -14,11 +14,9 @@ from atros.base.errors import blame
 from atros.cli import console
 from atros.cli.batch import by_input
 from atros.cli.inputs import PIPED, Recording
-from atros.formats.corpora.manifest import Utterance
-from atros.formats.transcripts.ctm import ctm_lines, ctm_name
-from atros.formats.transcripts.srt import srt_lines
-from atros.formats.transcripts.textgrid import textgrid_lines
-from atros.formats.transcripts.webvtt import webvtt_lines
+from atros.formats.corpora.corpus import Utterance
+from atros.formats.transcripts.alignments import ctm_lines, ctm_name, textgrid_lines
+from atros.formats.transcripts.subtitles import srt_lines, webvtt_lines
 from atros.result import Result, Seconds
 
 Results: TypeAlias = Iterable[tuple[Utterance, Result]]

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
 from atros.base.bundled import locate
 from atros.base.errors import AtrosError, blame, require
-from atros.formats.corpora.manifest import TABLE_SUFFIXES, Utterance, has_manifest_suffix, read_manifest
+from atros.formats.corpora.corpus import Utterance
+from atros.formats.corpora.manifest import TABLE_SUFFIXES, has_manifest_suffix, read_manifest
 
 if TYPE_CHECKING:
     from atros.base.native import Floats
@@ -133,7 +134,7 @@ def is_manifest(path: Path) -> bool:
         head = file.read(1024).lstrip(_BEFORE_JSON)
     if head.startswith(b"{") or _BINARY.search(head):
         return head.startswith(b"{")
-    from atros.formats.corpora.manifest_table import has_header
+    from atros.formats.corpora.table import has_header
 
     return has_header(head.replace(b"\0", b"").replace(b"\r", b"\n").decode("latin-1"))
 

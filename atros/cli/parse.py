@@ -13,7 +13,8 @@ from atros.base.text import read_lines
 from atros.cli import console, options
 from atros.cli.batch import parse_all
 from atros.cli.inputs import STANDARD_INPUT, is_manifest
-from atros.formats.corpora.manifest import Utterance, has_manifest_suffix, read_manifest
+from atros.formats.corpora.corpus import Utterance
+from atros.formats.corpora.manifest import has_manifest_suffix, read_manifest
 
 
 @click.command("parse")

@@ -9,6 +9,7 @@ from atros.language.negation import COMMONEST, ENGLISH_OPPOSITES, negations
 from atros.language.transducer import ANY_PHONE
 from atros.lexicon.lexicon import Lexicon, Pronunciation
 from atros.model import Model
+from atros.search.pronunciations import Pronunciations
 from atros.task import Task
 
 # If one of these is left out, the search would make it from the next word: "twenty" would become "to eighty".
@@ -45,10 +46,18 @@ class Competitors:
             variants += _opposites(task, model.lexicon)
         return cls(fillers, tuple(variants))
 
+    def negations_by_label(self, pronunciations: Pronunciations) -> dict[int, str]:
+        return {pronunciations.filler_labels[way]: word for word, way in self.negations.entries()}
+
+    def words_said(self) -> dict[tuple[int, tuple[str, ...]], str]:
+        """What each variant stands for, by its label and its phones."""
+        return {(variant.label, variant.pronunciation.phones): variant.said for variant in self.variants}
+
 
 def _negations(phrases: Iterable[str], lexicon: Lexicon, penalty: float) -> Iterator[tuple[str, Pronunciation]]:
     for phrase in phrases:
-        yield from phrase_entries(phrase, lexicon, -penalty - (phrase == "no") * _FURTHER_FOR_NO)
+        further = _FURTHER_FOR_NO if phrase == "no" else 0
+        yield from phrase_entries(phrase, lexicon, -penalty - further)
 
 
 def _in_wildcards(task: Task, lexicon: Lexicon, language: str) -> Iterator[Variant]:

@@ -32,7 +32,7 @@ class _Entry(NamedTuple):
 def warn_of_homophones(task: Task, lexicon: Lexicon) -> None:
     clashes = list(islice(_clashes(task.transducer, lexicon), _SHOWN + 1))
     if clashes:
-        shown = "; ".join(clashes[:_SHOWN]) + "; and others" * (len(clashes) > _SHOWN)
+        shown = "; ".join(clashes if len(clashes) <= _SHOWN else [*clashes[:_SHOWN], "and others"])
         note = AtrosError(f"some entries sound alike ({shown}); give them other words, or one value", task.path)
         warnings.warn(str(note), AtrosWarning, stacklevel=3)
 
@@ -40,9 +40,11 @@ def warn_of_homophones(task: Task, lexicon: Lexicon) -> None:
 def _clashes(transducer: Transducer, lexicon: Lexicon) -> Iterator[str]:
     calls = np.flatnonzero(transducer.callee != NONE).tolist()
     lists = {transducer.words[label]: int(transducer.callee[label]) for label in calls}
-    if not (lists := {name: start for name, start in lists.items() if name.startswith(LIST_PREFIX)}):
+    lists = {name: start for name, start in lists.items() if name.startswith(LIST_PREFIX)}
+    if not lists:
         return
-    sounds, told = _Sounds(transducer, lexicon), set[str]()
+    sounds = _Sounds(transducer, lexicon)
+    told = set()
     for name, start in lists.items():
         for group in islice(_Paths(transducer, sounds, start).alike(), _MOST_GROUPS):
             entries = [entry for arcs in group if (entry := _read(transducer, arcs))]
@@ -89,11 +91,13 @@ class _Paths:
     def __init__(self, transducer: Transducer, sounds: _Sounds, start: int) -> None:
         self._steps: list[tuple[np.ndarray, np.ndarray]] = []  # each path's arc, and its place in the step before
         self._ends: list[np.ndarray] = []  # columns of sound, meaning, step and place in that step
-        states, going = np.array([start]), np.array([0])
+        states = np.array([start])
+        going = np.array([0])
         sound = meaning = np.zeros(1, np.uint64)
         effort = _BASE_EFFORT + _EFFORT_PER_ARC * len(transducer.label)
         while states.size and len(self._steps) < _MOST_ARCS:
-            if (effort := effort - int((transducer.first_arc[states + 1] - transducer.first_arc[states]).sum())) < 0:
+            effort -= int((transducer.first_arc[states + 1] - transducer.first_arc[states]).sum())
+            if effort < 0:
                 break
             before, arcs = _expand(transducer.first_arc, states)
             owners, variants = _expand(sounds.first_variant, transducer.label[arcs])

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
-from atros.confidence.posterior import COMPARED, Scores
+from atros.confidence.meaning import COMPARED, Scores
 from atros.result import WILDCARD, Result
 
 _PATHS_A_MEANING = 3  # the most that are read, since many paths of a translator end in one translation

@@ -1,32 +1,20 @@
 """Reads one path of a search as words, times and meaning."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from itertools import pairwise
 
-from atros.audio.meter import Meter, Unheard
 from atros.base.lazy import cached_property
-from atros.confidence.words import Leg
+from atros.confidence.segments import Segment
+from atros.decoding.frames import AudioInfo
 from atros.language.judge import Judge, Verdict
 from atros.language.meaning import Meaning, interpret
 from atros.language.negation import Token, lost_negation
 from atros.language.transducer import NONE, Output, Transducer
 from atros.model import Model
-from atros.result import WILDCARD, Phone, Result, Seconds, Word, with_meaning
-
-NO_SPEECH = "no speech was heard"
-
-
-class Heard(NamedTuple):
-    """The audio that a search was given, and where it lies in its stream or recording."""
-
-    meter: Meter | Unheard
-    start: Seconds = 0.0
-
-    @property
-    def times(self) -> dict[str, Any]:
-        return {"start": self.start, "duration": self.meter.seconds}
+from atros.parsing.results import with_meaning
+from atros.result import NO_SPEECH, WILDCARD, Phone, Result, Seconds, Word
 
 
 @dataclass(frozen=True)
@@ -38,81 +26,95 @@ class PathReader:
     negations: Mapping[int, str]  # by the label of their filler
     variants: Mapping[tuple[int, tuple[str, ...]], str]  # the word that was really said, by a label and its phones
 
-    @cached_property
-    def _labels_with_variants(self) -> set[int]:
-        return {label for label, _ in self.variants}
-
-    def _result(self, legs: list[Leg], heard: Heard, is_complete: bool = True) -> Result:
+    def result(self, segments: Sequence[Segment], audio: AudioInfo, is_complete: bool = True) -> Result:
         """With all its meaning, and the confidence that it has if its words are right.
 
         It is not `accepted` if the task forbids it. With any other `reason` to refuse it, it only has no confidence.
         """
-        words, meaning = self._said(legs, heard)
+        words, meaning = self.words_and_meaning(segments, audio)
         forbidden = meaning.refusal if words else NO_SPEECH
-        verdict = self.judge.verdict(arcs_of(legs)) if words and is_complete else Verdict()
-        reason = forbidden or self._departure(legs) or verdict.reason
+        verdict = self.judge.verdict(arcs_of(segments)) if words and is_complete else Verdict()
+        reason = forbidden or self._competitor_taken(segments) or verdict.reason
         # What training does not support also has low weights, which have counted against the path once already.
         support = 0.0 if reason else math.sqrt(verdict.support)
-        return with_meaning(words, meaning, accepted=not forbidden, confidence=support, reason=reason, **heard.times)
+        return with_meaning(words, meaning, accepted=not forbidden, confidence=support, reason=reason, **audio.times)
 
-    def _departure(self, legs: list[Leg]) -> str | None:
-        """A reason to refuse, if the path took one of the ways out of the task that it was offered."""
-        tokens = []
-        for leg in legs:
-            step, stretch, _ = leg
-            said = self._variant(leg) if step.label in self._labels_with_variants else None
-            if said == "":
-                return f"the word '{self.transducer.words[step.label]}' was not heard"
-            if said and stretch.is_word:
-                return f"'{said}' was heard where the task has '{self.transducer.words[step.label]}'"
-            if stretch.frames and (step.arc != NONE or step.label in self.negations):
-                tokens.append(Token(stretch.is_word, said or self.negations.get(step.label)))
-        return lost_negation(tokens)
-
-    def _variant(self, leg: Leg) -> str | None:
-        """A path from the lattice has no phones, so there only a skip shows."""
-        names = self.model.hmms.phones
-        phones = tuple([names[step.phone % len(names)] for step in leg.phones if step.phone != NONE])
-        return self.variants.get((leg.step.label, phones)) if phones or not leg.stretch.frames else None
-
-    def _said(self, legs: list[Leg], heard: Heard) -> tuple[list[Word], Meaning]:
-        frame_seconds, duration = self.model.frame_seconds, heard.meter.seconds
-
-        def seconds(frame: int) -> Seconds:
-            return round(heard.start + min(frame * frame_seconds, duration), 4)
-
+    def words_and_meaning(self, segments: Sequence[Segment], audio: AudioInfo) -> tuple[list[Word], Meaning]:
         words: list[Word] = []
         outputs: list[tuple[int, Output]] = []
-        negation_start: Seconds | None = None  # a wildcard's span takes in a negation at either end
-        for step, stretch, inside in legs:
-            if step.label in self.negations and words and words[-1].word == WILDCARD:
-                words[-1] = replace(words[-1], end=seconds(step.frame))
-            elif step.label in self.negations and negation_start is None:
-                negation_start = seconds(step.frame - stretch.frames)
-            if step.arc == NONE:
+        negation_start: int | None = None  # a wildcard's span takes in a negation at either end
+        for segment in segments:
+            end = segment.end
+            is_after_wildcard = bool(words) and words[-1].word == WILDCARD
+            if end.label in self.negations and is_after_wildcard:
+                words[-1] = replace(words[-1], end=self._seconds(end.frame, audio))
+            elif end.label in self.negations and negation_start is None:
+                negation_start = segment.before.frame
+            if end.arc == NONE:
                 continue
-            if output := self.transducer.output_of(step.arc):
+            if output := self.transducer.output_of(end.arc):
                 outputs.append((len(words), output))
-            if not stretch.frames:
-                if (step.label, ()) in self.variants:
-                    time = seconds(step.frame)
-                    words.append(Word(word=self.transducer.words[step.label], start=time, end=time, confidence=0.0))
+            if not segment.frames:
+                if (end.label, ()) in self.variants:  # a word that was skipped
+                    time = self._seconds(end.frame, audio)
+                    words.append(Word(word=self.transducer.words[end.label], start=time, end=time, confidence=0.0))
                 continue
-            times = [seconds(frame) for frame in (step.frame - stretch.frames, *(phone.frame for phone in inside))]
-            if stretch.is_word:
-                names = [self.model.hmms.phones[phone.phone] for phone in inside] if self.with_phones else []
-                phones = tuple(Phone(phone=name, start=times[i], end=times[i + 1]) for i, name in enumerate(names))
-                text = self.transducer.words[step.label]
-                confidence = self.model.calibration.of_word(stretch, self.transducer.is_dictation)
-                words.append(Word(word=text, start=times[0], end=times[-1], confidence=confidence, phones=phones))
-            elif words and words[-1].word == WILDCARD and not (outputs and outputs[-1][0] == len(words)):
-                words[-1] = replace(words[-1], end=times[-1])
+            if segment.is_word:
+                words.append(self._word(segment, audio))
+            elif is_after_wildcard and not (outputs and outputs[-1][0] == len(words)):
+                words[-1] = replace(words[-1], end=self._seconds(end.frame, audio))
             else:
-                start = times[0] if negation_start is None else negation_start
-                words.append(Word(word=WILDCARD, start=start, end=times[-1]))
+                start = segment.before.frame if negation_start is None else negation_start
+                words.append(
+                    Word(word=WILDCARD, start=self._seconds(start, audio), end=self._seconds(end.frame, audio))
+                )
             negation_start = None
         return words, interpret(outputs)
 
+    def _word(self, segment: Segment, audio: AudioInfo) -> Word:
+        phones = []
+        for before, end in pairwise([segment.before, *segment.phones] if self.with_phones else ()):
+            start_time, end_time = self._seconds(before.frame, audio), self._seconds(end.frame, audio)
+            phones.append(Phone(phone=self.model.hmms.phones[end.phone], start=start_time, end=end_time))
+        return Word(
+            word=self.transducer.words[segment.end.label],
+            start=self._seconds(segment.before.frame, audio),
+            end=self._seconds(segment.end.frame, audio),
+            confidence=self.model.calibration.of_word(segment, self.transducer.is_dictation),
+            phones=tuple(phones),
+        )
 
-def arcs_of(legs: list[Leg]) -> list[int]:
-    return [leg.step.arc for leg in legs if leg.step.arc != NONE]
+    def _seconds(self, frame: int, audio: AudioInfo) -> Seconds:
+        return round(audio.start + min(frame * self._frame_seconds, audio.duration), 4)
+
+    def _competitor_taken(self, segments: Sequence[Segment]) -> str | None:
+        """A reason to refuse, if the path took one of the ways out of the task that it was offered."""
+        tokens = []
+        for segment in segments:
+            label = segment.end.label
+            said = self._variant(segment) if label in self._labels_with_variants else None
+            if said == "":
+                return f"the word '{self.transducer.words[label]}' was not heard"
+            if said and segment.is_word:
+                return f"'{said}' was heard where the task has '{self.transducer.words[label]}'"
+            if segment.frames and (segment.end.arc != NONE or label in self.negations):
+                tokens.append(Token(segment.is_word, said or self.negations.get(label)))
+        return lost_negation(tokens)
+
+    def _variant(self, segment: Segment) -> str | None:
+        """A path from the lattice has no phones, so there only a skip shows."""
+        names = self.model.hmms.phones
+        phones = tuple([names[end.phone % len(names)] for end in segment.phones if end.phone != NONE])
+        return self.variants.get((segment.end.label, phones)) if phones or not segment.frames else None
+
+    @cached_property
+    def _frame_seconds(self) -> float:
+        return self.model.frame_seconds
+
+    @cached_property
+    def _labels_with_variants(self) -> set[int]:
+        return {label for label, _ in self.variants}
+
+
+def arcs_of(segments: Sequence[Segment]) -> list[int]:
+    return [segment.end.arc for segment in segments if segment.end.arc != NONE]

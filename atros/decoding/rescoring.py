@@ -8,7 +8,7 @@ import numpy as np
 from atros.language.tokens import UNKNOWN
 from atros.language.transducer import NONE, Transducer
 from atros.language.walker import Edge, Walker
-from atros.search.word_graph import WordGraph
+from atros.lattice import Lattice
 
 _BEAM = 20.0
 _UNKNOWN_WORD = -15.0  # the least log probability of a word that the model has no way to score
@@ -22,24 +22,25 @@ class Rescorer:
         unigrams = transducer.weight[transducer.first_arc[0] : transducer.first_arc[1]]
         self._unknown_word = max(float(unigrams.min(initial=0)), _UNKNOWN_WORD)
 
-    def ranked(self, graph: WordGraph, count: int, by_meaning: bool) -> list[tuple[list[int], float]]:
+    def ranked(self, lattice: Lattice, count: int, by_meaning: bool) -> list[tuple[list[int], float]]:
         """Paths with their new scores. The first is the best of the whole lattice; the rest were good before.
 
         Weights that choose between meanings are kept beside the new ones, and others are replaced.
         """
-        kept = graph.scores if by_meaning else graph.scores - graph.language
-        candidates = [np.argsort(graph.source, kind="stable").tolist()]
-        candidates += islice(graph.paths(by_meaning), _CANDIDATES * count if count > 1 else 0)
-        walks = (self._walk(graph, links, kept) for links in candidates)
+        kept = lattice.scores if by_meaning else lattice.scores - lattice.language
+        candidates = [np.argsort(lattice.source, kind="stable").tolist()]
+        candidates += islice(lattice.paths(by_meaning), _CANDIDATES * count if count > 1 else 0)
+        walks = (self._walk(lattice, links, kept) for links in candidates)
         return sorted((walk for walk in walks if walk[0]), key=lambda walk: -walk[1])
 
-    def _walk(self, graph: WordGraph, links: Sequence[int], kept: np.ndarray) -> tuple[list[int], float]:
-        known, nothing = self._walker.transducer.word_labels, range(0)
-        labels = [known.get(word) or known.get(UNKNOWN, nothing) if word else nothing for word in graph.words]
-        columns = (column[links].tolist() for column in (graph.source, graph.target, graph.word, kept))
+    def _walk(self, lattice: Lattice, links: Sequence[int], kept: np.ndarray) -> tuple[list[int], float]:
+        known = self._walker.transducer.word_labels
+        nothing = range(0)
+        labels = [known.get(word) or known.get(UNKNOWN, nothing) if word else nothing for word in lattice.words]
+        columns = (column[links].tolist() for column in (lattice.source, lattice.target, lattice.word, kept))
         edges = [
-            Edge(source, target, labels[word], weight + self._unknown_word * (word and not labels[word]))
+            Edge(source, target, labels[word], weight + (self._unknown_word if word and not labels[word] else 0))
             for source, target, word, weight in zip(*columns, strict=True)
         ]
-        walk = self._walker.walk(edges, len(graph.times))
+        walk = self._walker.walk(edges, len(lattice.times))
         return [links[edge] for edge, _ in walk.moves if edge != NONE], walk.score

@@ -1,4 +1,4 @@
-"""Reads a result off a search: its best path, the other meanings in its lattice, and the confidence in each."""
+"""Builds the result of a search: its best path, the other meanings in its lattice, and the confidence in each."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,18 +8,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from atros.base.lazy import cached_property
-from atros.confidence.in_task import path_evidence
-from atros.confidence.posterior import COMPARED, Scores, posterior
-from atros.confidence.words import Evidence, Leg, legs_of
+from atros.confidence.meaning import COMPARED, Scores, path_evidence, posterior
+from atros.confidence.segments import Segment, segments_of, spoken_words
+from atros.decoding.frames import AudioInfo
 from atros.decoding.hypotheses import Hypothesis, distinct, with_confidences
-from atros.decoding.lattices import Trellis
-from atros.decoding.path_reader import NO_SPEECH, Heard, PathReader, arcs_of
+from atros.decoding.lattices import lattice_of, path_of, with_posteriors
+from atros.decoding.path_reader import PathReader, arcs_of
 from atros.decoding.rescoring import Rescorer
 from atros.language.meaning import has_meanings
 from atros.language.transducer import NONE
 from atros.lattice import Lattice
-from atros.result import AMBIGUOUS, Result, rejected, with_meaning
-from atros.search.decoder import Path, Search
+from atros.parsing.results import AMBIGUOUS, rejected, with_meaning
+from atros.result import NO_SPEECH, Result
+from atros.search.decoder import Search
 from atros.search.settings import Settings
 
 _INCOMPLETE = "no sentence was completed"
@@ -29,83 +30,92 @@ _NOTABLE_DOUBT = 0.25
 _Ranked = Iterator[tuple[list[int], float]]  # the links of paths with their scores, the best first
 
 
-class Reading(NamedTuple):
+class Findings(NamedTuple):
     """All that a search says of an utterance, before it is turned into confidence."""
 
-    path: Path  # the search's best, with its phones
-    trellis: Trellis | None
-    legs: list[Leg]  # of the first hypothesis, which rescoring may have chosen
-    hypotheses: list[Hypothesis]
-    horizon: float  # how far below the best a meaning could lie and still have been found
+    complete: bool
+    best_path: list[Segment]  # the search's own, with its phones
+    chosen_path: list[Segment]  # the same or the one that rescoring chose, with the lattice's posteriors
+    hypotheses: list[Hypothesis]  # the chosen path's first
+    lattice: Lattice | None = None  # its times are frames
+    horizon: float = 0.0  # how far below the best a meaning could lie and still have been found
 
 
 @dataclass(frozen=True)
-class Reader(PathReader):
+class ResultBuilder:
+    reader: PathReader
     settings: Settings
     words_only: bool  # as in dictation, where a few wrong words are expected and are no reason to reject
     rescorer: Rescorer | None = None
 
-    def read(self, search: Search, heard: Heard) -> Result:
+    def final(self, search: Search, audio: AudioInfo) -> Result:
         """After the last frame."""
-        reading = self.reading(search, heard)
-        best, trellis = reading.hypotheses[0].result, reading.trellis
-        rest: dict[str, Any] = {"complete": reading.path.complete, "counters": search.counters()}
-        if trellis:
-            seconds = np.minimum(trellis.graph.times * self.model.frame_seconds, heard.meter.seconds)
-            rest["lattice"] = Lattice._of(trellis.graph, np.round(heard.start + seconds, 4))
-        if not (best.words and heard.meter.has_syllable):
+        found = self.findings(search, audio)
+        best = found.hypotheses[0].result
+        rest: dict[str, Any] = {"complete": found.complete, "counters": search.counters()}
+        if found.lattice:
+            seconds = np.minimum(found.lattice.times * self.reader.model.frame_seconds, audio.duration)
+            rest["lattice"] = replace(found.lattice, times=np.round(audio.start + seconds, 4))
+        if not (best.words and audio.has_syllable):
             return replace(rejected(best, NO_SPEECH), confidence=0.0, **rest)
-        if not reading.path.complete:
+        if not found.complete:
             return replace(rejected(best, _INCOMPLETE), confidence=0.0, **rest)
 
-        results = self._judged(reading)
+        results = self._with_confidences(found)
         listed = [results[0], *(other for other in results[1:] if not other.reason)]
         rest["alternatives"] = tuple(listed[: self.settings.nbest])
         if results[0].accepted:
             return replace(results[0], **rest)
         return replace(rejected(results[0], results[0].reason or _why_in_doubt(results)), **rest)
 
-    def reading(self, search: Search, heard: Heard) -> Reading:
-        path = search.path(finished=True)
-        trellis = Trellis.of(search)
-        count = self.settings.nbest if self.words_only else max(self.settings.nbest, COMPARED)
-        ranked = self._ranked(trellis, count) if trellis else iter(())
-        chosen = path
-        if trellis and self.rescorer and (first := next(ranked, None)):
-            chosen = trellis.path(first[0])
-            ranked = chain([first], ranked)
-        legs = trellis.legs(chosen) if trellis else legs_of(chosen, self.transducer)
-        best = self._result(legs, heard, path.complete)
-        others = self._others(trellis, ranked, best, arcs_of(legs), heard) if trellis and count > 1 else ()
-        rivals = (other for other in others if not self._is_twin(other.result, best))
-        horizon = min(self.settings.beam, self.settings.word_beam, self.settings.lattice_beam) if trellis else 0
-        return Reading(path, trellis, legs, distinct(best, rivals, count, self._by_meaning), horizon)
-
-    def read_partial(self, search: Search, heard: Heard) -> Result:
+    def partial(self, search: Search, audio: AudioInfo) -> Result:
         """The words and their meaning so far. It is too early to accept them, but not to say if they are speech."""
-        words, meaning = self._said(legs := legs_of(search.path(finished=False), self.transducer), heard)
-        confidence = self.model.calibration.of_voice(Evidence.of(legs))
-        progress = heard.times | {"complete": False, "counters": search.counters()}
+        segments = segments_of(search.path(finished=False), self.reader.transducer)
+        words, meaning = self.reader.words_and_meaning(segments, audio)
+        confidence = self.reader.model.calibration.of_voice(spoken_words(segments))
+        progress = audio.times | {"complete": False, "counters": search.counters()}
         return with_meaning(words, meaning, accepted=False, confidence=confidence, **progress)
+
+    def findings(self, search: Search, audio: AudioInfo) -> Findings:
+        settings, transducer = self.settings, self.reader.transducer
+        path = search.path(finished=True)
+        best_path = chosen_path = segments_of(path, transducer)
+        links, _ = search.lattice()
+        lattice = lattice_of(links, search.network)
+        if not lattice:
+            best = self.reader.result(best_path, audio, path.complete)
+            return Findings(path.complete, best_path, chosen_path, [Hypothesis(best, Scores(0, 0))])
+
+        count = settings.nbest if self.words_only else max(settings.nbest, COMPARED)
+        ranked = self._ranked(lattice, count)
+        if self.rescorer and (first := next(ranked, None)):
+            chosen_path = self._segments(links[first[0]], lattice)
+            ranked = chain([first], ranked)
+        chosen_path = with_posteriors(chosen_path, lattice, transducer)
+        best = self.reader.result(chosen_path, audio, path.complete)
+        others = self._others(lattice, links, ranked, best, arcs_of(chosen_path), audio) if count > 1 else ()
+        horizon = min(settings.beam, settings.word_beam, settings.lattice_beam)
+        hypotheses = distinct(best, others, count, self._by_meaning)
+        return Findings(path.complete, best_path, chosen_path, hypotheses, lattice, horizon)
 
     def accepts(self, confidence: float) -> bool:
         return confidence >= 1 - self.settings.sensitivity
 
     @cached_property
     def _by_meaning(self) -> bool:
-        return has_meanings(self.transducer)
+        return has_meanings(self.reader.transducer)
 
-    def _judged(self, reading: Reading) -> list[Result]:
-        """Each hypothesis with its confidence, the best first."""
+    def _with_confidences(self, found: Findings) -> list[Result]:
+        """A result for each hypothesis, the best first."""
+        model = self.reader.model
         if self.words_only:
-            scale = 1 / reading.trellis.graph.language_weight if reading.trellis else 1.0
-            confidence = self.model.calibration.of_speech(Evidence.of(reading.legs))
+            scale = 1 / found.lattice.language_weight if found.lattice else 1.0
+            confidence = model.calibration.of_speech(spoken_words(found.chosen_path))
         else:
-            calibration = self.model.meaning_calibration
-            scale = calibration.posterior_scale
-            confidence = calibration.in_task(path_evidence(reading.path, self.transducer))
-            confidence *= posterior([each.scores for each in reading.hypotheses], scale, reading.horizon)
-        return list(map(self._decided, with_confidences(reading.hypotheses, scale, confidence)))
+            scale = model.meaning_calibration.posterior_scale
+            confidence = model.meaning_calibration.in_task(path_evidence(found.best_path))
+            confidence *= posterior([each.scores for each in found.hypotheses], scale, found.horizon)
+        return list(map(self._decided, with_confidences(found.hypotheses, scale, confidence)))
 
     def _decided(self, result: Result) -> Result:
         """It keeps its meaning unless the task forbids that. At full sensitivity even no confidence is enough."""
@@ -113,37 +123,36 @@ class Reader(PathReader):
             return rejected(result, str(result.reason))
         return replace(result, reason=None) if self.accepts(result.confidence) else replace(result, accepted=False)
 
-    def _ranked(self, trellis: Trellis, count: int) -> _Ranked:
-        graph = trellis.graph
+    def _ranked(self, lattice: Lattice, count: int) -> _Ranked:
         if self.rescorer:
-            yield from self.rescorer.ranked(graph, count, self._by_meaning)
+            yield from self.rescorer.ranked(lattice, count, self._by_meaning)
         else:
-            yield from ((links, float(graph.scores[links].sum())) for links in graph.paths(self._by_meaning))
+            yield from ((path, float(lattice.scores[path].sum())) for path in lattice.paths(self._by_meaning))
+
+    def _segments(self, links: np.ndarray, lattice: Lattice) -> list[Segment]:
+        return segments_of(path_of(links, self.reader.transducer, lattice.language_weight), self.reader.transducer)
 
     def _others(
-        self, trellis: Trellis, ranked: _Ranked, best: Result, best_arcs: list[int], heard: Heard
+        self, lattice: Lattice, links: np.ndarray, ranked: _Ranked, best: Result, best_arcs: list[int], audio: AudioInfo
     ) -> Iterator[Hypothesis]:
-        graph = trellis.graph
-        top: tuple[float, float] | None = None
-        for links, score in ranked:
-            acoustic = float(graph.acoustic[links].sum(dtype=float))
-            language = score - acoustic / graph.language_weight
-            top = top or (acoustic, language)
-            if [arc for arc in trellis.links["arc"][links].tolist() if arc != NONE] == best_arcs:
+        top: Scores | None = None
+        for path, score in ranked:
+            acoustic = float(lattice.acoustic[path].sum(dtype=float))
+            language = score - acoustic / lattice.language_weight
+            top = top or Scores(acoustic, language)
+            if [arc for arc in links["arc"][path].tolist() if arc != NONE] == best_arcs:
                 continue
-            path = trellis.path(links)
-            # The words' own confidences are worth their time only in alternatives that will be shown.
-            legs = trellis.legs(path) if self.settings.nbest else legs_of(path, self.transducer)
-            result = self._result(legs, heard)
-            extra_words = 0 if self.words_only else max(len(result.words) - len(best.words), 0)
-            yield Hypothesis(result, Scores(acoustic - top[0], language - top[1], extra_words))
+            segments = self._segments(links[path], lattice)
+            if self.settings.nbest:  # the words' own confidences are worth their time only if they will be shown
+                segments = with_posteriors(segments, lattice, self.reader.transducer)
+            result = self.reader.result(segments, audio)
+            if not self._adds_no_doubt(result, best):
+                extra_words = 0 if self.words_only else max(len(result.words) - len(best.words), 0)
+                yield Hypothesis(result, Scores(acoustic - top.acoustic, language - top.language, extra_words))
 
-    def _is_twin(self, other: Result, best: Result) -> bool:
-        """Whether it reads the same words in a way that adds no doubt.
-
-        A typed slot also reads some valid words as a near miss, and a translator's support already covers its choices.
-        """
-        return other.text == best.text and bool(other.reason or self.judge.translates)
+    def _adds_no_doubt(self, other: Result, best: Result) -> bool:
+        """A typed slot also reads some valid words as a near miss, and a translator's support covers its choices."""
+        return other.text == best.text and bool(other.reason or self.reader.judge.translates)
 
 
 def _why_in_doubt(results: list[Result]) -> str:

@@ -45,7 +45,8 @@ def _as_written(task: Task, model: Model) -> Lexicon:
     every = [task.transducer.words[label] for label in task.transducer.spoken_labels().tolist()]
     asides = [word for aside in task.asides(task.language or model.language) for word in words_of(aside)]
     lexicon = model.lexicon.only(every + asides).updated(own)
-    if not (unknown := [word for word in dict.fromkeys(lexicon.lacks(every)) if not _is_a_mark(word)]):
+    unknown = [word for word in dict.fromkeys(lexicon.lacks(every)) if not _is_a_mark(word)]
+    if not unknown:
         return lexicon
 
     from atros.lexicon.guessing import guess
@@ -85,9 +86,9 @@ def phrase_entries(phrase: str, lexicon: Lexicon, weight: float) -> Iterator[tup
 
 
 def _own(pronunciations: Lexicon, model: Model) -> Lexicon:
-    from atros.formats.dictionary import phone_mender
+    from atros.formats.dictionary import phone_mapper
 
-    return replace(pronunciations, phone_names=tuple(map(phone_mender(model.hmms.phones), pronunciations.phone_names)))
+    return replace(pronunciations, phone_names=tuple(map(phone_mapper(model.hmms.phones), pronunciations.phone_names)))
 
 
 def _is_a_mark(word: str) -> bool:
@@ -96,7 +97,8 @@ def _is_a_mark(word: str) -> bool:
 
 
 def _some(words: list[str]) -> str:
-    return ", ".join(words[:_SHOWN]) + f" and {len(words) - _SHOWN} more" * (len(words) > _SHOWN)
+    shown = ", ".join(words[:_SHOWN])
+    return f"{shown} and {len(words) - _SHOWN} more" if len(words) > _SHOWN else shown
 
 
 def _line_of(word: str, path: Path | None) -> int | None:

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from rapidfuzz.distance import Levenshtein
 
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.language.tokens import words_of
 from atros.language.translation import split_target
 from atros.lexicon.spoken import readings

@@ -7,9 +7,7 @@ from rapidfuzz.distance import Levenshtein
 
 from atros.evaluation import error_rates
 from atros.evaluation.confidence import equal_error_rate
-from atros.evaluation.error_rates import Figures, translation_pairs, word_pairs
-from atros.evaluation.error_rates import Trial as Trial  # SHIM (this module needs the name too)
-from atros.evaluation.error_rates import word_error_rate as word_error_rate  # SHIM
+from atros.evaluation.error_rates import Figures, Trial, translation_pairs, word_pairs
 from atros.evaluation.meaning import Slots, frame_accuracy, intent_accuracy, meaning_errors, slot_f1, slot_pair
 from atros.result import Result, Seconds
 

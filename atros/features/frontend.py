@@ -1,71 +1,31 @@
-"""How a model wants its audio turned into feature vectors."""
+"""The front end at work: the spectral stage, then cepstral mean normalisation (CMN) and deltas. Both run in C."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Literal, get_args
 
 import numpy as np
 
 from atros.base.errors import require
-from atros.base.native import CData, Floats, ffi, lib, moderate
+from atros.base.native import CData, Floats, ffi, lib, owned, pointer
 from atros.features import tables
-from atros.features.htk import HtkStyle
-from atros.features.stream import Analyser, EnergyNormaliser, FeatureStream, Stacker
-
-Basis = Literal["dct", "legacy", "htk", "bands"]
-Layout = Literal["differences", "regression", "splice", "s2_4x"]
-Mean = Literal["batch", "live", "none"]
+from atros.features.settings import FrontEndSettings, HtkStyle
+from atros.features.vad import speech_for_cmn
 
 _PREVIEW_SECONDS = 3  # what the mean of a preview counts for
+_LOUD_SPEECH = 20.0  # a frame's log energy; it stands in for a stream's peak until something louder is heard
+_NO_SAMPLES = np.empty(0, np.float32)
 
 
 @dataclass(frozen=True, eq=False)
-class FrontEnd:
-    """A model's feature settings, in the order in which they act. Samples are mono float32 at int16 scale."""
-
-    sample_rate: int = 16000
-    frame_rate: float = 100
-    window_seconds: float = 0.025625
-    pre_emphasis: float = 0.97
-    remove_dc: bool = False
-    min_fft_size: int = 0  # the FFT has the least power of two that covers this and the window
-
-    bands: int = 25
-    low_hz: float = 130
-    high_hz: float = 6800
-    warp: float = 1  # moves the filters up for a short vocal tract, and down for a long one
-    round_filters: bool = True  # move the corners of the mel filters to FFT bins
-    unit_area: bool = True  # else unit height
-    remove_noise: bool = False
-    dither: float = 0  # variance of white noise whose expected power is added to each band; nothing is random
-
-    basis: Basis = "dct"  # the orthonormal DCT, Sphinx's old one, HTK's, or the log filter bank as it is
-    cepstra: int = 13
-    lifter: int = 22
-    log_energy: bool = False  # the windowed frame's log energy takes the place of c0, or goes before the bands
-
-    mean: Mean = "batch"  # a stream cannot wait for the batch mean, and uses the live one
-    speech_range_db: float = 30  # either mean is over speech alone: frames this close to the loudest, and a margin
-    prior_mean: tuple[float, ...] = ()  # where the live mean starts; missing values are zero
-    prior_seconds: float = 0.5  # how much audio the prior counts for
-    short_seconds: float = 0  # the batch mean of less speech than this takes its shape partly from the prior
-    memory_seconds: float = 8  # the live mean forgets with this time constant
-
-    layout: Layout = "differences"  # how derivatives are taken, or neighbours side by side, or Sphinx's four streams
-    derivatives: int = 2
-    context: int = 2  # frames to each side in the first derivative or the splice
-    transform: Floats | None = None  # [dimension, stacked dimension], applied last
-
-    htk: HtkStyle | None = None  # do each step as HTK does
-
-    _analysis: CData = field(init=False, repr=False)
-    _stackings: list[CData] = field(init=False, repr=False)
+class FrontEnd(FrontEndSettings):
+    _spectral_tables: CData = field(init=False, repr=False)
+    _delta_tables: list[CData] = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        self._check()
-        object.__setattr__(self, "_analysis", tables.analysis(self))
-        object.__setattr__(self, "_stackings", tables.stackings(self))
+        super().__post_init__()
+        object.__setattr__(self, "_spectral_tables", tables.spectral(self))
+        object.__setattr__(self, "_delta_tables", tables.cmn_and_deltas(self))
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         """Another process gets the settings, and makes its own tables."""
@@ -76,24 +36,27 @@ class FrontEnd:
         return self.from_cepstra(self.raw_cepstra(samples, portable=portable), portable=portable)
 
     def from_cepstra(self, cepstra: Floats, *, portable: bool = False) -> Floats:
-        """[frames, dimension] from what `raw_cepstra` gave: the mean taken out, and the neighbours drawn in."""
+        """[frames, dimension] from what `raw_cepstra` gave, by CMN and deltas."""
         require(cepstra.shape[1:] == (self.coefficients,), f"each frame must have {self.coefficients} coefficients")
-        cepstra, mean = np.ascontiguousarray(cepstra, np.float32), self._first_mean()
+        cepstra = np.ascontiguousarray(cepstra, np.float32)
         if self.htk and self.htk.normalise_energy and len(cepstra):
             cepstra = self.htk.normalised(cepstra, cepstra[:, -1].max(keepdims=True))
-        if self.mean == "batch":
-            mean[: self.centred_coefficients] = self.speech_mean(cepstra)[: self.centred_coefficients]
-        for stacker in self._stackers(mean, self._first_seconds() if self.mean == "live" else math.inf, portable):
-            cepstra = stacker.feed(cepstra, last=True)
+        mean = self._batch_mean(cepstra) if self.mean == "batch" else self._prior_mean()
+        mean_seconds = self._prior_seconds() if self.mean == "live" else math.inf
+        for stage in self._cmn_and_deltas(mean, mean_seconds, portable):
+            cepstra = stage.feed(cepstra, last=True)
         return cepstra
 
     def speech_mean(self, cepstra: Floats) -> Floats:
         """Of raw cepstra. Where there is no speech, the prior."""
-        if not (len(cepstra) and (speech := self._is_speech(cepstra)).any()):
-            return self._first_mean()
-        mean, seconds = cepstra[speech].mean(axis=0, dtype=np.float64), speech.sum() * self.frame_seconds
+        speech = self._speech_in(cepstra)
+        if not len(speech):
+            return self._prior_mean()
+        mean = speech.mean(axis=0, dtype=np.float64)
+        seconds = len(speech) * self.frame_seconds
         if seconds < self.short_seconds and self.prior_mean:  # one word's spectrum is more its own than the room's
-            shape, is_level = mean - self._first_mean(), tables.level_weights(self) != 0
+            shape = mean - self._prior_mean()
+            is_level = tables.level_weights(self) != 0
             shape[is_level] -= shape[is_level].mean()
             mean -= (1 - seconds / self.short_seconds) * shape
         return np.asarray(mean, np.float32)
@@ -104,126 +67,113 @@ class FrontEnd:
 
     def raw_cepstra(self, samples: Floats, *, portable: bool = False) -> Floats:
         """[frames, coefficients] for a whole recording, with the mean still in. Only HTK pads no last frame."""
-        return Analyser(self._analysis, portable).feed(samples, last=True)
+        return _Spectral(self._spectral_tables, portable).feed(samples, last=True)
 
-    def stream(self, preview: Floats | None = None, *, portable: bool = False) -> FeatureStream:
+    def stream(self, preview: Floats | None = None, *, portable: bool = False) -> "FeatureStream":
         """The live mean starts from the prior, or from a `preview` of the samples that are to come."""
-        mean, seconds = self._first_mean(), self._first_seconds()
+        stages: list[_Stage] = [_Spectral(self._spectral_tables, portable)]
+        if self.htk and self.htk.normalise_energy:
+            stages.append(_EnergyNormaliser(self.htk))
         if preview is not None and self.mean == "batch":
-            centred, seconds = slice(self.centred_coefficients), _PREVIEW_SECONDS
-            mean[centred] = self.speech_mean(self.raw_cepstra(preview))[centred]
-        energy = [EnergyNormaliser(self.htk)] if self.htk and self.htk.normalise_energy else []
-        return FeatureStream([Analyser(self._analysis, portable), *energy, *self._stackers(mean, seconds, portable)])
+            stages += self._cmn_and_deltas(self._batch_mean(self.raw_cepstra(preview)), _PREVIEW_SECONDS, portable)
+        else:
+            stages += self._cmn_and_deltas(self._prior_mean(), self._prior_seconds(), portable)
+        return FeatureStream(stages)
 
-    @property
-    def hop(self) -> int:
-        """Samples from one frame to the next."""
-        return int(self.sample_rate / self.frame_rate + 0.5)
+    def _cmn_and_deltas(self, mean: Floats, mean_seconds: float, portable: bool) -> list["_CmnAndDeltas"]:
+        first, *later = self._delta_tables
+        without_cmn = [_CmnAndDeltas(each, np.zeros(each.coefficients, "f"), math.inf, portable) for each in later]
+        return [_CmnAndDeltas(first, mean, mean_seconds * self.frame_rate, portable), *without_cmn]
 
-    @property
-    def frame_seconds(self) -> float:
-        """The true step between frames, so that times do not drift where the hop was rounded."""
-        return self.hop / self.sample_rate
-
-    @property
-    def window_size(self) -> int:
-        return int(self.sample_rate * self.window_seconds + 0.5)
-
-    @property
-    def fft_size(self) -> int:
-        return 1 << (max(self.window_size, self.min_fft_size, 8) - 1).bit_length()
-
-    @property
-    def coefficients(self) -> int:
-        """Values in a frame before its neighbours are drawn in."""
-        if self.basis == "bands":
-            return self.bands + self.log_energy
-        return self.cepstra - 1 + self.htk.keep_c0 + self.log_energy if self.htk else self.cepstra
-
-    @property
-    def centred_coefficients(self) -> int:
-        """How many of the first coefficients lose their mean."""
-        return self.coefficients - bool(self.htk and self.log_energy)
-
-    @property
-    def stacked_dimension(self) -> int:
-        """Values in a frame before the transform."""
-        if self.layout == "s2_4x":
-            return 4 * self.coefficients - 1
-        blocks = 1 + (2 * self.context if self.layout == "splice" else self.derivatives)
-        return self.coefficients * blocks - bool(self.htk and self.htk.suppress_energy)
-
-    @property
-    def dimension(self) -> int:
-        return self.stacked_dimension if self.transform is None else len(self.transform)
-
-    def _stackers(self, mean: Floats, mean_seconds: float, portable: bool) -> list[Stacker]:
-        first, *later = self._stackings
-        plain = [Stacker(stacking, np.zeros(stacking.coefficients, "f"), math.inf, portable) for stacking in later]
-        return [Stacker(first, mean, mean_seconds * self.frame_rate, portable), *plain]
-
-    def _is_speech(self, cepstra: Floats) -> np.ndarray:
+    def _speech_in(self, cepstra: Floats) -> Floats:
         """Long silences must stay out of the mean, or it would say how much of a clip is pause, not how it sounds."""
-        if self.htk:  # whose models have learnt to live with that
-            return np.ones(len(cepstra), bool)
-        margin, weights = self._stackings[0].speech_margin, ffi.unpack(self._stackings[0].level, self.coefficients)
-        level = cepstra @ np.array(weights, np.float32)
-        loudest = np.sort(level)[-margin - 1 :][0]  # of what lasts longer than a click
-        near_loud = np.convolve(level >= loudest - self.speech_range_db, np.ones(2 * margin + 1))[margin:][: len(level)]
-        return np.asarray((near_loud > 0) & (level >= 0))
+        if self.htk or not len(cepstra):  # HTK's models are trained with the silences in
+            return cepstra
+        first = self._delta_tables[0]
+        level = cepstra @ np.array(ffi.unpack(first.level, self.coefficients), np.float32)
+        return cepstra[speech_for_cmn(level, self.speech_range_db, first.speech_margin)]
 
-    def _first_mean(self) -> Floats:
+    def _batch_mean(self, cepstra: Floats) -> Floats:
+        mean = self._prior_mean()
+        mean[: self.centred_coefficients] = self.speech_mean(cepstra)[: self.centred_coefficients]
+        return mean
+
+    def _prior_mean(self) -> Floats:
         mean = np.zeros(self.coefficients, np.float32)
         if self.mean != "none":
             mean[: len(self.prior_mean)] = self.prior_mean
         return mean
 
-    def _first_seconds(self) -> float:
-        """What the first mean counts for."""
-        return math.inf if self.mean == "none" else self.prior_seconds * bool(self.prior_mean)
-
-    def _check(self) -> None:
-        for name, kind in (("basis", Basis), ("layout", Layout), ("mean", Mean)):
-            require(getattr(self, name) in get_args(kind), f"{name} must be one of {', '.join(get_args(kind))}")
-        for name, (low, high) in _LIMITS.items():
-            value = getattr(self, name)
-            require(low <= value <= high, f"the front end's {name} is {value}; it must be from {low} to {high}")
-        require(1 <= self.hop <= self.window_size, "the window is shorter than the step between frames; lengthen it")
-        require(
-            0 <= self.low_hz < self.high_hz <= self.sample_rate / 2 + 1,
-            f"filters from {self.low_hz:g} to {self.high_hz:g} Hz do not fit audio at {self.sample_rate} Hz; "
-            "keep them between zero and half the sample rate",
-        )
-        require(self.basis == "bands" or self.cepstra <= self.bands, "there are more cepstra than bands; use fewer")
-        require(
-            len(self.prior_mean) <= self.coefficients and moderate(self.prior_mean),
-            f"the prior mean must be at most {self.coefficients} finite numbers",
-        )
-        if self.htk:
-            self.htk.check(self)
-        if (matrix := self.transform) is not None:
-            width = self.stacked_dimension
-            require(
-                matrix.ndim == 2 and 0 < len(matrix) <= matrix.shape[1] == width and moderate(matrix),
-                f"the feature transform must be a finite matrix with {width} columns and at most as many rows",
-            )
+    def _prior_seconds(self) -> float:
+        """What the prior mean counts for."""
+        if self.mean == "none":
+            return math.inf
+        return self.prior_seconds if self.prior_mean else 0
 
 
-_LIMITS = {
-    "sample_rate": (1000, 192000),
-    "frame_rate": (10, 1000),
-    "window_seconds": (0.002, 0.2),
-    "pre_emphasis": (0, 1),
-    "min_fft_size": (0, 65536),
-    "bands": (1, lib.ATROS_MAX_BANDS),
-    "warp": (0.5, 2),
-    "dither": (0, 1000),
-    "cepstra": (1, lib.ATROS_MAX_BANDS),
-    "lifter": (0, 1000),
-    "speech_range_db": (1, 1000),
-    "prior_seconds": (0, 3600),
-    "short_seconds": (0, 3600),
-    "memory_seconds": (0.1, 3600),
-    "derivatives": (0, 3),
-    "context": (1, 10),
-}
+class FeatureStream:
+    """Features as audio arrives, the same to the bit however it is cut into chunks. For one thread at a time."""
+
+    def __init__(self, stages: Sequence["_Stage"]) -> None:
+        self._stages = stages
+        self._finished = False
+
+    def feed(self, samples: Floats) -> Floats:
+        """[frames, dimension]: the frames that these samples complete, with the neighbours they need."""
+        return self._advance(samples, last=False)
+
+    def finish(self) -> Floats:
+        """The frames that were waiting for more audio."""
+        return self._advance(_NO_SAMPLES, last=True)
+
+    def _advance(self, values: Floats, last: bool) -> Floats:
+        require(not self._finished, "this stream is finished; start a new one")
+        self._finished = last
+        for stage in self._stages:
+            values = stage.feed(values, last)
+        return values
+
+
+class _Spectral:
+    """Samples to cepstra."""
+
+    def __init__(self, native_tables: CData, portable: bool) -> None:
+        self._tables = native_tables
+        self._handle = owned(lib.atros_spectral_new(native_tables, portable), lib.atros_spectral_free, native_tables)
+
+    def feed(self, samples: Floats, last: bool) -> Floats:
+        require(samples.ndim == 1, "the front end takes one channel; mix the audio down first")
+        samples = np.ascontiguousarray(samples, np.float32)
+        cepstra = np.empty((len(samples) // self._tables.hop + 2, self._tables.basis.rows), np.float32)
+        count = lib.atros_spectral_feed(self._handle, pointer(samples), len(samples), last, pointer(cepstra))
+        return cepstra[:count]
+
+
+class _CmnAndDeltas:
+    """Cepstra to features."""
+
+    def __init__(self, native_tables: CData, mean: Floats, mean_frames: float, portable: bool) -> None:
+        self._tables = native_tables
+        handle = lib.atros_cmn_deltas_new(native_tables, pointer(mean), mean_frames, portable)
+        self._handle = owned(handle, lib.atros_cmn_deltas_free, native_tables)
+
+    def feed(self, cepstra: Floats, last: bool) -> Floats:
+        features = np.empty((len(cepstra) + self._tables.reach, self._tables.taps.rows), np.float32)
+        count = lib.atros_cmn_deltas_feed(self._handle, pointer(cepstra), len(cepstra), last, pointer(features))
+        return features[:count]
+
+
+class _EnergyNormaliser:
+    """HTK measures energy from a recording's peak. A stream knows only the peak so far."""
+
+    def __init__(self, style: HtkStyle) -> None:
+        self._style = style
+        self._peak = np.float32(_LOUD_SPEECH)
+
+    def feed(self, cepstra: Floats, last: bool) -> Floats:
+        peaks = np.maximum.accumulate(np.append(self._peak, cepstra[:, -1]))
+        self._peak = peaks[-1]
+        return self._style.normalised(cepstra, peaks[1:])
+
+
+_Stage = _Spectral | _EnergyNormaliser | _CmnAndDeltas

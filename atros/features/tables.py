@@ -1,23 +1,19 @@
 """What a front end's settings mean, worked out once as the tables that drive the C code."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from atros.base.errors import require
 from atros.base.native import BLOCK, CData, Floats, record
 from atros.features import htk
 from atros.features.htk import Table
-
-if TYPE_CHECKING:
-    from atros.features.frontend import FrontEnd
+from atros.features.settings import FrontEndSettings
 
 _LOG_FLOOR = 1e-4
 _SPEECH_MARGIN_SECONDS = 0.15  # models are trained on speech with a little silence around it
 _LEVEL_DRIFT_DB_A_SECOND = 3
 
 
-def analysis(front: "FrontEnd") -> CData:
+def spectral(front: FrontEndSettings) -> CData:
     """The way from samples to cepstra."""
     style = front.htk
     window = np.ones(front.window_size) if style and not style.hamming else np.hamming(front.window_size)
@@ -27,7 +23,7 @@ def analysis(front: "FrontEnd") -> CData:
     dither_power = front.dither * (window @ window) * np.abs(1 - front.pre_emphasis * turns) ** 2
     bits = front.fft_size.bit_length() - 2
     return record(
-        "atros_analysis",
+        "atros_spectral_tables",
         hop=front.hop,
         window_size=front.window_size,
         fft_size=front.fft_size,
@@ -44,19 +40,19 @@ def analysis(front: "FrontEnd") -> CData:
     )
 
 
-def stackings(front: "FrontEnd") -> list[CData]:
+def cmn_and_deltas(front: FrontEndSettings) -> list[CData]:
     """The stages from cepstra to features. The transform is linear like the derivatives, so the last does both."""
     *early, taps = htk.derivative_taps(front, front.htk) if front.htk and front.layout != "splice" else [_taps(front)]
     if front.htk and front.htk.suppress_energy:
         taps = np.delete(taps, front.coefficients - 1, axis=0)
     if front.transform is not None:
         taps = np.tensordot(front.transform, taps, 1)
-    return [_stacking(front, stage) for stage in (*early, taps)]
+    return [_delta_stage(front, stage) for stage in (*early, taps)]
 
 
-def _stacking(front: "FrontEnd", taps: Table) -> CData:
+def _delta_stage(front: FrontEndSettings, taps: Table) -> CData:
     return record(
-        "atros_stacking",
+        "atros_cmn_deltas_tables",
         coefficients=taps.shape[1],
         centred=front.centred_coefficients,
         level=None if front.htk else level_weights(front),
@@ -69,14 +65,14 @@ def _stacking(front: "FrontEnd", taps: Table) -> CData:
     )
 
 
-def level_weights(front: "FrontEnd") -> Floats:
+def level_weights(front: FrontEndSettings) -> Floats:
     """The sum of a frame's coefficients that gives its level in dB."""
     carries_level = np.arange(front.coefficients) < (front.bands if front.basis == "bands" else 1)
     nats_a_db = np.log(10) / 10
     return np.asarray(carries_level / (nats_a_db * _basis(front)[carries_level].sum()), np.float32)
 
 
-def feature_level_weights(front: "FrontEnd") -> Floats:
+def feature_level_weights(front: FrontEndSettings) -> Floats:
     """The sum of a frame's features that comes closest to its level in dB above the mean.
 
     Where no mean of speech is taken out, nothing says how loud speech is. Zeros then make every frame count as loud.
@@ -88,7 +84,7 @@ def feature_level_weights(front: "FrontEnd") -> Floats:
     return np.asarray(np.linalg.lstsq(taps.reshape(len(taps), -1).T, wanted.ravel())[0], np.float32)
 
 
-def _filters(front: "FrontEnd") -> Table:
+def _filters(front: FrontEndSettings) -> Table:
     """[band, FFT bin]: triangles evenly spaced in mels, then a row for the whole frame's energy if that is wanted."""
     bin_hz = front.sample_rate / front.fft_size
     corners = np.geomspace(700 + front.low_hz, 700 + front.high_hz, front.bands + 2) - 700
@@ -108,7 +104,7 @@ def _filters(front: "FrontEnd") -> Table:
     return np.vstack([filters, parseval]) if front.log_energy else filters
 
 
-def _basis(front: "FrontEnd") -> Table:
+def _basis(front: FrontEndSettings) -> Table:
     """[coefficient, band], with the lifter folded in."""
     bands = front.bands
     if front.basis == "bands":
@@ -126,7 +122,7 @@ def _basis(front: "FrontEnd") -> Table:
     return basis
 
 
-def _taps(front: "FrontEnd") -> Table:
+def _taps(front: FrontEndSettings) -> Table:
     """[feature, coefficient, frame]: each feature as a weighted sum over the frames around the present one."""
     each = np.eye(front.coefficients)
     if front.layout == "splice":

@@ -77,9 +77,6 @@ def phone_mapper(phones: Sequence[str]) -> Callable[[str], str]:
     return map_phone
 
 
-phone_mender = phone_mapper  # SHIM
-
-
 def _loose(phone: str) -> str:
     """Without case, or the plus signs that Sphinx puts round a noise."""
     return phone.strip("+").lower()

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.text import read_bytes, read_text
-from atros.formats.arpa import text as arpa
+from atros.formats import arpa
 from atros.formats.htk import slf as htk_slf
 from atros.formats.jsgf.reader import read_jsgf
-from atros.formats.openfst.text import read_openfst_text
+from atros.formats.openfst import read_openfst_text
 from atros.formats.sphinx import lm as sphinx_lm
 from atros.formats.sphinx.fsg import read_sphinx_fsg
 from atros.formats.srgs import grammar as srgs

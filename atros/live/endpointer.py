@@ -1,4 +1,4 @@
-"""Cuts a stream into utterances. Loudness says when to listen, and the search says what is speech and when it is over.
+"""Cuts a stream into utterances. The VAD says when to listen, and the search says what is speech and when it is over.
 
 It moves in steps whose lengths depend only on the audio, so the size of the chunks cannot matter.
 """
@@ -6,196 +6,246 @@ It moves in steps whose lengths depend only on the audio, so the size of the chu
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from enum import Enum, auto
 
-from atros.audio.buffer import Tape
-from atros.audio.loudness import Loudness
+from atros.audio.buffer import AudioBuffer
 from atros.base.native import BLOCK
 from atros.decoding.engine import Engine
-from atros.decoding.path_reader import NO_SPEECH
+from atros.features.vad import SoundTracker
 from atros.live.events import Event, Kind, Timeouts
-from atros.live.utterance_decoder import Hearing
-from atros.result import Result, Seconds
+from atros.live.utterance_decoder import UtteranceDecoder
+from atros.result import NO_SPEECH, Result, Seconds, no_speech
 
-_LEAD: Seconds = 0.3  # heard before an onset, since a word may begin too faintly to show
+_LEAD: Seconds = 0.3  # decoded before an onset, since a word may begin too faintly to show
 _LOOK_BACK: Seconds = 0.6  # for an onset
 _KEPT: Seconds = 1  # between utterances: a little over those two
-_LEAST_VOICE: Seconds = 0.12
-_MOST_NOISE: Seconds = 2  # a hearing that finds no speech for so long is begun anew
+_LEAST_SPEECH: Seconds = 0.12
+_MOST_NOISE: Seconds = 2  # an utterance that has had no speech for so long is begun anew
 _LEAST_WORDS: Seconds = 0.2  # for a barge-in
 _SURELY_SPEECH = 0.95  # likewise: it is asked at every step, so a noise has many chances
-_SPOTTING, _LONGEST_KEYWORD = 12, 3  # seconds: in endless talk, hearings last the first and overlap by the second
+_LONGEST_SPOTTING: Seconds = 12  # in endless talk, a search for keywords begins anew after this,
+_LONGEST_KEYWORD: Seconds = 3  # and overlaps the one before by this
 _NETWORK_STEP: Seconds = 0.12  # a tile of its frames
+_SHORTEST_STEP: Seconds = 0.03
 
 
-class Listener:
-    """Places are counted in samples from the start of the stream."""
+class State(Enum):
+    ASLEEP = auto()  # only the wake phrase counts
+    WAITING = auto()  # for speech to start
+    IN_SPEECH = auto()  # "speech_start" has been reported
+    BARGED_IN = auto()  # and "barge_in" too
+
+
+class Endpointer:
+    """Places are in samples, counted from the start of the stream."""
 
     def __init__(self, engine: Engine, waker: Engine | None, timeouts: Timeouts, endpoints: bool) -> None:
-        self.engine, self._waker, self._timeouts, self._endpoints = engine, waker, timeouts, endpoints
-        self._rate = engine.model.front_end.sample_rate
-        self.tape, self._loudness = Tape(self._rate), Loudness(self._rate)
-        self._is_awake, self._hearing = waker is None, None if endpoints else Hearing(waker or engine, self.tape, 0)
-        self._now = self._free = self._waiting_since = 0  # before `_free`, the audio has been dealt with
+        self._engine = engine
+        self._waker = waker
+        self._timeouts = timeouts
+        self._finds_endpoints = endpoints
+        self._rate = engine.frames.sample_rate
+        self.buffer = AudioBuffer(self._rate)
+        self._sound = SoundTracker(self._rate)
+
+        self._resting_state = State.ASLEEP if waker else State.WAITING
+        self._state = self._resting_state
+        self._utterance: UtteranceDecoder | None = None
+        self._last_partial: object = None  # what was last reported of the open utterance
+        self._now = 0
+        self._consumed = 0  # no new utterance may begin before this
+        self._waiting_since = 0
         self._wake_tail = 0  # speech that ends before this is only the last of the wake phrase
-        self._told: dict[Kind, object] = {}  # of the open utterance
-        self._next = self._step_end(math.inf)
+        self._next = self._step_end()
+        if not endpoints:
+            self._open(0)
 
     @property
     def is_due(self) -> bool:
-        """Whether the tape holds enough for a step."""
-        return self._next <= self.tape.end
+        """Whether the buffer holds enough for a step."""
+        return self._next <= self.buffer.end
 
     def step(self) -> list[Event]:
-        self._hear(self._next)
-        self._next = self._step_end(math.inf)
+        self._advance(self._next)
+        self._next = self._step_end()
         events: list[Event] = []
-        if hearing := self._hearing:
-            events += self._spot(hearing) if hearing.engine.task.spotting else self._follow(hearing)
+        if utterance := self._utterance:
+            events += self._spot(utterance) if utterance.engine.task.spotting else self._follow(utterance)
         waited = (self._now - self._waiting_since) / self._rate
-        if self._is_awake and not self._told and waited >= self._timeouts.no_input(self._waker is not None):
+        if self._state is State.WAITING and waited >= self._timeouts.no_input(self._waker is not None):
             events.append(self._event("no_input"))
-            self._waiting_since = self._now
-            self._turn_to(self.engine, awake=self._waker is None)
-        self.tape.forget(self._hearing.start if self._hearing else self._now - self._samples(_KEPT))
+            self._enter(self._resting_state)
+            self._reopen_if_switched()
+        self.buffer.forget(self._utterance.start if self._utterance else self._now - self._samples(_KEPT))
         return events
 
     def finish(self) -> tuple[Result, list[Event]]:
         """The result of what was still open, and the events that tell of it."""
-        self._hear(self.tape.end)
+        self._advance(self.buffer.end)
         events = []
-        if (hearing := self._hearing) and not self._is_awake and (found := hearing.close(to_the_end=True)).accepted:
-            events.append(self._wake_up(found))
-            self._hear(self.tape.end)
-        result = self._close(self._hearing, to_the_end=True) if self._hearing and self._is_awake else self._nothing()
-        if self._told or (result.text and result.reason != NO_SPEECH):  # to end in silence is no failure to match
+        if self._utterance and self._state is State.ASLEEP:
+            keyword = self._utterance.close(to_the_end=True)
+            if keyword.accepted:
+                events.append(self._wake_up(keyword))
+                self._advance(self.buffer.end)
+        if not self._utterance or self._state is State.ASLEEP:
+            return no_speech(self._now / self._rate), events
+        result = self._close(self._utterance, to_the_end=True)
+        has_words = result.text and result.reason != NO_SPEECH
+        if has_words or self._state is not State.WAITING:  # to end in silence is no failure to match
             events.append(self._event("final" if result.accepted else "no_match", result))
         return result, events
 
     def switch(self, engine: Engine, awake: bool) -> None:
+        self._engine = engine
         self._waiting_since = self._now
-        self._turn_to(engine, awake or self._is_awake)
-
-    def _turn_to(self, engine: Engine, awake: bool) -> None:
-        """An open utterance is heard again from its start."""
-        self.engine, self._is_awake = engine, awake
-        if (hearing := self._hearing) and hearing.engine is not self._active:
-            hearing.abandon()
-            earliest = self._now - self._samples(_LOOK_BACK) if hearing.engine.task.spotting else 0  # not old talk
-            self._open(max(hearing.start, earliest))
-            self._told = {} if self._active.task.spotting else self._told
+        if awake and self._state is State.ASLEEP:
+            self._state = State.WAITING
+        self._reopen_if_switched()
 
     @property
-    def _active(self) -> Engine:
-        return self._waker if self._waker and not self._is_awake else self.engine
+    def _active_engine(self) -> Engine:
+        return self._waker if self._waker and self._state is State.ASLEEP else self._engine
+
+    def _enter(self, state: State) -> None:
+        """Between utterances."""
+        self._state = state
+        self._last_partial = None
+        self._waiting_since = self._now
 
     def _open(self, start: int) -> None:
-        self._hearing = Hearing(self._active, self.tape, start)
+        self._utterance = UtteranceDecoder(self._active_engine, self.buffer, start)
 
-    def _hear(self, end: int) -> None:
-        self._loudness.feed(samples := self.tape.as_recorded(self._now, end))
-        if self.tape.level.learn(samples) and self._hearing:
-            self._hearing.abandon()
-            self._open(self._hearing.start)
-        earliest = max(self._free, self._now - self._samples(_LOOK_BACK))
+    def _reopen_if_switched(self) -> None:
+        """An open utterance is decoded again from its start, but for old talk that a search for keywords holds."""
+        utterance = self._utterance
+        if not utterance or utterance.engine is self._active_engine:
+            return
+        utterance.abandon()
+        earliest = self._now - self._samples(_LOOK_BACK) if utterance.engine.task.spotting else 0
+        self._open(max(utterance.start, earliest))
+        if self._engine.task.spotting and self._state is not State.ASLEEP:
+            self._enter(State.WAITING)
+
+    def _advance(self, end: int) -> None:
+        samples = self.buffer.as_recorded(self._now, end)
+        self._sound.feed(samples)
+        level_changed = self.buffer.level.learn(samples)
+        if level_changed and self._utterance:
+            self._utterance.abandon()
+            self._open(self._utterance.start)
+        if not self._utterance:
+            onset = self._sound.onset(earliest=max(self._consumed, self._now - self._samples(_LOOK_BACK)))
+            if onset is not None:
+                self._open(max(onset - self._samples(_LEAD), self._consumed))
         self._now = end
-        if not self._hearing and (onset := self._loudness.onset(earliest)) is not None:
-            self._open(max(onset - self._samples(_LEAD), self._free))
-        if self._hearing:
-            self._hearing.advance(end)
+        if self._utterance:
+            self._utterance.advance(end)
 
-    def _follow(self, hearing: Hearing) -> Iterator[Event]:
-        pause = self._pause(hearing)
-        if not self._told:
-            if hearing.voiced < self._samples(_LEAST_VOICE) or hearing.last_voice < self._wake_tail:
-                self._drop_if_noise(hearing, pause)
+    def _follow(self, utterance: UtteranceDecoder) -> Iterator[Event]:
+        pause = self._pause(utterance)
+        if self._state is State.WAITING:
+            if utterance.speech_length < self._samples(_LEAST_SPEECH) or utterance.speech_end < self._wake_tail:
+                self._drop_if_noise(utterance, pause)
                 return
-            self._told["speech_start"] = True
+            self._state = State.IN_SPEECH
             yield self._event("speech_start")
-        if partial := hearing.partial(if_changed="barge_in" in self._told):
-            yield from self._tell(partial)
-        if not self._endpoints:
+        if partial := utterance.partial(if_changed=self._state is State.BARGED_IN):
+            yield from self._report(partial)
+        if not self._finds_endpoints:
             return
-        left = self._timeouts.pause(hearing.is_complete, self.engine.task.transducer.may_run_on) - pause
-        is_too_long = hearing.end - hearing.start >= self._rate * self._timeouts.max_speech()
-        if left > 0 and not is_too_long:
-            self._next = self._step_end(left)
-            return
-        self._free = self._now if left > 0 else max(hearing.searched - self._samples(_LEAD), hearing.last_voice)
-        result = self._close(hearing, to_the_end=left > 0)
-        if self._waker and not result.accepted and (found := self._spotted(self._waker, hearing.start)).accepted:
-            self._told = {}  # the user was not sure of being heard, and said the wake phrase again
-            yield self._wake_up(found)
-            return
-        if result.accepted and "barge_in" not in self._told:
-            yield self._event("barge_in", result)
-        yield self._event("final" if result.accepted else "no_match", result)
-        self._told, self._waiting_since, self._is_awake = {}, self._now, self._waker is None
+        pause_left = self._timeouts.pause(utterance.is_complete, self._engine.task.transducer.may_run_on) - pause
+        if pause_left <= 0:
+            self._consumed = max(utterance.searched - self._samples(_LEAD), utterance.speech_end)
+            yield from self._end(utterance, to_the_end=False)
+        elif utterance.end - utterance.start >= self._rate * self._timeouts.max_speech():
+            self._consumed = self._now
+            yield from self._end(utterance, to_the_end=True)
+        else:
+            self._next = self._step_end(pause_left)
 
-    def _pause(self, hearing: Hearing) -> Seconds:
-        """How long it has been since speech. Loudness can vouch for the stretch that the search has yet to reach."""
-        known = self._now if self._loudness.last_loud <= hearing.searched else hearing.searched
-        return (known - min(hearing.last_voice, max(self._loudness.last_sound, hearing.start))) / self._rate
-
-    def _drop_if_noise(self, hearing: Hearing, pause: Seconds) -> None:
-        is_over = self._loudness.last_sound < hearing.searched - self._samples(_LEAD)
-        is_endless = hearing.end - hearing.start >= self._samples(_MOST_NOISE) and pause >= _LEAD
-        if self._endpoints and (is_over or is_endless):
-            hearing.abandon()
-            self._hearing, self._free = None, max(hearing.searched - self._samples(_LEAD), hearing.start)
-
-    def _tell(self, partial: Result) -> Iterator[Event]:
-        sure = sum((w.end or 0) - (w.start or 0) for w in partial.words if self.engine.reader.accepts(w.confidence))
-        if sure >= _LEAST_WORDS and partial.confidence >= _SURELY_SPEECH and "barge_in" not in self._told:
-            self._told["barge_in"] = True
+    def _report(self, partial: Result) -> Iterator[Event]:
+        sure_words = [word for word in partial.words if self._engine.results.accepts(word.confidence)]
+        sure_seconds = sum((word.end or 0) - (word.start or 0) for word in sure_words)
+        if self._state is State.IN_SPEECH and sure_seconds >= _LEAST_WORDS and partial.confidence >= _SURELY_SPEECH:
+            self._state = State.BARGED_IN
             yield self._event("barge_in", partial)
         guess = partial.text, partial.translation, partial.intent, partial.slots
-        if partial.text and guess != self._told.get("partial"):
-            self._told["partial"] = guess
+        if partial.text and guess != self._last_partial:
+            self._last_partial = guess
             yield self._event("partial", partial)
 
-    def _spot(self, hearing: Hearing) -> Iterator[Event]:
-        if (found := hearing.partial()) and found.accepted:
-            hearing.abandon()
-            if not self._is_awake:
-                yield self._wake_up(found)
+    def _end(self, utterance: UtteranceDecoder, to_the_end: bool) -> Iterator[Event]:
+        result = self._close(utterance, to_the_end)
+        if self._waker and not result.accepted:  # unsure of being heard, the user may have said the wake phrase again
+            again = UtteranceDecoder(self._waker, self.buffer, utterance.start)
+            again.advance(self._now)
+            keyword = again.close(to_the_end=True)
+            if keyword.accepted:
+                yield self._wake_up(keyword)
                 return
-            self._open(self._samples(found.words[-1].end or 0))
-            self._waiting_since, self._is_awake = self._now, self._waker is None
-            self._turn_to(self.engine, self._is_awake)
-            yield self._event("final", found)
-        elif hearing.end - hearing.start >= self._samples(_SPOTTING):
-            hearing.abandon()
+        if result.accepted and self._state is not State.BARGED_IN:
+            yield self._event("barge_in", result)
+        yield self._event("final" if result.accepted else "no_match", result)
+        self._enter(self._resting_state)
+
+    def _pause(self, utterance: UtteranceDecoder) -> Seconds:
+        """How long it has been since speech. The VAD can vouch for the audio that the search has yet to reach."""
+        known = self._now if self._sound.last_loud_sound <= utterance.searched else utterance.searched
+        speech_end = min(utterance.speech_end, max(self._sound.last_sound, utterance.start))
+        return (known - speech_end) / self._rate
+
+    def _drop_if_noise(self, utterance: UtteranceDecoder, pause: Seconds) -> None:
+        dealt_with = utterance.searched - self._samples(_LEAD)
+        is_over = self._sound.last_sound < dealt_with
+        is_endless = utterance.end - utterance.start >= self._samples(_MOST_NOISE) and pause >= _LEAD
+        if self._finds_endpoints and (is_over or is_endless):
+            utterance.abandon()
+            self._utterance = None
+            self._consumed = max(dealt_with, utterance.start)
+
+    def _spot(self, utterance: UtteranceDecoder) -> Iterator[Event]:
+        keyword = utterance.partial()
+        if keyword and keyword.accepted:
+            utterance.abandon()
+            yield self._wake_up(keyword) if self._state is State.ASLEEP else self._after_keyword(keyword)
+        elif utterance.end - utterance.start >= self._samples(_LONGEST_SPOTTING):
+            utterance.abandon()
             self._open(self._now - self._samples(_LONGEST_KEYWORD))
-        elif (pause := self._pause(hearing)) >= _LOOK_BACK:
-            self._drop_if_noise(hearing, pause)
+        elif (pause := self._pause(utterance)) >= _LOOK_BACK:
+            self._drop_if_noise(utterance, pause)
 
-    def _spotted(self, spotter: Engine, start: int) -> Result:
-        (hearing := Hearing(spotter, self.tape, start)).advance(self._now)
-        return hearing.close(to_the_end=True)
+    def _after_keyword(self, keyword: Result) -> Event:
+        """For a task that is itself keywords."""
+        self._open(self._samples(keyword.words[-1].end or 0))
+        self._enter(self._resting_state)
+        self._reopen_if_switched()
+        return self._event("final", keyword)
 
-    def _wake_up(self, found: Result) -> Event:
+    def _wake_up(self, keyword: Result) -> Event:
         """The command may follow in the same breath."""
-        self._is_awake, self._waiting_since = True, self._now
-        self._free = min(self._samples(found.words[-1].end or 0), self._now)
-        self._wake_tail = self._free + self._samples(_LEAD)
-        self._open(self._free)
-        return self._event("wake", found)
+        self._enter(State.WAITING)
+        self._consumed = min(self._samples(keyword.words[-1].end or 0), self._now)
+        self._wake_tail = self._consumed + self._samples(_LEAD)
+        self._open(self._consumed)
+        return self._event("wake", keyword)
 
-    def _close(self, hearing: Hearing, to_the_end: bool) -> Result:
-        result, self._hearing = hearing.close(to_the_end), None
-        return result if result.accepted else replace(result, audio=self.tape.wav(hearing.start, hearing.end))
-
-    def _nothing(self) -> Result:
-        return Result(text="", accepted=False, confidence=0, reason=NO_SPEECH, start=self._now / self._rate)
+    def _close(self, utterance: UtteranceDecoder, to_the_end: bool) -> Result:
+        result = utterance.close(to_the_end)
+        self._utterance = None
+        return result if result.accepted else replace(result, audio=self.buffer.wav(utterance.start, utterance.end))
 
     def _event(self, kind: Kind, result: Result | None = None) -> Event:
-        return Event(kind, result or replace(self._nothing(), reason=None), self._now / self._rate)
+        time = self._now / self._rate
+        return Event(kind, result or replace(no_speech(time), reason=None), time)
 
-    def _step_end(self, deadline: Seconds) -> int:
+    def _step_end(self, deadline: Seconds = math.inf) -> int:
         """Part of a block of frames costs as much as a whole one, so steps are short only before an endpoint."""
-        model, hop = self._active.model, self._loudness.hop
-        seconds = min(_NETWORK_STEP if model.network else BLOCK * model.frame_seconds, max(deadline, 0.03))
-        return self._now + math.ceil(round(seconds * self._rate / hop, 6)) * hop
+        model = self._active_engine.model
+        usual = _NETWORK_STEP if model.network else BLOCK * model.frame_seconds
+        seconds = min(usual, max(deadline, _SHORTEST_STEP))
+        hops = math.ceil(round(seconds * self._rate / self._sound.hop, 6))
+        return self._now + hops * self._sound.hop
 
     def _samples(self, seconds: Seconds) -> int:
         return round(seconds * self._rate)

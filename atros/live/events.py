@@ -12,9 +12,13 @@ Kind = Literal["wake", "speech_start", "barge_in", "partial", "final", "no_match
 
 @dataclass(frozen=True)
 class Event:
+    """Something that happened in a stream."""
+
     kind: Kind
-    result: Result  # empty for "speech_start" and "no_input"
-    time: Seconds  # how much of the stream had been heard when it became known
+    result: Result
+    """It is empty for `speech_start` and `no_input`."""
+    time: Seconds
+    """How much of the stream had been fed when it became known, in seconds."""
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,13 @@ from atros.acoustic.scorer import Scorer
 from atros.base.errors import require
 from atros.base.lazy import cached_property
 from atros.base.native import CData, Floats, record
-from atros.language.transducer import Transducer
+from atros.language.builder import Builder
+from atros.language.transducer import ANY_PHONE, Transducer
 from atros.lexicon.lexicon import Lexicon
 from atros.search.pronunciations import Pronunciations
 from atros.search.settings import Settings
+
+_PHONE_LOOP_BEAM = 25.0  # the loop can change course at any phone, so it needs far less room than a task does
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,3 +50,17 @@ class Network:
             word_look_ahead=self.settings.word_look_ahead,
             language_look_ahead=self.settings.language_look_ahead,
         )
+
+
+def phone_loop(network: Network) -> Network:
+    """Any phones in any order, with the same scorer. Confidence compares every path with the best one of this."""
+    builder = Builder()
+    state = builder.state()
+    builder.arc(state, ANY_PHONE, state)
+    builder.end(state)
+    hmms = network.hmms
+    senones, topologies = hmms.senones[hmms.base_hmm], hmms.topology_of[hmms.base_hmm]
+    monophones = Hmms.without_contexts(hmms.phones, hmms.silence, senones, topologies, hmms.transitions)
+    settings = Settings(beam=_PHONE_LOOP_BEAM, lattice_beam=0, phone_penalty=network.settings.phone_penalty)
+    no_words = Lexicon.from_entries([])
+    return Network.of(builder.build(state), no_words, no_words, monophones, network.scorer, settings)

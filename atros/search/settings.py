@@ -11,7 +11,7 @@ from atros.base.errors import AtrosError, require
 class Settings:
     """Beams and penalties are in nats. An infinite beam, or a zero count, switches that technique off."""
 
-    sensitivity: float = 0.5  # an utterance is accepted if its confidence is at least one less this
+    sensitivity: float = 0.5  # accepts when confidence >= 1 - sensitivity
     language_weight: float = 8.0
     word_penalty: float = 0.0
     silence_penalty: float = 5.0
@@ -35,7 +35,8 @@ class Settings:
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            name, value = field.name, getattr(self, field.name)
+            name = field.name
+            value = getattr(self, name)
             if field.type is bool:
                 require(isinstance(value, bool), f"{name} is {value!r}; set it to true or false")
             elif field.type is int:
@@ -66,7 +67,7 @@ _LARGE_WITH_GAUSSIANS = {
     "word_penalty": 4.0,
     "phone_beam": 110.0,
     "word_beam": 62.0,
-    "lattice_beam": 80.0,  # confidence needs to see many rivals
+    "lattice_beam": 80.0,  # confidence needs to see many competing words
     "word_look_ahead": 20.0,
     "phone_look_ahead": 6,  # it has a fixed cost, which only a search with many words to choose from earns back
 }

@@ -15,8 +15,7 @@ from starlette.types import Message
 
 from atros.audio.files import file_blocks
 from atros.base.errors import AtrosError, require
-from atros.formats.transcripts.srt import srt_lines
-from atros.formats.transcripts.webvtt import webvtt_lines
+from atros.formats.transcripts.subtitles import srt_lines, webvtt_lines
 from atros.recognizer import Recognizer
 from atros.result import Result
 from atros.serve.limits import Limits, Refusal

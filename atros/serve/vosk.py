@@ -10,10 +10,9 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from atros.audio.samples import check_rate
 from atros.base.errors import AtrosError, require
-from atros.decoding.path_reader import NO_SPEECH
 from atros.language.transducer import ANY_PHONE
 from atros.recognizer import with_nbest
-from atros.result import WILDCARD, Result, Word
+from atros.result import NO_SPEECH, WILDCARD, Result, Word
 from atros.serve.limits import Refusal, code_of
 from atros.serve.recognizer_cache import UNKNOWN
 from atros.serve.service import Service

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atros.confidence.in_task import MeaningCalibration, PathEvidence
-from atros.confidence.posterior import Scores, posterior
-from atros.confidence.words import Calibration, Evidence, dictation_evidence, word_evidence
+from atros.confidence.meaning import MeaningCalibration, PathEvidence, Scores, posterior
+from atros.confidence.segments import Segment
+from atros.confidence.words import Calibration, dictation_evidence, speech_evidence, voice_evidence, word_evidence
 
 # Most of what an app hears is meant for it. Weighting the examples so keeps the fit free of how many were made.
 _SHARE_RIGHT = 0.85
@@ -27,7 +27,7 @@ _Weights = tuple[float, ...]
 class Example(NamedTuple):
     """A complete path, and the truth about its words."""
 
-    evidence: Evidence
+    words: Sequence[Segment]
     in_task: bool  # the speech was of the task's kind, even if it was misheard
     words_right: Sequence[bool] = ()  # one for each word, if that is known
     is_voice: bool = True
@@ -53,12 +53,12 @@ def calibrate(examples: Sequence[Example], prior: Calibration, pull: bool = True
     """A question without examples on both sides keeps the prior's weights. With `pull`, the others stay near them."""
     whole = [example for example in examples if not example.is_dictation]
     spoken = [example for example in whole if example.is_voice]
-    words = [(e, *pair) for e in examples if e.is_voice for pair in zip(e.evidence.words, e.words_right, strict=False)]
+    words = [(e, *pair) for e in examples if e.is_voice for pair in zip(e.words, e.words_right, strict=False)]
     questions = {
         "word": [(word_evidence(word), right) for _, word, right in words],
         "dictation": [(dictation_evidence(word), right) for example, word, right in words if example.is_dictation],
-        "speech": [(example.evidence.for_speech(), example.in_task) for example in spoken],
-        "voice": [(example.evidence.for_voice(), example.is_voice) for example in whole],
+        "speech": [(speech_evidence(example.words), example.in_task) for example in spoken],
+        "voice": [(voice_evidence(example.words), example.is_voice) for example in whole],
     }
     for name, cases in questions.items():
         truth = np.array([case[1] for case in cases])

@@ -15,7 +15,7 @@ from atros.base.native import Shorts
 from atros.base.workers import Workers
 from atros.confidence.words import Calibration
 from atros.formats.corpora import read_corpus
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.lexicon.lexicon import Lexicon
 from atros.model import Model
 from atros.training.gmm.acoustics import SILENCE, Acoustics, front_end_for

@@ -7,7 +7,7 @@ from functools import cache, reduce
 from typing import NamedTuple
 
 from atros.base.errors import AtrosWarning
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.formats.dictionary import read_dictionary
 from atros.language.tokens import words_of
 from atros.lexicon import english, spanish

@@ -1,12 +1,12 @@
-/* The stacker: takes the mean from cepstra, and makes each frame's features from it and its neighbours. */
+/* Cepstral mean normalisation (CMN), and the deltas that make a frame's features from it and its neighbours. */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "frontend/spectrum.h"
 
-struct atros_stacker {
-    const atros_stacking *stacking;
+struct atros_cmn_deltas {
+    const atros_cmn_deltas_tables *tables;
     bool live, portable;
     float mean_frames; /* how many frames the mean counts for by now */
     float quietest, loudest;
@@ -17,12 +17,13 @@ struct atros_stacker {
     float mean[];    /* followed by the two arrays above */
 };
 
-atros_stacker *atros_stacker_new(const atros_stacking *stacking, const float *mean, float mean_frames, bool portable) {
-    int span = 2 * stacking->reach + ATROS_BLOCK, width = stacking->coefficients;
-    size_t floats = width + width * span + stacking->taps->rows * ATROS_BLOCK;
-    atros_stacker *self = calloc(1, sizeof *self + floats * sizeof(float));
+atros_cmn_deltas *atros_cmn_deltas_new(const atros_cmn_deltas_tables *tables, const float *mean, float mean_frames,
+                                       bool portable) {
+    int span = 2 * tables->reach + ATROS_BLOCK, width = tables->coefficients;
+    size_t floats = width + width * span + tables->taps->rows * ATROS_BLOCK;
+    atros_cmn_deltas *self = calloc(1, sizeof *self + floats * sizeof(float));
     if (!self) return NULL;
-    self->stacking = stacking;
+    self->tables = tables;
     self->live = isfinite(mean_frames);
     self->portable = portable;
     self->mean_frames = mean_frames;
@@ -34,65 +35,65 @@ atros_stacker *atros_stacker_new(const atros_stacking *stacking, const float *me
     return self;
 }
 
-void atros_stacker_free(atros_stacker *self) { free(self); }
+void atros_cmn_deltas_free(atros_cmn_deltas *self) { free(self); }
 
-/* A stream cannot know that louder frames will come, so speech must also stand out from the quietest so far. */
-static bool is_speech(atros_stacker *self, const float *frame) {
-    const atros_stacking *stacking = self->stacking;
-    if (!stacking->level) return true;
+/* The VAD rule of features/vad.py, with a running peak and floor: a stream cannot know what frames will come. */
+static bool is_speech(atros_cmn_deltas *self, const float *frame) {
+    const atros_cmn_deltas_tables *tables = self->tables;
+    if (!tables->level) return true;
     float level = 0;
-    for (int c = 0; c < stacking->coefficients; c++) level += stacking->level[c] * frame[c];
-    self->quietest = fminf(level, self->quietest + stacking->level_drift);
-    self->loudest = fmaxf(level, self->loudest - stacking->level_drift);
-    if (level > self->loudest - stacking->speech_range && level > self->quietest + stacking->speech_range / 3)
-        self->margin_left = stacking->speech_margin + 1;
+    for (int c = 0; c < tables->coefficients; c++) level += tables->level[c] * frame[c];
+    self->quietest = fminf(level, self->quietest + tables->level_drift);
+    self->loudest = fmaxf(level, self->loudest - tables->level_drift);
+    if (level > self->loudest - tables->speech_range && level > self->quietest + tables->speech_range / 3)
+        self->margin_left = tables->speech_margin + 1;
     if (!self->margin_left) return false;
     self->margin_left--;
     return level >= 0;
 }
 
 /* A plain average at first, so that the prior soon gives way; later a leaky one, so that a new voice is followed. */
-static void follow_mean(atros_stacker *self, const float *frame) {
-    const atros_stacking *stacking = self->stacking;
-    if (++self->mean_frames > stacking->memory_frames) self->mean_frames = stacking->memory_frames;
+static void follow_mean(atros_cmn_deltas *self, const float *frame) {
+    const atros_cmn_deltas_tables *tables = self->tables;
+    if (++self->mean_frames > tables->memory_frames) self->mean_frames = tables->memory_frames;
     float step = 1 / self->mean_frames;
-    for (int c = 0; c < stacking->centred; c++) self->mean[c] += step * (frame[c] - self->mean[c]);
+    for (int c = 0; c < tables->centred; c++) self->mean[c] += step * (frame[c] - self->mean[c]);
 }
 
-static void hold(atros_stacker *self, const float *frame) {
+static void hold(atros_cmn_deltas *self, const float *frame) {
     float *column = self->history + self->held++;
-    for (int c = 0; c < self->stacking->coefficients; c++) column[c * self->span] = frame[c] - self->mean[c];
+    for (int c = 0; c < self->tables->coefficients; c++) column[c * self->span] = frame[c] - self->mean[c];
 }
 
 /* The first and the last frame stand in for those beyond the ends. */
-static void repeat_newest(atros_stacker *self) {
+static void repeat_newest(atros_cmn_deltas *self) {
     float *column = self->history + self->held++;
-    for (int c = 0; c < self->stacking->coefficients; c++) column[c * self->span] = column[c * self->span - 1];
+    for (int c = 0; c < self->tables->coefficients; c++) column[c * self->span] = column[c * self->span - 1];
 }
 
 /* Writes every frame whose neighbours are all held, and returns their number. */
-static int stack(atros_stacker *self, float *features) {
-    const atros_stacking *stacking = self->stacking;
-    int count = self->held - 2 * stacking->reach;
+static int stack(atros_cmn_deltas *self, float *features) {
+    const atros_cmn_deltas_tables *tables = self->tables;
+    int count = self->held - 2 * tables->reach;
     if (count <= 0) return 0;
-    CHOOSE_KERNEL(apply_matrix, self->portable)(stacking->taps, self->history, 1, count, self->features);
-    unpack_block(self->features, stacking->taps->rows, count, features);
+    CHOOSE_KERNEL(apply_matrix, self->portable)(tables->taps, self->history, 1, count, self->features);
+    unpack_block(self->features, tables->taps->rows, count, features);
     /* All rows move as one. What spills from a row into the end of the one before lies beyond the frames held. */
-    memmove(self->history, self->history + count, (stacking->coefficients * self->span - count) * sizeof(float));
+    memmove(self->history, self->history + count, (tables->coefficients * self->span - count) * sizeof(float));
     self->held -= count;
     return count;
 }
 
-size_t atros_stacker_feed(atros_stacker *self, const float *cepstra, size_t count, bool last, float *features) {
-    const atros_stacking *stacking = self->stacking;
-    size_t frames = 0, width = stacking->taps->rows;
-    for (size_t t = 0; t < count; t++, cepstra += stacking->coefficients) {
+size_t atros_cmn_deltas_feed(atros_cmn_deltas *self, const float *cepstra, size_t count, bool last, float *features) {
+    const atros_cmn_deltas_tables *tables = self->tables;
+    size_t frames = 0, width = tables->taps->rows;
+    for (size_t t = 0; t < count; t++, cepstra += tables->coefficients) {
         if (self->live && is_speech(self, cepstra)) follow_mean(self, cepstra);
         hold(self, cepstra);
-        while (self->held <= stacking->reach) repeat_newest(self);
+        while (self->held <= tables->reach) repeat_newest(self);
         if (self->held == self->span) frames += stack(self, features + frames * width);
     }
-    for (int t = 0; last && self->held > 0 && t < stacking->reach; t++) {
+    for (int t = 0; last && self->held > 0 && t < tables->reach; t++) {
         repeat_newest(self);
         if (self->held == self->span) frames += stack(self, features + frames * width);
     }

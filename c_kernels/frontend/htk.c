@@ -13,17 +13,18 @@ static float log_energy(const float *frame, const float *window, int size) {
     return (float)log(fmax(sum, 1));
 }
 
-void htk_cut_frames(const atros_analysis *analysis, const float *signal, int count, float *frames, float *energies) {
-    const atros_htk_steps *htk = analysis->htk;
-    int size = analysis->window_size;
-    for (int f = 0; f < count; f++, signal += analysis->hop, frames += size) {
+void htk_cut_frames(const atros_spectral_tables *tables, const float *signal, int count, float *frames,
+                    float *energies) {
+    const atros_htk_steps *htk = tables->htk;
+    int size = tables->window_size;
+    for (int f = 0; f < count; f++, signal += tables->hop, frames += size) {
         double sum = 0;
         for (int n = 0; htk->remove_dc && n < size; n++) sum += signal[n];
         for (int n = 0; n < size; n++) frames[n] = signal[n] - (float)(sum / size);
         if (htk->log_energy && htk->raw_energy) energies[f] = log_energy(frames, NULL, size);
         for (int n = size - 1; n > 0; n--) frames[n] -= htk->pre_emphasis * frames[n - 1];
         frames[0] *= 1 - htk->pre_emphasis;
-        if (htk->log_energy && !htk->raw_energy) energies[f] = log_energy(frames, analysis->window, size);
+        if (htk->log_energy && !htk->raw_energy) energies[f] = log_energy(frames, tables->window, size);
     }
 }
 
@@ -59,16 +60,16 @@ static void perceptual_cepstra(const atros_htk_steps *htk, int bands, float *val
     }
 }
 
-void htk_bands(const atros_analysis *analysis, float *power, int count, bool portable, float *bands) {
-    const atros_htk_steps *htk = analysis->htk;
-    int bins = analysis->fft_size / 2 + 1, rows = analysis->filters->rows;
+void htk_bands(const atros_spectral_tables *tables, float *power, int count, bool portable, float *bands) {
+    const atros_htk_steps *htk = tables->htk;
+    int bins = tables->fft_size / 2 + 1, rows = tables->filters->rows;
     for (int bin = 0; !htk->use_power && bin < bins; bin++)
         for (int f = 0; f < count; f++) power[bin * ATROS_BLOCK + f] = sqrtf(power[bin * ATROS_BLOCK + f]);
-    CHOOSE_KERNEL(apply_matrix, portable)(analysis->filters, power, ATROS_BLOCK, count, bands);
+    CHOOSE_KERNEL(apply_matrix, portable)(tables->filters, power, ATROS_BLOCK, count, bands);
     for (int row = 0; row < rows; row++)
         for (int f = 0; f < count; f++) bands[row * ATROS_BLOCK + f] = fmaxf(bands[row * ATROS_BLOCK + f], 1);
     if (htk->lpc_order)
         for (int f = 0; f < count; f++) perceptual_cepstra(htk, rows, bands + f);
     else
-        CHOOSE_KERNEL(take_logarithms, portable)(analysis->floors, rows, count, bands);
+        CHOOSE_KERNEL(take_logarithms, portable)(tables->floors, rows, count, bands);
 }

@@ -6,7 +6,8 @@
 #include "atros.h"
 
 /* Frame f starts at signal[f * hop], and all of a block's frames must be readable. `work` is fft_size aligned rows. */
-DECLARE_KERNEL(void, power_spectra, (const atros_analysis *, const float *signal, int count, void *work, float *power));
+DECLARE_KERNEL(void, power_spectra,
+               (const atros_spectral_tables *, const float *signal, int count, void *work, float *power));
 
 /* Column c of frame f is read from in[c * stride + f]. */
 DECLARE_KERNEL(void, apply_matrix, (const atros_matrix *, const float *in, int stride, int count, float *out));

@@ -19,8 +19,8 @@ const char *atros_instruction_set(void);
 
 /* ---- The front end ----
  *
- * An analyser turns samples into cepstra, and a stacker turns cepstra into features. Neither one's output depends
- * on how its input was cut up. */
+ * The spectral stage turns samples into cepstra. The next applies cepstral mean normalisation (CMN) and adds deltas,
+ * which gives features. Neither one's output depends on how its input was cut up. */
 
 enum { ATROS_MAX_BANDS = 128 };
 
@@ -55,15 +55,15 @@ typedef struct {
     const float *floors;         /* added to each band before its logarithm is taken */
     const atros_matrix *basis;   /* from log bands to cepstra */
     const atros_htk_steps *htk;  /* or NULL */
-} atros_analysis;
+} atros_spectral_tables;
 
-typedef struct atros_analyser atros_analyser;
+typedef struct atros_spectral atros_spectral;
 
-atros_analyser *atros_analyser_new(const atros_analysis *analysis, bool portable);
-void atros_analyser_free(atros_analyser *analyser);
+atros_spectral *atros_spectral_new(const atros_spectral_tables *tables, bool portable);
+void atros_spectral_free(atros_spectral *spectral);
 
 /* Writes at most count / hop + 2 frames and returns their number. The `last` call pads one more frame with zeros. */
-size_t atros_analyser_feed(atros_analyser *analyser, const float *samples, size_t count, bool last, float *cepstra);
+size_t atros_spectral_feed(atros_spectral *spectral, const float *samples, size_t count, bool last, float *cepstra);
 
 typedef struct {
     int32_t coefficients;
@@ -76,16 +76,17 @@ typedef struct {
     float memory_frames;        /* the most frames that the mean ever counts for */
     int32_t reach;              /* frames that the taps see to each side */
     const atros_matrix *taps;   /* from [coefficients][2 * reach + ATROS_BLOCK], oldest frame first, to features */
-} atros_stacking;
+} atros_cmn_deltas_tables;
 
-typedef struct atros_stacker atros_stacker;
+typedef struct atros_cmn_deltas atros_cmn_deltas;
 
 /* `mean` is copied, and counts for `mean_frames` as it follows the frames. If that is infinite, it stays. */
-atros_stacker *atros_stacker_new(const atros_stacking *stacking, const float *mean, float mean_frames, bool portable);
-void atros_stacker_free(atros_stacker *stacker);
+atros_cmn_deltas *atros_cmn_deltas_new(const atros_cmn_deltas_tables *tables, const float *mean, float mean_frames,
+                                       bool portable);
+void atros_cmn_deltas_free(atros_cmn_deltas *stage);
 
 /* Writes at most count + reach frames and returns their number. The `last` call gives up the frames held back. */
-size_t atros_stacker_feed(atros_stacker *stacker, const float *cepstra, size_t count, bool last, float *features);
+size_t atros_cmn_deltas_feed(atros_cmn_deltas *stage, const float *cepstra, size_t count, bool last, float *features);
 
 /* ---- Scorers: how well each senone fits each frame ---- */
 
@@ -115,20 +116,20 @@ void atros_scorer_free(atros_scorer *scorer);
 /* Fills scores[senone * stride + frame] for every senone. */
 void atros_score_all(atros_scorer *scorer, const float *frames, int32_t count, float *scores, size_t stride);
 
-/* Fills scores[i] with that of senones[i] for the frame rows[i]. It is quickest if each senone's turns are together. */
+/* Fills scores[i] with that of senones[i] for the frame rows[i]. It is quickest if they are sorted by senone. */
 void atros_score_each(atros_scorer *scorer, const float *frames, const int32_t *rows, const int32_t *senones,
                       int32_t count, float *scores);
 
-/* Fast phoneme look-ahead. gates[frame][phone] says how much worse the next `window` frames go if that phone
+/* Fast phoneme look-ahead. look_ahead[frame][phone] says how much worse the next `window` frames go if that phone
  * starts there than they can go at best. `scores` is [phone][state][stride], with count + window + ATROS_BLOCK
  * frames to read in each row. */
-bool atros_phone_gates(const float *scores, size_t stride, int32_t phones, int32_t states, int32_t count,
-                       int32_t window, float *gates, bool portable);
+bool atros_phone_look_ahead(const float *scores, size_t stride, int32_t phones, int32_t states, int32_t count,
+                            int32_t window, float *look_ahead, bool portable);
 
 /* A network works on this many units at once, for this many frames. */
 enum { ATROS_PANEL = 16, ATROS_TILE = 4 };
 
-/* One layer of a time-delay network. Output t sees the inputs t * stride + tap * dilation. */
+/* One layer of a time-delay neural network (TDNN). Output t sees the inputs t * stride + tap * dilation. */
 typedef struct {
     int32_t inputs, outputs, taps, dilation, stride;
     int32_t quads;  /* a unit has taps * inputs weights, padded with zeros to this many fours */
@@ -145,17 +146,18 @@ typedef struct {
     const int32_t *first_output; /* [phone + 1] */
     const float *log_priors;     /* [senone] */
     float scale;
-} atros_neural;
+} atros_tdnn;
 
 /* Writes scores[frame][senone] for at most count / stride + 1 frames, and returns their number, or -1 if memory runs
  * out. Between calls, `held` keeps up to a span of inputs for each layer; `held_counts` start as zeros. */
-int32_t atros_neural_feed(const atros_neural *network, int32_t *held_counts, float *held, const float *frames,
-                          int32_t count, float *scores, bool portable);
+int32_t atros_tdnn_feed(const atros_tdnn *network, int32_t *held_counts, float *held, const float *frames,
+                        int32_t count, float *scores, bool portable);
 
 /* ---- The knowledge sources of the search; their Python twins explain the fields ---- */
 
 enum { ATROS_NONE = -1, ATROS_EPSILON = 0, ATROS_END = 1 };
 
+/* A weighted finite-state transducer (WFST) from words to output symbols. */
 typedef struct {
     int32_t start;
     const int32_t *first_arc, *label, *target, *backoff, *callee;
@@ -202,7 +204,7 @@ typedef struct {
     int32_t max_active;  /* histogram pruning: at most this many HMMs outlive a frame */
     size_t tree_bytes;   /* past this, trees that no hypothesis uses are dropped */
     bool trace_phones;   /* put the end of every phone in the path, not only of every word */
-    bool lattice_phones; /* with that, list the phones of the lattice's links too, which keeps many more steps alive */
+    bool lattice_phones; /* with that, list the phones of the lattice's links too, which keeps more backpointers */
 } atros_options;
 
 /* Totals since the utterance began. */
@@ -210,23 +212,23 @@ typedef struct {
     int64_t frames, hmms_updated, most_hmms_kept, senone_blocks, word_ends, trees_built, trees_dropped, most_tree_bytes;
 } atros_counters;
 
-/* One step of a path: the end of a word, of a filler or of a phone, or an arc that consumes no speech. */
+/* One point of a path: the end of a word, of a filler or of a phone, or an arc that consumes no speech. */
 typedef struct {
-    int32_t previous; /* the step before, while the search still holds it */
-    int32_t frame;    /* frames consumed so far */
-    int32_t label;    /* ATROS_NONE for a phone inside a word */
-    int32_t arc;      /* ATROS_NONE for that and for a filler */
-    int32_t phone;    /* the phone that ends here, or ATROS_NONE */
+    int32_t previous;  /* the backpointer before, while the search still holds it */
+    int32_t frame;     /* frames consumed so far */
+    int32_t label;     /* ATROS_NONE for a phone inside a word */
+    int32_t arc;       /* ATROS_NONE for that and for a filler */
+    int32_t phone;     /* the phone that ends here, or ATROS_NONE */
     int32_t hmm;
-    int32_t state;    /* of the transducer, after the latest arc */
-    float weight;     /* of the arc and the word, back-off and penalties included; inside a word, the look-ahead */
-    double score;     /* of the path so far, with that weight */
-    double rival;     /* the best score of the rival search at this frame */
-    double silence;   /* what silence would have scored all the way here */
-} atros_step;
+    int32_t state;     /* of the transducer, after the latest arc */
+    float weight;      /* of the arc and the word, back-off and penalties included; inside a word, the look-ahead */
+    double score;      /* of the path so far, with that weight */
+    double phone_loop; /* the best score of the phone loop at this frame */
+    double silence;    /* what silence would have scored all the way here */
+} atros_backpointer;
 
 typedef struct {
-    const atros_step *steps; /* valid until the next call on the search */
+    const atros_backpointer *backpointers; /* valid until the next call on the search */
     int32_t length;
     bool complete; /* it reaches the end of a sentence */
 } atros_path;
@@ -237,7 +239,7 @@ typedef struct {
     int32_t frame, label, arc;
     float acoustic, penalty; /* the first includes the second, which is the weight of the pronunciation */
     float language;          /* not yet multiplied by the language weight */
-    double rival, silence;
+    double phone_loop, silence;
 } atros_link;
 
 /* One phone of a link, and the frames from `first` up to `last` that it covers. */
@@ -251,15 +253,15 @@ typedef struct {
     int32_t link_count, phone_count;
 } atros_lattice;
 
-/* The search reads `scorer` but does not own it, so that a rival search can share its work. */
+/* The search reads `scorer` but does not own it, so that a phone loop search can share its work. */
 atros_search *atros_search_new(const atros_network *network, const atros_options *options, atros_scorer *scorer);
 void atros_search_free(atros_search *search);
 /* After any of these returns false, the search can only be freed. */
 bool atros_search_begin(atros_search *search);
-/* Advances a search and, unless it is NULL, a rival that shares its scorer. Gates are [frame][phone], or NULL for
- * no phoneme look-ahead. */
-bool atros_search_feed(atros_search *search, const float *gates, atros_search *rival, const float *rival_gates,
-                       const float *frames, int32_t count);
+/* Advances a search and, unless it is NULL, a phone loop that shares its scorer. Each takes look-ahead scores as
+ * [frame][phone], or NULL for no phoneme look-ahead. */
+bool atros_search_feed(atros_search *search, const float *look_ahead, atros_search *phone_loop,
+                       const float *loop_look_ahead, const float *frames, int32_t count);
 /* The best path so far or, once `finished`, the best complete one if there is any. */
 bool atros_search_path(atros_search *search, bool finished, atros_path *path);
 /* After a finished path. It is valid until the next call on the search, and empty if no path is complete. */
@@ -290,7 +292,7 @@ typedef struct {
     double *sums, *squares; /* [codebook][density][dimension] */
 } atros_statistics;
 
-/* Takes its turns as atros_score_each does, with a Gaussian scorer. Adds the weighted frames to `sums`, unless that is
+/* Takes its pairs as atros_score_each does, with a Gaussian scorer. Adds the weighted frames to `sums`, unless that is
  * NULL, and fills best[i][stream] with the likeliest density. */
 void atros_accumulate(atros_scorer *scorer, const float *frames, const int32_t *rows, const int32_t *senones,
                       const float *weights, int32_t count, const atros_statistics *sums, int32_t *best);

@@ -101,7 +101,7 @@ void KERNEL(apply_layer)(const atros_layer *layer, const float *input, int32_t c
 
 /* One frame's logits become its scores. A phone as a whole stands in for any of its triphones: their sum would be too
  * easy to beat, and their best too hard, so it scores midway. */
-void KERNEL(score_logits)(const atros_neural *network, float *logits, float *scores) {
+void KERNEL(score_logits)(const atros_tdnn *network, float *logits, float *scores) {
     int32_t phones = network->phones, outputs = network->first_output[phones], i;
     float best = largest(logits, outputs, 1, -INFINITY), total = 0;
     for (i = 0; i < outputs; i++) {

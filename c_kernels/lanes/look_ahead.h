@@ -2,8 +2,8 @@
  * its own window, one frame later than the lane before. `ahead` has room for a block for each state. */
 #include "lanes/lanes.h"
 
-void KERNEL(phone_gates)(const float *scores, size_t stride, int32_t phones, int32_t states, int32_t count,
-                         int32_t window, float *ahead, float *gates) {
+void KERNEL(phone_look_ahead)(const float *scores, size_t stride, int32_t phones, int32_t states, int32_t count,
+                              int32_t window, float *ahead, float *look_ahead) {
     for (int32_t frame = 0; frame < count; frame += WIDTH) {
         memset(ahead, 0, (size_t)phones * states * sizeof(lanes));
         lanes best_start = splat(0), best = splat(0);
@@ -24,10 +24,10 @@ void KERNEL(phone_gates)(const float *scores, size_t stride, int32_t phones, int
             }
         }
         for (int32_t phone = 0; phone < phones; phone++) {
-            float gate[WIDTH];
-            store(gate, load(ahead + phone * states * WIDTH) - best);
+            float values[WIDTH];
+            store(values, load(ahead + phone * states * WIDTH) - best);
             for (int32_t lane = 0; lane < WIDTH && frame + lane < count; lane++)
-                gates[(size_t)(frame + lane) * phones + phone] = gate[lane];
+                look_ahead[(size_t)(frame + lane) * phones + phone] = values[lane];
         }
     }
 }

@@ -12,22 +12,22 @@ LANES_INLINE lanes load_strided(const float *from, int stride) {
     return load(values);
 }
 
-LANES_INLINE lanes windowed_sample(const atros_analysis *analysis, const float *signal, int n, lanes offset) {
-    if (n >= analysis->window_size) return splat(0);
-    return (load_strided(signal + n, analysis->hop) - offset) * splat(analysis->window[n]);
+LANES_INLINE lanes windowed_sample(const atros_spectral_tables *tables, const float *signal, int n, lanes offset) {
+    if (n >= tables->window_size) return splat(0);
+    return (load_strided(signal + n, tables->hop) - offset) * splat(tables->window[n]);
 }
 
 /* Packs even and odd samples as real and imaginary parts, which halves the FFT, and in the order that it wants. */
-LANES_INLINE void window_frames(const atros_analysis *restrict analysis, const float *signal, phasor *points) {
+LANES_INLINE void window_frames(const atros_spectral_tables *restrict tables, const float *signal, phasor *points) {
     lanes offset = splat(0);
-    if (analysis->remove_dc) {
-        for (int n = 0; n < analysis->window_size; n++) offset += load_strided(signal + n, analysis->hop);
-        offset /= splat((float)analysis->window_size);
+    if (tables->remove_dc) {
+        for (int n = 0; n < tables->window_size; n++) offset += load_strided(signal + n, tables->hop);
+        offset /= splat((float)tables->window_size);
     }
-    for (int n = 0; n < analysis->fft_size; n += 2) {
-        phasor *point = points + analysis->bit_reversal[n / 2];
-        point->re = windowed_sample(analysis, signal, n, offset);
-        point->im = windowed_sample(analysis, signal, n + 1, offset);
+    for (int n = 0; n < tables->fft_size; n += 2) {
+        phasor *point = points + tables->bit_reversal[n / 2];
+        point->re = windowed_sample(tables, signal, n, offset);
+        point->im = windowed_sample(tables, signal, n + 1, offset);
     }
 }
 
@@ -47,17 +47,18 @@ LANES_INLINE void fourier_transform(phasor *points, int size, const float *restr
 
 LANES_INLINE lanes power_of_half(phasor x) { return mul_add(x.re, x.re, x.im * x.im) * splat(0.25f); }
 
-void KERNEL(power_spectra)(const atros_analysis *analysis, const float *signal, int count, void *work, float *power) {
-    int size = analysis->fft_size / 2;
+void KERNEL(power_spectra)(const atros_spectral_tables *tables, const float *signal, int count, void *work,
+                           float *power) {
+    int size = tables->fft_size / 2;
     phasor *points = work;
     for (int frame = 0; frame < count; frame += WIDTH) {
-        window_frames(analysis, signal + frame * analysis->hop, points);
-        fourier_transform(points, size, analysis->twiddles);
+        window_frames(tables, signal + frame * tables->hop, points);
+        fourier_transform(points, size, tables->twiddles);
         /* Symmetry tells the spectra of the even and the odd samples apart, and a last butterfly joins them. */
         for (int k = 0; k <= size / 2; k++) {
             phasor a = points[k], b = points[(size - k) & (size - 1)];
             phasor even = {a.re + b.re, a.im - b.im}, odd = {a.im + b.im, b.re - a.re};
-            butterfly(&even, &odd, analysis->twiddles + 2 * k);
+            butterfly(&even, &odd, tables->twiddles + 2 * k);
             store(power + k * ATROS_BLOCK + frame, power_of_half(even));
             store(power + (size - k) * ATROS_BLOCK + frame, power_of_half(odd));
         }

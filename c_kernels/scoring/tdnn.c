@@ -5,12 +5,12 @@
 #include "base/cpu.h"
 
 DECLARE_KERNEL(void, apply_layer, (const atros_layer *, const float *, int32_t, int32_t *, float *));
-DECLARE_KERNEL(void, score_logits, (const atros_neural *, float *, float *));
+DECLARE_KERNEL(void, score_logits, (const atros_tdnn *, float *, float *));
 
 static int32_t span_of(const atros_layer *layer) { return (layer->taps - 1) * layer->dilation + 1; }
 
-int32_t atros_neural_feed(const atros_neural *network, int32_t *held_counts, float *held, const float *frames,
-                          int32_t count, float *scores, bool portable) {
+int32_t atros_tdnn_feed(const atros_tdnn *network, int32_t *held_counts, float *held, const float *frames,
+                        int32_t count, float *scores, bool portable) {
     /* The layers take turns with two buffers. Each begins with a margin, where the held inputs go. */
     size_t margin = 0, room = 0, quads = 0, length = (size_t)count;
     for (const atros_layer *layer = network->layers; layer < network->layers + network->depth; layer++) {

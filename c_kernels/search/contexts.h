@@ -13,22 +13,22 @@ typedef struct {
     int32_t hmm;
     int32_t first, last; /* its right contexts, in fan_outs.contexts */
     uint64_t mask;       /* the same as context bits */
-} blade;
+} right_variant;
 
 typedef struct {
-    int32_t first, last; /* blades; last is zero until they have been made */
+    int32_t first, last; /* right-context variants; last is zero until they have been made */
 } fan;
 
 typedef struct {
     const atros_hmms *hmms;
     jmp_buf *escape;
     fan *fans; /* [phone][left context][whether it is the word's only phone] */
-    LIST(blade) blades;
+    LIST(right_variant) right_variants;
     LIST(int16_t) contexts;
 } fan_outs;
 
-/* Blade zero has every context: that of the start of an utterance. */
-enum { OPEN_BLADE = 0 };
+/* The first variant has every context: that of the start of an utterance. */
+enum { ANY_RIGHT_CONTEXT = 0 };
 
 void fan_outs_init(fan_outs *f, const atros_hmms *hmms, jmp_buf *escape);
 void fan_outs_free(fan_outs *f);

@@ -19,7 +19,7 @@ static inline void enter(atros_search *s, site where, int32_t hmm, token t) {
 static uint64_t first_contexts(atros_search *s, place from, int *budget) {
     const atros_network *network = s->network;
     if (--*budget < 0 || network->transducer.backoff[from.state] != ATROS_NONE) return UINT64_MAX;
-    const tree *t = forest_tree(&s->forest, from.state);
+    const tree *t = tree_of(&s->tree_cache, from.state);
     uint64_t mask = context_bit(context_of(&network->hmms, network->hmms.silence));
     for (const branch *b = t->root.branches; b < t->root.branches + t->root.count; b++)
         if (b->phone != ATROS_NONE) mask |= context_bit(context_of(&network->hmms, b->phone));
@@ -36,8 +36,8 @@ static uint64_t followers(atros_search *s, node *leaf, int32_t caller) {
         int budget = 64;
         leaf->followers = 0;
         leaf->follower_caller = caller;
-        for (int32_t i = 0; i < opened(&s->forest, leaf)->count && leaf->followers != UINT64_MAX; i++) {
-            place next = {word_target(&s->forest, leaf, &leaf->endings[i]), caller};
+        for (int32_t i = 0; i < opened(&s->tree_cache, leaf)->count && leaf->followers != UINT64_MAX; i++) {
+            place next = {word_target(&s->tree_cache, leaf, &leaf->endings[i]), caller};
             leaf->followers |= first_contexts(s, next, &budget);
         }
     }
@@ -52,21 +52,21 @@ static site site_of(node *n, int32_t caller, int32_t variant) {
 
 static void enter_last_phone(atros_search *s, node *leaf, int32_t caller, int32_t left, token t) {
     uint64_t possible = followers(s, leaf, caller);
-    fan blades = fan_out(&s->fan_outs, leaf->spoken, left, leaf->depth == 2);
-    for (int32_t i = blades.first; i < blades.last; i++) {
-        const blade *b = &s->fan_outs.blades.items[i];
+    fan right_variants = fan_out(&s->fan_outs, leaf->spoken, left, leaf->depth == 2);
+    for (int32_t i = right_variants.first; i < right_variants.last; i++) {
+        const right_variant *b = &s->fan_outs.right_variants.items[i];
         if (b->mask & possible) enter(s, site_of(leaf, caller, i), b->hmm, t);
     }
 }
 
 /* Starts the parent's last phone, once for each phone that can follow it. The token has the parent's look-ahead. */
-static void enter_children(atros_search *s, node *parent, int32_t caller, int32_t left, token t, float gate) {
+static void enter_children(atros_search *s, node *parent, int32_t caller, int32_t left, token t, float ahead) {
     const atros_hmms *hmms = &s->network->hmms;
-    float floor = floor_of(s, s->options.phone_beam) - gate, last_phone_floor = floor_of(s, s->options.word_beam);
+    float floor = floor_of(s, s->options.phone_beam) - ahead, last_phone_floor = floor_of(s, s->options.word_beam);
     int position = parent->depth == 1 ? POSITION_BEGIN : POSITION_INTERNAL;
-    opened(&s->forest, parent);
+    opened(&s->tree_cache, parent);
     for (const branch *b = parent->branches; b < parent->branches + parent->count; b++) {
-        token moved = {t.score - parent->look_ahead + b->weight, t.step};
+        token moved = {t.score - parent->look_ahead + b->weight, t.backpointer};
         if (moved.score < floor) break;
         if (b->phone != ATROS_NONE) {
             int32_t hmm = hmm_of(hmms, position, parent->phone, left, context_of(hmms, b->phone));
@@ -77,25 +77,25 @@ static void enter_children(atros_search *s, node *parent, int32_t caller, int32_
     }
 }
 
-static float gate_of(const atros_hmms *hmms, const float *gates, int32_t phone) {
-    return gates ? gates[phone < hmms->phones ? phone : phone - hmms->phones] : 0;
+static float look_ahead_of(const atros_hmms *hmms, const float *look_ahead, int32_t phone) {
+    return look_ahead ? look_ahead[phone < hmms->phones ? phone : phone - hmms->phones] : 0;
 }
 
-void enter_next_phones(atros_search *s, const float *gates) {
+void enter_next_phones(atros_search *s, const float *look_ahead) {
     const atros_hmms *hmms = &s->network->hmms;
     float floor = floor_of(s, s->options.phone_beam);
     for (int32_t i = 0; i < s->departures.count; i++) {
         departure d = s->departures.items[i];
         node *n = d.site.node;
         if (n->phone == ATROS_NONE) continue;
-        float gate = gate_of(hmms, gates, n->phone);
-        if (d.token.score + gate < floor) continue;
+        float ahead = look_ahead_of(hmms, look_ahead, n->phone);
+        if (d.token.score + ahead < floor) continue;
         if (s->options.trace_phones) d.token = record_phone(s, d.token, n, d.site.variant);
-        enter_children(s, n, d.site.caller, context_of(hmms, n->spoken), d.token, gate);
+        enter_children(s, n, d.site.caller, context_of(hmms, n->spoken), d.token, ahead);
     }
 }
 
-void enter_next_words(atros_search *s, const float *gates) {
+void enter_next_words(atros_search *s, const float *look_ahead) {
     const atros_hmms *hmms = &s->network->hmms;
     float floor = floor_of(s, s->options.phone_beam);
     for (int32_t i = 0; i < s->junctions.count; i++) {
@@ -106,10 +106,10 @@ void enter_next_words(atros_search *s, const float *gates) {
         for (const branch *b = root->branches; b < root->branches + root->count; b++) {
             if (b->phone == ATROS_NONE) continue;
             token t = j->tokens[context_of(hmms, b->phone)];
-            float gate = gate_of(hmms, gates, b->phone);
+            float ahead = look_ahead_of(hmms, look_ahead, b->phone);
             t.score += b->weight;
-            if (t.score > -INFINITY && t.score + gate >= floor)
-                enter_children(s, b->node, j->place.caller, (int32_t)j->left, t, gate);
+            if (t.score > -INFINITY && t.score + ahead >= floor)
+                enter_children(s, b->node, j->place.caller, (int32_t)j->left, t, ahead);
         }
     }
 }

@@ -6,7 +6,7 @@ static junction *junction_for(atros_search *s, const arrival *a) {
     junction wanted = {.place = a->place, .left = a->left};
     junction *j = table_item(&s->junctions, table_find(&s->junctions, &wanted, &is_new));
     if (is_new) {
-        j->tree = forest_tree(&s->forest, a->place.state);
+        j->tree = tree_of(&s->tree_cache, a->place.state);
         for (int32_t context = 0; context < s->network->hmms.contexts; context++) j->tokens[context] = NO_TOKEN;
     }
     return j;
@@ -16,12 +16,12 @@ static junction *junction_for(atros_search *s, const arrival *a) {
 static void pass_on(atros_search *s, const arrival *a, const branch *silent, bool before_silence, float floor) {
     const node *leaf = silent->node;
     for (const word *w = leaf->endings; w < leaf->endings + leaf->count; w++) {
-        token t = {a->token.score + silent->weight - leaf->look_ahead + w->weight, a->token.step};
+        token t = {a->token.score + silent->weight - leaf->look_ahead + w->weight, a->token.backpointer};
         if (t.score < floor) break;
-        arrival next = {a->place, a->left, a->blade, a->hops + 1, t, leaf, w};
+        arrival next = {a->place, a->left, a->right_variant, a->hops + 1, t, leaf, w};
         move outcome = take_silent_arc(&s->network->transducer, &s->calls, w->arc, &next.place);
         bool ends = outcome == SENTENCE_ENDS && before_silence;
-        if (s->options.lattice_beam && (outcome == MOVED || ends)) note_arrival(s, &next, a->place.caller, ends);
+        if (s->options.lattice_beam && (outcome == MOVED || ends)) record_word_end(s, &next, a->place.caller, ends);
         if (outcome == MOVED)
             *APPEND(&s->escape, s->arrivals) = next;
         else if (ends && t.score > s->ending.score)
@@ -32,7 +32,7 @@ static void pass_on(atros_search *s, const arrival *a, const branch *silent, boo
 static void arrive(atros_search *s, arrival a, float floor) {
     const atros_hmms *hmms = &s->network->hmms;
     junction *j = junction_for(s, &a);
-    const blade *b = &s->fan_outs.blades.items[a.blade];
+    const right_variant *b = &s->fan_outs.right_variants.items[a.right_variant];
     bool won = false, before_silence = false;
     for (int32_t i = b->first; i < b->last; i++) {
         int16_t context = s->fan_outs.contexts.items[i];
@@ -50,13 +50,13 @@ static void clear_junctions(atros_search *s) {
     table_keep(&s->junctions, 0);
     s->arrivals.count = 0;
     s->ending = NO_TOKEN;
-    if (s->options.lattice_beam) note_frame(s);
+    if (s->options.lattice_beam) record_frame(s);
 }
 
 /* Takes the queue in order, since each arrival may add more. */
 static void settle_arrivals(atros_search *s, float floor) {
     for (int32_t i = 0; s->options.lattice_beam && i < s->arrivals.count; i++)
-        note_arrival(s, &s->arrivals.items[i], s->arrivals.items[i].place.caller, false);
+        record_word_end(s, &s->arrivals.items[i], s->arrivals.items[i].place.caller, false);
     for (int32_t i = 0; i < s->arrivals.count; i++) arrive(s, s->arrivals.items[i], floor);
 }
 
@@ -65,7 +65,7 @@ void begin_sentence(atros_search *s) {
     clear_junctions(s);
     *APPEND(&s->escape, s->arrivals) = (arrival){.place = {s->network->transducer.start, TOP_LEVEL},
                                                  .left = context_of(hmms, hmms->silence),
-                                                 .blade = OPEN_BLADE,
+                                                 .right_variant = ANY_RIGHT_CONTEXT,
                                                  .token = {0, ATROS_NONE}};
     settle_arrivals(s, -INFINITY);
 }
@@ -77,9 +77,9 @@ void end_words(atros_search *s, float floor) {
         const node *leaf = d->site.node;
         if (leaf->phone != ATROS_NONE) continue;
         for (const word *w = leaf->endings; w < leaf->endings + leaf->count; w++) {
-            token t = {d->token.score - leaf->look_ahead + w->weight, d->token.step};
+            token t = {d->token.score - leaf->look_ahead + w->weight, d->token.backpointer};
             if (t.score < floor) break;
-            place next = {word_target(&s->forest, leaf, w), d->site.caller};
+            place next = {word_target(&s->tree_cache, leaf, w), d->site.caller};
             int32_t left = context_of(&s->network->hmms, leaf->spoken);
             *APPEND(&s->escape, s->arrivals) = (arrival){next, left, d->site.variant, 0, t, leaf, w};
         }

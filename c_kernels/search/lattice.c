@@ -1,40 +1,42 @@
-/* Word lattices. The search notes every arrival; afterwards a lattice grows backward from the end of the sentence.
+/* Word lattices. The search records every word end. Afterwards a lattice grows backward from the sentence's end.
  *
  * A node is the place where some word's path began. Into it lead that path, and any other that arrived in the same
  * frame, in the same state or one that backs off to it, ready for the same first phone. Such paths met inside the
  * word and lost there, so none is allowed a better score than the one that won. */
 #include "search/search.h"
 
-enum { FINAL_STATE = -2, MOST_SILENT_HOPS = 16, RECENT_PASSAGES = 8 };
+enum { FINAL_STATE = -2, MOST_SILENT_HOPS = 16, RECENT_STARTS = 8 };
 static const double SAME_SCORE = 1e-3, LEAST_LOSS = 1;
 
-void note_frame(atros_search *s) {
+void record_frame(atros_search *s) {
     lattice *l = &s->lattice;
     if (l->frames.count > s->counters.frames) /* the last frame's words are ended twice */
-        l->notes.count = l->frames.items[--l->frames.count].first_note;
+        l->word_ends.count = l->frames.items[--l->frames.count].first_word_end;
     *APPEND(&s->escape, l->frames) =
-        (noted_frame){.first_note = l->notes.count, .offset = s->offset, .baselines = s->baselines};
+        (lattice_frame){.first_word_end = l->word_ends.count, .offset = s->offset, .baselines = s->baselines};
 }
 
-/* The blades of a word arrive close together. */
-static int32_t recent_passage(atros_search *s, const passage *p) {
+/* The right-context variants of a word arrive close together. */
+static int32_t find_word_start(atros_search *s, const word_start *p) {
     lattice *l = &s->lattice;
-    for (int32_t i = l->passages.count - 1; i >= 0 && i >= l->passages.count - RECENT_PASSAGES; i--)
-        if (!memcmp(&l->passages.items[i], p, sizeof *p)) return i;
-    *APPEND(&s->escape, l->passages) = *p;
-    return l->passages.count - 1;
+    for (int32_t i = l->word_starts.count - 1; i >= 0 && i >= l->word_starts.count - RECENT_STARTS; i--)
+        if (!memcmp(&l->word_starts.items[i], p, sizeof *p)) return i;
+    *APPEND(&s->escape, l->word_starts) = *p;
+    return l->word_starts.count - 1;
 }
 
-void note_arrival(atros_search *s, const arrival *a, int32_t caller_before, bool ends_sentence) {
-    int32_t at = a->token.step;
-    while (at != ATROS_NONE && s->steps.items[at].label == ATROS_NONE) at = s->steps.items[at].previous;
-    atros_step before = at == ATROS_NONE ? (atros_step){.state = s->network->transducer.start} : s->steps.items[at];
-    int32_t index = recent_passage(s, &(passage){
+void record_word_end(atros_search *s, const arrival *a, int32_t caller_before, bool ends_sentence) {
+    int32_t at = a->token.backpointer;
+    while (at != ATROS_NONE && s->backpointers.items[at].label == ATROS_NONE) at = s->backpointers.items[at].previous;
+    atros_backpointer before = {.state = s->network->transducer.start};
+    if (at != ATROS_NONE) before = s->backpointers.items[at];
+    int32_t index = find_word_start(s, &(word_start){
         .score_before = before.score, .frame_before = before.frame,
         .before = {before.state, caller_before}, .after = ends_sentence ? (place){FINAL_STATE, TOP_LEVEL} : a->place,
         .word = a->word ? *a->word : (word){ATROS_NONE, ATROS_EPSILON, ATROS_NONE, 0},
         .leaf_state = a->leaf ? a->leaf->tree->state : before.state});
-    *APPEND(&s->escape, s->lattice.notes) = (note){a->token.score, index, a->blade, a->token.step};
+    word_end record = {a->token.score, index, a->right_variant, a->token.backpointer};
+    *APPEND(&s->escape, s->lattice.word_ends) = record;
 }
 
 /* The weight of backing off from one state to another; minus infinity if it never gets there. */
@@ -47,14 +49,14 @@ static double backing_off(const atros_transducer *language, int32_t from, int32_
     return weight;
 }
 
-static int32_t owner_of(const atros_transducer *language, const passage *p) {
+static int32_t owner_of(const atros_transducer *language, const word_start *p) {
     int32_t state = p->leaf_state, arc = p->word.arc;
     while (arc != ATROS_NONE && arc < language->first_arc[state]) state = language->backoff[state];
     return state;
 }
 
-static bool blade_has(const fan_outs *f, int32_t index, int32_t context) {
-    const blade *b = &f->blades.items[index];
+static bool has_context(const fan_outs *f, int32_t index, int32_t context) {
+    const right_variant *b = &f->right_variants.items[index];
     for (int32_t i = b->first; i < b->last && b->mask & context_bit(context); i++)
         if (f->contexts.items[i] == context) return true;
     return false;
@@ -68,7 +70,7 @@ static int32_t find_vertex(lattice *l, vertex wanted) {
     wanted.rough_score = (float)wanted.score;
     int32_t index = table_find(&l->vertices, &wanted, &is_new);
     if (is_new) {
-        noted_frame *frame = &l->frames.items[wanted.frame];
+        lattice_frame *frame = &l->frames.items[wanted.frame];
         wanted.next = ATROS_NONE;
         *vertex_at(l, index) = wanted;
         *(frame->first_vertex == ATROS_NONE ? &frame->first_vertex : &vertex_at(l, frame->last_vertex)->next) = index;
@@ -78,37 +80,40 @@ static int32_t find_vertex(lattice *l, vertex wanted) {
     return index;
 }
 
-/* Lists the ways into a vertex: of those with one arc and one start, only the best. */
-static void list_ways(atros_search *s, const vertex *v) {
+static bool is_same_link(const word_start *a, const word_start *b) {
+    return a->word.arc == b->word.arc && a->word.label == b->word.label && a->frame_before == b->frame_before;
+}
+
+/* Lists the links into a vertex: of those with one arc and one start, only the best. */
+static void list_predecessors(atros_search *s, const vertex *v) {
     lattice *l = &s->lattice;
-    int32_t end = v->frame + 1 < l->frames.count ? l->frames.items[v->frame + 1].first_note : l->notes.count;
-    const noted_frame *frame = &l->frames.items[v->frame];
-    l->ways.count = 0;
-    for (const note *n = l->notes.items + frame->first_note; n < l->notes.items + end; n++) {
-        const passage *p = &l->passages.items[n->passage];
-        if (!blade_has(&s->fan_outs, n->blade, v->context) || p->after.caller != v->caller) continue;
+    int32_t end = v->frame + 1 < l->frames.count ? l->frames.items[v->frame + 1].first_word_end : l->word_ends.count;
+    const lattice_frame *frame = &l->frames.items[v->frame];
+    l->predecessors.count = 0;
+    for (const word_end *n = l->word_ends.items + frame->first_word_end; n < l->word_ends.items + end; n++) {
+        const word_start *p = &l->word_starts.items[n->word_start];
+        if (!has_context(&s->fan_outs, n->right_variant, v->context) || p->after.caller != v->caller) continue;
         double backoff = backing_off(&s->network->transducer, p->after.state, v->state);
         if (backoff == -INFINITY) continue;
         double loss = v->score - (frame->offset + n->score) - s->network->language_weight * backoff;
         loss = fabs(loss) < SAME_SCORE ? 0 : fmax(loss, LEAST_LOSS);
         bool may_loop = loss > 0 && p->frame_before == v->frame && v->hops >= MOST_SILENT_HOPS;
         if (may_loop || v->slack - loss < -s->options.lattice_beam) continue;
-        way *same = l->ways.items, *last = same + l->ways.count;
-        while (same < last && (same->passage->word.arc != p->word.arc || same->passage->word.label != p->word.label ||
-                               same->passage->frame_before != p->frame_before))
-            same++;
+        predecessor *same = l->predecessors.items, *last = same + l->predecessors.count;
+        while (same < last && !is_same_link(same->word_start, p)) same++;
         if (same == last)
-            *APPEND(&s->escape, l->ways) = (way){n, p, loss, backoff};
+            *APPEND(&s->escape, l->predecessors) = (predecessor){n, p, loss, backoff};
         else if (loss < same->loss)
-            *same = (way){n, p, loss, backoff};
+            *same = (predecessor){n, p, loss, backoff};
     }
 }
 
 /* Those of the link that is about to be added, last first. */
-static void add_phones(atros_search *s, way w, int32_t frame) {
-    atros_link_phone phone = {s->lattice.links.count, s->fan_outs.blades.items[w.note->blade].hmm, frame, frame};
-    for (int32_t at = w.note->step; phone.first > w.passage->frame_before;) {
-        atros_step before = at == ATROS_NONE ? (atros_step){0} : s->steps.items[at];
+static void add_phones(atros_search *s, predecessor w, int32_t frame) {
+    int32_t last_hmm = s->fan_outs.right_variants.items[w.word_end->right_variant].hmm;
+    atros_link_phone phone = {s->lattice.links.count, last_hmm, frame, frame};
+    for (int32_t at = w.word_end->backpointer; phone.first > w.word_start->frame_before;) {
+        atros_backpointer before = at == ATROS_NONE ? (atros_backpointer){0} : s->backpointers.items[at];
         phone.last = phone.first;
         phone.first = before.frame;
         *APPEND(&s->escape, s->lattice.phones) = phone;
@@ -117,10 +122,10 @@ static void add_phones(atros_search *s, way w, int32_t frame) {
     }
 }
 
-static void add_link(atros_search *s, const vertex *v, way w) {
+static void add_link(atros_search *s, const vertex *v, predecessor w) {
     const atros_network *network = s->network;
     const atros_transducer *language = &network->transducer;
-    const passage *p = w.passage;
+    const word_start *p = w.word_start;
     int32_t owner = owner_of(language, p), source = ATROS_NONE;
     double weight = network->language_weight, own = p->word.arc == ATROS_NONE ? 0 : language->weight[p->word.arc];
     double start = p->score_before + weight * backing_off(language, p->before.state, owner);
@@ -139,7 +144,7 @@ static void add_link(atros_search *s, const vertex *v, way w) {
         .acoustic = (float)(v->score - w.loss - start - weight * (own + w.backoff)),
         .language = (float)(own + w.backoff),
         .penalty = (float)(p->word.weight - weight * (own + backing_off(language, p->leaf_state, owner))),
-        .rival = beside.rival, .silence = beside.silence};
+        .phone_loop = beside.phone_loop, .silence = beside.silence};
 }
 
 bool atros_search_lattice(atros_search *s, atros_lattice *found) {
@@ -159,8 +164,8 @@ bool atros_search_lattice(atros_search *s, atros_lattice *found) {
         for (int32_t at = l->frames.items[frame].first_vertex; at != ATROS_NONE; at = vertex_at(l, at)->next) {
             vertex_at(l, at)->number = visited++;
             vertex v = *vertex_at(l, at);
-            list_ways(s, &v);
-            for (int32_t i = 0; i < l->ways.count; i++) add_link(s, &v, l->ways.items[i]);
+            list_predecessors(s, &v);
+            for (int32_t i = 0; i < l->predecessors.count; i++) add_link(s, &v, l->predecessors.items[i]);
         }
     for (atros_link *link = l->links.items; link < l->links.items + l->links.count; link++) {
         link->source = link->source == ATROS_NONE ? 0 : visited - vertex_at(l, link->source)->number;

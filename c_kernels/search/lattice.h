@@ -11,25 +11,25 @@ typedef struct {
     place before, after;
     word word;
     int32_t frame_before, leaf_state;
-} passage;
+} word_start;
 
-/* An arrival. There is one for each blade, so they share their passage. */
+/* A word-end record. A word has one for each right-context variant, and they share its start. */
 typedef struct {
     float score; /* add its frame's offset */
-    int32_t passage, blade;
-    int32_t step; /* the one before its last phone, if the lattice lists phones */
-} note;
+    int32_t word_start, right_variant;
+    int32_t backpointer; /* the one before its last phone, if the lattice lists phones */
+} word_end;
 
-/* What a path's score is compared with at one frame. See `atros_step`. */
+/* What a path's score is compared with at one frame. See `atros_backpointer`. */
 typedef struct {
-    double rival, silence;
+    double phone_loop, silence;
 } baselines;
 
 typedef struct {
-    int32_t first_note, first_vertex, last_vertex;
+    int32_t first_word_end, first_vertex, last_vertex;
     double offset;
     baselines baselines;
-} noted_frame;
+} lattice_frame;
 
 /* A node of the lattice. Its key ends before `caller`: the score tells which path it began from. */
 typedef struct {
@@ -43,16 +43,16 @@ typedef struct {
 } vertex;
 
 typedef struct {
-    const note *note;
-    const passage *passage;
+    const word_end *word_end;
+    const word_start *word_start;
     double loss, backoff;
-} way;
+} predecessor;
 
 typedef struct {
-    LIST(passage) passages;
-    LIST(note) notes;
-    LIST(noted_frame) frames;
-    LIST(way) ways;
+    LIST(word_start) word_starts;
+    LIST(word_end) word_ends;
+    LIST(lattice_frame) frames;
+    LIST(predecessor) predecessors;
     LIST(atros_link) links;
     LIST(atros_link_phone) phones;
     table vertices;

@@ -3,14 +3,15 @@
 
 #include <float.h>
 
-static void thin_forest(atros_search *s) {
-    if ((int64_t)s->forest.bytes > s->counters.most_tree_bytes) s->counters.most_tree_bytes = (int64_t)s->forest.bytes;
-    if (s->forest.bytes <= s->thin_forest_at) return;
+static void evict_trees(atros_search *s) {
+    int64_t bytes = (int64_t)s->tree_cache.bytes;
+    if (bytes > s->counters.most_tree_bytes) s->counters.most_tree_bytes = bytes;
+    if (s->tree_cache.bytes <= s->evict_at) return;
     for (int32_t i = 0; i < s->hypotheses.count; i++) hypothesis_at(s, i)->site.node->tree->in_use = true;
-    forest_thin(&s->forest);
-    /* The trees in use may pass the limit by themselves, and must not cause a thinning every frame. */
-    size_t roomy = s->forest.bytes + s->forest.bytes / 4;
-    s->thin_forest_at = roomy > s->options.tree_bytes ? roomy : s->options.tree_bytes;
+    evict_unused_trees(&s->tree_cache);
+    /* The trees in use may pass the limit by themselves, and must not cause an eviction in every frame. */
+    size_t roomy = s->tree_cache.bytes + s->tree_cache.bytes / 4;
+    s->evict_at = roomy > s->options.tree_bytes ? roomy : s->options.tree_bytes;
 }
 
 static float silence_score(atros_search *s, int32_t lane) {
@@ -21,15 +22,15 @@ static float silence_score(atros_search *s, int32_t lane) {
     return best;
 }
 
-static void search_frame(atros_search *s, int32_t lane, const float *gates, double rival) {
-    if (!s->hypotheses.count) gates = NULL; /* they could shut out every path at the start, and for good */
-    enter_next_phones(s, gates);
-    enter_next_words(s, gates);
-    thin_forest(s);
-    sweep_steps(s);
+static void search_frame(atros_search *s, int32_t lane, const float *look_ahead, double phone_loop) {
+    if (!s->hypotheses.count) look_ahead = NULL; /* it could shut out every path at the start, and for good */
+    enter_next_phones(s, look_ahead);
+    enter_next_words(s, look_ahead);
+    evict_trees(s);
+    sweep_backpointers(s);
     update_hmms(s, lane);
     s->counters.frames++;
-    s->baselines = (baselines){rival, s->baselines.silence + silence_score(s, lane)};
+    s->baselines = (baselines){phone_loop, s->baselines.silence + silence_score(s, lane)};
     choose_cutoff(s);
     prune(s);
     end_words(s, floor_of(s, s->options.word_beam));
@@ -42,7 +43,7 @@ static bool prepare(atros_search *s) {
     s->junctions = table_new(&s->escape, sizeof(junction) + (size_t)hmms->contexts * sizeof(token));
     s->calls = calls_new(&s->escape);
     s->lattice.vertices = table_new(&s->escape, sizeof(vertex));
-    forest_init(&s->forest, s->network, &s->escape);
+    tree_cache_init(&s->tree_cache, s->network, &s->escape);
     fan_outs_init(&s->fan_outs, hmms, &s->escape);
     return true;
 }
@@ -51,23 +52,23 @@ atros_search *atros_search_new(const atros_network *network, const atros_options
     atros_search *s = malloc(sizeof *s);
     if (!s) return NULL;
     *s = (atros_search){.network = network, .options = *options, .scorer = scorer};
-    s->thin_forest_at = options->tree_bytes;
+    s->evict_at = options->tree_bytes;
     if (prepare(s) && atros_search_begin(s)) return s;
     atros_search_free(s);
     return NULL;
 }
 
 void atros_search_free(atros_search *s) {
-    forest_free(&s->forest);
+    tree_cache_free(&s->tree_cache);
     fan_outs_free(&s->fan_outs);
     table_free(&s->calls);
     table_free(&s->hypotheses);
     table_free(&s->junctions);
     table_free(&s->lattice.vertices);
-    void *lists[] = {s->bests.items,          s->departures.items,   s->arrivals.items,      s->steps.items,
-                     s->path.items,           s->renumbered.items,   s->lattice.notes.items, s->lattice.ways.items,
-                     s->lattice.frames.items, s->lattice.links.items, s->lattice.phones.items,
-                     s->lattice.passages.items};
+    const lattice *l = &s->lattice;
+    void *lists[] = {s->bests.items,  s->departures.items, s->arrivals.items,  s->backpointers.items,
+                     s->path.items,   s->renumbered.items, l->word_ends.items, l->predecessors.items,
+                     l->frames.items, l->links.items,      l->phones.items,    l->word_starts.items};
     for (size_t i = 0; i < sizeof lists / sizeof *lists; i++) free(lists[i]);
     free(s);
 }
@@ -75,41 +76,42 @@ void atros_search_free(atros_search *s) {
 bool atros_search_begin(atros_search *s) {
     if (setjmp(s->escape)) return false;
     table_keep(&s->hypotheses, 0);
-    s->departures.count = s->steps.count = s->sweep_steps_at = 0;
-    s->lattice.passages.count = s->lattice.notes.count = s->lattice.frames.count = 0;
+    s->departures.count = s->backpointers.count = s->sweep_at = 0;
+    s->lattice.word_starts.count = s->lattice.word_ends.count = s->lattice.frames.count = 0;
     s->offset = s->best = 0;
     s->baselines = (baselines){0};
     s->cutoff = -FLT_MAX;
     s->counters = (atros_counters){0};
-    s->forest.built = s->forest.dropped = s->scorer->senone_blocks = 0;
+    s->tree_cache.built = s->tree_cache.dropped = s->scorer->senone_blocks = 0;
     begin_sentence(s);
     return true;
 }
 
-/* Replaces the rival's best score in each frame with this search's own. */
-static bool search_block(atros_search *s, const float *gates, int32_t first, int32_t length, double *bests) {
+/* Replaces the phone loop's best score in each frame with this search's own. */
+static bool search_block(atros_search *s, const float *look_ahead, int32_t first, int32_t length, double *bests) {
     if (setjmp(s->escape)) return false;
     for (int32_t lane = 0; lane < length; lane++) {
-        search_frame(s, lane, gates ? gates + (size_t)(first + lane) * s->network->hmms.phones : NULL, bests[lane]);
+        size_t row = (size_t)(first + lane) * s->network->hmms.phones;
+        search_frame(s, lane, look_ahead ? look_ahead + row : NULL, bests[lane]);
         bests[lane] = s->offset + s->best;
     }
     return true;
 }
 
-bool atros_search_feed(atros_search *s, const float *gates, atros_search *rival, const float *rival_gates,
+bool atros_search_feed(atros_search *s, const float *look_ahead, atros_search *phone_loop, const float *loop_look_ahead,
                        const float *frames, int32_t count) {
     for (int32_t first = 0; first < count; first += ATROS_BLOCK) {
         int32_t length = count - first < ATROS_BLOCK ? count - first : ATROS_BLOCK;
         scorer_load(s->scorer, frames + (size_t)first * (size_t)s->scorer->dimension, length);
         double bests[ATROS_BLOCK] = {0};
-        if (rival && !search_block(rival, rival_gates, first, length, bests)) return false;
-        if (!search_block(s, gates, first, length, bests)) return false;
+        if (phone_loop && !search_block(phone_loop, loop_look_ahead, first, length, bests)) return false;
+        if (!search_block(s, look_ahead, first, length, bests)) return false;
     }
     return true;
 }
 
 /* The best live path. If it is in a last phone the word is known, and is counted as said. */
-static token leader(atros_search *s) {
+static token best_live_token(atros_search *s) {
     token best = NO_TOKEN;
     site at = {0};
     for (int32_t i = 0; i < s->hypotheses.count; i++)
@@ -121,8 +123,9 @@ static token leader(atros_search *s) {
     if (!at.node || at.node->phone != ATROS_NONE) return best;
     const word *w = at.node->endings;
     best.score += w->weight - at.node->look_ahead;
-    place next = {word_target(&s->forest, at.node, w), at.caller};
-    return record_arrival(s, &(arrival){.place = next, .blade = at.variant, .token = best, .leaf = at.node, .word = w});
+    place next = {word_target(&s->tree_cache, at.node, w), at.caller};
+    arrival ended = {.place = next, .right_variant = at.variant, .token = best, .leaf = at.node, .word = w};
+    return record_arrival(s, &ended);
 }
 
 bool atros_search_path(atros_search *s, bool finished, atros_path *path) {
@@ -132,7 +135,7 @@ bool atros_search_path(atros_search *s, bool finished, atros_path *path) {
         end_words(s, -FLT_MAX);
     }
     bool complete = finished && s->ending.score > -INFINITY;
-    *path = trace_back(s, complete ? s->ending : leader(s), complete);
+    *path = trace_back(s, complete ? s->ending : best_live_token(s), complete);
     return true;
 }
 
@@ -141,7 +144,7 @@ float atros_search_ending_gap(const atros_search *s) { return s->best + s->netwo
 atros_counters atros_search_counters(const atros_search *s) {
     atros_counters counters = s->counters;
     counters.senone_blocks = s->scorer->senone_blocks;
-    counters.trees_built = s->forest.built;
-    counters.trees_dropped = s->forest.dropped;
+    counters.trees_built = s->tree_cache.built;
+    counters.trees_dropped = s->tree_cache.dropped;
     return counters;
 }

@@ -12,8 +12,8 @@
 
 /* The head of a path. */
 typedef struct {
-    float score;  /* add atros_search.offset for the whole of it */
-    int32_t step; /* its latest, or ATROS_NONE */
+    float score;         /* add atros_search.offset for the whole of it */
+    int32_t backpointer; /* its latest, or ATROS_NONE */
 } token;
 
 #define NO_TOKEN ((token){-INFINITY, ATROS_NONE})
@@ -25,7 +25,7 @@ typedef struct {
         uint64_t node_bits; /* makes the key the same size on every machine */
     };
     int32_t caller;
-    int32_t variant; /* the HMM or, in a leaf, the blade */
+    int32_t variant; /* the HMM or, in a leaf, the right-context variant */
 } site;
 
 /* Its rows are those of a topology: first the entry, which holds what will enter with the next frame, then the
@@ -57,10 +57,10 @@ typedef struct {
     token tokens[];
 } junction;
 
-/* A token on its way to a junction. Its step is recorded only if it wins there. */
+/* A token on its way to a junction. Its backpointer is recorded only if it wins there. */
 typedef struct {
     place place;
-    int32_t left, blade;
+    int32_t left, right_variant;
     int32_t hops; /* along arcs that consume nothing */
     token token;
     const node *leaf;
@@ -74,10 +74,10 @@ struct atros_search {
     jmp_buf escape;
 
     /* Kept from one utterance to the next. */
-    forest forest;
+    tree_cache tree_cache;
     fan_outs fan_outs;
     table calls;
-    size_t thin_forest_at;
+    size_t evict_at;
 
     table hypotheses, junctions;
     LIST(float) bests; /* of each hypothesis */
@@ -88,9 +88,9 @@ struct atros_search {
     baselines baselines;
     token ending;  /* the best path that ends a sentence in this frame */
 
-    LIST(atros_step) steps, path;
+    LIST(atros_backpointer) backpointers, path;
     LIST(int32_t) renumbered;
-    int32_t sweep_steps_at;
+    int32_t sweep_at;
     lattice lattice;
     atros_counters counters;
 };
@@ -103,8 +103,8 @@ static inline float floor_of(const atros_search *s, float beam) {
 }
 
 /* entries.c */
-void enter_next_phones(atros_search *s, const float *gates);
-void enter_next_words(atros_search *s, const float *gates);
+void enter_next_phones(atros_search *s, const float *look_ahead);
+void enter_next_words(atros_search *s, const float *look_ahead);
 
 /* viterbi.c */
 void update_hmms(atros_search *s, int32_t lane);
@@ -117,13 +117,13 @@ void begin_sentence(atros_search *s);
 void end_words(atros_search *s, float floor);
 
 /* lattice.c */
-void note_frame(atros_search *s);
-void note_arrival(atros_search *s, const arrival *a, int32_t caller_before, bool ends_sentence);
+void record_frame(atros_search *s);
+void record_word_end(atros_search *s, const arrival *a, int32_t caller_before, bool ends_sentence);
 
-/* steps.c */
+/* backpointers.c */
 token record_phone(atros_search *s, token t, const node *n, int32_t hmm);
 token record_arrival(atros_search *s, const arrival *a);
-void sweep_steps(atros_search *s);
+void sweep_backpointers(atros_search *s);
 atros_path trace_back(atros_search *s, token last, bool complete);
 
 #endif

@@ -17,14 +17,14 @@ typedef struct {
     tree *tree;
 } planted;
 
-void forest_init(forest *f, const atros_network *network, jmp_buf *escape) {
+void tree_cache_init(tree_cache *f, const atros_network *network, jmp_buf *escape) {
     size_t symbols = 2 * (size_t)network->hmms.phones + 1;
-    *f = (forest){.network = network, .escape = escape, .by_state = table_new(escape, sizeof(planted))};
+    *f = (tree_cache){.network = network, .escape = escape, .by_state = table_new(escape, sizeof(planted))};
     f->buckets = allocate(escape, symbols * sizeof *f->buckets);
     f->phones_seen = allocate(escape, symbols * sizeof *f->phones_seen);
 }
 
-static void *take(forest *f, tree *t, size_t bytes) {
+static void *take(tree_cache *f, tree *t, size_t bytes) {
     struct chunk *chunk = malloc(bytes += sizeof *chunk);
     if (!chunk) longjmp(*f->escape, 1);
     chunk->next = t->chunks;
@@ -34,7 +34,7 @@ static void *take(forest *f, tree *t, size_t bytes) {
     return chunk->memory;
 }
 
-static void fell(forest *f, tree *t) {
+static void fell(tree_cache *f, tree *t) {
     if (!t) return;
     for (struct chunk *chunk = t->chunks, *next; chunk; chunk = next) {
         next = chunk->next;
@@ -45,7 +45,7 @@ static void fell(forest *f, tree *t) {
     free(t);
 }
 
-void forest_free(forest *f) {
+void tree_cache_free(tree_cache *f) {
     for (int32_t i = 0; i < f->by_state.count; i++) fell(f, ((planted *)table_item(&f->by_state, i))->tree);
     table_free(&f->by_state);
     free(f->unsorted.items);
@@ -53,7 +53,7 @@ void forest_free(forest *f) {
     free(f->phones_seen);
 }
 
-void forest_thin(forest *f) {
+void evict_unused_trees(tree_cache *f) {
     planted *all = table_item(&f->by_state, 0);
     for (int32_t i = 0; i < f->by_state.count; i++)
         for (tree *t = all[i].tree; t->in_use && t->backoff; t = t->backoff) t->backoff->in_use = true;
@@ -70,14 +70,14 @@ void forest_thin(forest *f) {
 }
 
 /* Lists the pronunciations of a label, and tells whether they are spoken. */
-static bool list_variants(forest *f, int32_t label, int32_t arc, float weight) {
+static bool list_variants(tree_cache *f, int32_t label, int32_t arc, float weight) {
     const atros_pronunciations *p = &f->network->pronunciations;
     for (int32_t variant = p->first_variant[label]; variant < p->first_variant[label + 1]; variant++)
         *APPEND(f->escape, f->unsorted) = (word){p->first_phone[variant], label, arc, weight + p->weight[variant]};
     return label > ATROS_END && label < p->labels && f->network->transducer.callee[label] == ATROS_NONE;
 }
 
-static void list_words(forest *f, tree *t) {
+static void list_words(tree_cache *f, tree *t) {
     const atros_transducer *language = &f->network->transducer;
     const atros_pronunciations *p = &f->network->pronunciations;
     /* A pause in a state that only passes paths on can as well be taken in the next one. */
@@ -96,7 +96,7 @@ static void list_words(forest *f, tree *t) {
     for (int32_t i = 0; i < f->unsorted.count; i++) t->root.words[i] = f->unsorted.items[i];
 }
 
-tree *forest_tree(forest *f, int32_t state) {
+tree *tree_of(tree_cache *f, int32_t state) {
     bool is_new;
     planted *place = table_item(&f->by_state, table_find(&f->by_state, &(key){.low = (uint64_t)state}, &is_new));
     if (!is_new) return place->tree;
@@ -108,12 +108,12 @@ tree *forest_tree(forest *f, int32_t state) {
     f->built++;
     const atros_transducer *language = &f->network->transducer;
     if (language->backoff[state] != ATROS_NONE) {
-        t->backoff = forest_tree(f, language->backoff[state]);
+        t->backoff = tree_of(f, language->backoff[state]);
         t->root.twin = &t->backoff->root;
         t->root.twin_weight = f->network->language_weight * language->backoff_weight[state];
     }
     list_words(f, t);
-    forest_open(f, &t->root);
+    open_node(f, &t->root);
     for (const branch *b = t->root.branches; b < t->root.branches + t->root.count; b++)
         if (b->phone == ATROS_NONE) t->silent = b;
     if (t->silent) opened(f, t->silent->node);
@@ -125,7 +125,7 @@ static int heavier_first(const void *a, const void *b) {
     return x->weight != y->weight ? (x->weight < y->weight ? 1 : -1) : x->arc - y->arc;
 }
 
-static void open_leaf(forest *f, node *n) {
+static void open_leaf(tree_cache *f, node *n) {
     int32_t inherited = n->twin ? n->twin->count : 0;
     n->endings = take(f, n->tree, (size_t)(n->word_count + inherited) * sizeof(word));
     memcpy(n->endings, n->words, (size_t)n->word_count * sizeof(word));
@@ -141,7 +141,7 @@ static void open_leaf(forest *f, node *n) {
 }
 
 /* Shares a node's words out among new children, one for each next phone, and returns how many there are. */
-static int32_t make_children(forest *f, node *n, node **children) {
+static int32_t make_children(tree_cache *f, node *n, node **children) {
     const int16_t *next_phone = f->network->pronunciations.phones + n->depth;
     struct bucket *buckets = f->buckets + 1; /* so that ATROS_NONE has one */
     RESERVE(f->escape, f->unsorted, n->word_count);
@@ -171,7 +171,7 @@ static void insert_branch(node *n, branch b) {
     n->branches[at] = b;
 }
 
-static void open_fork(forest *f, node *n) {
+static void open_fork(tree_cache *f, node *n) {
     struct bucket *buckets = f->buckets + 1;
     node *children;
     int32_t own = make_children(f, n, &children), inherited = n->twin ? n->twin->count : 0;
@@ -198,7 +198,7 @@ static void open_fork(forest *f, node *n) {
     }
 }
 
-void forest_open(forest *f, node *n) {
+void open_node(tree_cache *f, node *n) {
     if (n->twin) opened(f, n->twin);
     (n->phone == ATROS_NONE ? open_leaf : open_fork)(f, n);
 }

@@ -65,23 +65,23 @@ typedef struct {
     LIST(word) unsorted;
     struct bucket *buckets; /* [phone + 1] */
     int16_t *phones_seen;
-} forest;
+} tree_cache;
 
-void forest_init(forest *f, const atros_network *network, jmp_buf *escape);
-void forest_free(forest *f);
+void tree_cache_init(tree_cache *f, const atros_network *network, jmp_buf *escape);
+void tree_cache_free(tree_cache *f);
 /* The state's tree, with its root and its silent leaf open. */
-tree *forest_tree(forest *f, int32_t state);
-void forest_open(forest *f, node *n);
+tree *tree_of(tree_cache *f, int32_t state);
+void open_node(tree_cache *f, node *n);
 /* Drops every tree but those that have been marked in use, and their back-offs. */
-void forest_thin(forest *f);
+void evict_unused_trees(tree_cache *f);
 
-static inline node *opened(forest *f, node *n) {
-    if (n->count < 0) forest_open(f, n);
+static inline node *opened(tree_cache *f, node *n) {
+    if (n->count < 0) open_node(f, n);
     return n;
 }
 
 /* Where a word of this leaf leads. A filler stays in its state. */
-static inline int32_t word_target(const forest *f, const node *leaf, const word *w) {
+static inline int32_t word_target(const tree_cache *f, const node *leaf, const word *w) {
     return w->arc == ATROS_NONE ? leaf->tree->state : f->network->transducer.target[w->arc];
 }
 

@@ -18,7 +18,7 @@ static inline token best_into(const hypothesis *h, const float *transitions, int
     best.score += transitions[first * (states + 1) + to];
     for (int from = first + 1; from <= last; from++) {
         float score = h->rows[from].token.score + transitions[from * (states + 1) + to];
-        best.step = score > best.score ? h->rows[from].token.step : best.step;
+        best.backpointer = score > best.score ? h->rows[from].token.backpointer : best.backpointer;
         best.score = score > best.score ? score : best.score;
     }
     return best;

@@ -12,7 +12,7 @@ from variants import with_variants
 
 from atros import Model
 from atros.formats.corpora import read_corpus
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.training.neural.examples import Examples, TdnnAcoustics, outputs_of, read_recording
 from atros.training.transcripts import pronounce
 

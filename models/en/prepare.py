@@ -14,7 +14,7 @@ import sounds
 from corpora import KINDS, align, read_speech
 
 from atros import Model
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.training.neural.examples import RATE, read_recording
 
 Sources = Sequence[tuple[str, Path]]

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from atros.acoustic.silence_skipping import DozingStream, QuietTime
-from atros.acoustic.tdnn import NeuralStream
+from atros.acoustic.tdnn import NeuralStream, SilenceSkippingStream
+from atros.features.vad import QuietTimer
 from tests.acoustic.test_tdnn import NETWORK
 
 LEVEL = np.eye(7, dtype=np.float32)[0]
@@ -15,25 +15,25 @@ def speech_with_pauses(*lengths):
     return frames
 
 
-def dozing(frames, size):
-    stream = DozingStream(NeuralStream(NETWORK, 1), QuietTime(LEVEL, 25))
+def skipping(frames, size):
+    stream = SilenceSkippingStream(NeuralStream(NETWORK, 1), QuietTimer(LEVEL, 25))
     chunks = np.split(frames, range(size, len(frames), size))
     return np.concatenate([*map(stream.feed, chunks), stream.feed(frames[:0], last=True)])
 
 
 def test_scores_stand_still_in_a_long_pause_and_are_the_networks_own_wherever_there_is_sound():
     frames = speech_with_pauses(30, 150, 30, 20, 31)
-    scores, awake = dozing(frames, 1000), NeuralStream(NETWORK, 1).feed(frames, last=True)
-    assert scores.shape == awake.shape
-    assert (scores[20:55] == scores[20]).all() and not (awake[20:55] == awake[20]).all()
-    np.testing.assert_array_equal(scores[:17], awake[:17])
-    np.testing.assert_array_equal(scores[60:], awake[60:])
+    scores, unskipped = skipping(frames, 1000), NeuralStream(NETWORK, 1).feed(frames, last=True)
+    assert scores.shape == unskipped.shape
+    assert (scores[20:55] == scores[20]).all() and not (unskipped[20:55] == unskipped[20]).all()
+    np.testing.assert_array_equal(scores[:17], unskipped[:17])
+    np.testing.assert_array_equal(scores[60:], unskipped[60:])
 
 
 @pytest.mark.parametrize("lengths", [(30, 150, 30), (0, 100), (0, 40, 1, 37, 2, 44), (10, 101), (1,), (0,)])
 def test_chunks_change_nothing_and_no_frame_is_lost(lengths):
     frames = speech_with_pauses(*lengths)
-    whole = dozing(frames, 1000)
+    whole = skipping(frames, 1000)
     assert len(whole) == len(NeuralStream(NETWORK, 1).feed(frames, last=True))
     for size in 1, 2, 7, 50:
-        np.testing.assert_array_equal(dozing(frames, size), whole)
+        np.testing.assert_array_equal(skipping(frames, size), whole)

@@ -53,7 +53,7 @@ def test_a_long_silence_is_no_part_of_a_piece(wait):
 
 @pytest.mark.parametrize(("gain", "offset"), [(1e-4, 0), (0.3, 0.5)])
 def test_a_long_file_may_be_faint_or_off_centre(gain, offset, monkeypatch):
-    monkeypatch.setattr("atros.decoding.engine._SECONDS_AT_ONCE", 4)
+    monkeypatch.setattr("atros.decoding.recordings._SECONDS_AT_ONCE", 4)
     timer, recognizer = read_audio("tasks/home/synthetic-timer.flac", 16000), atros.Recognizer("tasks/home")
     samples = np.pad(timer, 32000) / 32768 * gain + offset
     results = [recognizer.decode(samples, sample_rate=16000), *recognizer.decode_long(samples, sample_rate=16000)]
@@ -74,7 +74,7 @@ def test_silence_gives_one_rejection():
 
 @pytest.mark.parametrize("name", ["timer", "lamp"])
 def test_a_long_file_is_one_utterance_in_bounded_memory(name, tmp_path, monkeypatch):
-    monkeypatch.setattr("atros.decoding.engine._SECONDS_AT_ONCE", 5)
+    monkeypatch.setattr("atros.decoding.recordings._SECONDS_AT_ONCE", 5)
     monkeypatch.setattr("atros.audio.files._BLOCK_SAMPLES", 16000)
     recording, recognizer = f"tasks/home/synthetic-{name}.flac", atros.Recognizer("tasks/home")
     soundfile.write(tmp_path / "long.wav", np.pad(read_audio(recording, 16000), 16000 * 60) / 32768, 16000)

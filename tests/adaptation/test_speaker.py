@@ -48,7 +48,7 @@ def speech(say):
 
 def score(recognizer, samples):
     engine = engine_of(recognizer)
-    last = engine.borrow().decode(engine.analyse(32768 * samples)[0]).steps[-1]
+    last = engine.borrow_search().decode(engine.frames.frames(32768 * samples)).backpointers[-1]
     return last.score
 
 

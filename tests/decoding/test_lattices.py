@@ -3,14 +3,16 @@ import itertools
 import numpy as np
 import pytest
 
-from atros.decoding.lattices import Trellis
+from atros.decoding.lattices import lattice_of, path_of
 from tests.search.test_decoder import Case
 
 
 def found(seed, frames=None, **changes):
     case = Case(seed, frames)
-    path = (search := case.search(**{"lattice_beam": 6.0} | changes)).decode(case.scores)
-    return case, path, Trellis.of(search) if path.complete else None
+    search = case.search(**{"lattice_beam": 6.0} | changes)
+    path = search.decode(case.scores)
+    links, phones = search.lattice()
+    return case, path, lattice_of(links, search.network), links, phones
 
 
 def every_path(lattice, node=0):
@@ -26,14 +28,16 @@ def words(lattice, path):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_best_path_is_the_searchs_own_and_all_are_the_transducers(seed):
-    case, path, trellis = found(seed, frames=300 if seed < 4 else None, trace_phones=seed % 2)
-    if not trellis:
+    case, path, lattice, links, _ = found(seed, frames=300 if seed < 4 else None, trace_phones=seed % 2)
+    if not lattice:
         return
-    lattice, again = trellis.graph, trellis.path(next(trellis.graph.paths()))
-    assert again.steps[-1].score == pytest.approx(path.steps[-1].score, abs=0.02)
-    weights = [step.weight for step in path.steps if step.label >= 0]
-    assert sum(step.weight for step in again.steps) == pytest.approx(sum(weights), abs=0.02)
-    assert [(s.frame, s.arc) for s in again.steps if s.arc >= 0] == [(s.frame, s.arc) for s in path.steps if s.arc >= 0]
+    again = path_of(links[next(lattice.paths())], case.transducer, lattice.language_weight)
+    assert again.backpointers[-1].score == pytest.approx(path.backpointers[-1].score, abs=0.02)
+    weights = [end.weight for end in path.backpointers if end.label >= 0]
+    assert sum(end.weight for end in again.backpointers) == pytest.approx(sum(weights), abs=0.02)
+    assert [(s.frame, s.arc) for s in again.backpointers if s.arc >= 0] == [
+        (s.frame, s.arc) for s in path.backpointers if s.arc >= 0
+    ]
     assert lattice.posteriors[lattice.source == 0].sum() == pytest.approx(1)
     assert len(lattice.pruned(6.01).source) == len(lattice.source)
     assert {word for word in lattice.words if word} <= {*case.transducer.words}
@@ -41,8 +45,8 @@ def test_the_best_path_is_the_searchs_own_and_all_are_the_transducers(seed):
 
 def small_lattices():
     for seed in range(150):
-        if (trellis := found(seed, frames=7)[2]) and 3 < len([*itertools.islice(every_path(trellis.graph), 300)]) < 300:
-            yield trellis.graph
+        if (lattice := found(seed, frames=7)[2]) and 3 < len([*itertools.islice(every_path(lattice), 300)]) < 300:
+            yield lattice
 
 
 def test_paths_posteriors_and_pruning_agree_with_listing_every_path():
@@ -73,12 +77,12 @@ def test_paths_posteriors_and_pruning_agree_with_listing_every_path():
 
 @pytest.mark.parametrize("seed", range(30))
 def test_traced_phones_fill_each_link_and_those_of_the_best_path_are_the_searchs_own(seed):
-    case = Case(seed, 1500 if seed < 4 else None)  # long enough for steps to be swept
-    path = (search := case.search(lattice_beam=6.0, trace_phones=True)).decode(case.scores)
-    if not (path.complete and (trellis := Trellis.of(search))):
+    frames = 1500 if seed < 4 else None  # long enough for backpointers to be swept
+    _, path, lattice, _, phones = found(seed, frames, trace_phones=True)
+    if not lattice:
         return
-    lattice, phones = trellis.graph, np.sort(search.lattice()[1], order=["link", "first"])
+    phones = np.sort(phones, order=["link", "first"])
     lengths = np.bincount(phones["link"], phones["last"] - phones["first"], len(lattice.source))
     np.testing.assert_array_equal(lengths, lattice.times[lattice.target] - lattice.times[lattice.source])
     best = phones[np.isin(phones["link"], next(lattice.paths()))]
-    assert best[["hmm", "last"]].tolist() == [(step.hmm, step.frame) for step in path.steps if step.phone >= 0]
+    assert best[["hmm", "last"]].tolist() == [(end.hmm, end.frame) for end in path.backpointers if end.phone >= 0]

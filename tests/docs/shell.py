@@ -125,13 +125,13 @@ def _curl(route, arguments):
 @contextmanager
 def _serving(*tasks):
     """On a free port, since the usual one may be taken."""
-    from atros.serve.catalogue import load_offers
     from atros.serve.limits import Limits
     from atros.serve.server import Server
     from atros.serve.service import Service
+    from atros.serve.tasks import load_tasks
 
     limits = Limits(streams=1, upload_bytes=10**6, task_bytes=0, duration=20, idle=60, compiling=60)
-    server = Server(Service(load_offers(tasks, Model.load(), {}), limits, {}), "127.0.0.1", 0, None, None)
+    server = Server(Service(load_tasks(tasks, Model.load(), {}), limits, {}), "127.0.0.1", 0, None, None)
     (thread := Thread(target=server.run)).start()
     try:
         yield server.address

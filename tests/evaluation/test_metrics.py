@@ -5,7 +5,7 @@ import pytest
 from atros import Result
 from atros.evaluation.error_rates import Trial
 from atros.evaluation.metrics import Mistake, evaluate, worst_mistakes
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.result import Entity, Word
 
 

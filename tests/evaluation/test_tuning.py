@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 import atros
-from atros.audio.meter import Unheard
-from atros.confidence.in_task import MeaningCalibration
+from atros.confidence.meaning import MeaningCalibration
 from atros.confidence.words import Calibration
+from atros.decoding.frames import AudioInfo
 from atros.evaluation.tuning import tune
 from atros.evaluation.tuning.dev_set import Example
 from atros.evaluation.tuning.error_metric import ErrorMetric, Tally
 from atros.evaluation.tuning.weights import minimise
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 
 PHONES = ["-", "G", "N", "OW", "S"]
 TASK = """
@@ -41,7 +41,7 @@ def example(*frames, **labels):
     """A frame is its one phone, or the scores of its few."""
     frames = [{frame: 0} if isinstance(frame, str) else frame for frame in ("-", *frames, "-")]
     scores = np.array([[frame.get(phone, -300) for phone in PHONES] for frame in frames], np.float32)
-    return Example(Utterance(id="a", **labels), scores, Unheard(0.04 * len(frames)))
+    return Example(Utterance(id="a", **labels), scores, AudioInfo(0.04 * len(frames)))
 
 
 GO = example("G", "OW", intent="start")

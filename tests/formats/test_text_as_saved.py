@@ -12,7 +12,7 @@ from atros.formats.corpora.manifest import read_manifest
 from atros.formats.dictionary import read_dictionary
 from atros.formats.htk.dictionary import is_htk_dictionary, lexicon_of, read_entries
 from atros.formats.htk.mlf import read_mlf
-from atros.training.corpus import read_sentences
+from atros.training.language_model import read_sentences
 
 pytestmark = pytest.mark.filterwarnings("ignore::atros.AtrosWarning")
 

@@ -38,11 +38,12 @@ static size_t analyse(bool portable, float *cepstra, const atros_htk_steps *htk)
         reversal[k] = reversal[k / 2] / 2 + k % 2 * FFT / 4;
     }
     atros_matrix filters = matrix(BANDS, FFT / 2 + 1, 0), basis = matrix(DIMENSION, BANDS, -1);
-    atros_analysis analysis = {.hop = 30, .window_size = 51, .fft_size = FFT, .pre_emphasis = 0.9f, .remove_dc = !htk,
-                               .window = randoms(FFT, 0, 1), .twiddles = *twiddles, .bit_reversal = reversal,
-                               .filters = &filters, .floors = randoms(BANDS, 0, 1), .basis = &basis, .htk = htk};
-    atros_analyser *analyser = atros_analyser_new(&analysis, portable);
-    return DIMENSION * atros_analyser_feed(analyser, randoms(SAMPLES, -999, 999), SAMPLES, true, cepstra);
+    atros_spectral_tables tables = {
+        .hop = 30, .window_size = 51, .fft_size = FFT, .pre_emphasis = 0.9f, .remove_dc = !htk,
+        .window = randoms(FFT, 0, 1), .twiddles = *twiddles, .bit_reversal = reversal,
+        .filters = &filters, .floors = randoms(BANDS, 0, 1), .basis = &basis, .htk = htk};
+    atros_spectral *spectral = atros_spectral_new(&tables, portable);
+    return DIMENSION * atros_spectral_feed(spectral, randoms(SAMPLES, -999, 999), SAMPLES, true, cepstra);
 }
 
 static size_t cepstra(bool portable, float *results) { return analyse(portable, results, NULL); }
@@ -57,10 +58,11 @@ static size_t features(bool portable, float *results) {
     int32_t columns[5 * DIMENSION];
     for (int i = 0; i < 5 * DIMENSION; i++) columns[i] = i % DIMENSION * SPAN + i % TAPS;
     taps.columns = columns;
-    atros_stacking stacking = {.coefficients = DIMENSION, .centred = DIMENSION, .memory_frames = 9, .reach = REACH,
-                               .taps = &taps};
-    atros_stacker *stacker = atros_stacker_new(&stacking, randoms(DIMENSION, -1, 1), 3, portable);
-    return DIMENSION * atros_stacker_feed(stacker, randoms(FRAMES * DIMENSION, -9, 9), FRAMES, true, results);
+    atros_cmn_deltas_tables tables = {
+        .coefficients = DIMENSION, .centred = DIMENSION, .memory_frames = 9, .reach = REACH,
+        .taps = &taps};
+    atros_cmn_deltas *stage = atros_cmn_deltas_new(&tables, randoms(DIMENSION, -1, 1), 3, portable);
+    return DIMENSION * atros_cmn_deltas_feed(stage, randoms(FRAMES * DIMENSION, -9, 9), FRAMES, true, results);
 }
 
 enum { STREAMS = 2, CODEBOOKS = 3, SENONES = 5, DENSITIES = 2 * ATROS_GROUP };
@@ -98,10 +100,11 @@ static size_t statistics(bool portable, float *results) {
     return SUMS + FRAMES * STREAMS;
 }
 
-static size_t gates(bool portable, float *results) {
+static size_t look_ahead(bool portable, float *results) {
     enum { PHONES = 5, STATES = 3, WINDOW = 6, STRIDE = FRAMES + WINDOW + ATROS_BLOCK };
     const float *scores = randoms(PHONES * STATES * STRIDE, -20, 0);
-    return atros_phone_gates(scores, STRIDE, PHONES, STATES, FRAMES, WINDOW, results, portable) ? FRAMES * PHONES : 0;
+    return atros_phone_look_ahead(scores, STRIDE, PHONES, STATES, FRAMES, WINDOW, results,
+                                  portable) ? FRAMES * PHONES : 0;
 }
 
 static atros_layer layer(int outputs, int stride, int bypass) {
@@ -118,9 +121,9 @@ static size_t network_scores(bool portable, float *results) {
     enum { PHONES = 3, OUTPUTS = 27 };
     atros_layer layers[] = {layer(DIMENSION, 1, 1), layer(OUTPUTS, 2, ATROS_NONE)};
     int32_t first_output[PHONES + 1] = {0, 1, 18, OUTPUTS}, held_counts[2] = {0};
-    atros_neural network = {2, PHONES, layers, first_output, randoms(PHONES + OUTPUTS, -5, 0), 1.5f};
+    atros_tdnn network = {2, PHONES, layers, first_output, randoms(PHONES + OUTPUTS, -5, 0), 1.5f};
     float held[2 * 5 * DIMENSION], *frames = randoms(FRAMES * DIMENSION, -2, 2);
-    return (PHONES + OUTPUTS) * atros_neural_feed(&network, held_counts, held, frames, FRAMES, results, portable);
+    return (PHONES + OUTPUTS) * atros_tdnn_feed(&network, held_counts, held, frames, FRAMES, results, portable);
 }
 
 static bool agree(const char *name, trial *run) {
@@ -142,5 +145,5 @@ int main(int count, char **arguments) {
     printf("the instruction set is %s\n", atros_instruction_set());
     bool is_expected = count == 2 && !strcmp(arguments[1], atros_instruction_set());
     return !(is_expected && AGREE(cepstra) && AGREE(htk_cepstra) && AGREE(features) && AGREE(mixture_scores) &&
-             AGREE(statistics) && AGREE(gates) && AGREE(network_scores));
+             AGREE(statistics) && AGREE(look_ahead) && AGREE(network_scores));
 }

@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 from atros import Recognizer, Task
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.language.builder import sentence
 from atros.language.judge import Judge, Verdict
 from atros.language.transducer import NONE

@@ -36,14 +36,14 @@ class Case:
     def search(self, trace_phones=False, **changes):
         settings = replace(UNPRUNED, **changes)
         network = Network.of(self.transducer, self.lexicon, FILLERS, self.hmms, matrix_scorer(SENONES), settings)
-        return Search(network, trace_phones=trace_phones)
+        return Search(network, trace_phones=trace_phones, lattice_phones=trace_phones)
 
     def decode(self, **changes):
         return self.search(**changes).decode(self.scores)
 
 
 def score_of(path):
-    return path.steps[-1].score if path.complete else -INF
+    return path.backpointers[-1].score if path.complete else -INF
 
 
 @pytest.mark.parametrize("seed", range(200))
@@ -61,21 +61,19 @@ def test_most_random_cases_have_a_complete_path():
 
 @pytest.mark.parametrize("seed", range(30))
 def test_the_traced_phones_add_up_to_the_score(seed):
-    case = Case(seed, frames=700)  # long enough for old steps to be swept away
+    case = Case(seed, frames=700)  # long enough for old backpointers to be swept away
     path, total, start = case.decode(trace_phones=True), 0.0, 0
     if not path.complete:
         assert best_score(case.transducer, case.lexicon, FILLERS, case.hmms, UNPRUNED, case.scores[:9]) == -INF
         return
-    for step in path.steps:
-        total += step.weight * (step.label != NONE)  # inside a word it is only the look-ahead
-        if step.hmm != NONE:
-            transitions = case.hmms.transitions[case.hmms.topology_of[step.hmm]].astype(float)
+    for end in path.backpointers:
+        total += end.weight * (end.label != NONE)  # inside a word it is only the look-ahead
+        if end.hmm != NONE:
+            transitions = case.hmms.transitions[case.hmms.topology_of[end.hmm]].astype(float)
             rows = np.append(0, np.full(len(transitions) - 1, -INF))
-            for frame in case.scores[start : step.frame]:
-                rows = np.append(
-                    -INF, (rows[:, None] + transitions[:, :-1]).max(0) + frame[case.hmms.senones[step.hmm]]
-                )
-            total, start = total + (rows + transitions[:, -1]).max(), step.frame
+            for frame in case.scores[start : end.frame]:
+                rows = np.append(-INF, (rows[:, None] + transitions[:, :-1]).max(0) + frame[case.hmms.senones[end.hmm]])
+            total, start = total + (rows + transitions[:, -1]).max(), end.frame
     assert start == 700
     assert total == pytest.approx(score_of(path), abs=0.02)
 

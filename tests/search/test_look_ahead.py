@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from atros.acoustic.scorer import matrix_scorer
-from atros.search.look_ahead import PhoneGates, QuietGates
+from atros.search.look_ahead import PhoneLookAhead, QuietLookAhead
 from tests.search.reference import random_hmms
 
 PHONES, STATES, WINDOW = 4, 3, 5
@@ -19,9 +19,9 @@ def best_path(frames, state):
 
 @pytest.mark.parametrize("portable", [False, True])
 @pytest.mark.parametrize("cuts", [[], [1, 2, 2, 13]])
-def test_a_gate_is_the_loss_from_starting_that_phone_now(portable, cuts):
-    gates = PhoneGates(matrix_scorer(PHONES * STATES), PHONES, WINDOW, weight=2, portable=portable)
-    pieces = [gates.feed(piece, last=False) for piece in np.split(SCORES, cuts)] + [gates.feed(SCORES[:0], last=True)]
+def test_a_look_ahead_score_is_the_loss_from_starting_that_phone_now(portable, cuts):
+    ahead = PhoneLookAhead(matrix_scorer(PHONES * STATES), PHONES, WINDOW, weight=2, portable=portable)
+    pieces = [ahead.feed(piece, last=False) for piece in np.split(SCORES, cuts)] + [ahead.feed(SCORES[:0], last=True)]
     frames, found = (np.vstack(column) for column in zip(*pieces, strict=True))
 
     best = np.array([[best_path(SCORES[t : t + WINDOW], s) for s in range(PHONES * STATES)] for t in range(21)])
@@ -31,8 +31,8 @@ def test_a_gate_is_the_loss_from_starting_that_phone_now(portable, cuts):
 
 @pytest.mark.parametrize("cuts", [[], [3, 3, 21, 40]])
 def test_only_silence_may_begin_in_a_long_quiet(cuts):
-    gates = QuietGates(np.float32([1]), 25, random_hmms(np.random.default_rng(0)))
+    ahead = QuietLookAhead(np.float32([1]), 25, random_hmms(np.random.default_rng(0)))
     levels = np.float32([-30] * 2 + [0] + [-30] * 40 + [-20])[:, None]
-    found = np.vstack([gates.feed(piece) for piece in np.split(levels, cuts)])
+    found = np.vstack([ahead.feed(piece) for piece in np.split(levels, cuts)])
     assert (found[:, 0] == 0).all()
     assert np.flatnonzero(found[:, 1:].max(axis=1) == 0).tolist() == [*range(22), 43]

@@ -10,7 +10,7 @@ from safetensors import safe_open
 import atros
 from atros.base import storage
 from atros.base.errors import AtrosError
-from atros.confidence import in_task
+from atros.confidence import meaning
 from atros.features.frontend import FrontEnd
 from atros.lexicon.letters import LetterToSound
 from atros.profile import adapted
@@ -123,13 +123,13 @@ def test_models(path):
 
 
 def test_a_model_of_format_1_gets_the_confidence_of_its_kind():
-    assert atros.Model.load(GAUSSIAN).meaning_calibration == in_task.FOR_GAUSSIANS
-    assert atros.Model.load(NEURAL).meaning_calibration == in_task.FOR_NETWORKS
+    assert atros.Model.load(GAUSSIAN).meaning_calibration == meaning.FOR_GAUSSIANS
+    assert atros.Model.load(NEURAL).meaning_calibration == meaning.FOR_NETWORKS
 
 
 def test_a_model_of_format_2_has_its_own_confidence():
     model = atros.Model.load(SAMPLES.parent / "2/neural.model")
-    expected = in_task.MeaningCalibration(0.1, local=(4, -0.25, -0.125, 0.5), overall=(3, 0.25, 0.5, -0.125))
+    expected = meaning.MeaningCalibration(0.1, local=(4, -0.25, -0.125, 0.5), overall=(3, 0.25, 0.5, -0.125))
     assert model.meaning_calibration == expected
     assert_hears_a_scale(atros.Recognizer(TASK, model=model))
 

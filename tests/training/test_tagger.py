@@ -8,7 +8,8 @@ from click.testing import CliRunner
 from atros import Task
 from atros.base.errors import AtrosError
 from atros.cli import program
-from atros.formats.corpora.manifest import Utterance, read_manifest
+from atros.formats.corpora.corpus import Utterance
+from atros.formats.corpora.manifest import read_manifest
 from atros.language.tokens import unknown_words
 from atros.training.tagger import learn_tagger
 from atros.training.tagger.contexts import _in_order

@@ -75,7 +75,7 @@ def ngram(
     DATA is a manifest, or text with a sentence on each line. The output is a TASK: ARPA if its name ends in .arpa or
     .arpa.gz, and otherwise compiled.
     """
-    from atros.formats.arpa.text import write_arpa
+    from atros.formats.arpa import write_arpa
     from atros.training.categories import Categories, token_of
     from atros.training.language_model import learn_ngram, measure, read_sentences
 

@@ -6,14 +6,14 @@ from dataclasses import asdict, replace
 from typing import Any, NamedTuple, Self, TypeAlias
 
 from atros.audio import Audio
-from atros.audio.meter import Meter, Unheard
 from atros.base.errors import AtrosWarning, require
 from atros.base.native import Floats
 from atros.base.workers import threads
 from atros.decoding.engine import Engine, engine_of
-from atros.decoding.path_reader import Heard
+from atros.decoding.frames import AudioInfo
+from atros.decoding.recordings import decode_frames
 from atros.evaluation.tuning.error_metric import ErrorMetric, Tally, Verdict
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.recognizer import Recognizer
 from atros.result import Result
 from atros.search.settings import Settings
@@ -27,27 +27,28 @@ class Example(NamedTuple):
 
     utterance: Utterance
     frames: Floats  # features, or a network's scores
-    meter: Meter | Unheard
+    audio: AudioInfo
 
     @classmethod
     def of(cls, recognizer: Recognizer, utterance: Utterance, audio: Audio, sample_rate: int | None = None) -> Self:
-        return cls(utterance, *engine_of(recognizer).analyse(engine_of(recognizer).samples(audio, sample_rate)))
+        source = engine_of(recognizer).frames
+        return cls(utterance, *source.utterance(source.samples(audio, sample_rate)))
 
 
 class DevSet:
     def __init__(
         self, engine: Engine, metric: ErrorMetric, examples: Sequence[Example], jobs: int, progress: Progress
     ) -> None:
-        require(engine.reader.rescorer is None, "tuning is for the first pass; leave out the rescoring")
+        require(engine.rescore is None, "tuning is for the first pass; leave out the rescoring")
         self.task = engine.task
         self.metric = metric
-        self.initial = engine.network.settings
+        self.initial = engine.settings
         self.held = engine.changes
         self._model = engine.model
         self._examples = examples
         self._jobs = jobs
         self._progress = progress
-        self.defaults = self._engine(replace(self.task, settings={}), {}).network.settings
+        self.defaults = self._engine(replace(self.task, settings={}), {}).settings
         self.notes: list[str] = []
         self._runs: dict[Settings, tuple[list[Verdict], float]] = {}
 
@@ -63,7 +64,7 @@ class DevSet:
         engine = self._engine(self.task, asdict(_without_threshold(settings)))
 
         def recognise(example: Example) -> Result:
-            return engine.decode_frames(example.frames, Heard(example.meter))
+            return decode_frames(engine, example.frames, example.audio)
 
         with threads(self._jobs) as workers:
             results = self._progress(workers.map(recognise, self._examples), len(self._examples))

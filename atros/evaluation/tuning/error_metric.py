@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple, Self
 from atros.base.errors import AtrosError, require
 from atros.evaluation.error_rates import Trial
 from atros.evaluation.metrics import worst_mistakes
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.recognizer import Recognizer
 from atros.result import Result
 

@@ -8,11 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from atros.evaluation.tuning.error_metric import ErrorMetric, is_unwanted
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.language.meaning import interpret
 from atros.language.transducer import Output
 from atros.lattice import Lattice
-from atros.result import Result, Word, assemble
+from atros.parsing.results import assemble
+from atros.result import Result, Word
 
 _PATHS = 50
 _TEMPERATURE = 3.0  # nats; a candidate this far behind another has 1/e of its share

@@ -17,9 +17,6 @@ _SUFFIXES = (".jsonl", ".ndjson", ".json", *TABLE_SUFFIXES)
 _FORM = 'write one object on each line, such as {"id": "a", "audio": "a.wav"}'
 
 
-__all__ = ["Utterance"]  # SHIM
-
-
 def has_manifest_suffix(path: StrPath, suffixes: tuple[str, ...] = _SUFFIXES) -> bool:
     return str(path).lower().removesuffix(".gz").endswith(suffixes)
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from atros.base.errors import StrPath
 from atros.base.storage import write_lines
+from atros.formats.htk.lattice import LatticeLink
 from atros.formats.transcripts.timed import one_line
-from atros.search.word_graph import WordGraph
 
 _SAME_MOMENT, _UNTIMED_WORD = 0.05, 0.3  # in seconds
 _FAINTEST = 0.001  # the least posterior that earns a detour
@@ -34,40 +34,45 @@ class _Edge(NamedTuple):
     word: str
 
 
-def write_svg(graph: WordGraph, path: StrPath) -> None:
-    best_links = next(graph.paths())
-    moments = _moments(graph, best_links)
-    columns = graph.source.tolist(), graph.target.tolist(), graph.word.tolist()
-    edges = [_Edge(moments[start], moments[end], graph.words[word]) for start, end, word in zip(*columns, strict=True)]
+def write_svg(
+    path: StrPath, times: list[float], links: list[LatticeLink], link_posteriors: list[float], best_path: list[int]
+) -> None:
+    moments = _moments(times, links, link_posteriors, best_path)
+    edges = [_Edge(moments[link.source], moments[link.target], link.word) for link in links]
     posteriors = defaultdict[_Edge, float](float)
-    for edge, posterior in zip(edges, graph.posteriors.tolist(), strict=True):
+    for edge, posterior in zip(edges, link_posteriors, strict=True):
         if edge.start < edge.end:
             posteriors[edge] += posterior
-    lanes = _lanes([edges[link] for link in best_links if edges[link] in posteriors], posteriors)
-    write_lines(path, list(_drawing(lanes, posteriors, is_timed=bool(np.ptp(graph.times)))))
+    lanes = _lanes([edges[link] for link in best_path if edges[link] in posteriors], posteriors)
+    write_lines(path, list(_drawing(lanes, posteriors, is_timed=bool(np.ptp(times)))))
 
 
-def _moments(graph: WordGraph, best_links: list[int]) -> list[float]:
+def _moments(times: list[float], links: list[LatticeLink], posteriors: list[float], best: list[int]) -> list[float]:
     """By node, its time in the picture. Close nodes share one: that of the best path's, or else of the likeliest."""
-    times, shortest = graph.times.tolist(), 0.005 if np.ptp(graph.times) else _UNTIMED_WORD
-    for start, end, word in zip(graph.source.tolist(), graph.target.tolist(), graph.word.tolist(), strict=True):
-        times[end] = max(times[end], times[start] + shortest * bool(word))
-    founded = sorted({times[0], *(times[node] for node in graph.target[best_links])})
-    for node in np.argsort(-np.bincount(graph.target, graph.posteriors), kind="stable").tolist():
-        place, time = bisect(founded, times[node]), times[node]
+    shortest_word = 0.005 if np.ptp(times) else _UNTIMED_WORD
+    times = times.copy()
+    for link in links:
+        times[link.target] = max(times[link.target], times[link.source] + (shortest_word if link.word else 0))
+    founded = sorted({times[0], *(times[links[link].target] for link in best)})
+    node_posteriors = np.bincount([link.target for link in links], posteriors)
+    for node in np.argsort(-node_posteriors, kind="stable").tolist():
+        time = times[node]
+        place = bisect(founded, time)
         nearest = min(founded[max(place - 1, 0) : place + 1], key=lambda moment: abs(moment - time))
         if abs(nearest - time) <= _SAME_MOMENT:
             times[node] = nearest
         else:
             insort(founded, time)
-    return list(times)
+    return times
 
 
 def _lanes(best: list[_Edge], posteriors: dict[_Edge, float]) -> dict[_Edge, int]:
     """The edges to draw, the best path's first. Each other word comes with its likeliest way from and to the rest."""
     ranked = sorted(posteriors, key=lambda edge: -posteriors[edge])
-    way_in, way_out = {edge.end: edge for edge in ranked[::-1]}, {edge.start: edge for edge in ranked[::-1]}
-    lanes, drawn = dict.fromkeys(best, 0), {moment for edge in best for moment in (edge.start, edge.end)}
+    way_in = {edge.end: edge for edge in ranked[::-1]}
+    way_out = {edge.start: edge for edge in ranked[::-1]}
+    lanes = dict.fromkeys(best, 0)
+    drawn = {moment for edge in best for moment in (edge.start, edge.end)}
     for edge in ranked:
         if edge in lanes or not edge.word or posteriors[edge] < _FAINTEST:
             continue
@@ -85,7 +90,8 @@ def _lanes(best: list[_Edge], posteriors: dict[_Edge, float]) -> dict[_Edge, int
 
 def _drawing(lanes: dict[_Edge, int], posteriors: dict[_Edge, float], is_timed: bool) -> Iterator[str]:
     node_lanes = {moment: lane for edge, lane in reversed(lanes.items()) for moment in (edge.start, edge.end)} or {0: 0}
-    first, last, top = min(node_lanes), max(node_lanes), min(lanes.values(), default=0)
+    first, last = min(node_lanes), max(node_lanes)
+    top = min(lanes.values(), default=0)
     scale = min(_A_SECOND, _WIDEST / max(last - first, 1))
 
     def x(time: float) -> float:
@@ -103,9 +109,12 @@ def _drawing(lanes: dict[_Edge, int], posteriors: dict[_Edge, float], is_timed: 
         yield f'<text class="small" x="{x(tick * step)}" y="{height - 10}">{tick * step:g} s</text>'
     labels = []
     for edge, lane in reversed(lanes.items()):  # the likeliest is drawn last, on top
-        left, right, level, posterior = x(edge.start), x(edge.end), y(lane), min(posteriors[edge], 1)
+        left, right = x(edge.start), x(edge.end)
+        level = y(lane)
+        posterior = min(posteriors[edge], 1)
         course = _course(left, y(node_lanes[edge.start]), level, right, y(node_lanes[edge.end]))
-        kind, middle = f"{'other' if lane else 'best'} {'word' if edge.word else 'pause'}", f"{(left + right) / 2:.1f}"
+        kind = f"{'other' if lane else 'best'} {'word' if edge.word else 'pause'}"
+        middle = f"{(left + right) / 2:.1f}"
         yield f'<path class="{kind}" stroke-width="{0.7 + 5 * posterior:.2f}" d="{course}"/>'
         if edge.word:
             share = f"{posterior:.0%}" if posterior >= 0.01 else "&lt;1%"

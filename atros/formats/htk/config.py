@@ -8,7 +8,7 @@ from typing import Any
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.text import read_text
 from atros.features.frontend import FrontEnd
-from atros.features.htk import HtkStyle
+from atros.features.settings import HtkStyle
 from atros.formats.htk.features import Kind
 from atros.formats.htk.text import TICKS_PER_SECOND, number, unquoted
 

@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from atros.base.native import Floats
-from atros.confidence.in_task import FOR_GAUSSIANS, PathEvidence, path_evidence
-from atros.confidence.words import Calibration, Evidence
-from atros.decoding.lattices import Trellis
+from atros.confidence.meaning import FOR_GAUSSIANS, PathEvidence, path_evidence
+from atros.confidence.segments import segments_of, spoken_words
+from atros.confidence.words import Calibration
+from atros.decoding.lattices import lattice_of, with_posteriors
 from atros.language.builder import Builder
 from atros.language.transducer import NONE
 from atros.lexicon.lexicon import Lexicon
 from atros.search.decoder import Search
-from atros.search.phone_loop import phone_loop
+from atros.search.network import phone_loop
 from atros.search.settings import Settings
 from atros.training.calibration import Example, MeaningExample, balanced, calibrate, calibrate_meanings
 from atros.training.gmm.segmenter import Segmenter
@@ -52,7 +53,7 @@ def _excerpts(
         path = segmenter.path(text, frames) if words else None
         if not path:
             continue
-        ends = [step.frame for step in path.steps if step.phone != NONE and step.arc != NONE]
+        ends = [end.frame for end in path.backpointers if end.phone != NONE and end.arc != NONE]
         bounds = [0, *ends[:-1], len(frames)]
         for _ in range(min(_EXCERPTS // len(held_out), len(words))):
             length = int(rng.integers(1, min(len(words), _MOST_WORDS) + 1))
@@ -64,9 +65,8 @@ def _distractors(word: str, lexicon: Lexicon, rng: np.random.Generator) -> list[
     """Other words, as like it in length as a few draws allow: a grammar, too, offers the nearest that it has."""
     drawn = {lexicon.words[index] for index in rng.integers(len(lexicon.words), size=4 * _DISTRACTORS)}
     others = sorted(other for other in drawn if not set(lexicon[other]) & set(lexicon[word]))
-    return sorted(others, key=lambda other: abs(len(lexicon[other][0].phones) - len(lexicon[word][0].phones)))[
-        :_DISTRACTORS
-    ]
+    length = len(lexicon[word][0].phones)
+    return sorted(others, key=lambda other: abs(len(lexicon[other][0].phones) - length))[:_DISTRACTORS]
 
 
 def _decode_choices(
@@ -81,8 +81,10 @@ def _decode_choices(
             builder.arc(before, word, state)
     builder.end(state)
     network = segmenter.network(builder.build(start), Settings())
-    search = Search(network, phone_loop(network))
-    path = search.decode(frames)
-    if not (trellis := Trellis.of(search)):
+    search = Search(network, phone_loop(network), trace_phones=True)
+    segments = segments_of(search.decode(frames), network.transducer)
+    lattice = lattice_of(search.lattice()[0], network)
+    if not lattice:
         return []
-    return [(Example(Evidence.of(trellis.legs(path)), any(right), right), path_evidence(path, network.transducer))]
+    spoken = spoken_words(with_posteriors(segments, lattice, network.transducer))
+    return [(Example(spoken, any(right), right), path_evidence(segments))]

@@ -14,10 +14,10 @@ from atros.acoustic.statistics import Accumulator, GaussianSums
 from atros.base import storage
 from atros.base.native import Floats, Ints
 from atros.language.transducer import Transducer
+from atros.lattice import Doubles, Lattice
 from atros.lexicon.lexicon import Lexicon
 from atros.search.decoder import Search
 from atros.search.settings import Settings
-from atros.search.word_graph import Doubles, WordGraph
 from atros.training.gmm.accumulators import Aligned
 from atros.training.gmm.acoustics import ACOUSTIC_SCALE, Acoustics, continuous
 from atros.training.gmm.segmenter import Segmenter
@@ -85,8 +85,8 @@ class DenominatorLattices:
         blank = np.zeros_like(self.source)
         scores = acoustic, self.language + boost * self.errors
         nodes = np.zeros(self.target[-1] + 1)
-        graph = WordGraph(nodes, self.source, self.target, blank, blank, *scores, ("",), ((),), _SEARCH.language_weight)
-        of_phones = np.bincount(self.phone, graph.posteriors[self.link])
+        lattice = Lattice(nodes, self.source, self.target, blank, blank, *scores, ("",), ((),), _SEARCH.language_weight)
+        of_phones = np.bincount(self.phone, lattice.posteriors[self.link])
         return np.bincount(self.turn, np.repeat(of_phones, self.length), len(self.frame)).astype(np.float32)
 
     def _scores(self, scorer: Scorer, frames: Floats) -> Floats:
@@ -101,7 +101,7 @@ class DenominatorLattices:
 def _search(acoustics: Acoustics, language: Transducer, lexicon: Lexicon) -> Search:
     cheap = gaussian_scorer(look_ahead_model(acoustics.hmms, acoustics.mixtures), best_only=True, scale=ACOUSTIC_SCALE)
     network = Segmenter.of(acoustics, lexicon).network(language, _SEARCH)
-    return Search(replace(network, look_ahead=cheap), trace_phones=True)
+    return Search(replace(network, look_ahead=cheap), trace_phones=True, lattice_phones=True)
 
 
 def _lattices(search: Search, utterances: list[Floats]) -> tuple[np.ndarray, np.ndarray]:

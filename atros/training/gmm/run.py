@@ -17,7 +17,7 @@ from atros.base.lazy import cached_property
 from atros.base.native import Floats, Ints
 from atros.base.workers import Workers
 from atros.features.frontend import FrontEnd
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.lexicon.lexicon import Lexicon
 from atros.training.gmm import passes, shards
 from atros.training.gmm.acoustics import SILENCE, Acoustics

@@ -12,9 +12,8 @@ from atros.base.native import Floats, Ints
 from atros.language.builder import sentence
 from atros.language.transducer import Transducer
 from atros.lexicon.lexicon import Lexicon
-from atros.search.decoder import Path, Search
+from atros.search.decoder import Path, Search, segmentation
 from atros.search.network import Network
-from atros.search.segmentation import segmentation
 from atros.search.settings import Settings
 from atros.training.gmm.acoustics import ACOUSTIC_SCALE, Acoustics
 
@@ -52,7 +51,9 @@ class Segmenter:
     def search(self, text: str, frames: Floats) -> tuple[Ints, float]:
         """The segmentation, which is empty if the text does not fit, and its score for a frame."""
         path = self.path(text, frames)
-        return (segmentation(path, self._hmms), path.steps[-1].score / len(frames)) if path else (NO_SEGMENTS, 0.0)
+        return (
+            (segmentation(path, self._hmms), path.backpointers[-1].score / len(frames)) if path else (NO_SEGMENTS, 0.0)
+        )
 
     def evenly(self, level: Floats, text: str, frames: Floats) -> tuple[Ints, float]:
         """For a flat start: equal times between the first loud frame and the last, and silence outside them."""

@@ -9,12 +9,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from atros.audio import read_audio
-from atros.audio.level import levelled
+from atros.audio.samples import levelled
 from atros.base import storage
 from atros.base.errors import AtrosError, require
 from atros.base.native import Floats, Ints
 from atros.features.frontend import FrontEnd
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 
 _SHARDS = 32
 _FEWEST_WORDS, _MOST_WORDS = 1000, 5000  # in a shard: from about six minutes to half an hour

@@ -15,11 +15,11 @@ from atros.acoustic.hmms import Hmms
 from atros.acoustic.scorer import matrix_scorer
 from atros.acoustic.tdnn import NeuralNetwork, NeuralStream
 from atros.audio import read_audio
-from atros.audio.level import levelled
+from atros.audio.samples import levelled
 from atros.base import storage
 from atros.base.native import Floats, Ints, Shorts
 from atros.features.frontend import FrontEnd
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.lexicon.lexicon import Lexicon
 from atros.training.gmm.accumulators import Aligned, ContextSums
 from atros.training.gmm.acoustics import Acoustics, monophones

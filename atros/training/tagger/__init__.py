@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from atros.base.errors import AtrosWarning, blame, require
-from atros.formats.corpora.manifest import Utterance
+from atros.formats.corpora.corpus import Utterance
 from atros.language.meaning import VALUE, interpret
 from atros.language.ngram import BEGIN
 from atros.language.transducer import END, EPSILON, SYMBOL_SEPARATOR, Transducer

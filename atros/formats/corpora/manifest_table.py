@@ -1,1 +1,0 @@
-from atros.formats.corpora.table import has_header as has_header  # SHIM

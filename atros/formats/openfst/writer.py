@@ -1,1 +1,0 @@
-from atros.formats.openfst import write_openfst_text as write_openfst_text  # SHIM

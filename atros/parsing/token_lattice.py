@@ -1,0 +1,126 @@
+"""Every way to read typed tokens as a task's words."""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from itertools import pairwise
+from typing import NamedTuple
+
+from atros.language.tokens import unknown_words, words_of
+from atros.language.transducer import ANY_PHONE, Transducer
+from atros.language.walker import Edge
+from atros.lexicon.contractions import OTHER_FORMS
+from atros.lexicon.english import unaccented
+from atros.lexicon.lexicon import spelling
+from atros.lexicon.number_words import Reading
+from atros.lexicon.spoken import readings
+
+# Costs that only order the readings of a token: as written, as said, and last as something to pass over.
+_SAID, _SPELT, _WILD, _IGNORED = -0.01, -0.1, -3.0, -4.0
+_OTHER_FORM = -3.0  # a learnt task must find the other form of a contraction much likelier than the one typed
+_TOKENS_REMEMBERED = 10_000
+
+
+class TokenLattice(NamedTuple):
+    edges: list[Edge]  # sorted by source
+    typed: dict[Edge, str]  # the edges that keep a token as it was typed
+    bounds: list[int]  # the node before each token, and then the last node
+
+
+class TokenReader:
+    def __init__(
+        self, transducer: Transducer, language: str, ignored: Sequence[str], is_learnt: bool, translates: bool
+    ) -> None:
+        self._language = language
+        self._open_ended = transducer.is_open_ended
+        self._translates = translates
+        self._ignored = [words_of(phrase) for phrase in ignored]
+        self._ways = lru_cache(_TOKENS_REMEMBERED)(lambda token: list(self._ways_to_read(token)))
+        self._in_figures = {} if self._open_ended else _in_figures(transducer, language)
+
+        self.labels: dict[str, list[range]] = {}
+        for word, labels in transducer.word_labels.items():
+            self.labels.setdefault(spelling(word), []).append(labels)
+        for word in [word for word in self.labels if not word.isascii()]:  # people often type without accents
+            self.labels.setdefault(unaccented(word), self.labels[word])
+        has_forms = language.startswith("en") and (is_learnt or not self._open_ended)
+        self._other_forms = {
+            form: known
+            for form, others in (OTHER_FORMS.items() if has_forms else ())
+            if (known := [other for other in others if all(word in self.labels for word in other)])
+        }
+
+    def lattice(self, tokens: list[str]) -> TokenLattice:
+        edges = []
+        typed = {}
+        bounds = [0]
+        for token in tokens:
+            ways = self._ways(token)
+            start = inner = bounds[-1]
+            end = start + 1 + sum(len(words) - 1 for words, _ in ways if words)
+            for words, weight in ways:
+                nodes = [start, *range(inner + 1, inner + len(words)), end]
+                inner += len(nodes) - 2
+                for word, (source, target) in zip(words or [None], pairwise(nodes), strict=True):
+                    for labels in self.labels.get(word, []) if word else [range(0)]:
+                        edges.append(Edge(source, target, labels, weight))
+                        if word and word[0] == "<" and word != spelling(token):
+                            typed[edges[-1]] = token.strip('.,;:!?¿¡"') or token
+            bounds.append(end)
+        edges += [*self._skips(tokens, bounds), *self._spelt_out(tokens, bounds), *self._contracted(tokens, bounds)]
+        return TokenLattice(sorted(edges, key=lambda edge: edge.source), typed, bounds)
+
+    def _ways_to_read(self, token: str) -> Iterator[tuple[tuple[str, ...], float]]:
+        written = spelling(token)
+        known = next((form for form in (written, written.strip('.,;:!?¿¡"()')) if form in self.labels), None)
+        others = self._other_forms.get((written.strip('.,;:!?"()'),), [])
+        if known:
+            yield (known,), 0.0
+        yield from ((words, _OTHER_FORM if known else _SAID) for words in others)
+        if not (known and self._open_ended):
+            said = [words for words in readings(token, self._language) or [()] if words != (known,)]
+            said = [words for words in said if all(word in self.labels for word in words)]
+            unknown = [] if known or others else [word for word in unknown_words(token) if word in self.labels]
+            # A tagger learns from the shapes of unknown words, but a translator could only copy "305".
+            if unknown and said != [()] and not (said and self._translates):
+                yield (unknown[0],), 0.0
+            else:
+                yield from ((words, _SAID) for words in said)
+        if ANY_PHONE in self.labels and words_of(token):
+            yield (ANY_PHONE,), _WILD
+
+    def _skips(self, tokens: list[str], bounds: list[int]) -> Iterator[Edge]:
+        plain = [" ".join(words_of(token)) for token in tokens] if self._ignored else []
+        for phrase in self._ignored:
+            for first in range(len(tokens) - len(phrase) + 1):
+                if phrase and plain[first : first + len(phrase)] == phrase:
+                    yield Edge(bounds[first], bounds[first + len(phrase)], range(0), _IGNORED * len(phrase))
+
+    def _contracted(self, tokens: list[str], bounds: list[int]) -> Iterator[Edge]:
+        """Two tokens as one of the task's words, as "do not" says "don't"."""
+        for place, (first, second) in enumerate(pairwise(tokens if self._other_forms else ())):
+            form = spelling(first.lstrip('"(')), spelling(second.rstrip('.,;:!?")'))
+            weight = _OTHER_FORM if all(word in self.labels for word in form) else _SAID
+            for (word,) in self._other_forms.get(form, ()):
+                yield from (Edge(bounds[place], bounds[place + 2], labels, weight) for labels in self.labels[word])
+
+    def _spelt_out(self, tokens: list[str], bounds: list[int]) -> Iterator[Edge]:
+        """Runs of tokens that say one of the task's words, as "twenty one" says 21."""
+        begun: list[tuple[int, Reading]] = []
+        for place, token in enumerate(tokens if self._in_figures else ()):
+            ways = readings(token, self._language)
+            longer = ((first, said + way) for first, said in [*begun, (place, ())] for way in ways)
+            begun = [run for run in dict.fromkeys(longer) if run[1] in self._in_figures]
+            for first, said in begun:
+                yield from (Edge(bounds[first], bounds[place + 1], labels, _SPELT) for labels in self._in_figures[said])
+
+
+def _in_figures(transducer: Transducer, language: str) -> dict[Reading, list[range]]:
+    """The labels of words with figures or symbols, by how they are said. The beginning of a reading is a key too."""
+    found: dict[Reading, list[range]] = {}
+    for word, labels in transducer.word_labels.items():
+        if not (word.replace("'", "").isalpha() or word.startswith("<")):
+            for said in readings(word, language):
+                for length in range(1, len(said)):
+                    found.setdefault(said[:length], [])
+                found.setdefault(said, []).append(labels)
+    return found

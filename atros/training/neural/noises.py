@@ -1,1 +1,0 @@
-from atros.training.neural.distortions import read_noises as read_noises  # SHIM

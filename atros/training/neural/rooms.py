@@ -1,1 +1,0 @@
-from atros.training.neural.distortions import read_room as read_room  # SHIM
