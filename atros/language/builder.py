@@ -1,28 +1,28 @@
-"""Makes a transducer one arc at a time."""
+"""Builds a transducer one arc at a time."""
 
 from collections.abc import Iterable
 
 from atros.language.transducer import END, EPSILON, NONE, SYMBOL_SEPARATOR, Output, Transducer
 
+UNSPOKEN = {EPSILON, "<s>", END}  # other tools put sentence marks on arcs, which we read as epsilon
+
 
 class Builder:
-    """Collects states and arcs, with words and outputs given as text."""
+    """Collects states and arcs. `build` keeps them as they are, and `optimise.optimised` makes them compact."""
 
     def __init__(self) -> None:
+        self.arcs: list[tuple[int, str, int, float, Output]] = []  # the arguments of each call of `arc`
+        self.backoffs: list[tuple[int, float]] = []
         self._labels = {EPSILON: 0, END: 1}
-        self._outputs = {"": 0}
-        self._arcs: list[tuple[int, int, int, float, int]] = []
-        self._backoffs: list[tuple[int, float]] = []
         self._callees: dict[str, int] = {}
 
     def state(self, backoff: int = NONE, backoff_weight: float = 0.0) -> int:
-        self._backoffs.append((backoff, backoff_weight))
-        return len(self._backoffs) - 1
+        self.backoffs.append((backoff, backoff_weight))
+        return len(self.backoffs) - 1
 
     def arc(self, source: int, word: str, target: int, weight: float = 0.0, output: Output = ()) -> None:
-        label = self._labels.setdefault(word, len(self._labels))
-        joined = self._outputs.setdefault(SYMBOL_SEPARATOR.join(output), len(self._outputs))
-        self._arcs.append((source, label, target, weight, joined))
+        self._labels.setdefault(word, len(self._labels))
+        self.arcs.append((source, word, target, weight, output))
 
     def end(self, state: int, weight: float = 0.0, output: Output = ()) -> None:
         """Let a sentence, or a call, end at this state."""
@@ -34,17 +34,19 @@ class Builder:
         self._callees[name] = start
 
     def build(self, start: int) -> Transducer:
-        source, label, target, weight, output = zip(*self._arcs, strict=True) if self._arcs else [()] * 5
-        backoff, backoff_weight = zip(*self._backoffs, strict=True)
+        source, words, target, weight, outputs = zip(*self.arcs, strict=True) if self.arcs else [()] * 5
+        numbers = {"": 0}
+        output = [numbers.setdefault(SYMBOL_SEPARATOR.join(symbols), len(numbers)) for symbols in outputs]
+        backoff, backoff_weight = zip(*self.backoffs, strict=True)
         return Transducer.from_arcs(
             list(self._labels),
             start,
             source=source,
-            label=label,
+            label=[self._labels[word] for word in words],
             target=target,
             weight=weight,
             output=output,
-            outputs=list(self._outputs),
+            outputs=list(numbers),
             backoff=backoff,
             backoff_weight=backoff_weight,
             callee=[self._callees.get(word, NONE) for word in self._labels],
@@ -54,8 +56,9 @@ class Builder:
 def sentence(words: Iterable[str]) -> Transducer:
     """The transducer that accepts these words and nothing else: the task of a forced alignment."""
     builder = Builder()
-    start = state = builder.state()
+    states = [builder.state()]
     for word in words:
-        builder.arc(state, word, state := builder.state())
-    builder.end(state)
-    return builder.build(start)
+        states.append(builder.state())
+        builder.arc(states[-2], word, states[-1])
+    builder.end(states[-1])
+    return builder.build(states[0])

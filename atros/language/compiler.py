@@ -4,11 +4,9 @@ import gc
 from collections import defaultdict, deque
 from collections.abc import Container, Hashable, Iterator, Mapping
 from contextlib import contextmanager
-from types import MappingProxyType
 
 from atros.base.errors import AtrosError, require
-from atros.language.automaton import Automaton
-from atros.language.determinise import START
+from atros.language.builder import UNSPOKEN, Builder
 from atros.language.grammar import (
     Call,
     Choice,
@@ -23,11 +21,9 @@ from atros.language.grammar import (
     Word,
 )
 from atros.language.graphs import components
+from atros.language.optimise import optimised
 from atros.language.survey import MAX_SIZE, TOO_LARGE, Survey
 from atros.language.transducer import EPSILON, Transducer
-
-Rules = Mapping[str, Expression]
-_NO_RULES: Rules = MappingProxyType({})
 
 
 @contextmanager
@@ -43,7 +39,9 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def compile_grammar(root: Expression, rules: Rules = _NO_RULES, callees: Rules = _NO_RULES) -> Transducer:
+def compile_grammar(
+    root: Expression, rules: Mapping[str, Expression] = {}, callees: Mapping[str, Expression] = {}
+) -> Transducer:
     """`rules` serves the references and `callees` the calls. A callee may accept nothing, but `root` may not."""
     survey, surveys = Survey(root, rules), {name: Survey(body, rules) for name, body in callees.items()}
     require(survey.size + sum(other.size for other in surveys.values()) <= MAX_SIZE, TOO_LARGE)
@@ -52,9 +50,9 @@ def compile_grammar(root: Expression, rules: Rules = _NO_RULES, callees: Rules =
     for name, *others in components({name: other.calls for name, other in surveys.items()}):
         require(not others and name not in surveys[name].calls, f"{name} calls itself; make it a rule or use a repeat")
     called = {name: _Layout(rules, surveys[name], callees).of(body) for name, body in callees.items()}
-    automaton = _Layout(rules, survey, callees).of(root)
+    builder = _Layout(rules, survey, callees).of(root)
     try:
-        return automaton.to_transducer(called)
+        return optimised(builder, called)
     except AtrosError:
         survey.check_ways_out()
         raise
@@ -66,28 +64,29 @@ class _Layout:
     No expression adds an arc into its source or out of its target, so that alternatives can share both.
     """
 
-    def __init__(self, rules: Rules, survey: Survey, callees: Container[str]) -> None:
+    def __init__(self, rules: Mapping[str, Expression], survey: Survey, callees: Container[str]) -> None:
         self._rules, self._left_recursive, self._callees = rules, survey.left_recursive, callees
-        self._automaton = Automaton()
-        self._state, self._arc = self._automaton.state, self._automaton.arc
+        self._builder = Builder()
+        self._state, self._arc = self._builder.state, self._builder.arc
         self._pending: deque[tuple[Expression, int, int, float]] = deque()
         self._size = 0
         self._inlined: dict[tuple[str, int], int] = {}
 
-    def of(self, root: Expression) -> Automaton:
-        self._automaton.end(final := self._state())
-        self._connect(root, START, final)
+    def of(self, root: Expression) -> Builder:
+        start, final = self._state(), self._state()
+        self._builder.end(final)
+        self._connect(root, start, final)
         while self._pending:
             self._lay(*self._pending.popleft())
             require(self._size <= MAX_SIZE, TOO_LARGE)  # the survey only estimated it
-        return self._automaton
+        return self._builder
 
     def _connect(self, expression: Expression, source: int, target: int, weight: float = 0.0) -> None:
         """Queue the expression, which spares Python's stack. Leaves are laid at once."""
         if type(expression) is Word:
             if expression.text in self._callees:
                 raise AtrosError(f"{expression.text} is both a word and the name of a call; rename the call")
-            self._arc(source, expression.text, target, weight)
+            self._arc(source, EPSILON if expression.text in UNSPOKEN else expression.text, target, weight)
         elif type(expression) is Emit:
             self._arc(source, EPSILON, target, weight, expression.output)
         else:

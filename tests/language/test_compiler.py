@@ -84,8 +84,8 @@ LEAVES = [A, A, B, B, C, Emit(("x",)), Emit(("y", "z")), EMPTY, VOID]
 @pytest.fixture(params=["ample", "none"])
 def effort(request, monkeypatch):
     """Cut the effort so that endless determinisations end soon, or so that the fallbacks are taken."""
-    monkeypatch.setattr("atros.language.determinise._BASE_EFFORT", 3000 if request.param == "ample" else 0)
-    monkeypatch.setattr("atros.language.determinise._EFFORT_PER_ARC", 1)
+    monkeypatch.setattr("atros.language.optimise._BASE_EFFORT", 3000 if request.param == "ample" else 0)
+    monkeypatch.setattr("atros.language.optimise._EFFORT_PER_ARC", 1)
 
 
 @pytest.mark.usefixtures("effort")
