@@ -12,12 +12,13 @@ from atros.base.cache import cached
 from atros.base.errors import AtrosWarning, StrPath, blame, require
 from atros.base.lazy import cached_property
 from atros.formats import sphinx_wheel
+from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.language.transducer import ANY_PHONE, Transducer
 from atros.lexicon.lexicon import Lexicon
+from atros.lexicon.wording import wording_of
 from atros.result import WILDCARD, Result, Word, assemble
 
 if TYPE_CHECKING:
-    from atros.grammar.written_task import WrittenTask
     from atros.language.judge import Judge
     from atros.parsing.parser import Parser
 
@@ -25,21 +26,22 @@ DICTATION = "dictation"
 
 _KIND, _VERSION = "task", 1
 _COMPILED_IN_FOLDER = "task.atros"
-_ASIDES = {
-    "en": ("uh", "um", "er", "hmm", "please", "thanks", "thank you", "okay"),
-    "es": ("eh", "em", "por favor", "gracias", "vale"),
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Task:
+    """A grammar, n-gram, tagger or translator, compiled to a WFST from words to their meaning.
+
+    Make one with `load`, `from_yaml` or `from_keywords`. A task never changes, so threads can share it.
+    """
+
     transducer: Transducer = field(kw_only=False)
     language: str = ""  # such as "en"; empty if the file does not say
     pronunciations: Lexicon | None = None  # they come before the model's
     ignore: tuple[str, ...] | None = None  # what may be said anywhere and means nothing; None for the language's own
     settings: dict[str, Any] = field(default_factory=dict)  # its defaults for the search
     spotting: bool = False  # it is keywords to be found in any speech
-    cautions: tuple[str, ...] = ()  # found while compiling, and repeated whenever the source is loaded
+    cautions: tuple[str, ...] = ()  # `diagnostics`, in their stored form
     _path: Path | None = None  # for messages
 
     def __repr__(self) -> str:
@@ -47,7 +49,11 @@ class Task:
 
     @staticmethod
     def load(source: StrPath) -> "Task":
-        """Open a YAML task or its folder, a compiled task, a file in a foreign format, or the name `dictation`."""
+        """Open the task that `source` names, and warn of anything doubtful in it.
+
+        `source` is the path of a YAML task or its folder, of a compiled task, or of a grammar or language model in a
+        foreign format. It may also be the name `dictation`. What has to be compiled is cached for the next time.
+        """
         path = sphinx_wheel.language_model_path() if source == DICTATION else locate(source)
         with blame(path):
             if (path / _COMPILED_IN_FOLDER).is_file():
@@ -55,23 +61,26 @@ class Task:
             if path.is_file() and storage.is_stored(path):
                 return replace(storage.load(Task, path, _KIND, _VERSION), _path=path)
         task = cached(Task, _KIND, _VERSION, path, lambda: _compile(path))
-        for caution in task.cautions:
-            warnings.warn(f"{path}{caution}", AtrosWarning, stacklevel=2)
+        for diagnostic in task.diagnostics:
+            warnings.warn(diagnostic.describe(path), AtrosWarning, stacklevel=2)
         return replace(task, _path=path)
 
     @staticmethod
     def from_yaml(text: str) -> "Task":
-        """A task that is not in a file. It cannot name files either, so the text may come from anyone."""
+        """Compile `text`, which is what a YAML task file would hold. It cannot name files, so anyone may write it."""
         from atros.formats.tasks import parse_task
 
         task = _from_written(parse_task(text))
-        for caution in task.cautions:
-            warnings.warn(f"line {caution[1:]}", AtrosWarning, stacklevel=2)
+        for diagnostic in task.diagnostics:
+            warnings.warn(diagnostic.describe(), AtrosWarning, stacklevel=2)
         return task
 
     @staticmethod
     def from_keywords(phrases: str | Iterable[str], language: str = "en") -> "Task":
-        """A task that spots these phrases in any speech."""
+        """Make a task that spots `phrases`, one or several, in any speech. The phrase that is found is the intent.
+
+        `language` is a code such as `en`. It decides how the digits and symbols in a phrase are said.
+        """
         from atros.grammar.keywords import SETTINGS, keyword_transducer
         from atros.grammar.template_speech import Speech
 
@@ -79,7 +88,11 @@ class Task:
         return Task(transducer, language=language, ignore=(), settings=SETTINGS, spotting=True)
 
     def with_slots(self, lists: Mapping[str, Iterable[str] | Mapping[str, Any]]) -> "Task":
-        """This task with other entries in some of its lists: names, or names with their values."""
+        """Return a copy of this task in which some slot lists have other entries.
+
+        `lists` maps the name of each list to its new entries. They are phrases, each of which is its own value, or a
+        mapping from phrases to values that JSON can hold.
+        """
         from atros.grammar.slot_lists import with_lists
         from atros.grammar.template_speech import Speech
 
@@ -93,21 +106,21 @@ class Task:
         return replace(self, transducer=with_lists(self.transducer, values, speech))
 
     def with_intents(self, intents: str | Iterable[str]) -> "Task":
-        """This task with only these intents enabled."""
+        """Return a copy of this task that accepts only `intents`, one name or several, and rejects the others."""
         from atros.language.linking import with_intents
 
         return replace(self, transducer=with_intents(self.transducer, _texts(intents)))
 
     def save(self, path: StrPath) -> None:
-        """Freeze the task into one file, which opens at once and needs none of its sources."""
+        """Write the compiled task to the file `path`. `load` opens it at once, and needs none of its sources."""
         storage.save(self, path, _KIND, _VERSION)
 
     def parse(self, text: str) -> Result:
-        """What a recognizer would return if it heard this sentence. A miss has a `reason` that explains it."""
+        """Return the result that a recognizer would give for the sentence `text`. If rejected, it has a `reason`."""
         return self._parser.parse(text)
 
     def sample(self, count: int = 10, seed: int | None = None) -> list[Result]:
-        """Random sentences that the task accepts, each with its meaning. The same seed gives the same ones."""
+        """Draw `count` random sentences that the task accepts, with their meanings. The same `seed` draws the same."""
         from atros.language.sampling import Sampler
 
         sampler = Sampler(self.transducer, seed)
@@ -124,10 +137,14 @@ class Task:
     def path(self) -> Path | None:
         return self._path
 
+    @property
+    def diagnostics(self) -> list[Diagnostic]:
+        return list(map(Diagnostic.from_stored, self.cautions))
+
     def asides(self, language: str) -> tuple[str, ...]:
         if self.ignore is not None:
             return self.ignore
-        return () if self.transducer.is_open_ended else _ASIDES.get(language, ())
+        return () if self.transducer.is_open_ended else wording_of(language).asides
 
     @cached_property
     def judge(self) -> "Judge":
@@ -150,24 +167,20 @@ def _texts(given: str | Iterable[str]) -> list[str]:
     return texts
 
 
-# The readers are imported only on a miss, to keep them out of every warm start.
-
-
 def _compile(path: Path) -> tuple[Task, list[Path]]:
-    from atros.formats.tasks import read_task
+    from atros.formats.tasks import read_task  # only on a cache miss, to keep the readers out of a warm start
 
     written = read_task(path, [DICTATION])
     return _from_written(written), written.sources
 
 
-def _from_written(written: "WrittenTask") -> Task:
-    asides = _ASIDES.get(written.language or "en", ())
+def _from_written(written: WrittenTask) -> Task:
     return Task(
         written.transducer,
         language=written.language,
         pronunciations=written.pronunciations,
-        ignore=tuple(dict.fromkeys(asides + written.skip_words)) if written.skip_words else written.ignore,
-        settings=written.settings,
+        ignore=written.ignore,
+        settings=dict(written.settings),
         spotting=written.spotting,
-        cautions=tuple(written.cautions),
+        cautions=tuple(diagnostic.to_stored() for diagnostic in written.diagnostics),
     )

@@ -2,7 +2,6 @@
 
 import re
 from pathlib import Path
-from typing import NamedTuple
 
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.text import read_bytes, read_text
@@ -13,7 +12,7 @@ from atros.formats.openfst.text import read_openfst_text
 from atros.formats.sphinx import lm as sphinx_lm
 from atros.formats.sphinx.fsg import read_sphinx_fsg
 from atros.formats.srgs import grammar as srgs
-from atros.language.transducer import Transducer
+from atros.grammar.written_task import WrittenTask
 
 _SIGNS = {
     "srgs": srgs.SIGN,
@@ -47,20 +46,12 @@ class UnknownFormatError(AtrosError):
     """The file shows no sign of any format here, so another reader may try it."""
 
 
-class Language(NamedTuple):
-    transducer: Transducer
-    sources: list[Path]  # every file that went into it, the named one first
-    code: str = ""  # such as "en", if the file says
-    cautions: tuple[str, ...] = ()  # each follows the path, so it begins with a colon
-
-
-def read_language(path: StrPath) -> Language:
+def read_language(path: StrPath) -> WrittenTask:
     sources = [Path(path)]
     with blame(path):
         match _format(Path(path)):
             case "srgs":
-                transducer, code, cautions = srgs.read_srgs(path, sources)
-                return Language(transducer, sources, code, cautions)
+                return srgs.read_srgs(Path(path))
             case "lm.bin":
                 transducer = sphinx_lm.read_sphinx_lm(path).to_transducer()
             case "arpa":
@@ -73,7 +64,7 @@ def read_language(path: StrPath) -> Language:
                 transducer = read_jsgf(path, sources)
             case _:
                 transducer = read_openfst_text(path, sources)
-    return Language(transducer, sources)
+    return WrittenTask(transducer, sources)
 
 
 def _format(path: Path) -> str:

@@ -1,24 +1,28 @@
-"""Reads a TASK in whatever format it has."""
+"""Finds the file that a TASK names, and reads it in whatever format it has."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from difflib import get_close_matches
 from pathlib import Path
 
+from atros.audio import AUDIO_SUFFIXES
+from atros.base.bundled import locate
 from atros.base.errors import AtrosError, blame
 from atros.formats.assistants import sentence_list
 from atros.formats.assistants.hassil import read_hassil
-from atros.formats.assistants.hassil_files import is_hassil
+from atros.formats.assistants.hassil_files import is_hassil, is_hassil_folder
 from atros.formats.assistants.rhasspy import read_rhasspy
 from atros.formats.assistants.rhino import is_rhino, read_rhino
 from atros.formats.languages import UnknownFormatError, read_language
-from atros.formats.task_paths import task_file
-from atros.grammar.written_task import WrittenTask
+from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.grammar.yaml_nodes import parse_yaml, read_yaml
 from atros.grammar.yaml_slots import YAML_SUFFIXES
 from atros.grammar.yaml_task import read_yaml_task
 from atros.language.overlaps import overlaps
 from atros.language.transducer import ANY_PHONE
 
+_IN_A_FOLDER = ("task.yaml", "task.yml", "sentences.ini")
+_GRAMMAR_SUFFIXES = ".yaml .yml .ini .gram .jsgf .grxml .abnf .srgs .fsg .arpa .lm .fst"
 _TOLD_BY_NAME = "name an atros, Home Assistant or Rhino task *.yaml, Rhasspy's *.ini, and plain sentences *.txt"
 
 
@@ -29,8 +33,9 @@ def read_task(path: Path, names: list[str]) -> WrittenTask:
     with blame(file), _within_the_stack():
         task = _with_overlaps(_read(file))
     task.sources.append(file)
-    task.cautions = [f"/{file.name}" * (file != path) + caution for caution in task.cautions]
-    return task
+    if file == path:
+        return task
+    return task._replace(diagnostics=[diagnostic._replace(file=file.name) for diagnostic in task.diagnostics])
 
 
 def parse_task(text: str) -> WrittenTask:
@@ -39,18 +44,43 @@ def parse_task(text: str) -> WrittenTask:
         return _with_overlaps(read_yaml_task(parse_yaml(text)))
 
 
+def task_file(path: Path, names: list[str]) -> Path:
+    """`names` are the tasks that are not paths. Only Home Assistant's sentences are a whole folder."""
+    if path.is_dir():
+        for name in _IN_A_FOLDER:
+            if (path / name).is_file():
+                return path / name
+        if is_hassil_folder(path):
+            return path
+        languages = sorted(path.glob("sentences/*/"), key=lambda folder: (folder.name != "en", folder))
+        others = languages or sorted(file for file in path.iterdir() if file.suffix in _GRAMMAR_SUFFIXES.split())
+        cure = f"did you mean {others[0]}?" if others else "add one, or name the task's file"
+        raise AtrosError(f"this folder has no task.yaml; {cure}", path)
+    if path.suffix.lower() in AUDIO_SUFFIXES:
+        raise AtrosError("this is audio where a task should be; name the task first, such as dictation", path)
+    if not path.exists():
+        neighbours = {file.name: path.parent / file.name for file in locate(path.parent).glob("*")}
+        examples = {file.name: Path("tasks", file.name) for file in locate("tasks").glob("*")}
+        known = examples | neighbours | {name: Path(name) for name in names}
+        near = get_close_matches(path.name, known, n=1, cutoff=0.7)
+        cure = f"did you mean {known[near[0]]}?" if near else "check the path"
+        raise AtrosError(f"no such file or folder; {cure}", path)
+    return path
+
+
 def _read(file: Path) -> WrittenTask:
     if file.is_dir():
         return read_hassil(file)
     suffix = Path(file.name.lower().removesuffix(".gz")).suffix
     if suffix in YAML_SUFFIXES:
         root = read_yaml(file)
-        return read_hassil(file, root) if is_hassil(root) else (read_rhino if is_rhino(root) else read_yaml_task)(root)
+        if is_hassil(root):
+            return read_hassil(file, root)
+        return read_rhino(root) if is_rhino(root) else read_yaml_task(root)
     if suffix == ".ini":
         return read_rhasspy(file)
     try:
-        transducer, sources, language, cautions = read_language(file)
-        return WrittenTask(transducer, sources, language=language, cautions=list(cautions))
+        return read_language(file)
     except UnknownFormatError as error:
         if suffix not in sentence_list.SUFFIXES:
             raise AtrosError(f"{error.cause}; check the path, or {_TOLD_BY_NAME}") from None
@@ -58,11 +88,15 @@ def _read(file: Path) -> WrittenTask:
 
 
 def _with_overlaps(task: WrittenTask) -> WrittenTask:
-    lines = task.intent_lines
-    for (one, other), words in ({} if task.spotting else overlaps(task.transducer)).items():
-        place, example = f":{max(lines[one], lines[other])}" if lines else "", " ".join(words).replace(ANY_PHONE, "*")
-        task.cautions.append(f"{place}: the intents {one} and {other} both accept '{example}'; reword one of them")
-    return task
+    if task.spotting:
+        return task
+    diagnostics = list(task.diagnostics)
+    for (one, other), words in overlaps(task.transducer).items():
+        example = " ".join(words).replace(ANY_PHONE, "*")
+        message = f"the intents {one} and {other} both accept '{example}'; reword one of them"
+        line = max(task.intent_lines[one], task.intent_lines[other]) if task.intent_lines else None
+        diagnostics.append(Diagnostic(message, line))
+    return task._replace(diagnostics=diagnostics)
 
 
 @contextmanager

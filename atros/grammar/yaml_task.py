@@ -7,7 +7,7 @@ from typing import Any
 from atros.grammar.keywords import SETTINGS, keyword_transducer
 from atros.grammar.template import one_of, parse_template
 from atros.grammar.template_speech import Speech
-from atros.grammar.written_task import WrittenTask
+from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.grammar.yaml_nodes import Node
 from atros.grammar.yaml_slots import Slots, read_saying
 from atros.language.compiler import compile_grammar
@@ -58,16 +58,16 @@ def read_yaml_task(root: Node) -> WrittenTask:
         settings=(SETTINGS if keywords else {}) | {name: _setting(name, node) for name, node in settings.items()},
         spotting=bool(keywords),
         intent_lines={name: node.line for name, node in intents.items()},
-        cautions=_untranslated([item for node in intents.values() for item in node.items()]),
+        diagnostics=_untranslated([item for node in intents.values() for item in node.items()]),
     )
 
 
-def _untranslated(templates: list[Node]) -> list[str]:
+def _untranslated(templates: list[Node]) -> list[Diagnostic]:
     lines = [template.line for template in templates if not read_saying(template, "slots").translation]
     if len(lines) in (0, len(templates)):
         return []
-    others = f" (nor have {len(lines) - 1} more)" * (len(lines) > 1)
-    return [f":{lines[0]}: this template has no translation{others}, but others do; add one"]
+    others = f" (nor have {len(lines) - 1} more)" if len(lines) > 1 else ""
+    return [Diagnostic(f"this template has no translation{others}, but others do; add one", lines[0])]
 
 
 def _templates(

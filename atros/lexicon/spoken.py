@@ -8,9 +8,8 @@ from atros.language.tokens import MARKS
 from atros.lexicon import figures
 from atros.lexicon.figures import MAX_READINGS, joined, phrases
 from atros.lexicon.number_words import Reading, base_language
-from atros.lexicon.wording import WORDINGS, Wording
+from atros.lexicon.wording import WORDINGS, Wording, wording_of
 
-_NO_WORDING = Wording()
 _VOWELS = frozenset("aeiouy")
 _LONGEST_SPELT = 10  # letters
 _PLAIN = re.compile(r"(?:(?=[A-Za-z]*[AEIOUYaeiouy])[A-Za-z][a-z]++(?: |\Z))++")
@@ -50,12 +49,12 @@ def readings(token: str, language: str) -> list[Reading]:
 def plain_words(text: str, language: str) -> tuple[str, ...] | None:
     """A short cut for the commonest text: words that are said as they are written, and in no other way."""
     words = tuple(text.lower().split())
-    is_plain = _PLAIN.fullmatch(text) and WORDINGS.get(language, _NO_WORDING).abbreviations.keys().isdisjoint(words)
+    is_plain = _PLAIN.fullmatch(text) and wording_of(language).abbreviations.keys().isdisjoint(words)
     return words if is_plain else None
 
 
 def _piece(match: re.Match[str], language: str) -> list[Reading]:
-    wording = WORDINGS.get(language, _NO_WORDING)
+    wording = wording_of(language)
     if word := match["word"]:
         return _word(word, language, match["stop"] or "")
     if initials := match["initials"]:
@@ -82,7 +81,7 @@ def _piece(match: re.Match[str], language: str) -> list[Reading]:
 
 
 def _word(written: str, language: str, stop: str = "") -> list[Reading]:
-    wording, word = WORDINGS.get(language, _NO_WORDING), written.lower()
+    wording, word = wording_of(language), written.lower()
     if language == "en" and not word.isascii():  # English dictionaries have no accents
         word = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFD", word))
     ways: list[Reading] = [(word,)]

@@ -1,4 +1,4 @@
-"""The words of each language that both written text and typed slots need. A bar separates alternatives."""
+"""The words of each language for reading text aloud, for typed slots and for asides. A bar separates alternatives."""
 
 from dataclasses import dataclass, field
 from string import ascii_lowercase
@@ -13,6 +13,7 @@ class Wording:
     months: tuple[str, ...] = ()
     minus: str = "-"
     point: str = ""
+    asides: tuple[str, ...] = ()  # may be said anywhere in a command, and mean nothing
 
 
 def _table(entries: str) -> dict[str, str]:
@@ -38,6 +39,7 @@ WORDINGS = {
         ),
         minus="minus|negative",
         point="point",
+        asides=("uh", "um", "er", "hmm", "please", "thanks", "thank you", "okay"),
     ),
     "es": Wording(
         letters=_table(
@@ -57,5 +59,11 @@ WORDINGS = {
         ),
         minus="menos",
         point="coma|punto|con",
+        asides=("eh", "em", "por favor", "gracias", "vale"),
     ),
 }
+_NO_WORDING = Wording()
+
+
+def wording_of(language: str) -> Wording:
+    return WORDINGS.get(language, _NO_WORDING)

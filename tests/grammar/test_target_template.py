@@ -46,7 +46,7 @@ def test_an_opening_mark_is_closed(tmp_path, written, closed):
     assert load(tmp_path, written).parse("latte").translation == closed
 
 
-def test_a_template_left_untranslated_gets_a_caution(tmp_path):
+def test_a_template_left_untranslated_gets_a_warning(tmp_path):
     (tmp_path / "task.yaml").write_text("intents:\n  hi: [{say: hello, translation: hola}]\n  bye: [goodbye]")
     with pytest.warns(AtrosWarning, match=r"task\.yaml:3: this template has no translation"):
         Task.load(tmp_path)

@@ -92,7 +92,7 @@ def test_two_intents_with_one_sentence_get_a_warning(load):
     names = "\n".join(f"name{a}{b} song" for a in "abcdefgh" for b in "abcdefgh") + "\nthe news"
     with pytest.warns(AtrosWarning, match=r"task.yaml:3: the intents music and news both accept 'play the news'"):
         load("intents:\n  music: play {x}\n  news: (read | play) the news\nslots: {x: {file: x.txt}}", x_txt=names)
-    assert not load("intents: {low: '{1..5:n}', high: '{6..9:n}'}").cautions
+    assert not load("intents: {low: '{1..5:n}', high: '{6..9:n}'}").diagnostics
 
 
 @pytest.mark.parametrize(

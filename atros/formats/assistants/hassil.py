@@ -10,11 +10,12 @@ from atros.formats.assistants.hassil_files import Files, intent_of
 from atros.formats.assistants.hassil_lists import Condition, Lists, conditions, json_of
 from atros.grammar.template import Template
 from atros.grammar.template_speech import Speech
-from atros.grammar.written_task import WrittenTask
+from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.grammar.yaml_nodes import Node
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import EMPTY, Choice, Emit, Expression, Reference, Sequence
 from atros.language.meaning import INTENT, fixed_slot
+from atros.lexicon.wording import wording_of
 
 _MAX_REREAD = 2_000_000  # characters of rules
 
@@ -36,13 +37,11 @@ def read_hassil(path: Path, root: Node | None = None) -> WrittenTask:
     sentences = [way for block in blocks for way in grammar.ways(block)]
     require(sentences, "there are no sentences here; add some under an intent's 'data'")
     names = ", ".join(f"{{{name}}}" for name in grammar.lists.undefined)
-    return WrittenTask(
-        compile_grammar(Choice(tuple(sentences)), grammar.spoken_rules, grammar.lists.callees),
-        files.sources,
-        language=language,
-        skip_words=tuple(item.text() for file in files.roots for item in file.field("skip_words").items()),
-        cautions=[f": nothing fills {names}; give the values under 'lists' in a _home.yaml"] if names else [],
-    )
+    unfilled = Diagnostic(f"nothing fills {names}; give the values under 'lists' in a _home.yaml")
+    transducer = compile_grammar(Choice(tuple(sentences)), grammar.spoken_rules, grammar.lists.callees)
+    skipped = tuple(item.text() for file in files.roots for item in file.field("skip_words").items())
+    ignore = tuple(dict.fromkeys(wording_of(language or "en").asides + skipped)) if skipped else None
+    return WrittenTask(transducer, files.sources, language, [unfilled] if names else [], ignore=ignore)
 
 
 def _language(roots: list[Node]) -> str:

@@ -12,7 +12,7 @@ from atros.formats.assistants.rhasspy_values import Values
 from atros.formats.dictionary import read_dictionary
 from atros.grammar.hand_written import language_code, numbered_lines, suggestion
 from atros.grammar.template_speech import Speech
-from atros.grammar.written_task import WrittenTask
+from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Call, Choice, Emit, Sequence, Word
 from atros.language.meaning import INTENT
@@ -53,17 +53,14 @@ def read_rhasspy(path: Path) -> WrittenTask:
     values = Values(speech, rules, profile.slot)
     spoken_rules = {name: values.of_line(line) for name, line in rules.items()}
     root = Choice(tuple(Sequence((values.of_line(line), Emit((INTENT + intent,)))) for intent, line in sentences))
-    cautions = [f": slot programs are not run; put the output of ${name} in slots/{name}" for name in profile.programs]
-    cautions += [
-        f": the converter !{name} is not run; convert its values yourself" for name in values.unknown_converters
+    messages = [
+        *profile.titles.values(),
+        *(f"slot programs are not run; put the output of ${name} in slots/{name}" for name in profile.programs),
+        *(f"the converter !{name} is not run; convert its values yourself" for name in values.unknown_converters),
     ]
-    return WrittenTask(
-        compile_grammar(root, spoken_rules | values.rules, values.callees),
-        profile.sources,
-        language=profile.language,
-        pronunciations=custom_words,
-        cautions=sorted([*cautions, *profile.titles.values()]),
-    )
+    diagnostics = [Diagnostic(message) for message in sorted(messages)]
+    transducer = compile_grammar(root, spoken_rules | values.rules, values.callees)
+    return WrittenTask(transducer, profile.sources, profile.language, diagnostics, custom_words)
 
 
 def _statements(path: Path) -> Iterator[tuple[str, int, str]]:
@@ -92,7 +89,7 @@ class _Profile:
         self._folder = folder
         self.sources: list[Path] = []
         self.programs: set[str] = set()
-        self.titles: dict[str, str] = {}  # a caution for the first in each slot file
+        self.titles: dict[str, str] = {}  # by slot file, a warning about its first title
         self.language = self._language()
 
     def more_sentences(self) -> list[Path]:
@@ -121,9 +118,10 @@ class _Profile:
 
     def _note_titles(self, name: str, lines: list[tuple[int, str]]) -> None:
         if titles := [(number, title) for number, text in lines if (title := _TITLE.fullmatch(text.strip()))]:
-            (number, title), others = titles[0], f" (and {len(titles) - 1} more)" * (len(titles) > 1)
+            number, title = titles[0]
+            others = f" (and {len(titles) - 1} more)" if len(titles) > 1 else ""
             self.titles[name] = (
-                f": in slots/{name}, line {number}{others}, the colon drops '{title[1]}' from the value, as in Rhasspy;"
+                f"in slots/{name}, line {number}{others}, the colon drops '{title[1]}' from the value, as in Rhasspy;"
                 f" write ({title[0].replace(':', '')}):({title[0]}) to keep it, or ({title[1]}:) to drop it"
             )
 

@@ -8,8 +8,7 @@ from atros.grammar.hand_written import suggestion
 from atros.language.grammar import Choice, Expression, Reference, Repeat, Sequence
 
 
-def note_slips(documents: list[Document]) -> None:
-    """Each leaves a caution in its document."""
+def warn_of_unset_values(documents: list[Document]) -> None:
     rules = [(document, list(_in_order(body))) for document in documents for body in document.rules.values()]
     scripts = [item for _, items in rules for item in items if isinstance(item, Script)]
     properties = {name for script in scripts for variable, _ in script.assignments for name in variable[1:]}
@@ -20,11 +19,11 @@ def note_slips(documents: list[Document]) -> None:
                 met.add(document.targets[item.name][1])
                 continue
             for variable in _read_by(item):
-                if slip := _slip(variable, met, properties):
-                    document.cautions.setdefault(f"{'.'.join(variable)} has no value, as {slip}", item.line)
+                if cause := _why_unset(variable, met, properties):
+                    document.warn(f"{'.'.join(variable)} has no value, as {cause}", item.line)
 
 
-def _slip(variable: Variable, met: set[str], properties: set[str]) -> str:
+def _why_unset(variable: Variable, met: set[str], properties: set[str]) -> str:
     owner, *names = variable
     if owner != "out" and not (rule := names.pop(0)).endswith("()") and rule not in met:
         cure = suggestion(rule, sorted(met)) if met else "put the tag after the reference"

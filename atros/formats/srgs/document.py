@@ -38,7 +38,7 @@ class Document:
     public: list[str] = field(default_factory=list)
     references: list[tuple[Reference, str]] = field(default_factory=list)  # each with the media type that it expects
     targets: dict[str, tuple["Document", str]] = field(default_factory=dict)
-    cautions: dict[str, int] = field(default_factory=dict)  # each with its line
+    warnings: dict[str, int] = field(default_factory=dict)  # each message with its first line
 
     @property
     def mode(self) -> str:
@@ -57,8 +57,11 @@ class Document:
         self.rules[name] = body
         self.public += [name] * public
 
+    def warn(self, message: str, line: int) -> None:
+        self.warnings.setdefault(message, line)
+
     def skip_lexicon(self, line: int) -> None:
-        self.cautions.setdefault("this lexicon is not read; give its pronunciations with --lexicon", line)
+        self.warn("this lexicon is not read; give its pronunciations with --lexicon", line)
 
     def reference(self, uri: str, media_type: str, line: int) -> Reference:
         self.references.append((reference := Reference(uri, self.path, line), media_type))

@@ -4,37 +4,36 @@ import re
 from pathlib import Path
 from urllib.parse import unquote, urljoin, urlsplit
 
-from atros.base.errors import AtrosError, StrPath, blame, require
+from atros.base.errors import AtrosError, blame, require
 from atros.formats.jsgf.tokens import MAX_FILES, TOO_MANY_FILES, read_declared_text
 from atros.formats.srgs.abnf import read_abnf
-from atros.formats.srgs.diagnostics import note_slips
+from atros.formats.srgs.diagnostics import warn_of_unset_values
 from atros.formats.srgs.document import Document
 from atros.formats.srgs.meaning import with_meaning
 from atros.formats.srgs.xml import read_xml
+from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Reference
-from atros.language.transducer import Transducer
 
 SIGN = re.compile(r"\A\s*(#ABNF|<\?xml|<!--|<!DOCTYPE|<(\w+:)?grammar\s+[\w:-]+\s*=)")
 
 
-def read_srgs(path: StrPath, sources: list[Path]) -> tuple[Transducer, str, tuple[str, ...]]:
-    """The transducer, its language and any cautions. The files that it refers to are added to `sources`."""
-    main = _read(Path(path))
+def read_srgs(path: Path) -> WrittenTask:
+    main = _read(path)
     documents = _link(main)
-    sources += [document.path for document in documents[1:]]
     entries = [main.header["root"]] if "root" in main.header else main.public
-    with blame(path):
-        require(entries, "no rule is the root, and none is public; declare as root the one that a sentence must match")
-        transducer = compile_grammar(*with_meaning(main, entries))
-    note_slips(documents)
-    cautions = tuple(
-        f":{line}: {caution}" if document is main else f": in {document.path.name}, line {line}, {caution}"
+    require(entries, "no rule is the root, and none is public; declare as root the one that a sentence must match")
+    transducer = compile_grammar(*with_meaning(main, entries))
+    warn_of_unset_values(documents)
+    diagnostics = [
+        Diagnostic(message, line)
+        if document is main
+        else Diagnostic(f"in {document.path.name}, line {line}, {message}")
         for document in documents
-        for caution, line in document.cautions.items()
-    )
+        for message, line in document.warnings.items()
+    ]
     language = main.header["language"].partition("-")[0].lower() if main.mode == "voice" else ""
-    return transducer, language, cautions
+    return WrittenTask(transducer, [document.path for document in documents], language, diagnostics)
 
 
 def _read(path: Path) -> Document:

@@ -24,7 +24,7 @@ _TOO_LARGE = f"written out, the rules have over {MAX_STEPS:,} tags and reference
 
 
 def with_meaning(document: Document, entries: list[str]) -> tuple[Expression, dict[str, Expression]]:
-    """The root and the rules to compile. A script that is not understood leaves a caution in its document."""
+    """The root and the rules to compile. A script that is not understood leaves a warning in its document."""
     flow = Flow()
     for _ in range(_MAX_PASSES):  # a sum is known to be none only once its terms have been reached
         known, rewriter = len(flow.not_sums), _Rewriter(flow)
@@ -136,8 +136,8 @@ class _Rewriter:
         if isinstance(item, Script):
             if self._flow.is_unclear(item):
                 tag = shorten(item.output[0][1:], 80, placeholder=" ...")
-                caution = f"no script is run, so the tag '{tag}' goes to labels; use plain assignments"
-                document.cautions.setdefault(caution, item.line)
+                message = f"no script is run, so the tag '{tag}' goes to labels; use plain assignments"
+                document.warn(message, item.line)
             needs, output = self._flow.before_script(item, needs)
             return needs, Emit(output) if output else EMPTY
         if isinstance(item, Reference):

@@ -127,8 +127,8 @@ def _expansion(element: _Element, document: Document) -> Expression | None:
                 special = attributes.get("special", "")
                 require(special, 'this refers to no rule; give it uri="#name" or special="NULL"')
                 if special not in SPECIAL_RULES:
-                    caution = f"the special rule {special} is unknown, so it never matches; use NULL, VOID or GARBAGE"
-                    document.cautions.setdefault(caution, element.line)
+                    message = f"the special rule {special} is unknown, so it never matches; use NULL, VOID or GARBAGE"
+                    document.warn(message, element.line)
                 return SPECIAL_RULES.get(special, VOID)
         _skip(element, document)
         return None
@@ -137,4 +137,4 @@ def _expansion(element: _Element, document: Document) -> Expression | None:
 def _skip(element: _Element, document: Document) -> None:
     namespace, _, name = element.name.rpartition(" ")
     require(namespace, f"SRGS has no <{name}> in this place; correct the name or move it")
-    document.cautions.setdefault(f"<{name}> is not SRGS and is left out; rewrite it or remove it", element.line)
+    document.warn(f"<{name}> is not SRGS and is left out; rewrite it or remove it", element.line)

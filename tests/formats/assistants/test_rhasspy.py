@@ -99,7 +99,7 @@ def test_a_colon_in_a_title_gets_a_warning_whose_cure_works(write):
         Task.load(write(files))
     cure = re.search("write (.*) to keep", str(caught[0].message))[1]
     task = Task.load(write({"slots/films": cure}))
-    assert (task.parse("play star wars a new hope").slots, task.cautions) == ({"film": "Star Wars: A New Hope"}, ())
+    assert (task.parse("play star wars a new hope").slots, task.diagnostics) == ({"film": "Star Wars: A New Hope"}, [])
 
 
 def test_a_rule_that_never_ends_is_named(load):

@@ -77,7 +77,7 @@ def test_assignments(read, rules, sentence, intent, slots):
     language = read(abnf(rules + SIZE + NUMBER))
     result = atros.Task(language.transducer).parse(sentence)
     assert (result.accepted, result.intent, result.slots, result.labels) == (True, intent, slots, ())
-    assert language.cautions == ()
+    assert language.diagnostics == []
 
 
 def test_entities_have_their_words(read):
@@ -125,14 +125,15 @@ def test_declared_encodings(tmp_path, declared, actual):
         assert sentences(read_language(tmp_path / "g").transducer, 1) == {"да": 0}
 
 
-def test_what_is_left_out_gets_a_caution(read):
+def test_what_is_left_out_gets_a_warning(read):
     text = XML.format(
         '<lexicon uri="a.pls"/>\n<rule id="a">x <v:y xmlns:v="v">y</v:y>\n'
         '<item repeat="0-1"><ruleref special="JUNK"/></item></rule>'
     )
     language = read(text)
     assert sentences(language.transducer, 2) == {"x": 0}
-    assert [caution[:12] for caution in language.cautions] == [":2: this lex", ":3: <y> is n", ":4: the spec"]
+    found = [(diagnostic.line, diagnostic.message[:8]) for diagnostic in language.diagnostics]
+    assert found == [(2, "this lex"), (3, "<y> is n"), (4, "the spec")]
 
 
 @pytest.mark.parametrize(
@@ -208,7 +209,7 @@ def test_figures_and_symbols_may_be_typed_as_they_are_said(read, typed, text):
 
 
 @pytest.mark.parametrize(
-    ("rules", "caution"),
+    ("rules", "message"),
     [
         ("$a = $size {out.k = rules.sise};", "rules.sise has no value.*did you mean 'size'"),
         ("$a = $size {out.k = meta.sise.text};", "meta.sise.text has no value"),
@@ -217,6 +218,6 @@ def test_figures_and_symbols_may_be_typed_as_they_are_said(read, typed, text):
         ("$a = $b {out.k = rules.b.nme}; $b = x {out.name = 1};", "no tag sets nme; did you mean 'name'"),
     ],
 )
-def test_a_value_that_nothing_gives_gets_a_warning(write, rules, caution):
-    with pytest.warns(atros.AtrosWarning, match=f"g:3: .*{caution}"):
+def test_a_value_that_nothing_gives_gets_a_warning(write, rules, message):
+    with pytest.warns(atros.AtrosWarning, match=f"g:3: .*{message}"):
         atros.Task.load(write({"g": abnf(rules + SIZE + NUMBER)}) / "g")

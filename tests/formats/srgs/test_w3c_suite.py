@@ -47,7 +47,7 @@ def got(path, sentence):
         language = read_language(path)
     except atros.AtrosError:
         return None
-    result = atros.Task(language.transducer, language=language.code, ignore=()).parse(sentence)
+    result = atros.Task(language.transducer, language=language.language, ignore=()).parse(sentence)
     words = [word.word for word in result.words]
     return (words, list(result.labels)) if result.accepted else None
 
