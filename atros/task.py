@@ -19,7 +19,7 @@ from atros.lexicon.wording import wording_of
 from atros.result import WILDCARD, Result, Word, assemble
 
 if TYPE_CHECKING:
-    from atros.language.judge import Judge
+    from atros.language.validation import PathValidator
     from atros.parsing.parser import Parser
 
 DICTATION = "dictation"
@@ -81,10 +81,10 @@ class Task:
 
         `language` is a code such as `en`. It decides how the digits and symbols in a phrase are said.
         """
-        from atros.grammar.keywords import SETTINGS, keyword_transducer
-        from atros.grammar.template_speech import Speech
+        from atros.grammar.phrases import SETTINGS, keyword_transducer
+        from atros.grammar.verbaliser import Verbaliser
 
-        transducer = keyword_transducer(_texts(phrases), Speech(language, (), {}))
+        transducer = keyword_transducer(_texts(phrases), Verbaliser(language))
         return Task(transducer, language=language, ignore=(), settings=SETTINGS, spotting=True)
 
     def with_slots(self, lists: Mapping[str, Iterable[str] | Mapping[str, Any]]) -> "Task":
@@ -93,17 +93,17 @@ class Task:
         `lists` maps the name of each list to its new entries. They are phrases, each of which is its own value, or a
         mapping from phrases to values that JSON can hold.
         """
-        from atros.grammar.slot_lists import with_lists
-        from atros.grammar.template_speech import Speech
+        from atros.grammar.phrases import with_lists
+        from atros.grammar.verbaliser import Verbaliser
 
-        speech = Speech(self.language or "en", set(self.pronunciations.words if self.pronunciations else ()), {})
+        verbaliser = Verbaliser(self.language or "en", set(self.pronunciations.words if self.pronunciations else ()))
         values = {
             slot: dict(zip(_texts(names), names.values(), strict=True))
             if isinstance(names, Mapping)
             else {name: name for name in _texts(names)}
             for slot, names in lists.items()
         }
-        return replace(self, transducer=with_lists(self.transducer, values, speech))
+        return replace(self, transducer=with_lists(self.transducer, values, verbaliser))
 
     def with_intents(self, intents: str | Iterable[str]) -> "Task":
         """Return a copy of this task that accepts only `intents`, one name or several, and rejects the others."""
@@ -147,17 +147,19 @@ class Task:
         return () if self.transducer.is_open_ended else wording_of(language).asides
 
     @cached_property
-    def judge(self) -> "Judge":
-        from atros.language.judge import Judge
+    def validator(self) -> "PathValidator":
+        from atros.language.validation import PathValidator
 
-        return Judge(self.transducer, self.language or "en")
+        return PathValidator(self.transducer, self.language or "en")
+
+    judge = property(lambda self: self.validator)  # SHIM
 
     @cached_property
     def _parser(self) -> "Parser":
         from atros.parsing.parser import Parser
 
         language = self.language or "en"
-        return Parser(self.transducer, self.judge, language, self.asides(language), self.transducer.is_open_ended)
+        return Parser(self.transducer, self.validator, language, self.asides(language), self.transducer.is_open_ended)
 
 
 def _texts(given: str | Iterable[str]) -> list[str]:

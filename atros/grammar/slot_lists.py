@@ -1,20 +1,25 @@
-"""The entries of a slot's list, and the expression that accepts any one of them."""
+"""Slot lists, of names or of a range of numbers, and the expression that accepts any one entry."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from atros.base.errors import AtrosError, require
-from atros.grammar.hand_written import literal, numbered_lines, suggestion
-from atros.grammar.template import MARKS, ListLookup, one_of, parse_template
-from atros.grammar.template_speech import Speech
+from atros.grammar.hand_written import literal, numbered_lines
+from atros.grammar.slot_types.options import typed_slot
+from atros.grammar.template import MARKS, ListLookup, Template
+from atros.grammar.verbaliser import Verbaliser
 from atros.language import meaning
-from atros.language.builder import Builder
-from atros.language.grammar import Call, Emit, Expression, Sequence, Word
-from atros.language.linking import with_callees
-from atros.language.transducer import LIST_PREFIX, NONE, Output, Transducer
+from atros.language.grammar import Call, Choice, Emit, Expression, Sequence, Word, one_of
+from atros.language.transducer import LIST_PREFIX, Output
+from atros.lexicon.wording import WORDINGS
 
+RANGE = re.compile(r"(?P<min>-?\d+)\.\.(?P<max>-?\d+)(?:,(?P<step>\d+))?")
+
+_MAX_LISTED = 10_000
+_MOST_TYPED_STEPS = 1000
 _QUOTED_CELL = re.compile(r'"((?:[^"]|"")*)"')  # as a spreadsheet may save it
 
 
@@ -34,48 +39,15 @@ def filling(slot: str, lists: Iterable[str], form: str = "") -> Expression:
     return Sequence((Emit((meaning.OPEN + slot,)), calls, Emit((meaning.CLOSE + form,))))
 
 
-def list_expression(entries: Iterable[Entry], speech: Speech, lists: ListLookup) -> Expression:
+def list_expression(entries: Iterable[Entry], verbaliser: Verbaliser, lists: ListLookup) -> Expression:
     alternatives = []
     for entry in entries:
         try:  # `blame` would be a tenth of the work on a long list
-            said = _expression(entry, speech, lists)
+            said = _expression(entry, verbaliser, lists)
         except AtrosError as error:
             raise (error if error.path else AtrosError(error.cause, entry.path, entry.line)) from None
         alternatives.append((Sequence((said, Emit(entry.translation))) if entry.translation else said, entry.weight))
     return one_of(alternatives)
-
-
-def with_lists(transducer: Transducer, lists: Mapping[str, Mapping[str, Any]], speech: Speech) -> Transducer:
-    """Each of these lists gets new names, with their values."""
-    calls = (transducer.words[label] for label in (transducer.callee != NONE).nonzero()[0])
-    known = [name.removeprefix(LIST_PREFIX) for name in calls if name.startswith(LIST_PREFIX)]
-    for name in lists:
-        require(name in known, f"the task has no list '{name}'; {suggestion(name, known)}")
-    return with_callees(transducer, {LIST_PREFIX + name: _trie(values, speech) for name, values in lists.items()})
-
-
-def _trie(values: Mapping[str, Any], speech: Speech) -> Transducer:
-    """Far quicker to make than a compiled list, as a turn of a dialogue needs, though it shares no endings."""
-    builder, children, ended = Builder(), dict[tuple[int, str], int](), set[tuple[int, Output]]()
-    root = builder.state()
-    for name, value in values.items():
-        if not (ways := speech.ways_to_say(name)):
-            raise AtrosError(f"'{name}' has nothing to say in it; write it in words")
-        try:
-            output = (meaning.value(value),)
-        except (TypeError, ValueError) as error:
-            raise AtrosError(f"the value of '{name}' is {value!r}; give what JSON can hold") from error
-        for words in ways:
-            state = root
-            for word in words:
-                if (child := children.get((state, word))) is None:
-                    builder.arc(state, word, child := builder.state())
-                    children[state, word] = child
-                state = child
-            if (state, output) not in ended:  # names with the same words keep their own values
-                ended.add((state, output))
-                builder.end(state, output=output)
-    return builder.build(root)
 
 
 def read_names(path: Path) -> list[Entry]:
@@ -99,21 +71,51 @@ def weight_of(text: str, path: Path | None, line: int) -> float:
 
 def _cell(text: str) -> str:
     text = " ".join(text.split())
-    return quoted[1].replace('""', '"').strip() if (quoted := _QUOTED_CELL.fullmatch(text)) else text
+    quoted = _QUOTED_CELL.fullmatch(text)
+    return quoted[1].replace('""', '"').strip() if quoted else text
 
 
-def _expression(entry: Entry, speech: Speech, lists: ListLookup) -> Expression:
+def _expression(entry: Entry, verbaliser: Verbaliser, lists: ListLookup) -> Expression:
     """The value comes last, so that entries share their beginnings."""
     name = entry.say
     if entry.is_template and MARKS.search(name):
-        written = parse_template(name, lists, entry.path, entry.line)
+        written = Template(lists).parse(name, entry.path, entry.line)
         parts = written.items if isinstance(written, Sequence) else (written,)
-        if len(texts := [part.text for part in parts if isinstance(part, Word)]) < len(parts):
-            said = speech.of_template(written)
+        texts = [part.text for part in parts if isinstance(part, Word)]
+        if len(texts) < len(parts):
+            said = verbaliser.of_template(written, entry.path, entry.line)
             return said if entry.value is None else Sequence((said, Emit((meaning.value(entry.value),))))
         name = "".join(texts)  # its only notation was escapes
-    words = speech.of_name(name)
+    words = verbaliser.of_name(name)
     require(words, f"'{name}' has nothing to say in it; write it in words, and give it a value")
     value = name if entry.value is None else entry.value
     is_as_said = value == " ".join(word.text if isinstance(word, Word) else "\0" for word in words)
     return Sequence(words if is_as_said else (*words, Emit((meaning.value(value),))))
+
+
+def number_range(verbaliser: Verbaliser, low: str, high: str, step: str, multiplier: str = "1") -> Expression:
+    """The type `number` if it fits, since it hears near misses. Otherwise, as in other languages, each is listed."""
+    first, last, stride, factor = map(_decimal, (low, high, step, multiplier))
+    if verbaliser.language in WORDINGS and factor == 1 and (stride == 1 or last - first <= _MOST_TYPED_STEPS * stride):
+        return typed_slot({"type": "number", "min": low, "max": high, "step": step}, verbaliser.language)[0]
+    numbers = listed(low, high, step)
+    return Choice(
+        tuple(
+            Sequence((*verbaliser.of_name(f"{n:f}"), Emit((meaning.value(meaning.plain_number(n * factor)),))))
+            for n in numbers
+        )
+    )
+
+
+def listed(low: str, high: str, step: str) -> list[Decimal]:
+    first, last, stride = map(_decimal, (low, high, step))
+    require(first <= last and stride > 0, "this range is empty; put the lower end first, and use a step above 0")
+    count = int((last - first) / stride) + 1
+    require(count <= _MAX_LISTED, f"this range must be listed, and has over {_MAX_LISTED:,} numbers; narrow it")
+    return [(first + index * stride).normalize() for index in range(count)]
+
+
+def _decimal(text: str) -> Decimal:
+    if not re.fullmatch(r"[-+]?[0-9]{1,12}(\.[0-9]{1,6})?", text):
+        raise AtrosError(f"'{text[:20]}' cannot be in a range; write a number of up to 12 digits, such as 100 or 0.5")
+    return Decimal(text)

@@ -1,33 +1,31 @@
 """Home Assistant's template notation, parsed to an expression whose words are still as they were written."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 
-from atros.base.errors import AtrosError, require
-from atros.language.grammar import EMPTY, MAX_NESTING, Choice, Expression, Permutation, Reference, Sequence, Word
+from atros.base.errors import AtrosError, blame, require
+from atros.language.grammar import (
+    EMPTY,
+    MAX_NESTING,
+    Choice,
+    Expression,
+    Permutation,
+    Reference,
+    Sequence,
+    Word,
+    one_of,
+)
 
 SPACE = Word(" ")  # kept, since items with none between them make one word
 MARKS = re.compile(r"[()\[\]{}<>|;\\]|^/")  # text without these is only words
 
 _MAX_LENGTH = 1_000_000
+_TOO_LONG = f"this template has over {_MAX_LENGTH:,} characters; move some into a list"
 _WEIGHT = re.compile(r"\s*+/(-?(?:[0-9]*+\.)?[0-9]++)/")
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
 
 ListLookup = Callable[[str, str], Expression]  # from the names of a list and of the slot that it fills
-
-
-def parse_template(text: str, lists: ListLookup, path: Path | None = None, line: int | None = None) -> Expression:
-    return Template(lists).parse(text, path, line)
-
-
-def one_of(alternatives: Iterable[tuple[Expression, float | None]]) -> Expression:
-    """A missing weight is 1 beside others. If all are missing, no alternative costs anything."""
-    pairs = list(alternatives)
-    items = tuple(item for item, _ in pairs)
-    if all(weight is None for _, weight in pairs):
-        return items[0] if len(items) == 1 else Choice(items)
-    return Choice(items, tuple(1.0 if weight is None else weight for _, weight in pairs))
 
 
 class Template:
@@ -47,14 +45,18 @@ class Template:
         self._lists, self._rules = lists, rules
 
     def parse(self, text: str, path: Path | None, line: int | None) -> Expression:
-        require(len(text) <= _MAX_LENGTH, f"this template has over {_MAX_LENGTH:,} characters; move some into a list")
-        self._text, self._path, self._line, self._position = text, path, line, 0
-        return self._group("", depth=0)
+        self._text, self._path, self._line = text, path, line
+        self._position = 0
+        with blame(path, line):
+            require(len(text) <= _MAX_LENGTH, _TOO_LONG)
+            return self._group("", depth=0)
 
     def _group(self, opener: str, depth: int) -> Expression:
         """All up to the bracket that closes `opener`. A bar binds more tightly than a semicolon."""
         require(depth <= MAX_NESTING, f"brackets nest over {MAX_NESTING} deep; move the inner ones into a rule")
-        opened, parts, alternatives, mark = self._position, [], [], None
+        opened = self._position
+        parts, alternatives = [], []
+        mark = None
         while mark is None or self._separates(mark, depth):
             weight = self._weight()
             sequence, mark = self._sequence(depth)
@@ -81,7 +83,8 @@ class Template:
         items: list[Expression] = []
         while token := self.TOKEN.match(self._text, self._position):
             self._position = token.end()
-            if (mark := token["mark"]) is None:
+            mark = token["mark"]
+            if mark is None:
                 item = self._leaf(token)
             elif mark in "([":
                 inner = self._group(mark, depth + 1)

@@ -1,24 +1,29 @@
-"""The `slots` of a YAML task. Each list or type is a callee, so that it is laid out once and can be swapped."""
+"""The `slots` of a YAML task, and the `say` and `translation` that their entries and the templates share."""
 
+import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from atros.base.errors import AtrosError
+from atros.base.errors import AtrosError, require
 from atros.grammar.hand_written import suggestion
-from atros.grammar.ranges import RANGE
-from atros.grammar.slot_lists import Entry, filling, list_expression, read_names, weight_of
+from atros.grammar.slot_lists import RANGE, Entry, filling, list_expression, read_names, weight_of
 from atros.grammar.slot_types.options import SLOT_TYPES, typed_slot
-from atros.grammar.target_template import parse_translation
-from atros.grammar.template_speech import Speech
+from atros.grammar.verbaliser import Verbaliser
 from atros.grammar.yaml_nodes import Node, read_yaml
-from atros.language.grammar import Expression
+from atros.language.grammar import MAX_NESTING, Expression
+from atros.language.meaning import PLACE, only_with, target
+from atros.language.tokens import split_target
 from atros.language.transducer import LIST_PREFIX, Output
 
 YAML_SUFFIXES = (".yaml", ".yml", ".json")
 
+_TRANSLATION_PIECE = re.compile(r"\{(?P<slot>[^\[\]{}]+)\}|(?P<text>(?:\\.|[^\[\]{}])+)|.")
+
 
 class Slots:
+    """Each list or type is a callee, so that it is laid out once and can be swapped."""
+
     def __init__(self, declared: dict[str, Node], language: str) -> None:
         self._declared, self._language = declared, language
         self._typed: dict[str, tuple[Expression, str]] = {}
@@ -41,19 +46,20 @@ class Slots:
         self._used.add(name)
         return filling(slot, [name], self._typed[name][1] if name in self._typed else "")
 
-    def callees(self, speech: Speech) -> dict[str, Expression]:
+    def callees(self, verbaliser: Verbaliser) -> dict[str, Expression]:
         """Every list is checked, and those that some template uses are kept."""
         bodies = {}
         for name, node in self._declared.items():
             if name not in self._typed:
                 with node.blamed():
-                    bodies[name] = list_expression(self._entries(node), speech, self.use)
+                    bodies[name] = list_expression(self._entries(node), verbaliser, self.use)
         bodies |= {name: body for name, (body, _) in self._typed.items()}
         return {LIST_PREFIX + name: body for name, body in bodies.items() if name in self._used}
 
     def _read_type(self, node: Node) -> tuple[Expression, str]:
         fields = node.mapping()
-        if (kind := fields["type"].text()) not in SLOT_TYPES:
+        kind = fields["type"].text()
+        if kind not in SLOT_TYPES:
             raise fields["type"].error(f"there is no type '{kind}'; {suggestion(kind, SLOT_TYPES)}")
         options = {
             key: [item.text() for item in field.content] if isinstance(field.content, list) else field.text()
@@ -88,7 +94,7 @@ class Saying(NamedTuple):
         if self.translation is None:
             return ()
         with self.translation.blamed():
-            return parse_translation(self.translation.text(), slots)
+            return _translation(_TRANSLATION_PIECE.finditer(self.translation.text()), slots, depth=0)
 
 
 def read_saying(node: Node, meaning_key: str) -> Saying:
@@ -108,3 +114,29 @@ def _read_entry(node: Node) -> Iterator[Entry]:
     value = saying.meaning.literal() if saying.meaning else None
     for say in saying.templates:
         yield Entry(say.text(), value, saying.weight, True, say.path, say.line, saying.translated())
+
+
+def _translation(pieces: Iterator[re.Match[str]], slots: Collection[str], depth: int) -> Output:
+    """Reads text, `{slot}` and `[text that goes with a {slot}]`, up to the closing bracket or the end."""
+    require(depth <= MAX_NESTING, f"brackets nest over {MAX_NESTING} deep; remove some")
+    output, placed = tuple[str, ...](), list[str]()
+    for piece in pieces:
+        if piece["text"]:
+            output += tuple(map(target, split_target(re.sub(r"\\(.)", r"\1", piece["text"]))))
+        elif piece["slot"]:
+            slot = piece["slot"].strip()
+            cure = suggestion(slot, slots) if slots else "write the words themselves"
+            require(slot in slots, f"there is no slot {{{slot}}} to translate here; {cure}")
+            output += (PLACE + slot,)
+            placed.append(slot)
+        elif piece[0] == "[":
+            output += _translation(pieces, slots, depth + 1)
+        else:
+            mark = piece[0]
+            require(mark == "]" and depth, f"this translation has a stray {mark}; remove it or write \\{mark}")
+            require(placed, "brackets in a translation need a {slot} to depend on; add one or remove them")
+            for slot in placed:
+                output = only_with(slot, output)
+            return output
+    require(not depth, "a [ of this translation is not closed; add its ]")
+    return output

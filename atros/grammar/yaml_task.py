@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from atros.grammar.keywords import SETTINGS, keyword_transducer
-from atros.grammar.template import one_of, parse_template
-from atros.grammar.template_speech import Speech
+from atros.grammar.phrases import SETTINGS, keyword_transducer
+from atros.grammar.template import Template
+from atros.grammar.verbaliser import Verbaliser
 from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.grammar.yaml_nodes import Node
 from atros.grammar.yaml_slots import Slots, read_saying
 from atros.language.compiler import compile_grammar
-from atros.language.grammar import Choice, Emit, Expression, Permutation, Reference, Sequence
+from atros.language.grammar import Choice, Emit, Expression, Permutation, Reference, Sequence, one_of
 from atros.language.meaning import INTENT, OPEN, fixed_slot
 from atros.lexicon.lexicon import Lexicon, Pronunciation, spelling
 from atros.search.settings import Settings
@@ -23,32 +23,32 @@ _KEYS = ("version", "language", "intents", "keywords", "rules", "slots", "pronun
 def read_yaml_task(root: Node) -> WrittenTask:
     version = root.mapping().get("version")  # first, since a newer format may have other keys
     if version and version.text() != str(_VERSION):
-        raise version.error(
-            f"this task has format {version.text()} and this atros reads up to {_VERSION}; upgrade atros"
-        )
+        cause = f"this task has format {version.text()} and this atros reads up to {_VERSION}"
+        raise version.error(f"{cause}; upgrade atros")
     fields = root.mapping(_KEYS)
-    intents, rules, lists, pronounced, settings = (
-        fields[key].mapping() if key in fields else {}
-        for key in ("intents", "rules", "slots", "pronunciations", "settings")
-    )
-    if (keywords := fields.get("keywords")) and intents:
+    sections = ("intents", "rules", "slots", "pronunciations", "settings")
+    intents, rules, lists, pronounced, settings = (root.field(key).mapping() for key in sections)
+    keywords = fields.get("keywords")
+    if keywords and intents:
         raise keywords.error("a task has keywords or intents, not both; put the keywords in a task of their own")
     if not (intents or keywords):
         raise root.error("the task has no intents; add 'intents:' and under it a line such as 'greet: [hello]'")
     language = fields["language"].language() if "language" in fields else "en"
     slots = Slots(lists, language)
     written_rules = {name: _rule(node, slots) for name, node in rules.items()}
-    speech = Speech(language, set(map(spelling, pronounced)), written_rules)
-    spoken_rules = {name: _said(written_rules[name], node, speech) for name, node in rules.items()}
+    verbaliser = Verbaliser(language, set(map(spelling, pronounced)), written_rules)
+    spoken_rules = {
+        name: verbaliser.of_template(written_rules[name], node.path, node.line) for name, node in rules.items()
+    }
     ignore = tuple(item.text() for item in fields["ignore"].items()) if "ignore" in fields else None
     if keywords:
         with keywords.blamed():
-            transducer, ignore = keyword_transducer([item.text() for item in keywords.items()], speech), ()
+            transducer, ignore = keyword_transducer([item.text() for item in keywords.items()], verbaliser), ()
     else:
         sentences = one_of(
-            pair for name, node in intents.items() for pair in _templates(name, node, slots, speech, spoken_rules)
+            pair for name, node in intents.items() for pair in _templates(name, node, slots, verbaliser, spoken_rules)
         )
-        transducer = compile_grammar(sentences, spoken_rules, slots.callees(speech))
+        transducer = compile_grammar(sentences, spoken_rules, slots.callees(verbaliser))
     return WrittenTask(
         transducer,
         slots.files,
@@ -71,14 +71,14 @@ def _untranslated(templates: list[Node]) -> list[Diagnostic]:
 
 
 def _templates(
-    intent: str, node: Node, slots: Slots, speech: Speech, rules: dict[str, Expression]
+    intent: str, node: Node, slots: Slots, verbaliser: Verbaliser, rules: dict[str, Expression]
 ) -> Iterator[tuple[Expression, float | None]]:
     """The meaning comes last, so that templates share their beginnings."""
     if not node.items():
         raise node.error(f"the intent {intent} has no templates; add one or remove it")
     for item in node.items():
         saying = read_saying(item, "slots")
-        ways = [_said(_written(template, slots), template, speech) for template in saying.templates]
+        ways = [verbaliser.of_template(_written(way, slots), way.path, way.line) for way in saying.templates]
         values = saying.meaning.mapping() if saying.meaning else {}
         output = [symbol for slot, value in values.items() for symbol in fixed_slot(slot, value.literal())]
         if saying.translation:
@@ -105,13 +105,7 @@ def _rule(node: Node, slots: Slots) -> Expression:
 
 
 def _written(node: Node, slots: Slots) -> Expression:
-    with node.blamed():
-        return parse_template(node.text(), slots.use, node.path, node.line)
-
-
-def _said(written: Expression, node: Node, speech: Speech) -> Expression:
-    with node.blamed():
-        return speech.of_template(written)
+    return Template(slots.use).parse(node.text(), node.path, node.line)
 
 
 def _pronunciations(words: dict[str, Node]) -> Iterator[tuple[str, Pronunciation]]:

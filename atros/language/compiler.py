@@ -6,6 +6,7 @@ from collections.abc import Container, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 
 from atros.base.errors import AtrosError, require
+from atros.language.analysis import MAX_SIZE, TOO_LARGE, GrammarAnalysis
 from atros.language.builder import UNSPOKEN, Builder
 from atros.language.grammar import (
     Call,
@@ -22,7 +23,6 @@ from atros.language.grammar import (
 )
 from atros.language.graphs import components
 from atros.language.optimise import optimised
-from atros.language.survey import MAX_SIZE, TOO_LARGE, Survey
 from atros.language.transducer import EPSILON, Transducer
 
 
@@ -43,18 +43,23 @@ def compile_grammar(
     root: Expression, rules: Mapping[str, Expression] = {}, callees: Mapping[str, Expression] = {}
 ) -> Transducer:
     """`rules` serves the references and `callees` the calls. A callee may accept nothing, but `root` may not."""
-    survey, surveys = Survey(root, rules), {name: Survey(body, rules) for name, body in callees.items()}
-    require(survey.size + sum(other.size for other in surveys.values()) <= MAX_SIZE, TOO_LARGE)
-    if missing := survey.calls.union(*(other.calls for other in surveys.values())) - callees.keys():
+    analysis, of_callees = (
+        GrammarAnalysis(root, rules),
+        {name: GrammarAnalysis(body, rules) for name, body in callees.items()},
+    )
+    require(analysis.size + sum(other.size for other in of_callees.values()) <= MAX_SIZE, TOO_LARGE)
+    if missing := analysis.calls.union(*(other.calls for other in of_callees.values())) - callees.keys():
         raise AtrosError(f"{min(missing)} is called but not defined; define it or correct the name")
-    for name, *others in components({name: other.calls for name, other in surveys.items()}):
-        require(not others and name not in surveys[name].calls, f"{name} calls itself; make it a rule or use a repeat")
-    called = {name: _Layout(rules, surveys[name], callees).of(body) for name, body in callees.items()}
-    builder = _Layout(rules, survey, callees).of(root)
+    for name, *others in components({name: other.calls for name, other in of_callees.items()}):
+        require(
+            not others and name not in of_callees[name].calls, f"{name} calls itself; make it a rule or use a repeat"
+        )
+    called = {name: _Layout(rules, of_callees[name], callees).of(body) for name, body in callees.items()}
+    builder = _Layout(rules, analysis, callees).of(root)
     try:
         return optimised(builder, called)
     except AtrosError:
-        survey.check_ways_out()
+        analysis.check_termination()
         raise
 
 
@@ -64,8 +69,8 @@ class _Layout:
     No expression adds an arc into its source or out of its target, so that alternatives can share both.
     """
 
-    def __init__(self, rules: Mapping[str, Expression], survey: Survey, callees: Container[str]) -> None:
-        self._rules, self._left_recursive, self._callees = rules, survey.left_recursive, callees
+    def __init__(self, rules: Mapping[str, Expression], analysis: GrammarAnalysis, callees: Container[str]) -> None:
+        self._rules, self._left_recursive, self._callees = rules, analysis.left_recursive, callees
         self._builder = Builder()
         self._state, self._arc = self._builder.state, self._builder.arc
         self._pending: deque[tuple[Expression, int, int, float]] = deque()
@@ -78,7 +83,7 @@ class _Layout:
         self._connect(root, start, final)
         while self._pending:
             self._lay(*self._pending.popleft())
-            require(self._size <= MAX_SIZE, TOO_LARGE)  # the survey only estimated it
+            require(self._size <= MAX_SIZE, TOO_LARGE)  # the analysis only estimated it
         return self._builder
 
     def _connect(self, expression: Expression, source: int, target: int, weight: float = 0.0) -> None:

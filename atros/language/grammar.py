@@ -116,3 +116,20 @@ Expression: TypeAlias = Word | Emit | Sequence | Choice | Repeat | Permutation |
 
 EMPTY = Sequence(())  # is said by saying nothing
 VOID = Choice(())  # cannot be said
+
+
+def sequence(items: Iterable[Expression]) -> Expression:
+    """`EMPTY` is left out, since it would hide that a recursion comes last."""
+    kept = tuple(item for item in items if item is not EMPTY)
+    if not kept:
+        return EMPTY
+    return kept[0] if len(kept) == 1 else Sequence(kept)
+
+
+def one_of(alternatives: Iterable[tuple[Expression, float | None]]) -> Expression:
+    """A missing weight is 1 beside others. If all are missing, no alternative costs anything."""
+    pairs = list(alternatives)
+    items = tuple(item for item, _ in pairs)
+    if all(weight is None for _, weight in pairs):
+        return items[0] if len(items) == 1 else Choice(items)
+    return Choice(items, tuple(1.0 if weight is None else weight for _, weight in pairs))

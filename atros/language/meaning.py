@@ -31,7 +31,7 @@ SKIP = "?"  # a count and a name: unless such a slot waits to be placed, leave o
 COPY = "^"  # the word of this arc goes into the translation as it is, for want of better
 
 
-def _number(total: Decimal) -> int | float:
+def plain_number(total: Decimal) -> int | float:
     return int(total) if total == int(total) else float(total)
 
 
@@ -41,7 +41,7 @@ def _date(total: Decimal) -> str:
 
 
 FORMS: dict[str, Callable[[Decimal], Any]] = {
-    "": _number,
+    "": plain_number,
     "time": lambda minutes: "{:02}:{:02}".format(*divmod(int(minutes) % 1440, 60)),
     "unpadded time": lambda minutes: "{}:{:02}".format(*divmod(int(minutes) % 1440, 60)),
     "date": _date,  # from YYYYMMDD to ISO 8601, which writes --MM-DD where there is no year

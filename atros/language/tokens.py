@@ -1,20 +1,35 @@
-"""Cuts written text into words."""
+"""Cuts a sentence into words and a translation into tokens, and joins such tokens again."""
 
 import re
 import unicodedata
+from collections.abc import Sequence
+
+UNKNOWN = "<unk>"
 
 # `\w` leaves out the marks that join a letter: accents, and the vowel signs of Hebrew, Arabic, Indic scripts and Thai.
 MARKS = r"[\u0300-\u036f\u05b0-\u05bd\u064b-\u065f\u0900-\u0963\u0971-\u0df3\u0e31-\u0e3a\u0e47-\u0e4e]"
 _WORD = re.compile(rf"(?:[^\W_]|{MARKS})+(?:'[^\W_]+)*")
 _LONG_RUN = re.compile(r"(.)\1{4,}")  # the length of a short word or number tells much; that of a long one little
+_TARGET_TOKEN = re.compile(
+    r"""(?:[^\W\d]\.){2,}                       # p.m.
+      | (?:(?<!\S)-(?=\d))? \w+                 # a word, or a number with its sign,
+        (?:(?:['\N{RIGHT SINGLE QUOTATION MARK}/-] | (?<=\d)[.,:](?=\d)) \w+)*  # and what is tied to it: l'eau, 10:30
+      | \.{3} | \S""",
+    re.VERBOSE,
+)
+_CLINGS_LEFT = {*".,;:!?%)]}»”…\N{RIGHT SINGLE QUOTATION MARK}", "..."}
+_CLINGS_RIGHT = set("([{¿¡«“$£\N{LEFT SINGLE QUOTATION MARK}")
+_CLOSER = {"¿": "?", "¡": "!"}
+
+
+def folded(text: str) -> str:
+    """In lower case, and with plain apostrophes."""
+    return text.lower().replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
 
 
 def words_of(text: str) -> list[str]:
     """The words as speech has them: no capitals and no punctuation, but for the apostrophe inside a word."""
-    return _WORD.findall(unicodedata.normalize("NFC", text.lower().replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")))
-
-
-UNKNOWN = "<unk>"
+    return _WORD.findall(unicodedata.normalize("NFC", folded(text)))
 
 
 def unknown_words(token: str) -> list[str]:
@@ -24,3 +39,34 @@ def unknown_words(token: str) -> list[str]:
     shape = _LONG_RUN.sub(r"\1+", kinds)
     endings = [token[-3:], token[-1:]] if shape == "a+" else []
     return [*(f"<unk:{shape}:{ending}>" for ending in endings), f"<unk:{shape}>", UNKNOWN]
+
+
+def split_target(text: str) -> list[str]:
+    """Words with their case, and each mark of punctuation by itself."""
+    return _TARGET_TOKEN.findall(text)
+
+
+def missing_marks(tokens: Sequence[str]) -> list[str]:
+    """The marks that would close each ¿ and ¡ left open, the innermost first."""
+    awaited = []
+    for token in tokens:
+        if token in _CLOSER:
+            awaited.append(_CLOSER[token])
+        elif token in awaited:
+            awaited.remove(token)
+    return awaited[::-1]
+
+
+def join_target(tokens: Sequence[str]) -> str:
+    """Puts spaces between the tokens where people do."""
+    text, glued, open_quotes = "", True, set[str]()
+    for place, token in enumerate(tokens):
+        left, right = token in _CLINGS_LEFT, token in _CLINGS_RIGHT
+        if token in ('"', "'"):
+            # An apostrophe that nothing closes ends a word, as in "the guests' keys".
+            right = token not in open_quotes and (token == '"' or token in tokens[place + 1 :])
+            left = not right
+            open_quotes = open_quotes | {token} if right else open_quotes - {token}
+        text += token if glued or left else f" {token}"
+        glued = right
+    return text

@@ -1,4 +1,4 @@
-"""Pronunciations for the words that a dictionary lacks."""
+"""Pronunciations for out-of-vocabulary words: by inflection, by spelling out, or by letter-to-sound (G2P)."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -10,7 +10,9 @@ from atros.base.bundled import bundled
 from atros.lexicon import english, spanish
 from atros.lexicon.letters import LetterToSound
 from atros.lexicon.lexicon import Lexicon, Pronunciation, spelling
+from atros.lexicon.number_words import phrases
 from atros.lexicon.spoken import readings
+from atros.lexicon.wording import WORDINGS
 
 _MOST_VARIANTS = 8
 _MARKER = re.compile(r"<.*>|\[.*\]|\+\+.*\+\+")  # <unk> and [noise] are not said by their letters
@@ -48,7 +50,7 @@ class _Guesser:
         self._is_spanish = language == "es" and (phones >= spanish.PHONES or len(phones - spanish.PHONES) <= 1)
 
     def label(self, label: str) -> list[_Way]:
-        """Readings such as "lamp two" for `lamp_2`. Those that need no guess put the others out."""
+        """Readings such as "lamp two" for `lamp_2`. If some need no guess, only they are kept."""
         choices = product(*(readings(token, self._language) or [()] for token in label.split()))
         ways = [way for choice in islice(choices, _MOST_VARIANTS) for way in self._phrase(sum(choice, ()))]
         ways = [way for way in ways if way.phones]
@@ -62,13 +64,8 @@ class _Guesser:
 
     def _word(self, word: str) -> list[_Way]:
         plain = english.unaccented(word) if self._language == "en" else word
-        return (
-            self._known(word)
-            or self._known(plain)
-            or self._inflected(plain)
-            or self._spelt(plain)
-            or self._sounded(word)
-        )
+        ways = self._known(word) or self._known(plain) or self._inflected(plain)
+        return ways or self._spelt(plain) or self._sounded(word)
 
     def _known(self, word: str) -> list[_Way]:
         return [_Way(variant.phones) for variant in self._lexicon[word]]
@@ -83,9 +80,9 @@ class _Guesser:
         if not _CONSONANTS.fullmatch(word):
             return []
         if self._is_spanish:
-            names = [spanish.say(spanish.CONSONANT_NAMES[letter]) for letter in word]
+            names = [spanish.say("".join(phrases(WORDINGS["es"].letters[letter])[0])) for letter in word]
         else:
-            names = [ways[0].phones if (ways := self._known(letter)) else () for letter in word]
+            names = [ways[0].phones if ways else () for ways in map(self._known, word)]
         return [_Way(sum(names, ()))] if all(names) and self._phones.issuperset(sum(names, ())) else []
 
     def _sounded(self, word: str) -> list[_Way]:

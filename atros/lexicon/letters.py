@@ -1,4 +1,4 @@
-"""Letter-to-sound: a transducer from a word's letters, last first, to its phones."""
+"""Letter-to-sound (G2P): a transducer from a word's letters, last first, to its phones."""
 
 from dataclasses import dataclass
 from typing import Self

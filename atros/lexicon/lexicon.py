@@ -11,6 +11,7 @@ import numpy as np
 
 from atros.base.errors import require
 from atros.base.native import Floats, Ints, moderate, within
+from atros.language.tokens import folded
 
 
 class Pronunciation(NamedTuple):
@@ -29,9 +30,7 @@ class Variants(NamedTuple):
 
 def spelling(word: str) -> str:
     """The form under which a word is looked up: case, apostrophe style and accent encoding do not matter."""
-    if word.isascii():
-        return word.lower()
-    return unicodedata.normalize("NFC", word.lower().replace("\N{RIGHT SINGLE QUOTATION MARK}", "'"))
+    return word.lower() if word.isascii() else unicodedata.normalize("NFC", folded(word))
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,12 +4,6 @@ import re
 import unicodedata
 
 PHONES = frozenset([*"abdefgijklmnoprstuxyz", "ch", "gn", "ll", "rr"])
-CONSONANT_NAMES = {
-    **{letter: f"{letter}e" for letter in "bcdgpt"},
-    **{letter: f"e{letter}e" for letter in "flmnñs"},
-    **{"h": "hache", "j": "jota", "k": "ka", "q": "cu", "r": "erre", "v": "uve", "w": "uvedoble"},
-    **{"x": "equis", "z": "zeta"},
-}
 
 # The first rule that fits applies. Any other letter is the phone of its own name.
 _RULES = {

@@ -5,9 +5,8 @@ import unicodedata
 from itertools import pairwise
 
 from atros.language.tokens import MARKS
-from atros.lexicon import figures
-from atros.lexicon.figures import MAX_READINGS, joined, phrases
-from atros.lexicon.number_words import Reading, base_language
+from atros.lexicon import number_words as numbers
+from atros.lexicon.number_words import MAX_READINGS, Reading, base_language, joined, phrases
 from atros.lexicon.wording import WORDINGS, Wording, wording_of
 
 _VOWELS = frozenset("aeiouy")
@@ -42,7 +41,7 @@ def readings(token: str, language: str) -> list[Reading]:
         return _word(token, language)
     token = unicodedata.normalize("NFC", token.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'"))
     pattern = _ENGLISH_PIECES if language == "en" else _OTHER_PIECES
-    pieces = [ways for match in pattern.finditer(token) if (ways := _piece(match, language))]
+    pieces = filter(None, [_piece(match, language) for match in pattern.finditer(token)])
     return [words for words in joined(*pieces) if words]
 
 
@@ -64,19 +63,19 @@ def _piece(match: re.Match[str], language: str) -> list[Reading]:
         said = wording.symbols.get(symbol) or wording.currencies.get(symbol)
         return phrases(said) if said else []
     if match["ordinal"]:
-        return figures.ordinal(match["ordinal"], language)
+        return numbers.ordinal(match["ordinal"], language)
     if (match["hour"] or match["year"]) and language not in WORDINGS:
-        return joined(*(figures.whole(digits, language) for digits in re.findall(r"\d+", match[0])))
+        return joined(*(numbers.whole(digits, language) for digits in re.findall(r"\d+", match[0])))
     if match["hour"]:
-        return figures.clock(int(match["hour"]), int(match["minute"]), language)
+        return numbers.clock(int(match["hour"]), int(match["minute"]), language)
     if match["year"]:
-        return figures.calendar_date(match["year"], int(match["month"]), match["day"], language)
+        return numbers.calendar_date(match["year"], int(match["month"]), match["day"], language)
     digits = re.sub(r"\D", "", match["whole"])
     is_bare = match[0] == digits
-    amount = figures.whole(digits, language) if is_bare else figures.quantity(digits, match["fraction"] or "", language)
+    amount = numbers.whole(digits, language) if is_bare else numbers.quantity(digits, match["fraction"] or "", language)
     currency = phrases(wording.currencies.get(match["currency"], ""))
     if len(currency) > 1:
-        currency = currency[digits == "1" and not match["fraction"] :: 2]
+        currency = currency[1::2] if digits == "1" and not match["fraction"] else currency[::2]
     return joined(phrases(wording.minus if match["minus"] else ""), amount, currency)
 
 
@@ -88,15 +87,15 @@ def _word(written: str, language: str, stop: str = "") -> list[Reading]:
     is_unsayable = word.isascii() and _VOWELS.isdisjoint(word)
     if is_unsayable or len(word) == 1 or written.removesuffix("'s").isupper():
         ways = _spelt(word, wording) + ways if is_unsayable else ways + _spelt(word, wording)
-    elif not (written[1:].islower() or written.startswith("Mc")) and len(humps := _humps(written)) > 1:
-        ways = joined(*(_word(hump, language) for hump in humps))[: MAX_READINGS - 1] + ways
+    elif not (written[1:].islower() or written.startswith("Mc")) and len(_camel_parts(written)) > 1:
+        ways = joined(*(_word(part, language) for part in _camel_parts(written)))[: MAX_READINGS - 1] + ways
     if in_full := wording.abbreviations.get(word + stop) or wording.abbreviations.get(word):
         ways = phrases(in_full) + ways if stop or is_unsayable or word[0] == "°" else ways + phrases(in_full)
     return ways if len(ways) == 1 else [way for way in dict.fromkeys(ways) if way[0][0] != "°"]
 
 
-def _humps(written: str) -> list[str]:
-    """The parts of `livingRoom` or `myTVSet`."""
+def _camel_parts(written: str) -> list[str]:
+    """The parts of a camel-case name, such as `livingRoom` or `myTVSet`."""
     starts = [
         place
         for place, (before, letter) in enumerate(pairwise(written), 1)

@@ -11,6 +11,7 @@ class Wording:
     currencies: dict[str, str] = field(default_factory=dict)  # plural first
     abbreviations: dict[str, str] = field(default_factory=dict)  # a key with a full stop needs it
     months: tuple[str, ...] = ()
+    weekdays: tuple[str, ...] = ()
     minus: str = "-"
     point: str = ""
     asides: tuple[str, ...] = ()  # may be said anywhere in a command, and mean nothing
@@ -37,6 +38,7 @@ WORDINGS = {
             *("january", "february", "march", "april", "may", "june"),
             *("july", "august", "september", "october", "november", "december"),
         ),
+        weekdays=("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"),
         minus="minus|negative",
         point="point",
         asides=("uh", "um", "er", "hmm", "please", "thanks", "thank you", "okay"),
@@ -57,6 +59,7 @@ WORDINGS = {
             *("enero", "febrero", "marzo", "abril", "mayo", "junio"),
             *("julio", "agosto", "septiembre", "octubre", "noviembre", "diciembre"),
         ),
+        weekdays=("lunes", "martes", "miércoles", "jueves", "viernes", "sábado", "domingo"),
         minus="menos",
         point="coma|punto|con",
         asides=("eh", "em", "por favor", "gracias", "vale"),

@@ -1,4 +1,24 @@
-from atros.language.tokens import words_of
+import pytest
+
+from atros.language.tokens import join_target, split_target, words_of
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Mr. Smith leaves at 10:30 p.m., doesn't he?",
+        "He said, \"it's -5 outside\" (or 3.5%), and took the guests' keys...",
+        "She said 'no' twice.",
+        "¿Qué? ¡Son $1,200.50, y/o «más»!",
+        "Qu'est-ce que c'est, “l'hôtel”; peut-être 20 €?",
+    ],
+)
+def test_a_sentence_survives_being_taken_apart(text):
+    assert join_target(split_target(text)) == text
+
+
+def test_only_punctuation_between_words_is_split_off():
+    assert split_target("¿qué? Mr. O'Neil, 10:30.") == ["¿", "qué", "?", "Mr", ".", "O'Neil", ",", "10:30", "."]
 
 
 def test_words_keep_their_vowel_signs_and_inner_apostrophes():

@@ -1,6 +1,6 @@
 import pytest
 
-from atros.lexicon.figures import MAX_READINGS
+from atros.lexicon.number_words import MAX_READINGS
 from atros.lexicon.spoken import readings
 
 

@@ -9,7 +9,7 @@ from atros.base.errors import AtrosError, require
 from atros.formats.assistants.hassil_files import Files, intent_of
 from atros.formats.assistants.hassil_lists import Condition, Lists, conditions, json_of
 from atros.grammar.template import Template
-from atros.grammar.template_speech import Speech
+from atros.grammar.verbaliser import Verbaliser
 from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.grammar.yaml_nodes import Node
 from atros.language.compiler import compile_grammar
@@ -80,56 +80,51 @@ class _Grammar:
             for key in ("expansion_rules", "lists")
         )
         self._written_rules: dict[str, Expression] = {}
-        self._speech = Speech(language, (), self._written_rules)
-        self._scopes: dict[object, tuple[str, set[str]]] = {}  # an ending for its names, and the slots that it fills
+        self._verbaliser = Verbaliser(language, (), self._written_rules)
+        self._scopes: dict[object, tuple[str, set[str]]] = {}  # a suffix for its names, and the slots that it fills
         self._reread = 0
         self.spoken_rules: dict[str, Expression] = {}
-        self.lists = Lists(self._speech, context_keys)
+        self.lists = Lists(self._verbaliser, context_keys)
 
     def ways(self, block: _Block) -> Iterator[Expression]:
         own_rules, own_lists = (block.node.field(key).mapping() for key in ("expansion_rules", "lists"))
         scope = id(block) if own_rules or own_lists else block.restrictions
-        ending, filled = self._scopes.setdefault(scope, (f" #{len(self._scopes)}", set()))
+        suffix, filled = self._scopes.setdefault(scope, (f" #{len(self._scopes)}", set()))
         rules, unread = ChainMap(own_rules, self._shared_rules), list[str]()
 
         def use_list(name: str, slot: str) -> Expression:
             filled.add(slot)
             node = own_lists.get(name) or self._shared_lists.get(name)
-            return self.lists.use(name + ending * (name in own_lists), slot, node, block.restrictions)
+            return self.lists.use(name + suffix if name in own_lists else name, slot, node, block.restrictions)
 
         def use_rule(name: str) -> str:
             if name not in rules:
                 raise Reference(name).undefined(rules)
-            if name + ending not in self._written_rules:
-                self._written_rules[name + ending] = EMPTY
+            if name + suffix not in self._written_rules:
+                self._written_rules[name + suffix] = EMPTY
                 unread.append(name)
-            return name + ending
+            return name + suffix
 
         template = Template(use_list, use_rule)
-        written = [(node, _parsed(node, template)) for node in block.node.field("sentences").items()]
+        nodes = block.node.field("sentences").items()
+        written = [template.parse(node.text(), node.path, node.line) for node in nodes]
         for name in unread:  # it grows meanwhile
-            self._reread += len(rules[name].text())
+            rule = rules[name]
+            self._reread += len(rule.text())
             require(self._reread <= _MAX_REREAD, f"the blocks use over {_MAX_REREAD:,} characters of rules; join some")
-            self._written_rules[name + ending] = _parsed(rules[name], template)
+            self._written_rules[name + suffix] = template.parse(rule.text(), rule.path, rule.line)
         for name in unread:
-            self.spoken_rules[name + ending] = self._said(self._written_rules[name + ending], rules[name])
+            body = self._written_rules[name + suffix]
+            self.spoken_rules[name + suffix] = self._verbaliser.of_template(body, rules[name].path, rules[name].line)
 
         before, after = list[str](), list[str]()
         for slot, node in _fixed_slots(block.node).items():
             (before if slot in filled else after).extend(fixed_slot(slot, json_of(node)))  # what is said overrides
-        for node, sentence in written:
-            yield Sequence((Emit(tuple(before)), self._said(sentence, node), Emit((*after, INTENT + block.intent))))
-
-    def _said(self, written: Expression, node: Node) -> Expression:
-        with node.blamed():
-            return self._speech.of_template(written)
+        for node, sentence in zip(nodes, written, strict=True):
+            said = self._verbaliser.of_template(sentence, node.path, node.line)
+            yield Sequence((Emit(tuple(before)), said, Emit((*after, INTENT + block.intent))))
 
 
 def _fixed_slots(block: Node) -> dict[str, Node]:
     inferred = {"domain": block.field("inferred_domain")} if "inferred_domain" in block.mapping() else {}
     return inferred | block.field("slots").mapping()
-
-
-def _parsed(node: Node, template: Template) -> Expression:
-    with node.blamed():
-        return template.parse(node.text(), node.path, node.line)

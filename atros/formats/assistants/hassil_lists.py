@@ -4,10 +4,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from atros.base.errors import AtrosError, require
-from atros.grammar.ranges import RANGE, number_range
-from atros.grammar.slot_lists import Entry, filling, list_expression
+from atros.grammar.slot_lists import RANGE, Entry, filling, list_expression, number_range
 from atros.grammar.slot_types.options import typed_slot
-from atros.grammar.template_speech import Speech
+from atros.grammar.verbaliser import Verbaliser
 from atros.grammar.yaml_nodes import Node
 from atros.language.grammar import VOID, Expression
 from atros.language.transducer import LIST_PREFIX
@@ -43,8 +42,8 @@ def json_of(node: Node) -> Any:
 class Lists:
     """A list is one callee for each context among its entries. Those with none are under the list's own name."""
 
-    def __init__(self, speech: Speech, context_keys: set[str]) -> None:
-        self._speech, self._context_keys = speech, context_keys  # those that some sentence asks about
+    def __init__(self, verbaliser: Verbaliser, context_keys: set[str]) -> None:
+        self._verbaliser, self._context_keys = verbaliser, context_keys  # those that some sentence asks about
         self._parts: dict[str, dict[Context, str]] = {}
         self.callees: dict[str, Expression] = {}
         self.undefined: list[str] = []
@@ -59,7 +58,7 @@ class Lists:
 
     def _undeclared(self, name: str) -> Expression:
         if bounds := RANGE.fullmatch(name):
-            return number_range(self._speech, bounds["min"], bounds["max"], bounds["step"] or "1")
+            return number_range(self._verbaliser, *bounds.groups("1"))
         self.undefined.append(name)
         return VOID
 
@@ -70,11 +69,13 @@ class Lists:
                 for item in node.field("values").items():
                     entries.setdefault(self._context(item), []).append(_entry(item))
                 require(len(entries) <= _MAX_CONTEXTS, f"this list has over {_MAX_CONTEXTS} contexts; join some")
-                return {context: list_expression(some, self._speech, _no_lists) for context, some in entries.items()}
+                return {
+                    context: list_expression(some, self._verbaliser, _no_lists) for context, some in entries.items()
+                }
             if "range" in node.mapping():
                 return {(): self._range(node.field("range"))}
             if str(node.field("wildcard").content).lower() in ("true", "yes", "on"):
-                return {(): typed_slot({"type": "wildcard"}, self._speech.language)[0]}
+                return {(): typed_slot({"type": "wildcard"}, self._verbaliser.language)[0]}
         raise node.error("a list needs values, a range or 'wildcard: true'; add one of them")
 
     def _context(self, item: Node) -> Context:
@@ -88,7 +89,7 @@ class Lists:
         if given.get("fractions", "halves") not in _FRACTIONS:
             raise node.field("fractions").error("there are no such fractions; write halves or tenths")
         step = _FRACTIONS[given["fractions"]] if "fractions" in given else given.get("step", "1")
-        return number_range(self._speech, given["from"], given["to"], step, given.get("multiplier", "1"))
+        return number_range(self._verbaliser, given["from"], given["to"], step, given.get("multiplier", "1"))
 
 
 def _entry(node: Node) -> Entry:

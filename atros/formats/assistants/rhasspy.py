@@ -11,12 +11,13 @@ from atros.formats.assistants.rhasspy_template import Line, parse_line
 from atros.formats.assistants.rhasspy_values import Values
 from atros.formats.dictionary import read_dictionary
 from atros.grammar.hand_written import language_code, numbered_lines, suggestion
-from atros.grammar.template_speech import Speech
+from atros.grammar.verbaliser import Verbaliser
 from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Call, Choice, Emit, Sequence, Word
 from atros.language.meaning import INTENT
 from atros.lexicon.lexicon import Lexicon
+from atros.lexicon.wording import wording_of
 
 MAIN_FILE = "sentences.ini"
 
@@ -26,15 +27,6 @@ _RULE = re.compile(r"([^\s=()\[\]{}<>|]++)\s*+=(.*)")
 # A line of plain words but for a colon that ends one: more likely a title than a substitution.
 _TITLE = re.compile(r"[^:()\[\]{}<>|$]*?(?<!\S)([^\s:()\[\]{}<>|$]++):\s(?:[^:()\[\]{}<>|$]|:\s)++")
 _LANGUAGES = "ca cs de el en es fr hi it nl pl pt ru sv vi zh".split()  # noqa: SIM905 (Rhasspy's names for profiles)
-_BUILT_IN = {
-    ("en", "rhasspy/days"): "Monday Tuesday Wednesday Thursday Friday Saturday Sunday",
-    ("es", "rhasspy/days"): "lunes martes miércoles jueves viernes sábado domingo",
-    ("en", "rhasspy/months"): "January February March April May June July August September October November December",
-    (
-        "es",
-        "rhasspy/months",
-    ): "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
-}
 
 
 def read_rhasspy(path: Path) -> WrittenTask:
@@ -49,8 +41,8 @@ def read_rhasspy(path: Path) -> WrittenTask:
                 sentences.append((intent, parse_line(text, intent, file, number)))
     require(sentences, "there are no sentences here; write some under an [Intent]")
     custom_words = profile.custom_words()
-    speech = Speech(profile.language or "en", set(custom_words.words if custom_words else ()), {})
-    values = Values(speech, rules, profile.slot)
+    verbaliser = Verbaliser(profile.language or "en", set(custom_words.words if custom_words else ()))
+    values = Values(verbaliser, rules, profile.slot)
     spoken_rules = {name: values.of_line(line) for name, line in rules.items()}
     root = Choice(tuple(Sequence((values.of_line(line), Emit((INTENT + intent,)))) for intent, line in sentences))
     messages = [
@@ -101,23 +93,26 @@ class _Profile:
 
     def slot(self, name: str) -> list[Line]:
         require(not re.search(r"^/|\.\.|\\", name), f"${name} is outside the folder slots; move the file there")
-        if (path := self._place(f"slots/{name}")).is_file():
+        path = self._place(f"slots/{name}")
+        if path.is_file():
             lines = [(number, text) for number, text in numbered_lines(path) if text[:2] != "# "]
             self._note_titles(name, lines)
             return [parse_line(text, "", path, number) for number, text in lines]
-        if words := _BUILT_IN.get((self.language or "en", name)):
-            return [Line(Word(word)) for word in words.split()]
+        language = self.language or "en"
+        wording = wording_of(language)
+        if words := {"rhasspy/days": wording.weekdays, "rhasspy/months": wording.months}.get(name):
+            return [Line(Word(word.title() if language == "en" else word)) for word in words]
         if numbers := re.fullmatch(r"rhasspy/number,(-?\d+),(-?\d+(,\d+)?)", name):
             return [Line(Call(f"{numbers[1]}..{numbers[2]}"))]
         if "," not in name and not self._place(f"slot_programs/{name}").is_file():
-            raise AtrosError(
-                f"there is no file {path}; {suggestion(path.name, [f.name for f in path.parent.glob('*')])}"
-            )
+            others = [file.name for file in path.parent.glob("*")]
+            raise AtrosError(f"there is no file {path}; {suggestion(path.name, others)}")
         self.programs.add(name)
         return []
 
     def _note_titles(self, name: str, lines: list[tuple[int, str]]) -> None:
-        if titles := [(number, title) for number, text in lines if (title := _TITLE.fullmatch(text.strip()))]:
+        matches = ((number, _TITLE.fullmatch(text.strip())) for number, text in lines)
+        if titles := [(number, title) for number, title in matches if title]:
             number, title = titles[0]
             others = f" (and {len(titles) - 1} more)" if len(titles) > 1 else ""
             self.titles[name] = (
@@ -126,7 +121,8 @@ class _Profile:
             )
 
     def _language(self) -> str:
-        if (path := self._place("profile.json")).is_file():
+        path = self._place("profile.json")
+        if path.is_file():
             with blame(path):
                 try:
                     settings = json.loads(read_text(path))
@@ -134,7 +130,8 @@ class _Profile:
                     raise AtrosError(f"this is not valid JSON ({error}); correct it") from error
                 if isinstance(settings, dict) and "language" in settings:
                     return language_code(str(settings["language"]))
-        return name if (name := self._folder.resolve().name) in _LANGUAGES else ""
+        name = self._folder.resolve().name
+        return name if name in _LANGUAGES else ""
 
     def _place(self, name: str) -> Path:
         self.sources.append(self._folder / name)

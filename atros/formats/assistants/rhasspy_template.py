@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from atros.base.errors import AtrosError, blame, require
-from atros.grammar.ranges import RANGE
+from atros.base.errors import AtrosError, require
+from atros.grammar.slot_lists import RANGE
 from atros.grammar.template import Template
 from atros.language.grammar import EMPTY, Call, Choice, Expression, Sequence
 
@@ -47,9 +47,8 @@ def parse_line(text: str, section: str, path: Path, number: int) -> Line:
     def full_name(rule: str) -> str:
         return rule if "." in rule or not section else f"{section}.{rule}"
 
-    with blame(path, number):
-        notation = _Notation(lambda name, _: Call(name), full_name)
-        return Line(notation.parse(re.sub(r"^\\\[", "[", text.strip()), path, number), path, number)
+    notation = _Notation(lambda name, _: Call(name), full_name)
+    return Line(notation.parse(re.sub(r"^\\\[", "[", text.strip()), path, number), path, number)
 
 
 class _Notation(Template):

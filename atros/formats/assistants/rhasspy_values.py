@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 
 from atros.base.errors import AtrosError, blame, require
 from atros.formats.assistants.rhasspy_template import Converted, Line, Substituted, Tagged
-from atros.grammar.ranges import RANGE, listed, number_range
-from atros.grammar.template_speech import Speech
+from atros.grammar.slot_lists import RANGE, listed, number_range
+from atros.grammar.verbaliser import Verbaliser
 from atros.language.grammar import EMPTY, Call, Choice, Emit, Expression, Reference, Sequence, Word
 from atros.language.meaning import CLOSE, OPEN, value
 from atros.language.transducer import LIST_PREFIX
@@ -37,8 +37,10 @@ class _Way(NamedTuple):
 
 
 class Values:
-    def __init__(self, speech: Speech, rules: Mapping[str, Line], read_slot: Callable[[str], list[Line]]) -> None:
-        self._speech, self._written, self._read_slot = speech, rules, read_slot
+    def __init__(
+        self, verbaliser: Verbaliser, rules: Mapping[str, Line], read_slot: Callable[[str], list[Line]]
+    ) -> None:
+        self._verbaliser, self._written, self._read_slot = verbaliser, rules, read_slot
         self._listed: dict[Reference | Call, list[_Way] | None] = {}
         self._way_count = 0
         self.rules: dict[str, Expression] = {}
@@ -59,7 +61,7 @@ class Values:
             case Choice(items):
                 return replace(written, items=tuple(map(self._said, items)))
             case Word(text):
-                return Sequence(self._speech.of_name(text))
+                return Sequence(self._verbaliser.of_name(text))
             case Call(name):
                 return self._call(name, ())
         return written
@@ -87,7 +89,7 @@ class Values:
         if (callee := LIST_PREFIX + "!".join((name, *chain))) not in self.callees:
             self.callees[callee] = EMPTY  # for a list that calls itself, which the compiler will refuse
             if bounds := RANGE.fullmatch(name):
-                self.callees[callee] = number_range(self._speech, bounds["min"], bounds["max"], bounds["step"] or "1")
+                self.callees[callee] = number_range(self._verbaliser, *bounds.groups("1"))
             else:
                 self.callees[callee] = Choice(tuple(self.of_line(line, chain) for line in self._read_slot(name)))
         return Call(callee)
@@ -114,7 +116,7 @@ class Values:
         if (key := type(named)(named.name)) not in self._listed:
             self._listed[key] = None
             if isinstance(named, Call) and (bounds := RANGE.fullmatch(named.name)):
-                lines = [Line(Word(f"{n:f}")) for n in listed(bounds["min"], bounds["max"], bounds["step"] or "1")]
+                lines = [Line(Word(f"{n:f}")) for n in listed(*bounds.groups("1"))]
             else:
                 lines = self._read_slot(named.name) if isinstance(named, Call) else [self._rule(named)]
             self._listed[key] = [way for line in lines for way in self._ways(line.body)]

@@ -6,7 +6,7 @@ from pathlib import Path
 from atros.audio import AUDIO_SUFFIXES
 from atros.base.errors import AtrosError, blame, require
 from atros.grammar.hand_written import language_code, numbered_lines
-from atros.grammar.template_speech import Speech
+from atros.grammar.verbaliser import Verbaliser
 from atros.grammar.written_task import WrittenTask
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Choice, Sequence
@@ -37,10 +37,10 @@ def read_sentence_list(path: Path) -> WrittenTask:
         del lines[0]
     lines = [(number, _MARKER.sub("", text)) for number, text in lines if not text.startswith("# ") and text != "#"]
     _check_looks(lines, path)
-    speech, sentences = Speech(language or "en", (), {}), []
+    verbaliser, sentences = Verbaliser(language or "en"), []
     for number, text in lines:
         with blame(path, number):
-            if words := speech.of_name(text):
+            if words := verbaliser.of_name(text):
                 sentences.append(Sequence(words))
     require(sentences, "there are no sentences here; write one on each line")
     return WrittenTask(compile_grammar(Choice(tuple(sentences))), [], language=language)

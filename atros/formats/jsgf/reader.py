@@ -1,4 +1,4 @@
-"""The JSpeech Grammar Format."""
+"""Reads a JSGF grammar, with the files that it imports."""
 
 from itertools import pairwise
 from pathlib import Path
@@ -9,7 +9,6 @@ from atros.formats.tags import Tag, read_tag
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import (
     EMPTY,
-    MAX_NESTING,
     VOID,
     Choice,
     Emit,
@@ -18,6 +17,8 @@ from atros.language.grammar import (
     Repeat,
     Sequence,
     Word,
+    one_of,
+    sequence,
 )
 from atros.language.meaning import CLOSE, OPEN
 from atros.language.transducer import Transducer
@@ -49,7 +50,7 @@ class _Grammar(Cursor):
         self.identity, self.name, self._grammars = path.resolve(), path.stem, grammars
         # Rules from all files go into one table, and files in different packages may share a name.
         namesakes = sum(grammar.path.stem == path.stem for grammar in grammars)
-        self._prefix = f"{path.stem}{'*' * namesakes}." if grammars else ""
+        self.prefix = f"{path.stem}{'*' * namesakes}." if grammars else ""
         self._imports: list[tuple[str, _Grammar, str]] = []  # the grammar's name, the grammar, and a rule or *
         self.defined: set[str] = set()
         self.public: dict[str, None] = {}  # a set in written order
@@ -73,23 +74,19 @@ class _Grammar(Cursor):
                 self._accept("word", "public")
                 name = self._expect("rule", "a rule such as 'public <name> = words;'").text
                 self._expect("=", "=")
-                rules[self._prefix + name] = self._choice(depth=0)
+                rules[self.prefix + name] = self._choice(depth=0)
             self._expect(";", ";")
         return rules
 
     def _choice(self, depth: int) -> Expression:
-        first = self._next
-        if depth > MAX_NESTING:
-            raise self._error(f"brackets nest over {MAX_NESTING} deep; move the inner ones into a rule", first)
-        items: list[Expression] = []
-        weights = []
-        while not items or self._accept("|"):
-            weights.append(self._weight())
-            items.append(self._sequence(depth))
-        if all(weight is None for weight in weights):
-            return items[0] if len(items) == 1 else Choice(tuple(items))
-        with blame(self.path, first.line):  # the standard wants a weight on all or none, but Sphinx fills in 1
-            return Choice(tuple(items), tuple(1.0 if weight is None else weight for weight in weights))
+        self._check_depth(depth)
+        line = self._next.line
+        alternatives: list[tuple[Expression, float | None]] = []
+        while not alternatives or self._accept("|"):
+            weight = self._weight()
+            alternatives.append((self._sequence(depth), weight))
+        with blame(self.path, line):  # the standard wants a weight on all or none, but Sphinx fills in 1
+            return one_of(alternatives)
 
     def _weight(self) -> float | None:
         if not (token := self._accept("weight")):
@@ -104,14 +101,13 @@ class _Grammar(Cursor):
         while item := self._item(depth):
             while operator := self._accept("*") or self._accept("+") or self._accept("tag"):
                 if operator.kind != "tag":
-                    item = Repeat(item, min=int(operator.kind == "+"))
+                    item = Repeat(item, min=1 if operator.kind == "+" else 0)
                 elif tag := operator.text.strip():
                     item = _tagged(item, read_tag(tag))
             items.append(item)
         if not items:
             raise self._unexpected("a word, a <rule> or a group (<NULL> stands for nothing)")
-        items = [item for item in items if item is not EMPTY]  # or a <NULL> would hide that a recursion comes last
-        return items[0] if len(items) == 1 else Sequence(tuple(items)) if items else EMPTY
+        return sequence(items)
 
     def _item(self, depth: int) -> Expression | None:
         if token := self._accept("word"):
@@ -131,7 +127,7 @@ class _Grammar(Cursor):
     def _reference(self, token: Token) -> Reference:
         qualifier, _, rule = token.text.rpartition(".")
         if rule in self.defined and _qualifies(qualifier, self.name):
-            return Reference(self._prefix + rule, self.path, token.line)
+            return Reference(self.prefix + rule, self.path, token.line)
         owners = {
             grammar: name
             for name, grammar, imported in self._imports
@@ -144,7 +140,7 @@ class _Grammar(Cursor):
             known = [r for _, grammar, imported in self._imports for r in grammar.public if imported in (r, "*")]
             raise Reference(rule, self.path, token.line).undefined([*self.defined, *known, *_SPECIAL_RULES])
         owner = next(iter(owners)) if owners else self._import(token)  # a full name needs no import line
-        return Reference(owner._prefix + rule, self.path, token.line)
+        return Reference(owner.prefix + rule, self.path, token.line)
 
     def _import(self, token: Token) -> "_Grammar":
         name, _, rule = token.text.rpartition(".")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from atros.base.errors import AtrosError
 from atros.base.text import read_bytes, read_text
+from atros.language.grammar import MAX_NESTING
 
 MAX_FILES = 1000
 TOO_MANY_FILES = f"the grammar is spread over more than {MAX_FILES:,} files; join some of them"
@@ -41,10 +42,12 @@ class Token(NamedTuple):
 
 def read_tokens(path: Path) -> list[Token]:
     text = read_declared_text(path).rstrip()
-    tokens, line, counted = [], 1, 0
+    tokens = []
+    line, counted = 1, 0
     for match in _TOKEN.finditer(text):
         kind = str(match.lastgroup)
-        line += text.count("\n", counted, counted := match.start(kind))
+        line += text.count("\n", counted, match.start(kind))
+        counted = match.start(kind)
         content = match[kind]
         if kind == "stray":
             if closer := _CLOSERS.get(content):
@@ -63,7 +66,8 @@ def read_declared_text(path: Path) -> str:
     if not declaration:
         return read_text(path)
     with suppress(AtrosError):
-        if "\x1b" not in (text := read_text(path, "utf-8")):  # the 7-bit encodings do pass, but they use escapes
+        text = read_text(path, "utf-8")
+        if "\x1b" not in text:  # the 7-bit encodings do pass, but they use escapes
             return text
     encoding = declaration[1].decode()
     try:
@@ -95,6 +99,10 @@ class Cursor:
         if token := self._accept(kind):
             return token
         raise self._unexpected(wanted)
+
+    def _check_depth(self, depth: int) -> None:
+        if depth > MAX_NESTING:
+            raise self._error(f"brackets nest over {MAX_NESTING} deep; move the inner ones into a rule", self._next)
 
     def _unexpected(self, wanted: str) -> AtrosError:
         token = self._next

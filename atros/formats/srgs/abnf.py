@@ -6,8 +6,8 @@ from pathlib import Path
 
 from atros.base.errors import AtrosError, blame, require
 from atros.formats.jsgf.tokens import Cursor, Token
-from atros.formats.srgs.document import SPECIAL_RULES, Document, choice, repeat, sequence
-from atros.language.grammar import EMPTY, MAX_NESTING, Expression, Repeat
+from atros.formats.srgs.document import SPECIAL_RULES, Document, choice, repeat
+from atros.language.grammar import EMPTY, Expression, Repeat, sequence
 
 _HEADER = re.compile(r"\s*#ABNF[ \t]+1\.0([ \t]+[\w.:-]+)?[ \t]*;[ \t]*(?=\n|\Z)")
 _TOKEN = re.compile(
@@ -40,7 +40,8 @@ def read_abnf(path: Path, text: str) -> Document:
 
 
 def _tokens(path: Path, text: str, position: int) -> Iterator[Token]:
-    line, counted, kind = 1, 0, ";"
+    line, counted = 1, 0
+    kind = ";"
     while True:
         if kind == ";" and (meta := _META.match(text, position)):
             position, kind = meta.end(), "meta"
@@ -48,7 +49,8 @@ def _tokens(path: Path, text: str, position: int) -> Iterator[Token]:
         if not (match := _TOKEN.match(text, position)):
             break
         group, position = str(match.lastgroup), match.end()
-        line += text.count("\n", counted, counted := match.start(group))
+        line += text.count("\n", counted, match.start(group))
+        counted = match.start(group)
         content = match[group]
         if group == "stray":
             cure = "repeat with <0->, <1-> or <0-1>" if content in "*+?" else "give it its partner"
@@ -92,12 +94,12 @@ class _Parser(Cursor):
             document.define(name, self._choice(depth=0), public)
 
     def _choice(self, depth: int) -> Expression:
-        if depth > MAX_NESTING:
-            raise self._error(f"brackets nest over {MAX_NESTING} deep; move the inner ones into a rule", self._next)
+        self._check_depth(depth)
         items: list[Expression] = []
         weights = []
         while not items or self._accept("|"):
-            weights.append(weight.text if (weight := self._accept("weight")) else None)
+            weight = self._accept("weight")
+            weights.append(weight.text if weight else None)
             items.append(self._sequence(depth))
         return choice(items, weights)
 

@@ -7,7 +7,17 @@ from pathlib import Path
 from atros.base.errors import AtrosError, require
 from atros.formats.srgs.scripts import OUT, Assignment, is_script, read_script
 from atros.formats.tags import read_tag
-from atros.language.grammar import EMPTY, VOID, Choice, Emit, Expression, Reference, Repeat, Sequence, Word
+from atros.language.grammar import (
+    EMPTY,
+    VOID,
+    Emit,
+    Expression,
+    Reference,
+    Repeat,
+    Word,
+    one_of,
+    sequence,
+)
 from atros.language.meaning import LABEL
 from atros.language.transducer import ANY_PHONE
 
@@ -83,17 +93,10 @@ class Document:
         return Emit((LABEL + even,) if tag.captures else tag.output)
 
 
-def sequence(items: list[Expression]) -> Expression:
-    items = [item for item in items if item is not EMPTY]
-    return items[0] if len(items) == 1 else Sequence(tuple(items)) if items else EMPTY
-
-
 def choice(items: list[Expression], weights: list[str | None]) -> Expression:
     for weight in weights:
         require(weight is None or _WEIGHT.fullmatch(weight), f"{weight} is not a weight; write a number such as 0.5")
-    if not any(weights):
-        return items[0] if len(items) == 1 else Choice(tuple(items))
-    return Choice(tuple(items), tuple(float(weight or 1) for weight in weights))
+    return one_of(zip(items, [float(weight) if weight else None for weight in weights], strict=True))
 
 
 def repeat(item: Expression, counts: str) -> Expression:

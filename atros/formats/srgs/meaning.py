@@ -9,10 +9,10 @@ from textwrap import shorten
 from typing import NamedTuple
 
 from atros.base.errors import require
-from atros.formats.srgs.document import Document, Script, sequence
+from atros.formats.srgs.document import Document, Script
 from atros.formats.srgs.flow import TOO_TANGLED, WHOLE, Flow, Needs, Want
 from atros.formats.srgs.scripts import LATEST, OUT
-from atros.language.grammar import EMPTY, VOID, Choice, Emit, Expression, Reference, Repeat, Sequence
+from atros.language.grammar import EMPTY, VOID, Choice, Emit, Expression, Reference, Repeat, Sequence, sequence
 from atros.language.meaning import CLOSE, OPEN
 
 MAX_STEPS = 1_000_000  # tags, references and stretches of words, with repeats and copies written out

@@ -6,8 +6,8 @@ from pathlib import Path
 from xml.parsers import expat
 
 from atros.base.errors import AtrosError, blame, require
-from atros.formats.srgs.document import SPECIAL_RULES, Document, choice, repeat, sequence
-from atros.language.grammar import EMPTY, MAX_NESTING, VOID, Expression
+from atros.formats.srgs.document import SPECIAL_RULES, Document, choice, repeat
+from atros.language.grammar import EMPTY, MAX_NESTING, VOID, Expression, sequence
 
 _SRGS, _XML = "http://www.w3.org/2001/06/grammar", "http://www.w3.org/XML/1998/namespace"
 _HEADER = {f"{_XML} lang": "language", f"{_XML} base": "base"} | {name: name for name in ("mode", "root", "tag-format")}

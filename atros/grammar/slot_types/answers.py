@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from atros.grammar.slot_types.phrasing import Part, either, maybe, refused, say
+from atros.grammar.slot_types.combinators import Part, either, maybe, refused, say
 from atros.language.grammar import Emit, Expression, Weighted
 from atros.language.meaning import value
 

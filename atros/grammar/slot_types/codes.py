@@ -4,7 +4,7 @@ from collections.abc import Hashable, Mapping
 from functools import cache
 from itertools import product
 
-from atros.grammar.slot_types.phrasing import either, refused, say, unfinished
+from atros.grammar.slot_types.combinators import either, refused, say, unfinished
 from atros.language.grammar import EMPTY, Emit, Expression, Network, Weighted
 from atros.language.meaning import APPEND
 

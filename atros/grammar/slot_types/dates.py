@@ -3,8 +3,8 @@
 from calendar import isleap
 from collections.abc import Iterable
 
+from atros.grammar.slot_types.combinators import add, either, maybe, refused, refusing, say, unfinished
 from atros.grammar.slot_types.numerals import cardinals, ordinals, runs
-from atros.grammar.slot_types.phrasing import add, either, maybe, refused, refusing, say, unfinished
 from atros.language.grammar import VOID, Emit, Expression
 from atros.language.meaning import value
 from atros.lexicon.wording import WORDINGS
@@ -12,8 +12,6 @@ from atros.lexicon.wording import WORDINGS
 _YEAR, _MONTH = 10_000, 100
 _FIRST_YEAR, _LAST_YEAR = 1900, 2099
 _MONTHS = range(1, 13)
-_ENGLISH_WEEK = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
-_WEEKDAYS = {"en": _ENGLISH_WEEK, "es": ("lunes", "martes", "miércoles", "jueves", "viernes", "sábado", "domingo")}
 _NEAR_DAYS = {  # their values are English in every language, so that one program serves them all
     "today": {"en": "today", "es": "hoy"},
     "tomorrow": {"en": "tomorrow", "es": "mañana"},
@@ -41,13 +39,9 @@ def date(language: str) -> Expression:
         _days(0, 0, _MONTHS, language),
     )
     doubtful = either(say(never, any_year), say(_days(29, 29, [2], language), of, either(year, far_year)))
-    weekdays = zip(_WEEKDAYS[language], _ENGLISH_WEEK, strict=True)
+    weekdays = zip(WORDINGS[language].weekdays, WORDINGS["en"].weekdays, strict=True)
     return either(
-        say(
-            article,
-            maybe(either(*_WEEKDAYS[language])),
-            refusing(real, doubtful, "there is no such date"),
-        ),
+        say(article, maybe(either(*WORDINGS[language].weekdays)), refusing(real, doubtful, "there is no such date")),
         unfinished(say(either(*WORDINGS[language].months), maybe(of, year)), "that date has no day"),
         *(say(article, word, Emit((value(day),))) for word, day in weekdays),
         *(say(words[language], Emit((value(day),))) for day, words in _NEAR_DAYS.items()),

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Literal
 
-from atros.grammar.slot_types.phrasing import add, either, maybe, say
+from atros.grammar.slot_types.combinators import add, either, maybe, say
 from atros.language.grammar import EMPTY, VOID, Expression
 from atros.lexicon.number_words import number_words
 from atros.lexicon.wording import WORDINGS

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from atros.base.errors import AtrosError, require
 from atros.grammar.slot_types.answers import yes_no
 from atros.grammar.slot_types.codes import code
+from atros.grammar.slot_types.combinators import either, refusing, say
 from atros.grammar.slot_types.dates import date
 from atros.grammar.slot_types.numerals import AND_A_HALF, LARGEST, cardinals, decimals, digit, ordinals
-from atros.grammar.slot_types.phrasing import either, refusing, say
 from atros.grammar.slot_types.times import duration, time_of_day
 from atros.language.grammar import EMPTY, Expression, Repeat, Word
 from atros.language.transducer import ANY_PHONE

@@ -1,7 +1,7 @@
 """Grammars for durations, which add up seconds, and times of day, which add up minutes since midnight."""
 
+from atros.grammar.slot_types.combinators import add, either, maybe, refused, say, unfinished
 from atros.grammar.slot_types.numerals import AND_A_HALF, cardinals, decimals
-from atros.grammar.slot_types.phrasing import add, either, maybe, refused, say, unfinished
 from atros.language.grammar import EMPTY, VOID, Expression
 
 _MINUTE, _HOUR, _DAY = 60, 3600, 86400

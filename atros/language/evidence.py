@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from atros.base.lazy import cached_property
 from atros.language.meaning import COPY, PLACE, TARGET
-from atros.language.tokens import UNKNOWN
+from atros.language.tokens import UNKNOWN, folded
 from atros.language.transducer import END_LABEL, EPSILON_LABEL, FIRST_WORD_LABEL, NONE, SYMBOL_SEPARATOR, Transducer
 
 _Tokens = frozenset[str]
 
-_LOOK_AHEAD = 2  # words for which a translation may wait, apart from debts
-_SAMPLE, _ALWAYS = 50, 0.9  # how many arcs stand for many, and the share of them that counts as all
+_LOOK_AHEAD = 2  # words that a translation may lag behind its source, apart from delayed outputs
+_SAMPLE = 50  # arcs, where to look at all would take too long
+_ALWAYS = 0.9  # the share of them that counts as all
 
 
 @dataclass(slots=True)
@@ -27,8 +28,8 @@ class Unit:
     label: str
     place: int  # the number of words before it
     is_category: bool
-    is_blind: bool  # the words before it had to be forgotten
-    backs_off: bool  # at least one had
+    lacks_context: bool  # it backed off until no word was remembered
+    backs_off: bool  # it backed off at least once
     has_output: bool  # for a tagger's word, that it is in a slot
     is_unknown: bool = False
     words: tuple[str, ...] = ()
@@ -45,7 +46,7 @@ class Unit:
 
 
 def is_translator(transducer: Transducer) -> bool:
-    """Whether it is a learnt one: a written one copies no unknown words."""
+    """Whether it is a learnt translator. A written one copies no unknown words."""
     return bool(transducer.output.size) and COPY in transducer.outputs
 
 
@@ -61,28 +62,32 @@ def is_tagger(transducer: Transducer) -> bool:
     )
 
 
-class Trace:
+class TrainingEvidence:
     """Nothing is worked out until a path asks for it, so a large task costs no more than a small one."""
 
     def __init__(self, transducer: Transducer) -> None:
         self._transducer = transducer
         self._written = cache(lambda output: tuple(_tokens_of(transducer.outputs[output])))
         self.followers = cache(self._followers)
-        self.debt = cache(self._debt)
-        self._awaited = cache(self._awaited_at)
+        self.delayed = cache(self._delayed)
+        self._written_next = cache(self._find_written_next)
         self.is_always_translated = cache(self._is_always_translated)
 
     def units(self, arcs: Sequence[int], words: Sequence[str] | None) -> list[Unit]:
-        """A path, without the empty arcs between its words."""
+        """Cuts a path into units, and passes over the epsilon arcs between them."""
         transducer, units = self._transducer, list[Unit]()
-        state, depth, place = transducer.start, 0, 0
+        state = transducer.start
+        depth = place = 0
         for arc, source in zip(arcs, self.sources(arcs), strict=True):
             label = transducer.label.item(arc)
             word, is_call = transducer.words[label], transducer.callee.item(label) != NONE
             if not depth:
                 if label != EPSILON_LABEL:
-                    context = self.is_blind(source), source != state
-                    units.append(Unit(arc, source, word, place, is_call, *context, transducer.output.item(arc) > 0))
+                    backs_off = source != state
+                    has_output = transducer.output.item(arc) > 0
+                    units.append(
+                        Unit(arc, source, word, place, is_call, self.lacks_context(source), backs_off, has_output)
+                    )
                 state = transducer.target.item(arc)
             if units:
                 units[-1].tokens += self._written(transducer.output.item(arc))
@@ -90,7 +95,10 @@ class Trace:
                 units[-1].words += (words[place] if words else word,)
                 units[-1].is_unknown |= word.startswith(UNKNOWN[:-1])
                 place += 1
-            depth += is_call - (label == END_LABEL)
+            if is_call:
+                depth += 1
+            elif label == END_LABEL:
+                depth -= 1
         return units
 
     def sources(self, arcs: Sequence[int]) -> list[int]:
@@ -99,31 +107,35 @@ class Trace:
         states: list[int] = (first_arc.searchsorted(np.array(arcs, first_arc.dtype), "right") - 1).tolist()
         return states
 
-    def chain(self, state: int) -> list[int]:
+    def backoff_chain(self, state: int) -> list[int]:
         """A state and those that it backs off to."""
         states = [state]
         while (state := self._transducer.backoff.item(state)) != NONE:
             states.append(state)
         return states
 
-    def is_blind(self, state: int) -> bool:
+    def lacks_context(self, state: int) -> bool:
         """Whether it remembers no words."""
-        return len(self.chain(state)) <= self._blind_levels
+        return len(self.backoff_chain(state)) <= self._levels_without_context
 
-    def share(self, arc: int, source: int) -> _Tokens:
-        """The tokens that stand for an arc's word: those that it owes, or else writes, or else leaves to the next."""
+    def tokens_for(self, arc: int, source: int) -> _Tokens:
+        """The tokens that stand for an arc's word: those that it delays, or else writes, or else leaves to the next."""
         after = self._transducer.target.item(arc)
-        return self.owed(arc, source) or self.written(arc) or self._awaited(after, _LOOK_AHEAD) - self.debt(source)
+        return (
+            self.newly_delayed(arc, source)
+            or self.written(arc)
+            or self._written_next(after, _LOOK_AHEAD) - self.delayed(source)
+        )
 
-    def owed(self, arc: int, source: int) -> _Tokens:
-        """What an arc adds to the debt."""
-        return self.debt(self._transducer.target.item(arc)) - self.debt(source)
+    def newly_delayed(self, arc: int, source: int) -> _Tokens:
+        """What an arc adds to the delayed output."""
+        return self.delayed(self._transducer.target.item(arc)) - self.delayed(source)
 
     @cached_property
-    def has_debts(self) -> bool:
+    def delays_output(self) -> bool:
         """Whether it is GIATI's. OSTIA's reads unknown words before it backs off."""
         transducer = self._transducer
-        labels = transducer.label[self._own(self.chain(transducer.start)[-1])]
+        labels = transducer.label[self._own_arcs(self.backoff_chain(transducer.start)[-1])]
         return is_translator(transducer) and any(transducer.words[label] == UNKNOWN for label in labels.tolist())
 
     @property
@@ -144,16 +156,16 @@ class Trace:
         if not mass.size:
             return 1.0
         typical = mass.searchsorted((np.arange(_SAMPLE) + 0.5) / _SAMPLE * mass[-1])
-        return sum(map(self._spare, transducer.target[typical].tolist())) / _SAMPLE
+        return sum(map(self._backoff_mass, transducer.target[typical].tolist())) / _SAMPLE
 
     @cached_property
-    def _blind_levels(self) -> int:
-        """GIATI's last level but one remembers only a debt, which is all the context that order 1 has."""
-        return 2 if self.has_debts and len(self.chain(self._transducer.start)) > 2 else 1
+    def _levels_without_context(self) -> int:
+        """GIATI's last level but one remembers only a delayed output, which is all the context that order 1 has."""
+        return 2 if self.delays_output and len(self.backoff_chain(self._transducer.start)) > 2 else 1
 
-    def _spare(self, chooser: int) -> float:
+    def _backoff_mass(self, chooser: int) -> float:
         """The probability that a tagger's context leaves to the words that it never saw."""
-        own = self._own(chooser)
+        own = self._own_arcs(chooser)
         readers = self._transducer.target[own.start : own.stop]
         weights = self._transducer.backoff_weight[readers[self._transducer.backoff[readers] != NONE]]
         return float(np.exp(weights.max())) if weights.size else 1.0
@@ -166,59 +178,56 @@ class Trace:
     def _followers(self, word: str) -> frozenset[str]:
         """The words that came next in a translator's training, whatever they were translated as."""
         transducer = self._transducer
-        states = {
-            state for after in set(transducer.target[self._arcs_of(word)].tolist()) for state in self.chain(after)
-        }
-        arcs = [arc for state in states if not self.is_blind(state) for arc in self._own(state)]
+        targets = set(transducer.target[self._arcs_of(word)].tolist())
+        states = {state for target in targets for state in self.backoff_chain(target)}
+        arcs = [arc for state in states if not self.lacks_context(state) for arc in self._own_arcs(state)]
         return frozenset(transducer.words[label] for label in transducer.label[arcs].tolist())
 
-    def _own(self, state: int) -> range:
+    def _own_arcs(self, state: int) -> range:
         return range(*self._transducer.first_arc[state : state + 2].tolist())
 
     def written(self, arc: int) -> _Tokens:
         return frozenset(self._written(self._transducer.output.item(arc)))
 
-    def _debt(self, state: int) -> _Tokens:
-        """What the sentence would have to write if it ended here."""
-        chain = self.chain(state)
-        if not self.has_debts or len(chain) < 2:
+    def _delayed(self, state: int) -> _Tokens:
+        """A state's delayed output: what the sentence would have to write if it ended there."""
+        chain = self.backoff_chain(state)
+        if not self.delays_output or len(chain) < 2:
             return frozenset()
         if state != chain[-2]:
-            return self.debt(chain[-2])
-        own = self._own(state)
+            return self.delayed(chain[-2])
+        own = self._own_arcs(state)
         ends = np.flatnonzero(self._transducer.label[own.start : own.stop] == END_LABEL) + own.start
         return _common([self.written(arc) for arc in ends.tolist()])
 
-    def _awaited_at(self, state: int, words: int) -> _Tokens:
+    def _find_written_next(self, state: int, words: int) -> _Tokens:
         """The tokens that training always wrote next."""
         transducer, found = self._transducer, list[_Tokens]()
-        for arc in self._own(state) if words and not self.is_blind(state) else ():
-            if transducer.words[label := transducer.label[arc]] != UNKNOWN:
+        for arc in self._own_arcs(state) if words and not self.lacks_context(state) else ():
+            label = transducer.label[arc]
+            if transducer.words[label] != UNKNOWN:
                 after = transducer.target.item(arc)
-                tokens = self.written(arc) | self.debt(after)
-                found.append(tokens if tokens or label == END_LABEL else self._awaited(after, words - 1))
+                tokens = self.written(arc) | self.delayed(after)
+                found.append(tokens if tokens or label == END_LABEL else self._written_next(after, words - 1))
                 if not found[-1]:
                     break
         return _common(found)
 
     def _is_always_translated(self, word: str) -> bool:
-        """Nearly always, since alignments have slips."""
+        """Nearly always, since word alignments have errors."""
         every = self._arcs_of(word)
         arcs = every[:: 1 + len(every) // _SAMPLE].tolist()
-        shares = [self.share(arc, source) for arc, source in zip(arcs, self.sources(arcs), strict=True)]
+        shares = [self.tokens_for(arc, source) for arc, source in zip(arcs, self.sources(arcs), strict=True)]
         return sum(map(bool, shares)) >= _ALWAYS * len(shares)
-
-
-def folded(word: str) -> str:
-    return word.lower().replace("\N{RIGHT SINGLE QUOTATION MARK}", "'")
 
 
 def _tokens_of(output: str) -> Iterator[str]:
     """Without punctuation. A category is written as the symbol that places it."""
     for symbol in output.split(SYMBOL_SEPARATOR):
+        token = symbol.partition(" ")[2]
         if symbol[:1] == PLACE:
             yield symbol
-        elif symbol[:1] == TARGET and any(map(str.isalnum, token := symbol.partition(" ")[2])):
+        elif symbol[:1] == TARGET and any(map(str.isalnum, token)):
             yield folded(token)
 
 

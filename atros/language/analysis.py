@@ -41,7 +41,7 @@ class _Outline:
     calls: set[str] = field(default_factory=set)
 
 
-class Survey:
+class GrammarAnalysis:
     """Making one raises if the grammar is at fault, or one of its rules too large."""
 
     def __init__(self, root: Expression, rules: Mapping[str, Expression]) -> None:
@@ -57,11 +57,11 @@ class Survey:
             self._check_recursion(group)
             self._own_sizes |= {name: self._own_size(self._outlines[name]) for name in group}
             self._sizes |= dict.fromkeys(group, self._size(group))
-        endings = postorder(_endings(top), lambda name: _endings(self._outlines[name]), set())
-        self.size = self._own_size(top) + sum(self._own_sizes[name] for name in endings)
+        tails = postorder(_tail_calls(top), lambda name: _tail_calls(self._outlines[name]), set())
+        self.size = self._own_size(top) + sum(self._own_sizes[name] for name in tails)
         self.calls = top.calls.union(*(outline.calls for outline in self._outlines.values()))
 
-    def check_ways_out(self) -> None:
+    def check_termination(self) -> None:
         """For a grammar that accepts nothing. In any other, a rule that never ends is only a dead branch."""
         for members, uses in self._loops:
             written = next((use for use in uses if use.line), None)
@@ -104,8 +104,8 @@ class Survey:
 
     def _size(self, group: list[str]) -> int:
         """An estimate: of the rules that come last, only the largest counts."""
-        endings = (self._sizes.get(ending, 0) for name in group for ending in _endings(self._outlines[name]))
-        size = sum(self._own_sizes[name] for name in group) + max(endings, default=0)
+        tails = (self._sizes.get(tail, 0) for name in group for tail in _tail_calls(self._outlines[name]))
+        size = sum(self._own_sizes[name] for name in group) + max(tails, default=0)
         require(size <= MAX_SIZE, TOO_LARGE)
         return size
 
@@ -123,7 +123,7 @@ def _can_avoid(expression: Expression, names: set[str]) -> bool:
     return not (isinstance(expression, Reference) and expression.name in names)
 
 
-def _endings(outline: _Outline) -> list[str]:
+def _tail_calls(outline: _Outline) -> list[str]:
     return [use.reference.name for use in outline.uses if use.last]
 
 

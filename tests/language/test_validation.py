@@ -7,9 +7,9 @@ import pytest
 from atros import Recognizer, Task
 from atros.formats.corpora.manifest import Utterance
 from atros.language.builder import sentence
-from atros.language.judge import Judge, Verdict
+from atros.language.tokens import split_target
 from atros.language.transducer import NONE
-from atros.language.translation import split_target
+from atros.language.validation import PathValidator, Validation
 from atros.language.walker import Walker
 from atros.training.tagger import learn_tagger
 from atros.training.translator import learn_translator
@@ -104,11 +104,11 @@ def test_an_unknown_name_is_copied_with_less_support(text):
 
 def test_arcs_alone_are_enough(task):
     moves = Walker(task.transducer).walk_words(["i", "am", "not", "fond", "of", "soup"]).moves
-    assert "'not'" in Judge(task.transducer, "en").verdict([arc for _, arc in moves if arc != NONE]).reason
+    assert "'not'" in PathValidator(task.transducer, "en").validate([arc for _, arc in moves if arc != NONE]).reason
 
 
 def test_a_grammar_is_left_alone():
-    assert Judge(sentence(["not", "now"])).verdict([0, 1, 2]) == Verdict()
+    assert PathValidator(sentence(["not", "now"])).validate([0, 1, 2]) == Validation()
 
 
 def test_a_tagger_refuses_another_subject_but_not_a_new_value(orders):
