@@ -89,6 +89,6 @@ def _format(path: Path) -> str:
 
 def _is_symbol_table(text: str) -> bool:
     """Hardly a symbol comes twice in one, as "channel" would in a list of sentences."""
-    rows = [fields for line in text.split("\n") if (fields := line.split())]
+    rows = [line.split() for line in text.split("\n") if line.strip()]
     is_numbered = len(rows) > 1 and all(len(row) == 2 and row[1].isdecimal() for row in rows)
     return is_numbered and len({row[0] for row in rows}) > 0.9 * len(rows)

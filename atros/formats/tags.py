@@ -30,7 +30,8 @@ class Tag(NamedTuple):
 
 def read_tag(text: str) -> Tag:
     text = " ".join(text.split())  # which also removes the character that separates our symbols
-    label, position = Tag((LABEL + text,)), 0
+    label = Tag((LABEL + text,))
+    position = 0
     if text.startswith(_VERBATIM):
         symbols = tuple(map(unquote, text.removeprefix(_VERBATIM).split(",")))
         return Tag(symbols) if all(map(_is_symbol, symbols)) else label
@@ -39,7 +40,8 @@ def read_tag(text: str) -> Tag:
     while position < len(text):
         if not (found := _ASSIGNMENT.match(text, position)):
             return label
-        position, name = found.end(), found["name"]
+        position = found.end()
+        name = found["name"]
         value = found["quoted"] if found["quote"] else literal(found["bare"].strip())
         if value == "$" and not found["quote"]:
             captures += (name,)

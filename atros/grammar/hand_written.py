@@ -1,4 +1,4 @@
-"""What the readers of hand-written files share: how a value is read, and how a slip is answered."""
+"""What the readers of hand-written files share: how a value is read, and how a misspelt name is answered."""
 
 import re
 from collections.abc import Collection
@@ -19,7 +19,8 @@ _MAX_LINES = 1_000_000
 
 def numbered_lines(path: Path) -> list[tuple[int, str]]:
     """Those that are not blank."""
-    if (text := read_text(path)).count("\n") > _MAX_LINES:
+    text = read_text(path)
+    if text.count("\n") > _MAX_LINES:
         raise AtrosError(f"this file has over {_MAX_LINES:,} lines; shorten it, or use atros learn ngram", path)
     text = text.replace(SYMBOL_SEPARATOR, " ")  # a kind of space, which inside a name would forge a symbol
     return [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]

@@ -49,7 +49,9 @@ def with_lists(transducer: Transducer, lists: Mapping[str, Mapping[str, Any]], v
 
 def _trie(values: Mapping[str, Any], verbaliser: Verbaliser) -> Transducer:
     """Far quicker to make than a compiled list, as a turn of a dialogue needs, though it shares no endings."""
-    builder, children, ended = Builder(), dict[tuple[int, str], int](), set[tuple[int, Output]]()
+    builder = Builder()
+    children = dict[tuple[int, str], int]()
+    ended = set[tuple[int, Output]]()
     root = builder.state()
     for name, content in values.items():
         ways = _ways_to_say(name, verbaliser)

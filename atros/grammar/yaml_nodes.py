@@ -102,7 +102,8 @@ class _Composer:
         if self._nodes > _MAX_NODES:
             raise node.error(f"this file has over {_MAX_NODES:,} keys and values; move long lists into text files")
         if isinstance(event, yaml.ScalarEvent):
-            node.content, node.quoted = event.value, bool(event.style)
+            node.content = event.value
+            node.quoted = bool(event.style)
             if "\0" in event.value:  # it ends a text in a stored task
                 raise node.error("text cannot hold the character \\0; remove it, or use single quotes")
         elif isinstance(event, yaml.AliasEvent):
@@ -138,7 +139,8 @@ def _pairs(children: list[Node]) -> dict[str, Node]:
     """Each value takes the line of its key, which is where a reader looks for it."""
     pairs: dict[str, Node] = {}
     for key, value in zip(children[::2], children[1::2], strict=True):
-        if (name := key.text()) in pairs:
+        name = key.text()
+        if name in pairs:
             raise key.error(f"'{name}' is already on line {pairs[name].line}; join the two or rename one")
         pairs[name] = Node(value.content, key.path, key.line, value.quoted)
     merged = pairs.pop("<<").items() if "<<" in pairs else []

@@ -119,7 +119,8 @@ def _read_entry(node: Node) -> Iterator[Entry]:
 def _translation(pieces: Iterator[re.Match[str]], slots: Collection[str], depth: int) -> Output:
     """Reads text, `{slot}` and `[text that goes with a {slot}]`, up to the closing bracket or the end."""
     require(depth <= MAX_NESTING, f"brackets nest over {MAX_NESTING} deep; remove some")
-    output, placed = tuple[str, ...](), list[str]()
+    output = tuple[str, ...]()
+    placed = list[str]()
     for piece in pieces:
         if piece["text"]:
             output += tuple(map(target, split_target(re.sub(r"\\(.)", r"\1", piece["text"]))))

@@ -43,7 +43,8 @@ def read_yaml_task(root: Node) -> WrittenTask:
     ignore = tuple(item.text() for item in fields["ignore"].items()) if "ignore" in fields else None
     if keywords:
         with keywords.blamed():
-            transducer, ignore = keyword_transducer([item.text() for item in keywords.items()], verbaliser), ()
+            transducer = keyword_transducer([item.text() for item in keywords.items()], verbaliser)
+            ignore = ()
     else:
         sentences = one_of(
             pair for name, node in intents.items() for pair in _templates(name, node, slots, verbaliser, spoken_rules)
@@ -88,7 +89,8 @@ def _templates(
 
 
 def _slots_in(templates: list[Expression], rules: dict[str, Expression]) -> Iterator[str]:
-    waiting, seen = list(templates), set()
+    waiting = list(templates)
+    seen = set()
     while waiting:
         match waiting.pop():
             case Sequence(items) | Choice(items) | Permutation(items):

@@ -43,10 +43,8 @@ def compile_grammar(
     root: Expression, rules: Mapping[str, Expression] = {}, callees: Mapping[str, Expression] = {}
 ) -> Transducer:
     """`rules` serves the references and `callees` the calls. A callee may accept nothing, but `root` may not."""
-    analysis, of_callees = (
-        GrammarAnalysis(root, rules),
-        {name: GrammarAnalysis(body, rules) for name, body in callees.items()},
-    )
+    analysis = GrammarAnalysis(root, rules)
+    of_callees = {name: GrammarAnalysis(body, rules) for name, body in callees.items()}
     require(analysis.size + sum(other.size for other in of_callees.values()) <= MAX_SIZE, TOO_LARGE)
     if missing := analysis.calls.union(*(other.calls for other in of_callees.values())) - callees.keys():
         raise AtrosError(f"{min(missing)} is called but not defined; define it or correct the name")
@@ -70,7 +68,9 @@ class _Layout:
     """
 
     def __init__(self, rules: Mapping[str, Expression], analysis: GrammarAnalysis, callees: Container[str]) -> None:
-        self._rules, self._left_recursive, self._callees = rules, analysis.left_recursive, callees
+        self._rules = rules
+        self._left_recursive = analysis.left_recursive
+        self._callees = callees
         self._builder = Builder()
         self._state, self._arc = self._builder.state, self._builder.arc
         self._pending: deque[tuple[Expression, int, int, float]] = deque()
@@ -102,8 +102,9 @@ class _Layout:
         match expression:
             case Sequence() if expression.items:
                 for item in expression.items[:-1]:
-                    self._connect(item, source, source := self._state(), weight)
-                    weight = 0.0
+                    after = self._state()
+                    self._connect(item, source, after, weight)
+                    source, weight = after, 0.0
                 self._connect(expression.items[-1], source, target, weight)
             case Choice():
                 for item, share in expression.alternatives():
@@ -161,7 +162,8 @@ class _Layout:
         """
         is_left = name in self._left_recursive
         key = name, source if is_left else target
-        if (joint := self._inlined.get(key)) is None:
+        joint = self._inlined.get(key)
+        if joint is None:
             joint = self._inlined[key] = self._state()
-            self._connect(self._rules[name], *((source, joint) if is_left else (joint, target)))
+            self._connect(self._rules[name], source if is_left else joint, joint if is_left else target)
         self._arc(joint if is_left else source, EPSILON, target if is_left else joint, weight)

@@ -75,12 +75,14 @@ class TrainingEvidence:
 
     def units(self, arcs: Sequence[int], words: Sequence[str] | None) -> list[Unit]:
         """Cuts a path into units, and passes over the epsilon arcs between them."""
-        transducer, units = self._transducer, list[Unit]()
+        transducer = self._transducer
+        units = list[Unit]()
         state = transducer.start
         depth = place = 0
         for arc, source in zip(arcs, self.sources(arcs), strict=True):
             label = transducer.label.item(arc)
-            word, is_call = transducer.words[label], transducer.callee.item(label) != NONE
+            word = transducer.words[label]
+            is_call = transducer.callee.item(label) != NONE
             if not depth:
                 if label != EPSILON_LABEL:
                     backs_off = source != state
@@ -171,7 +173,8 @@ class TrainingEvidence:
         return float(np.exp(weights.max())) if weights.size else 1.0
 
     def _arcs_of(self, word: str) -> NDArray[np.intp]:
-        words, label = self._transducer.words, self._transducer.label
+        words = self._transducer.words
+        label = self._transducer.label
         first = words.index(word)  # the labels of a word are neighbours
         return np.flatnonzero((label >= first) & (label < first + words.count(word)))
 
@@ -202,7 +205,8 @@ class TrainingEvidence:
 
     def _find_written_next(self, state: int, words: int) -> _Tokens:
         """The tokens that training always wrote next."""
-        transducer, found = self._transducer, list[_Tokens]()
+        transducer = self._transducer
+        found = list[_Tokens]()
         for arc in self._own_arcs(state) if words and not self.lacks_context(state) else ():
             label = transducer.label[arc]
             if transducer.words[label] != UNKNOWN:

@@ -1,5 +1,6 @@
 """Gives a transducer's labels their parts to play: as words with outputs, or as calls."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 
@@ -20,19 +21,22 @@ def with_pairs(transducer: Transducer, pairs: Mapping[str, tuple[str, Output]]) 
     meant = [pairs.get(token, (token, ())) for token in transducer.words]
     outputs = {"": 0}
     output_of = np.array([outputs.setdefault(SYMBOL_SEPARATOR.join(output), len(outputs)) for _, output in meant])
-    words, output = tuple(word for word, _ in meant), output_of.astype(np.int32)[transducer.label]
+    words = tuple(word for word, _ in meant)
+    output = output_of.astype(np.int32)[transducer.label]
     return _regrouped(replace(transducer, words=words, outputs=tuple(outputs), output=output))
 
 
 def with_callees(transducer: Transducer, callees: Mapping[str, Transducer]) -> Transducer:
     """Make the labels of each name call its transducer. What they called before is dropped."""
-    callee, first_state = transducer.callee.copy(), transducer.state_count
+    callee = transducer.callee.copy()
+    first_state = transducer.state_count
     labels: dict[str, list[int]] = {name: [] for name in callees}
     for label, word in enumerate(transducer.words):
         if word in labels and label >= FIRST_WORD_LABEL:
             labels[word].append(label)
     for name, part in callees.items():
-        require(named := labels[name], f"there is no {name!r} to fill; check the name")
+        named = labels[name]
+        require(named, f"there is no {name!r} to fill; check the name")
         calls = [label for label in named if callee[label] != NONE]  # a spoken word may share a call's name
         callee[calls or named] = first_state + part.start
         first_state += part.state_count
@@ -44,7 +48,8 @@ def with_intents(transducer: Transducer, enabled: Collection[str]) -> Transducer
     """The other intents are still heard, and refused: left out, their sentences would be bent into enabled ones."""
     symbols = [output.split(SYMBOL_SEPARATOR) for output in transducer.outputs]
     intents = [next((symbol[1:] for symbol in output if symbol[:1] == INTENT), None) for output in symbols]
-    known, enabled = {intent for intent in intents if intent is not None}, set(enabled)
+    known = {intent for intent in intents if intent is not None}
+    enabled = set(enabled)
     if unknown := enabled - known:
         raise AtrosError(f"the task has no intent '{min(unknown)}'; it has {', '.join(sorted(known)) or 'none'}")
     if not known:
@@ -60,11 +65,15 @@ def with_intents(transducer: Transducer, enabled: Collection[str]) -> Transducer
 
 def _joined(host: Transducer, callee: list[int], guests: list[Transducer]) -> Transducer:
     """One transducer with the states of all, in that order. `callee` replaces the host's."""
-    words, outputs = list(host.words), {output: index for index, output in enumerate(host.outputs)}
+    words = list(host.words)
+    outputs = {output: index for index, output in enumerate(host.outputs)}
     label_of = {key: label for label, key in enumerate(_keys(words, callee)) if key}
-    blocks, first_state, is_scattered = [_columns(host)], host.state_count, False
+    blocks = [_columns(host)]
+    first_state = host.state_count
+    is_scattered = False
     for guest in guests:
-        labels, calls = [], guest.callee.tolist()
+        labels = []
+        calls = guest.callee.tolist()
         for word, call, key in zip(guest.words, calls, _keys(guest.words, calls), strict=True):
             labels.append(label_of.setdefault(key, len(words)) if key else len(words))
             if labels[-1] == len(words):
@@ -83,11 +92,13 @@ def _joined(host: Transducer, callee: list[int], guests: list[Transducer]) -> Tr
 def _keys(words: Sequence[str], callee: list[int]) -> list[tuple[str, int] | None]:
     """What two labels must share to be merged: a word, and a rank among that word's labels. Calls never are."""
     keys: list[tuple[str, int] | None] = []
-    seen: dict[str, int] = {}
+    seen = Counter[str]()
     for word, call in zip(words, callee, strict=True):
-        keys.append((word, rank := seen.get(word, 0)) if call == NONE else None)
         if call == NONE:
-            seen[word] = rank + 1
+            keys.append((word, seen[word]))
+            seen[word] += 1
+        else:
+            keys.append(None)
     return keys
 
 
@@ -110,11 +121,13 @@ def _trimmed(transducer: Transducer) -> Transducer:
     live = columns["source"] != NONE
     columns = {name: column[reached if name.startswith("backoff") else live] for name, column in columns.items()}
     columns["target"] = np.maximum(columns["target"], 0)  # that of an END arc may be gone
-    start, callee = int(number[transducer.start]), np.append(number, NONE)[transducer.callee]
+    start = int(number[transducer.start])
+    callee = np.append(number, NONE)[transducer.callee]
     labels = np.union1d(columns["label"], np.arange(FIRST_WORD_LABEL))
     outputs = np.union1d(columns["output"], [0])
     columns.update(label=labels.searchsorted(columns["label"]), output=outputs.searchsorted(columns["output"]))
-    words, texts = [transducer.words[i] for i in labels.tolist()], [transducer.outputs[i] for i in outputs.tolist()]
+    words = [transducer.words[i] for i in labels.tolist()]
+    texts = [transducer.outputs[i] for i in outputs.tolist()]
     return Transducer.from_arcs(words, start, outputs=texts, callee=callee[labels], **columns)
 
 

@@ -115,10 +115,13 @@ class Meaning:
 
 def interpret(outputs: Iterable[tuple[int, Output]]) -> Meaning:
     """From each arc's output, with the number of words before that arc. Slots left open are dropped."""
-    meaning, unclosed = Meaning(), list[Span]()
+    meaning = Meaning()
+    unclosed = list[Span]()
     for place, output in outputs:
         for symbol in output:
-            kind, text, last = symbol[:1], symbol[1:], meaning.spans[-1] if meaning.spans else None
+            kind = symbol[:1]
+            text = symbol[1:]
+            last = meaning.spans[-1] if meaning.spans else None
             if kind in (TARGET, COPY):
                 (unclosed[-1] if unclosed else meaning).translation.append(_target(kind, text, place))
             elif kind == INTENT:

@@ -103,7 +103,8 @@ class _Contexts:
         prefixes = [_key(np.full(len(grams.words), _EMPTY_CONTEXT), grams.words[:, 0]) for grams in orders]
         arcs, weights = [], []
         while orders:
-            grams, (keys, rows) = orders.pop(0), np.unique(prefixes.pop(0), return_index=True)
+            grams = orders.pop(0)
+            keys, rows = np.unique(prefixes.pop(0), return_index=True)
             arcs.append(keys)
             weights.append(grams.log_probability[rows])
             if orders:

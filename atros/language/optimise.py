@@ -81,7 +81,8 @@ def _trim(graph: _Graph) -> _Graph:
     for state, arcs in enumerate(graph):
         for _, target, _ in arcs:
             predecessors[target].append(state)
-    alive, frontier = set[int](), {_FINAL}
+    alive = set[int]()
+    frontier = {_FINAL}
     while frontier:
         alive |= frontier
         frontier = {state for reached in frontier for state in predecessors[reached]} - alive

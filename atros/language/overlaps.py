@@ -66,7 +66,9 @@ class _Search:
 
     def _close(self, arrivals: Iterable[_Place]) -> tuple[list[_Place], set[str]]:
         """The places that no further word is needed for, and the intents of the sentences that end there."""
-        reached, pending, intents = set(arrivals), list(arrivals), set()
+        reached = set(arrivals)
+        pending = list(arrivals)
+        intents = set()
         while pending:
             place = pending.pop()
             self._effort -= 1
@@ -79,7 +81,8 @@ class _Search:
                     state, returns = returns[-1], returns[:-1]
                 elif (callee := int(self._transducer.callee[arc.label])) != NONE:
                     state, returns = callee, (*returns, state)
-                if (further := _Place(state, returns, intent)) not in reached:
+                further = _Place(state, returns, intent)
+                if further not in reached:
                     reached.add(further)
                     pending.append(further)
         return [place for place in reached if self._arcs(place.state)[0]], intents

@@ -8,7 +8,7 @@ from atros.language.meaning import REFUSE, Meaning, interpret
 from atros.language.transducer import ANY_PHONE, END_LABEL, EPSILON_LABEL, NONE, SYMBOL_SEPARATOR, Output, Transducer
 
 _NEVER = np.iinfo(np.int32).max
-_LEISURELY_ARCS = 100  # after these, a sentence takes the shortest way to an end
+_FREE_ARCS = 100  # after these, a sentence takes the shortest way to an end
 _MAX_ARCS, _ATTEMPTS = 10_000, 100
 
 
@@ -16,24 +16,31 @@ class Sampler:
     """Each arc is drawn by its weight among those of its state that can still lead to an accepted sentence."""
 
     def __init__(self, transducer: Transducer, seed: int | None = None) -> None:
-        self._transducer, self._random = transducer, np.random.default_rng(None if seed is None else abs(seed))
+        self._transducer = transducer
+        self._random = np.random.default_rng(None if seed is None else abs(seed))
         self._distances = _distances(transducer)
 
     def draw(self) -> tuple[list[str], Meaning]:
         """A run of `ANY_PHONE` comes as one."""
         for _ in range(_ATTEMPTS):  # a walk may have no words, or lose its way out to a back-off that is shadowed
-            if (sentence := self._walk()) and sentence[0]:
+            sentence = self._walk()
+            if sentence and sentence[0]:
                 return sentence
         raise AtrosError("no sentence can be drawn; fill the task's empty lists, or give it a template with words")
 
     def _walk(self) -> tuple[list[str], Meaning] | None:
-        transducer, state = self._transducer, self._transducer.start
-        words, returns, outputs = list[str](), list[int](), list[tuple[int, Output]]()
+        transducer = self._transducer
+        state = self._transducer.start
+        words = list[str]()
+        returns = list[int]()
+        outputs = list[tuple[int, Output]]()
         for step in range(_MAX_ARCS):
-            if (arc := self._choose(state, hurried=step > _LEISURELY_ARCS)) is None:
+            arc = self._choose(state, must_end=step > _FREE_ARCS)
+            if arc is None:
                 break
             outputs.append((len(words), transducer.output_of(arc)))
-            label, state = transducer.label[arc], int(transducer.target[arc])
+            label = transducer.label[arc]
+            state = int(transducer.target[arc])
             if label == END_LABEL:
                 if not returns:
                     return words, interpret(outputs)
@@ -45,18 +52,20 @@ class Sampler:
                 words.append(transducer.words[label])
         return None
 
-    def _choose(self, state: int, hurried: bool) -> int | None:
+    def _choose(self, state: int, must_end: bool) -> int | None:
         arcs, weights = self._offers(state)
         distances = self._distances[arcs]
-        if (nearest := distances.min(initial=_NEVER)) == _NEVER:
+        nearest = distances.min(initial=_NEVER)
+        if nearest == _NEVER:
             return None
-        is_open = distances == nearest if hurried else distances != _NEVER
+        is_open = distances == nearest if must_end else distances != _NEVER
         shares = np.exp(weights[is_open] - weights[is_open].max())
         return int(self._random.choice(arcs[is_open], p=shares / shares.sum()))
 
     def _offers(self, state: int) -> tuple[np.ndarray, np.ndarray]:
         """As `Transducer.arcs`, but in arrays, since an n-gram offers its whole vocabulary at every step."""
-        transducer, penalty = self._transducer, 0.0
+        transducer = self._transducer
+        penalty = 0.0
         arcs, weights = np.zeros(0, int), np.zeros(0)
         while state != NONE:
             own = np.arange(*transducer.first_arc[state : state + 2])
@@ -78,10 +87,14 @@ def _distances(transducer: Transducer) -> Ints:
     callee = transducer.callee[transducer.label]
     distances = np.full(len(source), _NEVER, np.int32)
     can_end = np.zeros(transducer.state_count, bool)
-    fresh, step = is_allowed & (transducer.label == END_LABEL), 0
+    fresh = is_allowed & (transducer.label == END_LABEL)
+    step = 0
     while fresh.any():
-        distances[fresh], can_end[source[fresh]], is_allowed[fresh] = step, True, False
-        while (heirs := ~can_end & (transducer.backoff != NONE) & can_end[transducer.backoff]).any():
-            can_end |= heirs
-        fresh, step = is_allowed & can_end[transducer.target] & ((callee == NONE) | can_end[callee]), step + 1
+        distances[fresh] = step
+        can_end[source[fresh]] = True
+        is_allowed[fresh] = False
+        while (backing_off := ~can_end & (transducer.backoff != NONE) & can_end[transducer.backoff]).any():
+            can_end |= backing_off
+        fresh = is_allowed & can_end[transducer.target] & ((callee == NONE) | can_end[callee])
+        step = step + 1
     return distances

@@ -59,7 +59,9 @@ def missing_marks(tokens: Sequence[str]) -> list[str]:
 
 def join_target(tokens: Sequence[str]) -> str:
     """Puts spaces between the tokens where people do."""
-    text, glued, open_quotes = "", True, set[str]()
+    text = ""
+    glued = True
+    open_quotes = set[str]()
     for place, token in enumerate(tokens):
         left, right = token in _CLINGS_LEFT, token in _CLINGS_RIGHT
         if token in ('"', "'"):

@@ -1,4 +1,4 @@
-"""The one type that every grammar, n-gram, tagger and translator compiles to."""
+"""The WFST that every grammar, n-gram, tagger and translator compiles to."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -97,12 +97,14 @@ class Transducer:
     def _check_backoffs(self) -> None:
         further = self.backoff
         for _ in range(MAX_BACKOFF_CHAIN):
-            if not (further := self.backoff[further[further != NONE]]).size:
+            further = self.backoff[further[further != NONE]]
+            if not further.size:
                 return
         raise AtrosError(f"a state backs off {MAX_BACKOFF_CHAIN} times or more; use a lower order")
 
     def _check_calls(self) -> None:
-        if not (entries := self.callee[self.callee != NONE]).size:
+        entries = self.callee[self.callee != NONE]
+        if not entries.size:
             return
         for _ in range(MAX_CALL_DEPTH):
             entries = self.callee[self.label[self.reached(entries)[1]]]
@@ -190,13 +192,17 @@ class Transducer:
 
     def reached(self, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Whether paths from these states get to each state, and the arcs that they take other than ends."""
-        finder, taken, states = np.full(self.state_count, NONE, np.int32), [self.label[:0]], starts
+        finder = np.full(self.state_count, NONE, np.int32)
+        taken = [self.label[:0]]
+        states = starts
         while (states := states[(states != NONE) & (finder[states] == NONE)]).size:
-            finder[states] = places = np.arange(len(states))
+            places = np.arange(len(states))
+            finder[states] = places
             states = states[finder[states] == places]  # each only once
             first, last = self.first_arc[states], self.first_arc[states + 1]
             arcs = np.repeat(last - (last - first).cumsum(), last - first) + np.arange((last - first).sum())
-            taken.append(arcs := arcs[self.label[arcs] != END_LABEL])
+            arcs = arcs[self.label[arcs] != END_LABEL]
+            taken.append(arcs)
             states = np.concatenate([self.target[arcs], self.callee[self.label[arcs]], self.backoff[states]])
         return finder != NONE, np.concatenate(taken)
 

@@ -43,7 +43,8 @@ class PathValidator:
     """Every path of a grammar or a plain n-gram is valid. Threads can share it."""
 
     def __init__(self, transducer: Transducer, language: str = "") -> None:
-        self._evidence, self._language = TrainingEvidence(transducer), language
+        self._evidence = TrainingEvidence(transducer)
+        self._language = language
         self.translates = is_translator(transducer)
         self.is_learnt = self.translates or is_tagger(transducer)
 
@@ -128,7 +129,8 @@ class PathValidator:
 
 def _dropped_words(units: list[Unit], evidence: TrainingEvidence) -> list[Unit]:
     """The words that training always translated, and whose tokens this translation lacks."""
-    dropped, later = [], set[str]()
+    dropped = []
+    later = set[str]()
     unplaced = Counter(PLACE + unit.label[1:-1] for unit in units if unit.is_category)
     unplaced.subtract(token for unit in units for token in unit.tokens)
     for unit in reversed(units):

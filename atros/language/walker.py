@@ -40,7 +40,8 @@ class Walker:
         except IndexError:
             native = self.transducer.native
             handle = owned(lib.atros_walker_new(native, len(self.transducer.words)), lib.atros_walker_free, native)
-        reached, walked = ffi.new("bool[]", nodes), ffi.new("atros_walked *")
+        reached = ffi.new("bool[]", nodes)
+        walked = ffi.new("atros_walked *")
         if not lib.atros_walk(handle, fields, len(fields), nodes, self._beam, reached, walked):
             raise MemoryError
         numbers = ffi.unpack(ffi.cast("int32_t *", walked.moves), 2 * walked.length) if walked.length else []

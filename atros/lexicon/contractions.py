@@ -53,11 +53,13 @@ def with_other_forms(lexicon: Lexicon, vocabulary: Collection[str], dictionary: 
 def _borrowed(vocabulary: Collection[str], dictionary: Lexicon) -> Iterator[tuple[str, Pronunciation]]:
     for short, long in _CONTRACTIONS:
         if short in vocabulary:
-            if all(ways := [dictionary[word] for word in long]):
+            ways = [dictionary[word] for word in long]
+            if all(ways):
                 yield short, Pronunciation(tuple(phone for way in ways for phone in way[0].phones), _BORROWED)
         elif all(word in vocabulary for word in long) and (said := dictionary[short]):
             # An arc reads one word, so the two share the sound. "Not" takes two phones, since a lone T is too common.
-            phones, cut = said[0].phones, -2 if long[-1] == "not" else -1
+            phones = said[0].phones
+            cut = -2 if long[-1] == "not" else -1
             parts = [phones[:cut], phones[cut:]] if len(long) == 2 else [phones]
             if all(parts):
                 yield from ((word, Pronunciation(part, _BORROWED)) for word, part in zip(long, parts, strict=True))

@@ -69,18 +69,18 @@ class Lexicon:
             weights=np.array([weight for word in words for weight in by_word[word].values()], np.float32),
         )
 
-    def find(self, word: str) -> int | None:
-        key = spelling(word)
+    def _find(self, key: str) -> int:
+        """The index of a spelling, or the number of words if it is unknown."""
         index = bisect_left(self.words, key)
-        return index if index < len(self.words) and self.words[index] == key else None
+        return index if index < len(self.words) and self.words[index] == key else len(self.words)
 
     def __contains__(self, word: str) -> bool:
-        return self.find(word) is not None
+        return self._find(spelling(word)) < len(self.words)
 
     def __getitem__(self, word: str) -> list[Pronunciation]:
         """The ways to say a word; none if it is unknown."""
-        index = self.find(word)
-        return [] if index is None else self._variants(index)
+        index = self._find(spelling(word))
+        return self._variants(index) if index < len(self.words) else []
 
     def entries(self) -> Iterator[tuple[str, Pronunciation]]:
         return ((word, variant) for index, word in enumerate(self.words) for variant in self._variants(index))
@@ -90,12 +90,12 @@ class Lexicon:
         return self._variants_of(list(map(spelling, words)))
 
     def _variants_of(self, keys: Sequence[str]) -> Variants:
-        words, unknown = self.words, len(self.words)
+        unknown = len(self.words)
         if len(keys) > unknown // 40:  # enough to repay hashing the whole lexicon
-            index_of = dict(zip(words, range(unknown), strict=True))
+            index_of = dict(zip(self.words, range(unknown), strict=True))
             indices = [index_of.get(key, unknown) for key in keys]
         else:
-            indices = [i if (i := bisect_left(words, key)) < unknown and words[i] == key else unknown for key in keys]
+            indices = list(map(self._find, keys))
         with_empty_word = np.append(self.first_variant, self.first_variant[-1])
         return _select(Variants(with_empty_word, self.first_phone, self.phones, self.weights), np.array(indices, int))
 
@@ -120,13 +120,15 @@ class Lexicon:
             np.append(self.phones, phone_ids[other.phones]),
             np.append(self.weights, other.weights),
         )
-        own, words = tuple(self.words), list[str]()
-        order, done = [], 0
+        own = tuple(self.words)
+        words = list[str]()
+        order = []
+        done = 0
         for index, word in enumerate(other.words, len(own)):
             place = bisect_left(own, word, done)
             words += *own[done:place], word
             order += [np.arange(done, place), np.array([index])]
-            done = place + (own[place : place + 1] == (word,))
+            done = place + 1 if own[place : place + 1] == (word,) else place
         order.append(np.arange(done, len(own)))
         return Lexicon((*words, *own[done:]), phone_names, *_select(both, np.concatenate(order)))
 

@@ -121,7 +121,8 @@ def clock(hour: int, minute: int, language: str) -> list[Reading]:
 
 
 def calendar_date(year: str, month: int, day: str, language: str) -> list[Reading]:
-    name, years = WORDINGS[language].months[month - 1], whole(year, language)[:1]
+    name = WORDINGS[language].months[month - 1]
+    years = whole(year, language)[:1]
     if language == "en":
         return joined([(name,)], ordinal(day, language), years)
     return joined(number_words(int(day), language)[:1], [("de", name, "de")], years)

@@ -80,7 +80,8 @@ def _piece(match: re.Match[str], language: str) -> list[Reading]:
 
 
 def _word(written: str, language: str, stop: str = "") -> list[Reading]:
-    wording, word = wording_of(language), written.lower()
+    wording = wording_of(language)
+    word = written.lower()
     if language == "en" and not word.isascii():  # English dictionaries have no accents
         word = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFD", word))
     ways: list[Reading] = [(word,)]

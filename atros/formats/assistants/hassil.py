@@ -90,7 +90,8 @@ class _Grammar:
         own_rules, own_lists = (block.node.field(key).mapping() for key in ("expansion_rules", "lists"))
         scope = id(block) if own_rules or own_lists else block.restrictions
         suffix, filled = self._scopes.setdefault(scope, (f" #{len(self._scopes)}", set()))
-        rules, unread = ChainMap(own_rules, self._shared_rules), list[str]()
+        rules = ChainMap(own_rules, self._shared_rules)
+        unread = list[str]()
 
         def use_list(name: str, slot: str) -> Expression:
             filled.add(slot)

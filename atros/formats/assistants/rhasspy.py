@@ -58,9 +58,11 @@ def read_rhasspy(path: Path) -> WrittenTask:
 def _statements(path: Path) -> Iterator[tuple[str, int, str]]:
     """Sentences and rules, each with its intent and line. As in any INI file, a rule goes on over deeper lines."""
     statements: list[tuple[str, int, list[str]]] = []
-    intent, rule_indent = "", None
+    intent = ""
+    rule_indent = None
     for number, line in numbered_lines(path):
-        text, indent = _REMARK.sub("", line).strip(), len(line) - len(line.lstrip())
+        text = _REMARK.sub("", line).strip()
+        indent = len(line) - len(line.lstrip())
         if not text:
             continue
         if rule_indent is not None and indent > rule_indent:

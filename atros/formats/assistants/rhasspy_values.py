@@ -76,7 +76,8 @@ class Values:
             case Choice(items):
                 return replace(written, items=tuple(self._valued(item, chain) for item in items))
             case Reference():
-                if (name := "!".join((written.name, *chain, ""))) not in self.rules:
+                name = "!".join((written.name, *chain, ""))
+                if name not in self.rules:
                     self.rules[name] = EMPTY  # for a rule that comes back to itself
                     self.rules[name] = self.of_line(self._rule(written), chain)
                 return replace(written, name=name)
@@ -86,7 +87,8 @@ class Values:
         return Choice(tuple(Sequence((said, Emit((value(given),)))) for said, given in ways))
 
     def _call(self, name: str, chain: Chain) -> Call:
-        if (callee := LIST_PREFIX + "!".join((name, *chain))) not in self.callees:
+        callee = LIST_PREFIX + "!".join((name, *chain))
+        if callee not in self.callees:
             self.callees[callee] = EMPTY  # for a list that calls itself, which the compiler will refuse
             if bounds := RANGE.fullmatch(name):
                 self.callees[callee] = number_range(self._verbaliser, *bounds.groups("1"))
@@ -103,7 +105,8 @@ class Values:
             case Converted(items, converter):
                 return [_Way(said, self._converted(given, converter)) for said, given in self._ways(items[0])]
             case Tagged(items, slot):
-                opening, ways = Emit((OPEN + slot,)), self._ways(items[0])
+                opening = Emit((OPEN + slot,))
+                ways = self._ways(items[0])
                 return [_Way(Sequence((opening, said, Emit((value(given), CLOSE)))), given) for said, given in ways]
             case Sequence(items):
                 return reduce(self._product, map(self._ways, items)) if items else [_Way(EMPTY)]
@@ -113,14 +116,16 @@ class Values:
         return self._ways_of_name(written)
 
     def _ways_of_name(self, named: Reference | Call) -> list[_Way]:
-        if (key := type(named)(named.name)) not in self._listed:
+        key = type(named)(named.name)
+        if key not in self._listed:
             self._listed[key] = None
             if isinstance(named, Call) and (bounds := RANGE.fullmatch(named.name)):
                 lines = [Line(Word(f"{n:f}")) for n in listed(*bounds.groups("1"))]
             else:
                 lines = self._read_slot(named.name) if isinstance(named, Call) else [self._rule(named)]
             self._listed[key] = [way for line in lines for way in self._ways(line.body)]
-        if (ways := self._listed[key]) is None:
+        ways = self._listed[key]
+        if ways is None:
             raise AtrosError(f"{named.name} comes back inside itself, so a tag has endless values; write it out")
         self._count(len(ways))
         return ways
@@ -160,5 +165,6 @@ def _joined(first: Any, second: Any) -> Any:
     """A value that stands alone keeps its type."""
     if first == "" or second == "":
         return second if first == "" else first
-    require(len(text := f"{first} {second}") <= _MAX_VALUE, f"a value has over {_MAX_VALUE} characters; shorten it")
+    text = f"{first} {second}"
+    require(len(text) <= _MAX_VALUE, f"a value has over {_MAX_VALUE} characters; shorten it")
     return text

@@ -37,7 +37,8 @@ def read_sentence_list(path: Path) -> WrittenTask:
         del lines[0]
     lines = [(number, _MARKER.sub("", text)) for number, text in lines if not text.startswith("# ") and text != "#"]
     _check_looks(lines, path)
-    verbaliser, sentences = Verbaliser(language or "en"), []
+    verbaliser = Verbaliser(language or "en")
+    sentences = []
     for number, text in lines:
         with blame(path, number):
             if words := verbaliser.of_name(text):
@@ -49,6 +50,7 @@ def read_sentence_list(path: Path) -> WrittenTask:
 def _check_looks(lines: list[tuple[int, str]], path: Path) -> None:
     for signs, most in (_IN_ANY_LINE, 0), (_IN_MOST_LINES, 0.9 * len(lines)):
         for kind, sign in signs.items():
-            if len(found := [number for number, text in lines if sign.search(text)]) > most:
+            found = [number for number, text in lines if sign.search(text)]
+            if len(found) > most:
                 cure = "check the path and the file's extension, or leave only the words"
                 raise AtrosError(f"this looks like {kind}, not like plain sentences; {cure}", path, found[0])

@@ -47,7 +47,9 @@ class _Grammar(Cursor):
     def __init__(self, path: Path, grammars: list["_Grammar"]) -> None:
         require(len(grammars) < MAX_FILES, TOO_MANY_FILES)
         super().__init__(path, read_tokens(path))
-        self.identity, self.name, self._grammars = path.resolve(), path.stem, grammars
+        self.identity = path.resolve()
+        self.name = path.stem
+        self._grammars = grammars
         # Rules from all files go into one table, and files in different packages may share a name.
         namesakes = sum(grammar.path.stem == path.stem for grammar in grammars)
         self.prefix = f"{path.stem}{'*' * namesakes}." if grammars else ""
@@ -119,7 +121,8 @@ class _Grammar(Cursor):
                 raise self._error(f"the rule before <{token.text}> is not finished; end it with ;", token)
             return _SPECIAL_RULES.get(token.text) or self._reference(token)
         if token := self._accept("(") or self._accept("["):
-            inner, closer = self._choice(depth + 1), ")" if token.kind == "(" else "]"
+            inner = self._choice(depth + 1)
+            closer = ")" if token.kind == "(" else "]"
             self._expect(closer, f"{closer} for the {token.kind} on line {token.line}")
             return inner if closer == ")" else Repeat(inner, 0, 1)
         return None
@@ -156,11 +159,13 @@ class _Grammar(Cursor):
 
     def _load(self, name: str, token: Token) -> "_Grammar":
         """Look beside this file, and under the root of its package."""
-        folder, parts = self.path.parent, name.split(".")
+        folder = self.path.parent
+        parts = name.split(".")
         root = folder.joinpath(*[".."] * self.name.count("."))
         for stem in (folder.joinpath(*parts), root.joinpath(*parts), folder / name, folder / parts[-1]):
             for extension in _EXTENSIONS:
-                if (path := Path(f"{stem}{extension}")).is_file():
+                path = Path(f"{stem}{extension}")
+                if path.is_file():
                     identity = path.resolve()
                     known = next((grammar for grammar in self._grammars if grammar.identity == identity), None)
                     return known or _Grammar(path, self._grammars)

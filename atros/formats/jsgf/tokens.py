@@ -82,7 +82,9 @@ class Cursor:
     """What a parser needs to step through tokens."""
 
     def __init__(self, path: Path, tokens: list[Token]) -> None:
-        self.path, self._tokens, self._position = path, tokens, 0
+        self.path = path
+        self._tokens = tokens
+        self._position = 0
 
     @property
     def _next(self) -> Token:

@@ -22,16 +22,16 @@ def _rules(transducer: Transducer) -> Iterator[str]:
         arcs = allowed_arcs(transducer, state)
         best = max((arc.weight for arc in arcs), default=0.0)
         is_weighted = any(arc.weight != best for arc in arcs)
-        ways = [
-            f"/{math.exp(max(arc.weight - best, -700)):.6g}/ " * is_weighted + _way(transducer, arc) for arc in arcs
-        ]
+        weights = [f"/{math.exp(max(arc.weight - best, -700)):.6g}/ " if is_weighted else "" for arc in arcs]
+        ways = [weight + _way(transducer, arc) for weight, arc in zip(weights, arcs, strict=True)]
         yield f"<s{state}> = " + ("\n    | ".join(ways) or "<VOID>") + ";"
 
 
 def _way(transducer: Transducer, arc: Arc) -> str:
     """A tag follows its item, and our symbols come before their word, so they get an item of their own."""
     items = [f"<NULL> {{{write_tag(arc.output)}}}"] if arc.output else []
-    if (callee := transducer.callee[arc.label]) != NONE:
+    callee = transducer.callee[arc.label]
+    if callee != NONE:
         items.append(f"<s{callee}>")
     elif arc.label not in (EPSILON_LABEL, END_LABEL):
         items.append(_token(transducer.words[arc.label]))

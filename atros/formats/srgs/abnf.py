@@ -44,11 +44,13 @@ def _tokens(path: Path, text: str, position: int) -> Iterator[Token]:
     kind = ";"
     while True:
         if kind == ";" and (meta := _META.match(text, position)):
-            position, kind = meta.end(), "meta"
+            position = meta.end()
+            kind = "meta"
             yield Token(kind, meta[2][1:-1] if meta[1][1:-1] == "base" else "", line)
         if not (match := _TOKEN.match(text, position)):
             break
-        group, position = str(match.lastgroup), match.end()
+        group = str(match.lastgroup)
+        position = match.end()
         line += text.count("\n", counted, match.start(group))
         counted = match.start(group)
         content = match[group]
@@ -73,7 +75,8 @@ class _Parser(Cursor):
             self._expect(";", ";")
 
     def _statement(self) -> None:
-        document, first = self.document, self._next
+        document = self.document
+        first = self._next
         if self._accept("meta"):
             if first.text:
                 document.header["meta base"] = first.text

@@ -25,7 +25,8 @@ def warn_of_unset_values(documents: list[Document]) -> None:
 
 def _why_unset(variable: Variable, met: set[str], properties: set[str]) -> str:
     owner, *names = variable
-    if owner != "out" and not (rule := names.pop(0)).endswith("()") and rule not in met:
+    rule = "" if owner == "out" else names.pop(0)
+    if rule and not rule.endswith("()") and rule not in met:
         cure = suggestion(rule, sorted(met)) if met else "put the tag after the reference"
         return f"its rule does not refer to {rule} before this tag; {cure}"
     unset = [name for name in names if name not in properties and owner != "meta"]

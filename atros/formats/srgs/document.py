@@ -58,14 +58,16 @@ class Document:
         require(self.mode in ("voice", "dtmf"), f"the mode {self.mode} is unknown; write voice or dtmf")
         declaration = 'xml:lang="en-US" to <grammar>' if self.media_type.endswith("xml") else "'language en-US;'"
         require(self.header.get("language") or self.mode == "dtmf", f"no language is declared; add {declaration}")
-        if (root := self.header.get("root")) is not None and root not in self.rules:
+        root = self.header.get("root")
+        if root is not None and root not in self.rules:
             raise Reference(root).undefined(self.rules)
 
     def define(self, name: str, body: Expression, public: bool) -> None:
         require(name not in self.rules, f"the rule {name} is already defined; join the two or rename one")
         require(name not in SPECIAL_RULES, f"{name} is a special rule; give yours another name")
         self.rules[name] = body
-        self.public += [name] * public
+        if public:
+            self.public.append(name)
 
     def warn(self, message: str, line: int) -> None:
         self.warnings.setdefault(message, line)
@@ -74,7 +76,8 @@ class Document:
         self.warn("this lexicon is not read; give its pronunciations with --lexicon", line)
 
     def reference(self, uri: str, media_type: str, line: int) -> Reference:
-        self.references.append((reference := Reference(uri, self.path, line), media_type))
+        reference = Reference(uri, self.path, line)
+        self.references.append((reference, media_type))
         return reference
 
     def token(self, text: str) -> Expression:
@@ -82,7 +85,8 @@ class Document:
         return sequence([Word(names.get(word, word)) for word in text.split()])
 
     def tag(self, text: str, line: int) -> Expression:
-        notation, even = self.header.get("tag-format", ""), " ".join(text.split())
+        notation = self.header.get("tag-format", "")
+        even = " ".join(text.split())
         if not even:
             return EMPTY
         if notation.endswith("-literals"):
@@ -102,7 +106,8 @@ def choice(items: list[Expression], weights: list[str | None]) -> Expression:
 def repeat(item: Expression, counts: str) -> Expression:
     if not (found := _REPEAT.fullmatch(counts)):
         raise AtrosError(f"{counts} is not a number of repeats; write it as 3, 0-3 or 1-")
-    least, most = int(found[1]), int(found[3]) if found[3] else None if found[2] else int(found[1])
+    least = int(found[1])
+    most = None if found[2] and not found[3] else int(found[3] or least)
     require(max(least, most or 0) <= MAX_REPEATS, f"this is over {MAX_REPEATS:,} repeats; leave the end open, as in 1-")
     repeated = Repeat(item, least, most)
     if most == 0:

@@ -46,7 +46,9 @@ class Flow:
     not_sums: set[Script] = field(default_factory=set)  # a + in them turned out to meet more than numbers
 
     def before_script(self, script: Script, needs: Needs) -> tuple[Needs, Output]:
-        wants, around, output = needs.wants, needs.around, list[str]()
+        wants = needs.wants
+        around = needs.around
+        output = list[str]()
         for variable, source in reversed(script.assignments):
             if isinstance(source, Sum) and script in self.not_sums:
                 source = Opaque.UNKNOWN
@@ -57,7 +59,7 @@ class Flow:
                 kept += earlier
                 output[:0] = written
             wants = self._tidy(kept)
-        return Needs(wants, None, around), (*output, *script.output * self.is_unclear(script))
+        return Needs(wants, None, around), (*output, *script.output) if self.is_unclear(script) else tuple(output)
 
     def before_reference(self, name: str, needs: Needs) -> tuple[Needs, tuple[Want, ...], list[str]]:
         """Also what the rule must deliver, and the slots that take its words."""
@@ -99,12 +101,13 @@ class Flow:
         if part or source is Opaque.EMPTY_OBJECT:
             return [], around, ()
         if isinstance(source, Opaque):  # the rule's words are better than no value
-            return [want._replace(variable=_OWN_WORDS)] * (variable == OUT or bool(want.sum)), around, ()
+            return [want._replace(variable=_OWN_WORDS)] if variable == OUT or want.sum else [], around, ()
         if type(source) in (int, float) and want.sum:
             source = Sum(Decimal(str(source)), ())
         if isinstance(source, Sum) and not (properties if want.sum else around is not None):
             terms = [Want(name, slot, want.factor * factor, want.sum or script) for name, factor in source.terms]
-            if abs(constant := want.factor * source.constant) <= _LARGEST_FACTOR:
+            constant = want.factor * source.constant
+            if abs(constant) <= _LARGEST_FACTOR:
                 return terms, around if want.sum else slot or _PLAIN_VALUE, (f"{ADD}{constant:f}",)
         if want.sum or isinstance(source, tuple):
             self.not_sums.add(want.sum or script)

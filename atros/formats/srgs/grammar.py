@@ -45,16 +45,20 @@ def _read(path: Path) -> Document:
 
 
 def _link(main: Document) -> list[Document]:
-    documents, by_file = [main], {main.path.resolve(): main}
+    documents = [main]
+    by_file = {main.path.resolve(): main}
     for document in documents:  # grows as references are met
         for reference, media_type in document.references:
             address, _, name = reference.name.partition("#")
             with blame(document.path, reference.line):
-                owner = by_file.get(file := _file(address, document)) if address else document
-                if owner is None:
-                    require(len(documents) < MAX_FILES, TOO_MANY_FILES)
-                    documents.append(owner := by_file.setdefault(file, _read(file)))
+                owner = document
                 if address:
+                    file = _file(address, document)
+                    if file not in by_file:
+                        require(len(documents) < MAX_FILES, TOO_MANY_FILES)
+                        by_file[file] = _read(file)
+                        documents.append(by_file[file])
+                    owner = by_file[file]
                     name = _offered(owner, name, media_type, document.mode)
                 if name not in owner.rules:
                     raise Reference(name).undefined(owner.rules)

@@ -15,7 +15,7 @@ from atros.formats.srgs.scripts import LATEST, OUT
 from atros.language.grammar import EMPTY, VOID, Choice, Emit, Expression, Reference, Repeat, Sequence, sequence
 from atros.language.meaning import CLOSE, OPEN
 
-MAX_STEPS = 1_000_000  # tags, references and stretches of words, with repeats and copies written out
+MAX_STEPS = 1_000_000  # tags, references and runs of words, with repeats and copies written out
 MAX_WAYS = 1000  # the copies of one rule, and the needs at one place in it
 
 _FIRST, _LAST = 0, 1
@@ -27,7 +27,8 @@ def with_meaning(document: Document, entries: list[str]) -> tuple[Expression, di
     """The root and the rules to compile. A script that is not understood leaves a warning in its document."""
     flow = Flow()
     for _ in range(_MAX_PASSES):  # a sum is known to be none only once its terms have been reached
-        known, rewriter = len(flow.not_sums), _Rewriter(flow)
+        known = len(flow.not_sums)
+        rewriter = _Rewriter(flow)
         root = Choice(tuple(rewriter.copy(document, name, (Want(OUT, WHOLE),)) for name in entries))
         rewriter.run()
         if len(flow.not_sums) == known:
@@ -56,8 +57,9 @@ class _Graph:
         match item:
             case Sequence(parts) if _size(item):
                 for part in parts[:-1]:
-                    self._lay(part, source, source := self._node(), share)
-                    share = 1.0
+                    after = self._node()
+                    self._lay(part, source, after, share)
+                    source, share = after, 1.0
                 self._lay(parts[-1], source, target, share)
             case Choice(options, weights) if _size(item):
                 total = sum(weights or ())
@@ -67,10 +69,12 @@ class _Graph:
                 for count in range(least if most is None else most):
                     if count >= least:
                         self._lay(EMPTY, source, target, share)
-                    self._lay(part, source, source := target if count + 1 == most else self._node(), share)
-                    share = 1.0
+                    after = target if count + 1 == most else self._node()
+                    self._lay(part, source, after, share)
+                    source, share = after, 1.0
                 if most is None:
-                    self._lay(EMPTY, source, loop := self._node(), share)
+                    loop = self._node()
+                    self._lay(EMPTY, source, loop, share)
                     self._lay(part, loop, loop, 1.0)
                     self._lay(EMPTY, loop, target, 1.0)
             case _:
@@ -81,7 +85,8 @@ def _size(item: Expression) -> int:
     """The steps that it is cut into, or 0 if it holds no script and no reference."""
     match item:
         case Sequence(parts) | Choice(parts):
-            return total + len(parts) if (total := sum(map(_size, parts))) else 0
+            total = sum(map(_size, parts))
+            return total + len(parts) if total else 0
         case Repeat(part, least, most):
             return _size(part) * (most or least + 1)
     return int(isinstance(item, Script | Reference))
@@ -90,15 +95,19 @@ def _size(item: Expression) -> int:
 class _Rewriter:
     def __init__(self, flow: Flow) -> None:
         self.rules: dict[str, Expression] = {}
-        self._flow, self._steps = flow, 0
+        self._flow = flow
+        self._steps = 0
         self._names: dict[tuple[Document, str, tuple[Want, ...]], str] = {}
         self._pending: list[tuple[Document, str, tuple[Want, ...]]] = []
-        self._copies, self._namesakes = Counter[tuple[Document, str]](), Counter[str]()
+        self._copies = Counter[tuple[Document, str]]()
+        self._namesakes = Counter[str]()
 
     def copy(self, document: Document, rule: str, wants: tuple[Want, ...], use: Reference | None = None) -> Reference:
-        if (key := (document, rule, wants)) not in self._names:
+        key = (document, rule, wants)
+        if key not in self._names:
             self._copies[document, rule] += 1
-            self._namesakes[name := "".join(rule.split())] += 1
+            name = "".join(rule.split())
+            self._namesakes[name] += 1
             require(self._copies[document, rule] <= MAX_WAYS, TOO_TANGLED)
             self._names[key] = f"{name} (copy {self._namesakes[name]})" if self._namesakes[name] > 1 else name
             self._pending.append(key)
@@ -112,9 +121,12 @@ class _Rewriter:
         # A path without scripts has the value of its last reference, or else its words.
         inherited = tuple(want._replace(variable=LATEST + want.variable[1:]) for want in wants)
         has_scripts = any(isinstance(step.item, Script) for steps in graph.steps_into for step in steps)
-        places = [(_LAST, Needs(inherited, scripts=False)), *[(_LAST, Needs(wants, scripts=True))] * has_scripts]
+        places = [(_LAST, Needs(inherited, scripts=False))]
+        if has_scripts:
+            places.append((_LAST, Needs(wants, scripts=True)))
         onward: defaultdict[tuple[int, Needs], list[Expression]] = defaultdict(list)
-        ways, starts = Counter[int](), list[Expression]()
+        ways = Counter[int]()
+        starts = list[Expression]()
         for number, (node, needs) in enumerate(places):  # grows as places are reached
             rest = EMPTY if node == _LAST else Reference(f"{name} {number}")
             if node == _FIRST and not needs.scripts:

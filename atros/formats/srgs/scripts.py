@@ -73,7 +73,9 @@ def _by_property(tokens: list[str]) -> list[list[str]]:
 
 
 def _assignment(tokens: list[str]) -> Assignment:
-    variable, operator, right = _variable(tokens[0]), "".join(tokens[1:2]), tokens[2:]
+    variable = _variable(tokens[0])
+    operator = "".join(tokens[1:2])
+    right = tokens[2:]
     if variable[:1] != OUT or operator not in ("=", "+=") or len(tokens) > _MAX_TOKENS:
         return Assignment((), Opaque.UNKNOWN)
     if operator == "+=":
@@ -82,7 +84,8 @@ def _assignment(tokens: list[str]) -> Assignment:
         return Assignment(variable, Opaque.EMPTY_OBJECT)
     if len(right) == 1 and (source := _variable(right[0])):
         return Assignment(variable, source)
-    if (len(right) == 1 or (len(right) == 2 and right[0] == "-")) and (fixed := _constant("".join(right))) is not None:
+    fixed = _constant("".join(right)) if len(right) == 1 or (len(right) == 2 and right[0] == "-") else None
+    if fixed is not None:
         return Assignment(variable, fixed)
     return Assignment(variable, _sum(right) or Opaque.UNKNOWN)
 
@@ -97,7 +100,8 @@ def _variable(token: str) -> Variable:
 
 def _constant(token: str) -> Literal | None:
     if not re.fullmatch(_STRING, token):
-        return None if isinstance(fixed := literal(token), str) else fixed
+        fixed = literal(token)
+        return None if isinstance(fixed, str) else fixed
     as_json = re.sub(r"""\\.|\"""", lambda found: {"\\'": "'", '"': '\\"'}.get(found[0], found[0]), token[1:-1])
     try:
         return " ".join(json.loads(f'"{as_json}"', strict=False).encode().decode().split())
@@ -107,9 +111,11 @@ def _constant(token: str) -> Literal | None:
 
 def _sum(tokens: list[str]) -> Sum | None:
     """Such as `rules.hundreds * 100 + rules.rest`."""
-    constant, terms = Decimal(), list[tuple[Variable, Decimal]]()
+    constant = Decimal()
+    terms = list[tuple[Variable, Decimal]]()
     for term in " ".join(tokens).split(" + "):
-        factor, variables = Decimal(1), []
+        factor = Decimal(1)
+        variables = []
         for part in term.split(" * "):
             if type(literal(part)) in (int, float):
                 factor *= Decimal(part)

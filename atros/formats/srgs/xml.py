@@ -9,7 +9,8 @@ from atros.base.errors import AtrosError, blame, require
 from atros.formats.srgs.document import SPECIAL_RULES, Document, choice, repeat
 from atros.language.grammar import EMPTY, MAX_NESTING, VOID, Expression, sequence
 
-_SRGS, _XML = "http://www.w3.org/2001/06/grammar", "http://www.w3.org/XML/1998/namespace"
+_SRGS = "http://www.w3.org/2001/06/grammar"
+_XML = "http://www.w3.org/XML/1998/namespace"
 _HEADER = {f"{_XML} lang": "language", f"{_XML} base": "base"} | {name: name for name in ("mode", "root", "tag-format")}
 _TOKEN = re.compile(r'"([^"]*)"|([^\s"]+)|"')
 
@@ -45,7 +46,8 @@ def read_xml(path: Path, text: str) -> Document:
 
 
 def _tree(text: str) -> _Element:
-    parser, unclosed = expat.ParserCreate(namespace_separator=" "), [_Element("", {}, 1)]
+    parser = expat.ParserCreate(namespace_separator=" ")
+    unclosed = [_Element("", {}, 1)]
     pieces: list[str] = []  # Expat hands a text over in parts
 
     def end_text() -> None:
@@ -56,7 +58,8 @@ def _tree(text: str) -> _Element:
         require(len(unclosed) <= MAX_NESTING, f"elements nest over {MAX_NESTING} deep; move the inner ones into a rule")
         end_text()
         name = name.removeprefix(f"{_SRGS} ") if " " in name else f" {name}"
-        unclosed[-1].content.append(element := _Element(name, attributes, parser.CurrentLineNumber))
+        element = _Element(name, attributes, parser.CurrentLineNumber)
+        unclosed[-1].content.append(element)
         unclosed.append(element)
 
     def end(_: str) -> None:
@@ -66,7 +69,9 @@ def _tree(text: str) -> _Element:
     def refuse_entity(name: str, *_: object) -> None:
         raise AtrosError(f"the entity {name} is not expanded, since it could be anything; write its text in its place")
 
-    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, pieces.append
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
+    parser.CharacterDataHandler = pieces.append
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
     blank_lines = text[: len(text) - len(text.lstrip())].count("\n")  # XML allows none before its declaration
     try:

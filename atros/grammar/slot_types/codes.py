@@ -15,7 +15,8 @@ _FINAL = "final"
 # slot, so it has no say in how slots share a string, and above -3, or a wildcard would take typed characters.
 _WEIGHT = -2.5
 # A drawn-out "oh" fits two of them as well as one, which would pad a string that is one digit short.
-_VOWEL, _WEIGHT_OF_VOWEL_AGAIN = "oh", -1.5
+_VOWEL = "oh"
+_WEIGHT_OF_VOWEL_AGAIN = -1.5
 
 
 def code(names: Mapping[str, str], shortest: int, longest: int | None, language: str, noun: str) -> Expression:
@@ -50,4 +51,4 @@ def _ending(count: int, shortest: int, longest: int | None, noun: str) -> Expres
     heard = f"more than {count - 1}" if longest and count > longest + _COUNTED_EXCESS else count
     wanted = shortest if shortest == longest else f"{shortest} to {longest}" if longest else f"at least {shortest}"
     refuse = unfinished if count < shortest else refused
-    return refuse(EMPTY, f"heard {heard} {noun}{'s' * (count > 1)}; expected {wanted}")
+    return refuse(EMPTY, f"heard {heard} {noun}{'s' if count > 1 else ''}; expected {wanted}")

@@ -87,7 +87,7 @@ def _cardinals(low: int, high: int, language: str, unit: Unit) -> Expression:
 def _multiples(first: int, last: int, size: int, word: str, language: str, unit: Unit) -> Expression:
     if not word:
         numbers = range(first * size, last * size + 1, size)
-        return either(*(say(named(n, language) + "|ciento" * (n == 100), add(n * unit)) for n in numbers))
+        return either(*(say(named(n, language) + ("|ciento" if n == 100 else ""), add(n * unit)) for n in numbers))
     counted = say(_cardinals(first, last, language, unit * size), word)
     if first == 1 and (language == "en" or word == "mil"):
         return either(counted, say("a" if language == "en" else "", word, add(size * unit)))
@@ -102,9 +102,11 @@ def _rest(least: int, most: int, language: str, unit: Unit, joint: str) -> Expre
 def _magnitudes(low: int, high: int, places: int, language: str, unit: Unit) -> Expression:
     if not places:
         return cardinals(low, high, language, unit)
-    ways, size = [], 10**places
+    ways = []
+    size = 10**places
     for first, last, least, most in runs(low, high, size):
-        has_half, half = least <= size // 2 <= most, add(Decimal(unit) / 2)
+        has_half = least <= size // 2 <= most
+        half = add(Decimal(unit) / 2)
         fraction = say(WORDINGS[language].point, _fraction(least, most, places, language, Decimal(unit)))
         halves = say(AND_A_HALF[language], half) if has_half else VOID
         ways.append(say(cardinals(first, last, language, unit), either(fraction, halves, VOID if least else EMPTY)))

@@ -24,7 +24,8 @@ _MAX_DECIMALS, _MAX_STEPS, _MAX_ORDINAL, _MAX_LENGTH = 6, 1000, 1000, 100
 
 def _decimal(options: Options, name: str, default: int | Decimal, low: int, high: int) -> Decimal:
     try:
-        if low <= (number := Decimal(str(options.get(name, default)))) <= high:
+        number = Decimal(str(options.get(name, default)))
+        if low <= number <= high:
             return number.normalize()
     except InvalidOperation:
         pass
@@ -52,10 +53,12 @@ def _number(options: Options, language: str) -> Expression:
     # One more digit covers the likely confusions, such as fifteen with fifty and two hundred with two thousand.
     reach = min(10 ** max(len(str(int(max(high, -low)))) + 1, 3), LARGEST + 1) * size - 1
     misses = [(-reach if low < 0 else -100 * size, first - 1), (last + 1, reach)]
-    spans, reason = [(first, last)], f"that number is not from {low:f} to {high:f}"
+    spans = [(first, last)]
+    reason = f"that number is not from {low:f} to {high:f}"
     if "step" in options and stride > 1:
         require(last - first <= _MAX_STEPS * stride, f"that is over {_MAX_STEPS} steps; narrow the range or drop step")
-        spans, misses = [(n, n) for n in range(first, last + 1, stride)], [(misses[0][0], reach)]
+        spans = [(n, n) for n in range(first, last + 1, stride)]
+        misses = [(misses[0][0], reach)]
         reason += f" in steps of {step:f}"
     allowed, missed = (either(*(decimals(*span, places, language) for span in part)) for part in (spans, misses))
     if places:
@@ -74,7 +77,8 @@ def _ordinal(options: Options, language: str) -> Expression:
 def _lengths(options: Options) -> tuple[int, int | None]:
     if "length" in options:
         require(options.keys() == {"type", "length"}, "length is exact; drop it, or drop min_length and max_length")
-        return (length := _integer(options, "length", 1, 1, _MAX_LENGTH)), length
+        length = _integer(options, "length", 1, 1, _MAX_LENGTH)
+        return length, length
     shortest = _integer(options, "min_length", 1, 1, _MAX_LENGTH)
     return shortest, _integer(options, "max_length", 1, shortest, _MAX_LENGTH) if "max_length" in options else None
 
@@ -109,7 +113,8 @@ SLOT_TYPES = {
 
 def typed_slot(options: Options, language: str) -> tuple[Expression, str]:
     """The slot's grammar, and the text for the symbol that closes it."""
-    name, language = str(options.get("type", "")), base_language(language)
+    name = str(options.get("type", ""))
+    language = base_language(language)
     require(name in SLOT_TYPES, f"there is no slot type {name!r}; {_suggestion(name, SLOT_TYPES)}")
     grammar, known, form = SLOT_TYPES[name]
     for option in options:

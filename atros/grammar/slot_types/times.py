@@ -33,13 +33,16 @@ _NAMED_HOURS = {
     "es": {"mediodía|el mediodía": 12, "medianoche|la medianoche": 0},
 }
 _ALIKE_HOURS = (0, 0), (1, 5), (6, 11), (12, 12), (13, 23)  # no part of the day cuts through any of these
-_NO_SUCH_TIME, _FAR_FROM_THE_HOUR = "there is no such time", "that is over 29 minutes from the hour"
+_NO_SUCH_TIME = "there is no such time"
+_FAR_FROM_THE_HOUR = "that is over 29 minutes from the hour"
 
 
 def duration(language: str) -> Expression:
     """Units from large to small. Only the first may have a fraction."""
-    english, ways = language == "en", []
-    joint, count = "and|" if english else "y|", cardinals(0, 999, language)
+    english = language == "en"
+    ways = []
+    joint = "and|" if english else "y|"
+    count = cardinals(0, 999, language)
     no_unit = unfinished(count, "that duration lacks a unit")
     smaller: Expression = EMPTY
     for unit, name in reversed(_UNITS[language].items()):
