@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from atros.acoustic.mllr import Regression, Shifts
 from atros.base import storage
 from atros.base.errors import StrPath, require
-from atros.base.native import Floats, moderate
+from atros.base.native import Floats, is_bounded
 from atros.model import Model
 
 METHODS = "vtln", "fmllr", "mllr", "map"
@@ -27,9 +27,9 @@ class Profile:
 
     def __post_init__(self) -> None:
         require(
-            (self.transform is None or moderate(self.transform))
-            and (self.regression is None or moderate(self.regression.transforms))
-            and (self.shifts is None or moderate(self.shifts.shifts)),
+            (self.transform is None or is_bounded(self.transform))
+            and (self.regression is None or is_bounded(self.regression.transforms))
+            and (self.shifts is None or is_bounded(self.shifts.shifts)),
             _DAMAGED,
         )
 

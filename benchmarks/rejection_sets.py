@@ -17,8 +17,7 @@ from atros.evaluation.error_rates import Trial
 from atros.formats.corpora.corpus import Utterance
 from atros.language.builder import Builder
 from atros.language.negation import negations
-from atros.language.tokens import words_of
-from atros.language.translation import split_target
+from atros.language.tokens import split_target, words_of
 from atros.training.neural.distortions import read_noises
 from atros.training.translator import learn_translator
 from atros.training.translator.pairs import Pair

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from atros.base.errors import require
-from atros.base.native import Floats, Ints, moderate, within
+from atros.base.native import Floats, Ints, is_bounded, within
 
 _VARIANCES = 1e-15, 1e30  # beyond these, a distance or a density overflows
 
@@ -36,7 +36,7 @@ class Mixtures:
             "the model's Gaussians and mixture weights do not fit together; take all its files from one model",
         )
         require(
-            moderate(self.means) and within(self.variances, *_VARIANCES) and within(self.weights, 0, 2),
+            is_bounded(self.means) and within(self.variances, *_VARIANCES) and within(self.weights, 0, 2),
             "the model has a Gaussian or a mixture weight that is out of range; make the model again",
         )
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from atros.base.errors import require
 from atros.base.lazy import cached_property
-from atros.base.native import CData, Floats, Ints, SignedBytes, ffi, lib, moderate, pointer, record
+from atros.base.native import CData, Floats, Ints, SignedBytes, ffi, is_bounded, lib, pointer, record
 from atros.features.vad import QuietTimer
 
 _DAMAGED = "the model's network does not fit together; make the model again"
@@ -36,7 +36,7 @@ class Layer:
         outputs, taps, inputs = self.weights.shape
         require(
             self.scales.shape == self.biases.shape == (outputs,)
-            and moderate([self.scales, self.biases])
+            and is_bounded([self.scales, self.biases])
             and 0 <= self.present < taps
             and 1 <= self.dilation <= 64
             and 1 <= self.stride <= min(8, self.span)
@@ -94,7 +94,7 @@ class NeuralNetwork:
             and self.first_output[:1].tolist() == [0]
             and (np.diff(self.first_output, append=outputs) > 0).all()
             and self.log_priors.shape == (len(self.first_output) + outputs,)
-            and moderate(self.log_priors),
+            and is_bounded(self.log_priors),
             _DAMAGED,
         )
 

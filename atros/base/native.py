@@ -68,6 +68,6 @@ def within(indices: NDArray[Any], low: float, high: float) -> bool:
     return indices.size == 0 or bool(low <= indices.min() and indices.max() < high)
 
 
-def moderate(values: ArrayLike) -> bool:
+def is_bounded(values: ArrayLike) -> bool:
     """Whether these are numbers that C can multiply and add up. Merely finite ones may still overflow there."""
     return within(np.asarray(values, np.float32), -MAX_MAGNITUDE, MAX_MAGNITUDE)

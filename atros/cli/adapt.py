@@ -10,7 +10,6 @@ import atros
 from atros.base.errors import AtrosError, blame
 from atros.cli import console, options
 from atros.cli.inputs import gather
-from atros.cli.learn import options as learning
 
 if TYPE_CHECKING:
     from atros.base.native import Floats
@@ -18,7 +17,7 @@ if TYPE_CHECKING:
 
 @click.command("adapt")
 @click.argument("sources", metavar="INPUT...", nargs=-1, required=True)
-@learning.output
+@options.output
 @click.option("--task", metavar="TASK", help="Decode unlabelled recordings with this task. The default is dictation.")
 @options.model
 @options.lexicon
@@ -50,7 +49,7 @@ def command(
     from atros.language.builder import sentence
     from atros.task import DICTATION
 
-    learning.check_output(output, [*sources, *lexicon, *filter(None, [task, model])])
+    options.check_output(output, [*sources, *lexicon, *filter(None, [task, model])])
     recordings = gather(sources, rate, channel)
     texts = [recording.utterance.text or None for recording in recordings]
     recognizer = atros.Recognizer(atros.Task(sentence([])) if all(texts) else task or DICTATION, model, lexicon=lexicon)

@@ -1,7 +1,7 @@
 """The options that several commands share."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -17,6 +17,9 @@ from atros.search.settings import Settings
 FOLDER = click.Path(file_okay=False, path_type=Path)
 _POSITIVE = click.IntRange(min=1)
 
+output = click.option(
+    "-o", "--output", required=True, type=click.Path(dir_okay=False, path_type=Path), help="Where to write."
+)
 json = click.option("--json", "as_json", is_flag=True, help="Print JSON, one object on each line.")
 model = click.option(
     "--model",
@@ -197,3 +200,11 @@ def _setting(change: str) -> tuple[str, Any]:
         return name, click.types.convert_type(_TYPES.get(name, str)).convert(value, None, None)
     except click.BadParameter as error:
         raise click.UsageError(f"{name}: {error.message}") from error
+
+
+def check_output(path: Path, inputs: Iterable[str | None]) -> None:
+    """Refuse before the work, not after it."""
+    if not path.parent.is_dir():
+        raise click.UsageError(f"there is no folder {path.parent}; make it, or give -o another path")
+    if path.exists() and any(name and Path(name).exists() and path.samefile(name) for name in inputs):
+        raise click.UsageError("the output would overwrite an input; give -o another name")

@@ -9,7 +9,6 @@ from typing import Any
 import click
 
 from atros.cli import console, options
-from atros.cli.learn import options as learning
 
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
 _STAGE = click.Choice(["mono", "tri", "lda", "sat", "mmi"])
@@ -39,7 +38,7 @@ class _Terminal:
 
 @click.command("train")
 @click.argument("corpora", metavar="CORPUS...", nargs=-1, required=True)
-@learning.output
+@options.output
 @click.option("--lexicon", "dictionaries", metavar="DICT", multiple=True, help="A pronouncing dictionary; repeatable.")
 @click.option("--language", metavar="CODE", help="Such as en or es. Without a dictionary, it chooses the phones.")
 @click.option("--last-stage", type=_STAGE, default="sat", help="Stop there (sat).")
@@ -84,7 +83,7 @@ def command(
 
     if (noises or start) and not neural:
         raise click.UsageError(f"{'--noise' if noises else '--from'} is for the network; add --neural")
-    learning.check_output(output, [*corpora, *dictionaries, start])
+    options.check_output(output, [*corpora, *dictionaries, start])
     storage.check_name(output, "model")
     trainer = Trainer(corpora, dictionaries, language, start, output, _Terminal())
     tdnn = TdnnOptions(noises, epochs, width) if neural else None

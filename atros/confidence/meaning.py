@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from atros.base.errors import require
-from atros.base.native import moderate
+from atros.base.native import is_bounded
 from atros.confidence.segments import PhoneScore, Segment, llr_per_frame, phone_scores
 from atros.language.transducer import NONE
 
@@ -38,7 +38,7 @@ class MeaningCalibration:
     overall: tuple[float, ...]
 
     def __post_init__(self) -> None:
-        is_whole = (len(self.local), len(self.overall)) == (4, 4) and moderate([*self.local, *self.overall])
+        is_whole = (len(self.local), len(self.overall)) == (4, 4) and is_bounded([*self.local, *self.overall])
         require(is_whole and 0 < self.posterior_scale <= 100, DAMAGED)
 
     def in_task(self, evidence: PathEvidence) -> float:

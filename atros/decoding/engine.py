@@ -56,7 +56,7 @@ class Engine:
 
         require(rescore is None or self.settings.lattice_beam, "rescoring needs a lattice; leave lattice_beam above 0")
         negations = competitors.negations_by_label(self.network.pronunciations)
-        reader = PathReader(transducer, model, aligning, task.judge, negations, competitors.words_said())
+        reader = PathReader(transducer, model, aligning, task.validator, negations, competitors.words_said())
         rescorer = Rescorer(rescore.transducer) if rescore else None
         builder = KeywordResultBuilder if task.spotting else ResultBuilder
         self.results = builder(reader, self.settings, words_only, rescorer)

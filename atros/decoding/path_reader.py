@@ -8,10 +8,10 @@ from itertools import pairwise
 from atros.base.lazy import cached_property
 from atros.confidence.segments import Segment
 from atros.decoding.frames import AudioInfo
-from atros.language.judge import Judge, Verdict
 from atros.language.meaning import Meaning, interpret
 from atros.language.negation import Token, lost_negation
 from atros.language.transducer import NONE, Output, Transducer
+from atros.language.validation import PathValidator, Validation
 from atros.model import Model
 from atros.parsing.results import with_meaning
 from atros.result import NO_SPEECH, WILDCARD, Phone, Result, Seconds, Word
@@ -22,7 +22,7 @@ class PathReader:
     transducer: Transducer
     model: Model
     with_phones: bool
-    judge: Judge
+    validator: PathValidator
     negations: Mapping[int, str]  # by the label of their filler
     variants: Mapping[tuple[int, tuple[str, ...]], str]  # the word that was really said, by a label and its phones
 
@@ -33,10 +33,10 @@ class PathReader:
         """
         words, meaning = self.words_and_meaning(segments, audio)
         forbidden = meaning.refusal if words else NO_SPEECH
-        verdict = self.judge.verdict(arcs_of(segments)) if words and is_complete else Verdict()
-        reason = forbidden or self._competitor_taken(segments) or verdict.reason
+        validation = self.validator.validate(arcs_of(segments)) if words and is_complete else Validation()
+        reason = forbidden or self._competitor_taken(segments) or validation.reason
         # What training does not support also has low weights, which have counted against the path once already.
-        support = 0.0 if reason else math.sqrt(verdict.support)
+        support = 0.0 if reason else math.sqrt(validation.support)
         return with_meaning(words, meaning, accepted=not forbidden, confidence=support, reason=reason, **audio.times)
 
     def words_and_meaning(self, segments: Sequence[Segment], audio: AudioInfo) -> tuple[list[Word], Meaning]:

@@ -152,7 +152,7 @@ class ResultBuilder:
 
     def _adds_no_doubt(self, other: Result, best: Result) -> bool:
         """A typed slot also reads some valid words as a near miss, and a translator's support covers its choices."""
-        return other.text == best.text and bool(other.reason or self.reader.judge.translates)
+        return other.text == best.text and bool(other.reason or self.reader.validator.translates)
 
 
 def _why_in_doubt(results: list[Result]) -> str:

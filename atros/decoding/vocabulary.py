@@ -26,9 +26,8 @@ _NEGLIGIBLE_SHARE = 1e-4
 def lexicon_for(task: Task, model: Model) -> Lexicon:
     """Of the task's words. A learnt English task also hears the contractions and long forms that it never saw."""
     lexicon = _as_written(task, model)
-    if not (
-        (task.language or model.language).startswith("en") and task.transducer.is_open_ended and task.judge.is_learnt
-    ):
+    is_english = (task.language or model.language).startswith("en")
+    if not (is_english and task.validator.is_learnt and task.transducer.is_open_ended):
         return lexicon
     return with_other_forms(lexicon, task.transducer.word_labels, model.lexicon)
 

@@ -9,8 +9,7 @@ from typing import NamedTuple, TypeAlias
 from rapidfuzz.distance import Levenshtein
 
 from atros.formats.corpora.corpus import Utterance
-from atros.language.tokens import words_of
-from atros.language.translation import split_target
+from atros.language.tokens import split_target, words_of
 from atros.lexicon.spoken import readings
 from atros.result import Result
 

@@ -6,7 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 
 from atros.base.errors import require
-from atros.base.native import Floats, lib, moderate
+from atros.base.native import Floats, is_bounded, lib
 
 Basis = Literal["dct", "legacy", "htk", "bands"]
 Layout = Literal["differences", "regression", "splice", "s2_4x"]
@@ -63,7 +63,7 @@ class HtkStyle:
         require(front.basis == "htk" or not self.lpc_order, "linear prediction gives cepstra, not bands")
         require(0 < self.compression <= 1, "PLP's compression must be above 0 and at most 1")
         scales = self.cepstral_scale, self.energy_scale, self.silence_floor_db
-        require(moderate(scales), "the cepstral scale, energy scale or silence floor is out of range; correct it")
+        require(is_bounded(scales), "the cepstral scale, energy scale or silence floor is out of range; correct it")
         require(0.5 <= self.warp <= 2, f"the frequency warp is {self.warp}; it must be from 0.5 to 2")
         require(
             self.warp == 1 or 0 <= self.warp_low_hz < self.warp_high_hz,
@@ -172,7 +172,7 @@ class FrontEndSettings:
         )
         require(self.basis == "bands" or self.cepstra <= self.bands, "there are more cepstra than bands; use fewer")
         require(
-            len(self.prior_mean) <= self.coefficients and moderate(self.prior_mean),
+            len(self.prior_mean) <= self.coefficients and is_bounded(self.prior_mean),
             f"the prior mean must be at most {self.coefficients} finite numbers",
         )
         if self.htk:
@@ -180,6 +180,6 @@ class FrontEndSettings:
         if (matrix := self.transform) is not None:
             width = self.stacked_dimension
             require(
-                matrix.ndim == 2 and 0 < len(matrix) <= matrix.shape[1] == width and moderate(matrix),
+                matrix.ndim == 2 and 0 < len(matrix) <= matrix.shape[1] == width and is_bounded(matrix),
                 f"the feature transform must be a finite matrix with {width} columns and at most as many rows",
             )

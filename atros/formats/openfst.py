@@ -10,10 +10,10 @@ from atros.base.storage import write_lines
 from atros.base.text import read_text
 from atros.formats.plain_arcs import FINAL, flat_arcs
 from atros.formats.tags import Tag, read_tag, write_tag
-from atros.language.automaton import UNSPOKEN, Automaton
-from atros.language.determinise import START
+from atros.language.builder import UNSPOKEN, Builder
 from atros.language.graphs import components
 from atros.language.meaning import INSIDE_TAG
+from atros.language.optimise import optimised
 from atros.language.transducer import EPSILON, Output, Transducer
 
 # Names in use for epsilon, and Kaldi's disambiguation symbols, which are not spoken either.
@@ -40,7 +40,7 @@ def read_openfst_text(path: StrPath, sources: list[Path] | None = None) -> Trans
                 _name_labels(arcs, column, table)
                 if sources is not None and table not in sources:
                     sources.append(table)
-        return _automaton(rows, width).to_transducer()
+        return optimised(_builder(rows, width))
 
 
 def write_openfst_text(transducer: Transducer, path: Path) -> None:
@@ -109,9 +109,9 @@ def _name_labels(arcs: _Rows, column: int, table: Path) -> None:
         fields[column] = symbols[fields[column]]
 
 
-def _automaton(rows: _Rows, width: int) -> Automaton:
-    automaton = Automaton()
-    states = defaultdict(automaton.state, {next(iter(rows.values()))[0]: START})
+def _builder(rows: _Rows, width: int) -> Builder:
+    builder = Builder()
+    states = defaultdict(builder.state, {next(iter(rows.values()))[0]: builder.state()})
     epsilon_targets: defaultdict[str, list[str]] = defaultdict(list)
     negative_arcs: _Rows = {}
     for line, fields in rows.items():
@@ -122,7 +122,7 @@ def _automaton(rows: _Rows, width: int) -> Automaton:
         if cost > _MAX_COST:
             continue
         if len(fields) <= 2:
-            automaton.end(states[fields[0]], -cost)
+            builder.end(states[fields[0]], -cost)
             continue
         source, target, word, *output = fields[:width]
         if word in UNSPOKEN or _EPSILON_NAMES.fullmatch(word):
@@ -132,11 +132,11 @@ def _automaton(rows: _Rows, width: int) -> Automaton:
                 negative_arcs[line] = [source, target]
         tag = read_tag(output[0]) if output and not _EPSILON_NAMES.fullmatch(output[0]) else Tag(())
         captures = tuple(INSIDE_TAG + slot for slot in tag.captures if word != EPSILON)
-        automaton.arc(states[source], word, states[target], -cost, tag.output + captures)
+        builder.arc(states[source], word, states[target], -cost, tag.output + captures)
 
     # A loop that gains weight without a word would have no best path.
     component_of = {state: component[0] for component in components(epsilon_targets) for state in component}
     for line, (source, target) in negative_arcs.items():
         if component_of[source] == component_of[target]:
             raise AtrosError("this arc has a negative cost on a loop without words; make it zero or more", line=line)
-    return automaton
+    return builder

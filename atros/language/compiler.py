@@ -4,11 +4,10 @@ import gc
 from collections import defaultdict, deque
 from collections.abc import Container, Hashable, Iterator, Mapping
 from contextlib import contextmanager
-from types import MappingProxyType
 
 from atros.base.errors import AtrosError, require
-from atros.language.automaton import Automaton
-from atros.language.determinise import START
+from atros.language.analysis import MAX_SIZE, TOO_LARGE, GrammarAnalysis
+from atros.language.builder import UNSPOKEN, Builder
 from atros.language.grammar import (
     Call,
     Choice,
@@ -23,11 +22,8 @@ from atros.language.grammar import (
     Word,
 )
 from atros.language.graphs import components
-from atros.language.survey import MAX_SIZE, TOO_LARGE, Survey
+from atros.language.optimise import optimised
 from atros.language.transducer import EPSILON, Transducer
-
-Rules = Mapping[str, Expression]
-_NO_RULES: Rules = MappingProxyType({})
 
 
 @contextmanager
@@ -43,20 +39,25 @@ def _collector_paused() -> Iterator[None]:
 
 
 @_collector_paused()
-def compile_grammar(root: Expression, rules: Rules = _NO_RULES, callees: Rules = _NO_RULES) -> Transducer:
+def compile_grammar(
+    root: Expression, rules: Mapping[str, Expression] = {}, callees: Mapping[str, Expression] = {}
+) -> Transducer:
     """`rules` serves the references and `callees` the calls. A callee may accept nothing, but `root` may not."""
-    survey, surveys = Survey(root, rules), {name: Survey(body, rules) for name, body in callees.items()}
-    require(survey.size + sum(other.size for other in surveys.values()) <= MAX_SIZE, TOO_LARGE)
-    if missing := survey.calls.union(*(other.calls for other in surveys.values())) - callees.keys():
+    analysis = GrammarAnalysis(root, rules)
+    of_callees = {name: GrammarAnalysis(body, rules) for name, body in callees.items()}
+    require(analysis.size + sum(other.size for other in of_callees.values()) <= MAX_SIZE, TOO_LARGE)
+    if missing := analysis.calls.union(*(other.calls for other in of_callees.values())) - callees.keys():
         raise AtrosError(f"{min(missing)} is called but not defined; define it or correct the name")
-    for name, *others in components({name: other.calls for name, other in surveys.items()}):
-        require(not others and name not in surveys[name].calls, f"{name} calls itself; make it a rule or use a repeat")
-    called = {name: _Layout(rules, surveys[name], callees).of(body) for name, body in callees.items()}
-    automaton = _Layout(rules, survey, callees).of(root)
+    for name, *others in components({name: other.calls for name, other in of_callees.items()}):
+        require(
+            not others and name not in of_callees[name].calls, f"{name} calls itself; make it a rule or use a repeat"
+        )
+    called = {name: _Layout(rules, of_callees[name], callees).of(body) for name, body in callees.items()}
+    builder = _Layout(rules, analysis, callees).of(root)
     try:
-        return automaton.to_transducer(called)
+        return optimised(builder, called)
     except AtrosError:
-        survey.check_ways_out()
+        analysis.check_termination()
         raise
 
 
@@ -66,28 +67,31 @@ class _Layout:
     No expression adds an arc into its source or out of its target, so that alternatives can share both.
     """
 
-    def __init__(self, rules: Rules, survey: Survey, callees: Container[str]) -> None:
-        self._rules, self._left_recursive, self._callees = rules, survey.left_recursive, callees
-        self._automaton = Automaton()
-        self._state, self._arc = self._automaton.state, self._automaton.arc
+    def __init__(self, rules: Mapping[str, Expression], analysis: GrammarAnalysis, callees: Container[str]) -> None:
+        self._rules = rules
+        self._left_recursive = analysis.left_recursive
+        self._callees = callees
+        self._builder = Builder()
+        self._state, self._arc = self._builder.state, self._builder.arc
         self._pending: deque[tuple[Expression, int, int, float]] = deque()
         self._size = 0
         self._inlined: dict[tuple[str, int], int] = {}
 
-    def of(self, root: Expression) -> Automaton:
-        self._automaton.end(final := self._state())
-        self._connect(root, START, final)
+    def of(self, root: Expression) -> Builder:
+        start, final = self._state(), self._state()
+        self._builder.end(final)
+        self._connect(root, start, final)
         while self._pending:
             self._lay(*self._pending.popleft())
-            require(self._size <= MAX_SIZE, TOO_LARGE)  # the survey only estimated it
-        return self._automaton
+            require(self._size <= MAX_SIZE, TOO_LARGE)  # the analysis only estimated it
+        return self._builder
 
     def _connect(self, expression: Expression, source: int, target: int, weight: float = 0.0) -> None:
         """Queue the expression, which spares Python's stack. Leaves are laid at once."""
         if type(expression) is Word:
             if expression.text in self._callees:
                 raise AtrosError(f"{expression.text} is both a word and the name of a call; rename the call")
-            self._arc(source, expression.text, target, weight)
+            self._arc(source, EPSILON if expression.text in UNSPOKEN else expression.text, target, weight)
         elif type(expression) is Emit:
             self._arc(source, EPSILON, target, weight, expression.output)
         else:
@@ -98,8 +102,9 @@ class _Layout:
         match expression:
             case Sequence() if expression.items:
                 for item in expression.items[:-1]:
-                    self._connect(item, source, source := self._state(), weight)
-                    weight = 0.0
+                    after = self._state()
+                    self._connect(item, source, after, weight)
+                    source, weight = after, 0.0
                 self._connect(expression.items[-1], source, target, weight)
             case Choice():
                 for item, share in expression.alternatives():
@@ -157,7 +162,8 @@ class _Layout:
         """
         is_left = name in self._left_recursive
         key = name, source if is_left else target
-        if (joint := self._inlined.get(key)) is None:
+        joint = self._inlined.get(key)
+        if joint is None:
             joint = self._inlined[key] = self._state()
-            self._connect(self._rules[name], *((source, joint) if is_left else (joint, target)))
+            self._connect(self._rules[name], source if is_left else joint, joint if is_left else target)
         self._arc(joint if is_left else source, EPSILON, target if is_left else joint, weight)

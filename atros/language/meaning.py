@@ -31,7 +31,7 @@ SKIP = "?"  # a count and a name: unless such a slot waits to be placed, leave o
 COPY = "^"  # the word of this arc goes into the translation as it is, for want of better
 
 
-def _number(total: Decimal) -> int | float:
+def plain_number(total: Decimal) -> int | float:
     return int(total) if total == int(total) else float(total)
 
 
@@ -41,7 +41,7 @@ def _date(total: Decimal) -> str:
 
 
 FORMS: dict[str, Callable[[Decimal], Any]] = {
-    "": _number,
+    "": plain_number,
     "time": lambda minutes: "{:02}:{:02}".format(*divmod(int(minutes) % 1440, 60)),
     "unpadded time": lambda minutes: "{}:{:02}".format(*divmod(int(minutes) % 1440, 60)),
     "date": _date,  # from YYYYMMDD to ISO 8601, which writes --MM-DD where there is no year
@@ -115,10 +115,13 @@ class Meaning:
 
 def interpret(outputs: Iterable[tuple[int, Output]]) -> Meaning:
     """From each arc's output, with the number of words before that arc. Slots left open are dropped."""
-    meaning, unclosed = Meaning(), list[Span]()
+    meaning = Meaning()
+    unclosed = list[Span]()
     for place, output in outputs:
         for symbol in output:
-            kind, text, last = symbol[:1], symbol[1:], meaning.spans[-1] if meaning.spans else None
+            kind = symbol[:1]
+            text = symbol[1:]
+            last = meaning.spans[-1] if meaning.spans else None
             if kind in (TARGET, COPY):
                 (unclosed[-1] if unclosed else meaning).translation.append(_target(kind, text, place))
             elif kind == INTENT:

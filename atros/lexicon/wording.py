@@ -1,4 +1,4 @@
-"""The words of each language that both written text and typed slots need. A bar separates alternatives."""
+"""The words of each language for reading text aloud, for typed slots and for asides. A bar separates alternatives."""
 
 from dataclasses import dataclass, field
 from string import ascii_lowercase
@@ -11,8 +11,10 @@ class Wording:
     currencies: dict[str, str] = field(default_factory=dict)  # plural first
     abbreviations: dict[str, str] = field(default_factory=dict)  # a key with a full stop needs it
     months: tuple[str, ...] = ()
+    weekdays: tuple[str, ...] = ()
     minus: str = "-"
     point: str = ""
+    asides: tuple[str, ...] = ()  # may be said anywhere in a command, and mean nothing
 
 
 def _table(entries: str) -> dict[str, str]:
@@ -36,8 +38,10 @@ WORDINGS = {
             *("january", "february", "march", "april", "may", "june"),
             *("july", "august", "september", "october", "november", "december"),
         ),
+        weekdays=("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"),
         minus="minus|negative",
         point="point",
+        asides=("uh", "um", "er", "hmm", "please", "thanks", "thank you", "okay"),
     ),
     "es": Wording(
         letters=_table(
@@ -55,7 +59,14 @@ WORDINGS = {
             *("enero", "febrero", "marzo", "abril", "mayo", "junio"),
             *("julio", "agosto", "septiembre", "octubre", "noviembre", "diciembre"),
         ),
+        weekdays=("lunes", "martes", "miércoles", "jueves", "viernes", "sábado", "domingo"),
         minus="menos",
         point="coma|punto|con",
+        asides=("eh", "em", "por favor", "gracias", "vale"),
     ),
 }
+_NO_WORDING = Wording()
+
+
+def wording_of(language: str) -> Wording:
+    return WORDINGS.get(language, _NO_WORDING)

@@ -7,11 +7,11 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import compress, repeat
 
-from atros.language.judge import Judge
 from atros.language.meaning import VALUE, Meaning, interpret
 from atros.language.negation import Token, lost_negation, negations
 from atros.language.tokens import words_of
 from atros.language.transducer import ANY_PHONE, EPSILON_LABEL, NONE, Output, Transducer
+from atros.language.validation import PathValidator
 from atros.language.walker import Edge, Walk, Walker
 from atros.lexicon.lexicon import spelling
 from atros.parsing.results import AMBIGUOUS, assemble, rejected
@@ -24,13 +24,13 @@ _SUGGESTIONS, _REMEMBERED = 12, 10_000
 
 
 class Parser:
-    def __init__(self, transducer: Transducer, judge: Judge, language: str, ignored: Sequence[str]) -> None:
+    def __init__(self, transducer: Transducer, validator: PathValidator, language: str, ignored: Sequence[str]) -> None:
         self._transducer = transducer
-        self._judge = judge
-        self._tokens = TokenReader(transducer, language, ignored, judge.is_learnt, judge.translates)
+        self._validator = validator
+        self._tokens = TokenReader(transducer, language, ignored, validator.is_learnt, validator.translates)
         self._negations = negations(language, self._tokens.labels.keys())
         self._walker = Walker(transducer, _OPEN_ENDED_BEAM) if transducer.is_open_ended else Walker(transducer)
-        self._first_try = Walker(transducer, _TRANSLATOR_BEAM) if judge.translates else self._walker
+        self._first_try = Walker(transducer, _TRANSLATOR_BEAM) if validator.translates else self._walker
         self._output_of = lru_cache(_REMEMBERED)(transducer.output_of)
         self._share = lru_cache(_REMEMBERED)(self._share_of_its_words)
 
@@ -60,16 +60,16 @@ class Parser:
                 edge = lattice.edges[edge_index]
                 texts.append(lattice.typed.get(edge) or self._transducer.words[edge.labels.start])
                 said.append(self._token(edge, texts[-1]))
-        verdict = self._judge.verdict(arcs, texts)
+        validation = self._validator.validate(arcs, texts)
         meaning = interpret(outputs)
-        words = list(map(_word, texts, verdict.word_supports or repeat(1.0)))
-        reason = (lost_negation(said) or verdict.reason) if words else "there are no words"
+        words = list(map(_word, texts, validation.word_supports or repeat(1.0)))
+        reason = (lost_negation(said) or validation.reason) if words else "there are no words"
         share = math.prod(self._share(arc) for arc in arcs)
-        result = assemble(words, meaning, reason, confidence=verdict.support * share)
+        result = assemble(words, meaning, reason, confidence=validation.support * share)
         if result.accepted and share <= 0.5:
             return rejected(result, AMBIGUOUS)
-        if verdict.false_names and result.accepted:  # they are still copied, but fill no slot
-            meaning.spans = [span for span in meaning.spans if span.first not in verdict.false_names]
+        if validation.false_names and result.accepted:  # they are still copied, but fill no slot
+            meaning.spans = [span for span in meaning.spans if span.first not in validation.false_names]
             known = assemble(words, meaning, None)
             return replace(result, slots=known.slots, entities=known.entities)
         return result

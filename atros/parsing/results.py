@@ -6,7 +6,7 @@ from itertools import islice
 from typing import Any
 
 from atros.language.meaning import Meaning, Skip, Span, Target
-from atros.language.translation import join_target, missing_marks, split_target
+from atros.language.tokens import join_target, missing_marks, split_target
 from atros.result import WILDCARD, Entity, Link, Result, Word
 
 AMBIGUOUS = "these words have more than one meaning"

@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from atros.base.errors import AtrosWarning, require
-from atros.grammar.template_speech import Speech
+from atros.grammar.verbaliser import Verbaliser
 from atros.language.builder import Builder
 from atros.language.transducer import ANY_PHONE
 from atros.recognizer import Recognizer
@@ -64,12 +64,13 @@ class RecognizerCache:
         with warnings.catch_warnings(record=True, action="always", category=AtrosWarning) as caught:
             recognizer = Recognizer(task, self._model, **self._settings)
         guesses = [str(warning.message) for warning in caught if warning.category is AtrosWarning]
-        return ServedTask(name, recognizer, warnings=(*(f"line {caution[1:]}" for caution in task.cautions), *guesses))
+        diagnostics = [diagnostic.describe() for diagnostic in task.diagnostics]
+        return ServedTask(name, recognizer, warnings=(*diagnostics, *guesses))
 
 
 def _phrase_task(phrases: Sequence[str], language: str) -> Task:
     """Any sequence of the phrases or, less readily, of their words. With `[unk]`, other speech may come between."""
-    speech = Speech(language, (), {})
+    speech = Verbaliser(language, (), {})
     known = [part for phrase in phrases for part in phrase.split(UNKNOWN) if part.strip()]
     ways = dict.fromkeys(way for phrase in known for way in speech.ways_to_say(phrase))
     require(ways, "the phrase_list has nothing to say in it; give at least one phrase in words")

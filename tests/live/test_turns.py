@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import atros
-from atros.grammar.template_speech import Speech
+from atros.grammar.verbaliser import Verbaliser
 from atros.lexicon.spoken import plain_words
 
 LAMP, TIMER = "turn on the lamp", "set a timer for ten minutes"
@@ -94,7 +94,7 @@ def test_a_task_given_as_text_names_no_file():
 @given(st.lists(st.text("AaBbcMmrstDx.1", min_size=1, max_size=4) | st.sampled_from(["Dr", "ave", "Mc"]), max_size=3))
 def test_the_short_cut_for_plain_names_reads_them_as_the_long_way_does(tokens):
     if words := plain_words(" ".join(tokens), "en"):
-        assert [word.text for word in Speech("en", (), {}).of_name(" ".join(tokens))] == list(words)
+        assert [word.text for word in Verbaliser("en", (), {}).of_name(" ".join(tokens))] == list(words)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from typing import Any
 from atros.base import bundled, storage
 from atros.base.errors import AtrosError, blame, require
 from atros.evaluation.tuning.yaml_settings import edited, encoding_of
-from atros.formats.task_paths import task_file
+from atros.formats.tasks import task_file
 from atros.grammar.yaml_nodes import parse_yaml
 from atros.grammar.yaml_slots import YAML_SUFFIXES
 from atros.grammar.yaml_task import read_yaml_task

@@ -10,10 +10,10 @@ from atros.base.storage import write_lines
 from atros.base.text import read_text
 from atros.formats.htk.text import STRING, escaped, number, unquoted
 from atros.formats.plain_arcs import allowed_arcs
-from atros.language.automaton import Automaton
-from atros.language.determinise import START
+from atros.language.builder import Builder
 from atros.language.grammar import MAX_NESTING
 from atros.language.graphs import postorder
+from atros.language.optimise import optimised
 from atros.language.transducer import ANY_PHONE, END_LABEL, EPSILON, EPSILON_LABEL, NONE, Transducer
 from atros.lexicon.lexicon import spelling
 
@@ -104,10 +104,10 @@ def spoken(word: str) -> str:
 
 def read_slf(path: StrPath) -> Transducer:
     """Words may be on nodes or links. Of a lattice's scores, only the language model's are kept."""
-    automaton = Automaton()
+    builder = Builder()
     with blame(path):
-        automaton.end(_lay_out(read_network(path), automaton, START))
-        return automaton.to_transducer()
+        builder.end(_lay_out(read_network(path), builder, builder.state()))
+        return optimised(builder)
 
 
 def _fields(line: str) -> dict[str, str]:
@@ -138,21 +138,21 @@ def _add(network: Network, fields: dict[str, str], named: dict[str, Network]) ->
         network.header |= fields
 
 
-def _lay_out(network: Network, automaton: Automaton, source: int) -> int:
+def _lay_out(network: Network, builder: Builder, source: int) -> int:
     """Adds the network after the state `source`, and returns the state where it ends."""
-    before = {name: automaton.state() for name in network.nodes}
+    before = {name: builder.state() for name in network.nodes}
     after = {}
     for name, node in network.nodes.items():
         if node.inner:
-            after[name] = _lay_out(node.inner, automaton, before[name])
+            after[name] = _lay_out(node.inner, builder, before[name])
         else:
-            after[name] = automaton.state()
-            automaton.arc(before[name], spoken(node.word) or EPSILON, after[name])
+            after[name] = builder.state()
+            builder.arc(before[name], spoken(node.word) or EPSILON, after[name])
     for link in network.links:
-        automaton.arc(after[link.start], spoken(link.word) or EPSILON, before[link.end], link.language)
+        builder.arc(after[link.start], spoken(link.word) or EPSILON, before[link.end], link.language)
     first, last = network.ends()
     require(len(first) == len(last) == 1, "exactly one node must have no link into it, and one none out of it")
-    automaton.arc(source, EPSILON, before[first.pop()])
+    builder.arc(source, EPSILON, before[first.pop()])
     return after[last.pop()]
 
 

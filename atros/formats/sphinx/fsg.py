@@ -6,18 +6,19 @@ from collections import defaultdict
 
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.text import read_text
-from atros.language.automaton import Automaton
-from atros.language.determinise import START
+from atros.language.builder import UNSPOKEN, Builder
+from atros.language.optimise import optimised
 from atros.language.transducer import EPSILON, Transducer
 
 _COMMENT = re.compile(r"(?<!\S)#.*")
-_SILENCE = "<sil>"  # Sphinx saves its optional silences as arcs; our search adds its own
+_SILENT = {"<sil>", *UNSPOKEN}  # Sphinx saves its optional silences as arcs; our search adds its own
 _ROUNDING = 1e-3  # Sphinx's integer logarithms can come back as a probability just over 1
 
 
 def read_sphinx_fsg(path: StrPath) -> Transducer:
-    automaton = Automaton()
-    states: defaultdict[int, int] = defaultdict(automaton.state)
+    builder = Builder()
+    start = builder.state()
+    states: defaultdict[int, int] = defaultdict(builder.state)
     count = 0
 
     def state(text: str) -> int:
@@ -30,16 +31,16 @@ def read_sphinx_fsg(path: StrPath) -> Transducer:
             match _COMMENT.sub("", content).split():
                 case ["TRANSITION" | "T", source, target, written, *words] if len(words) < 2:
                     probability = float(written)
-                    word = words[0] if words and words[0] != _SILENCE else EPSILON
+                    word = words[0] if words and words[0] not in _SILENT else EPSILON
                     require(0 <= probability <= 1 + _ROUNDING, f"{written} is not a probability; use 0 to 1")
                     if probability:
-                        automaton.arc(state(source), word, state(target), min(math.log(probability), 0.0))
+                        builder.arc(state(source), word, state(target), min(math.log(probability), 0.0))
                 case ["NUM_STATES" | "N", number]:
                     count = int(number)
                 case ["START_STATE" | "S", number]:
-                    automaton.arc(START, EPSILON, state(number))
+                    builder.arc(start, EPSILON, state(number))
                 case ["FINAL_STATE" | "F", number]:
-                    automaton.end(state(number))
+                    builder.end(state(number))
                 case ["FSG_END", *_]:
                     break
                 case [first, *_] if first != "FSG_BEGIN":
@@ -52,4 +53,4 @@ def read_sphinx_fsg(path: StrPath) -> Transducer:
     else:
         raise AtrosError("the file stops before FSG_END; add that line, or copy the file again", path, line)
     with blame(path):
-        return automaton.to_transducer()
+        return optimised(builder)

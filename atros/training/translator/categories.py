@@ -8,15 +8,14 @@ from contextlib import suppress
 from functools import cache
 
 from atros.base.errors import AtrosError
+from atros.grammar.slot_types.combinators import say, without_refusals
 from atros.grammar.slot_types.options import Options, typed_slot
-from atros.grammar.slot_types.phrasing import say, without_refusals
 from atros.language.builder import Builder
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Emit
 from atros.language.meaning import CLOSE, COPY, OPEN, PLACE, interpret, target
-from atros.language.tokens import UNKNOWN
+from atros.language.tokens import UNKNOWN, split_target
 from atros.language.transducer import NONE, Output, Transducer
-from atros.language.translation import split_target
 from atros.language.walker import Walker
 from atros.training.categories import Phrase, link_categories, token_of
 from atros.training.translator.alignment import Alignment

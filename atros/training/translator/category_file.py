@@ -9,7 +9,7 @@ from pathlib import Path
 from atros.base.errors import StrPath
 from atros.grammar.hand_written import suggestion
 from atros.grammar.yaml_nodes import Node, read_yaml
-from atros.language.translation import split_target
+from atros.language.tokens import split_target
 from atros.training.translator.categories import Category, Listed, Typed
 from atros.training.translator.pairs import Pair, normaliser
 

@@ -10,7 +10,7 @@ from atros.base.errors import AtrosError, AtrosWarning, StrPath
 from atros.base.text import read_text
 from atros.formats.corpora.manifest import read_manifest
 from atros.formats.corpora.table import Table
-from atros.language.translation import split_target
+from atros.language.tokens import split_target
 from atros.lexicon.spoken import readings
 from atros.training.categories import Phrase
 

@@ -1,13 +1,27 @@
 """`atros learn`: knowledge sources learnt from text."""
 
+import math
 from functools import reduce
 from pathlib import Path
 
 import click
 
 import atros
-from atros.cli import console
-from atros.cli.learn import options
+from atros.cli import console, options
+
+_categories = click.option(
+    "--category", "lists", multiple=True, metavar="NAME=FILE", help="A list with a member on each line."
+)
+_language = click.option(
+    "--language", default="en", show_default=True, metavar="CODE", help="For digits and abbreviations."
+)
+_prune = click.option(
+    "--prune",
+    type=click.FloatRange(0, math.inf, max_open=True),
+    default=0.0,
+    metavar="NATS",
+    help="Drop the n-grams that are worth less entropy than this, such as 1e-7.",
+)
 
 
 @click.group("learn")
@@ -21,7 +35,7 @@ def command() -> None:
 @click.option(
     "--order", type=click.IntRange(1, 16), default=8, show_default=True, help="Letters in the longest n-gram."
 )
-@options.prune
+@_prune
 @click.option(
     "--holdout",
     type=click.FloatRange(0, 1, min_open=True, max_open=True),
@@ -54,10 +68,10 @@ def g2p(dictionaries: tuple[str, ...], output: Path, order: int, prune: float, h
 @click.option(
     "--smoothing", type=click.Choice(["kneser-ney", "katz", "witten-bell"]), default="kneser-ney", show_default=True
 )
-@options.prune
-@options.categories
+@_prune
+@_categories
 @click.option("--unknown", is_flag=True, help="Keep some probability for <unk>, any other word.")
-@options.language
+@_language
 @click.option("--test", metavar="FILE", help="Print the perplexity of these sentences.")
 def ngram(
     data: tuple[str, ...],
@@ -79,7 +93,7 @@ def ngram(
     from atros.training.categories import Categories, token_of
     from atros.training.language_model import learn_ngram, measure, read_sentences
 
-    files = options.category_files(lists)
+    files = _category_files(lists)
     is_arpa = output.name.lower().endswith((".arpa", ".arpa.gz"))
     if is_arpa and files:
         raise click.UsageError("ARPA cannot hold categories; give -o a name such as model.task")
@@ -104,8 +118,8 @@ def ngram(
 @options.output
 @click.option("--order", type=click.IntRange(1, 6), default=3, show_default=True, help="Words in the longest n-gram.")
 @click.option("--epochs", type=click.IntRange(min=1), default=5, show_default=True, help="Passes over DATA, at least.")
-@options.categories
-@options.language
+@_categories
+@_language
 def tagger(data: tuple[str, ...], output: Path, order: int, epochs: int, lists: tuple[str, ...], language: str) -> None:
     """Learn to find intents and slots.
 
@@ -115,7 +129,7 @@ def tagger(data: tuple[str, ...], output: Path, order: int, epochs: int, lists: 
     from atros.training.categories import Categories
     from atros.training.tagger import learn_tagger
 
-    files = options.category_files(lists)
+    files = _category_files(lists)
     options.check_output(output, [*data, *files.values()])
     utterances = [utterance for path in data for utterance in read_manifest(path)]
     transducer = learn_tagger(utterances, Categories.read(files, language), order, epochs)
@@ -152,3 +166,15 @@ def translator(
     declared = read_categories(categories, language) if categories else {}
     transducer = learn_translator(read_pairs(data, language), language, method, order, declared, find)
     atros.Task(transducer, language=language, settings=DECODING_SETTINGS).save(output)
+
+
+def _category_files(lists: tuple[str, ...]) -> dict[str, str]:
+    files = {}
+    for entry in lists:
+        name, _, path = entry.partition("=")
+        if name.split() != [name] or not path:
+            raise click.UsageError(f"--category takes NAME=FILE, such as city=cities.txt, not {entry!r}")
+        if name in files:
+            raise click.UsageError(f"the category {name} is given twice; join its lists in one file")
+        files[name] = path
+    return files

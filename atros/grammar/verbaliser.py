@@ -1,8 +1,9 @@
-"""From a template as written to the words that are said: `light[s]` is joined up, and `3D` is read out."""
+"""Text normalisation: from a template as written to spoken words. `light[s]` is joined up, and `3D` is read out."""
 
 from collections.abc import Container, Iterable, Iterator, Mapping
+from pathlib import Path
 
-from atros.base.errors import AtrosError, require
+from atros.base.errors import AtrosError, blame, require
 from atros.grammar.template import SPACE
 from atros.language.grammar import MAX_NESTING, Choice, Expression, Permutation, Reference, Sequence, Word
 from atros.lexicon.lexicon import spelling
@@ -13,10 +14,10 @@ _MAX_FORMS = 20_000  # that the affixes of one template may make
 _MAX_TOKEN = 500  # characters or touching items; the work on one token grows with the square of its length
 
 
-class Speech:
+class Verbaliser:
     """A token that is `pronounced` by the task stays one word. `rules` are as written, since they can be affixes."""
 
-    def __init__(self, language: str, pronounced: Container[str], rules: Mapping[str, Expression]) -> None:
+    def __init__(self, language: str, pronounced: Container[str] = (), rules: Mapping[str, Expression] = {}) -> None:
         self.language, self._pronounced, self._rules = language, pronounced, rules
         self._tokens: dict[str, tuple[Expression, ...]] = {}
         self._forms = 0
@@ -34,15 +35,16 @@ class Speech:
             ways = [way + more for more in self._readings(token) or [()] for way in ways][:_MOST_WAYS]
         return [way for way in ways if way]
 
-    def of_template(self, written: Expression) -> Expression:
+    def of_template(self, written: Expression, path: Path | None, line: int | None) -> Expression:
         self._forms = 0
-        return self._say([written], 0)
+        with blame(path, line):
+            return self._say([written], 0)
 
     def _of_token(self, token: str) -> tuple[Expression, ...]:
-        if (said := self._tokens.get(token)) is None:
+        if token not in self._tokens:
             words = [tuple(map(Word, way)) for way in self._readings(token)] or [()]
-            said = self._tokens[token] = words[0] if len(words) == 1 else (Choice(tuple(map(Sequence, words))),)
-        return said
+            self._tokens[token] = words[0] if len(words) == 1 else (Choice(tuple(map(Sequence, words))),)
+        return self._tokens[token]
 
     def _readings(self, token: str) -> list[tuple[str, ...]]:
         if len(token) > _MAX_TOKEN:
@@ -66,7 +68,7 @@ class Speech:
         for place, item in enumerate(run):
             before, after = run[:place], run[place + 1 :]
             if isinstance(item, Choice):
-                self._count(len(item.items) * (len(run) > 1))
+                self._count(len(item.items) if len(run) > 1 else 0)
                 return (Choice(tuple([self._say([*before, one, *after], depth) for one in item.items]), item.weights),)
             if isinstance(item, Reference):
                 if item.name not in self._rules:
@@ -75,7 +77,8 @@ class Speech:
                     return (item,)
                 self._count(1)
                 return (self._say([*before, self._rules[item.name], *after], depth),)
-        if isinstance(first := run[0], Permutation):
+        first = run[0]
+        if isinstance(first, Permutation):
             return (Permutation(tuple([self._say([part], depth) for part in first.items])),)
         texts = [item.text for item in run if isinstance(item, Word)]
         return self.of_name("".join(texts)) if texts else (first,)
