@@ -1,1 +1,1 @@
-"""Measurements of atros on public corpora. Run them from the checkout, as `python -m benchmarks.NAME`."""
+"""Measurements on public corpora. Run them from the checkout, as `python -m benchmarks.NAME --data FOLDER`."""

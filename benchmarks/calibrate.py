@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import click
-from rapidfuzz.distance import Levenshtein
 
 import atros
 from atros.confidence.in_task import MeaningCalibration, path_evidence
@@ -15,9 +14,11 @@ from atros.confidence.words import Evidence
 from atros.decoding.engine import engine_of
 from atros.decoding.path_reader import Heard
 from atros.decoding.result_builder import Reading
+from atros.evaluation import metrics
+from atros.language.tokens import words_of
 from atros.training.calibration import Example, MeaningExample, calibrate, calibrate_meanings
-from benchmarks.recordings import recordings
-from benchmarks.rejection import Outcome, print_outcomes
+from benchmarks.data import Data, data_option
+from benchmarks.rejection import Outcome, print_outcomes, sounds_option
 from benchmarks.rejection_sets import Case, Sets
 
 # Each set's weight stands for how often an app meets its kind of speech. Sets of one corpus are left out together.
@@ -51,7 +52,7 @@ class Trial(NamedTuple):
     meaning: MeaningExample | None = None
 
 
-def trials_of(sets: Sets, name: str, every: int) -> list[Trial]:
+def _trials(sets: Sets, name: str, every: int) -> list[Trial]:
     cases = list(islice(getattr(sets, name)(), 0, None, every))
     return [_trial(case, _WEIGHTS[name] / len(cases), name in _MISHEARD_BY_DESIGN) for case in cases]
 
@@ -80,26 +81,27 @@ def _trial(case: Case, weight: float, is_near: bool) -> Trial:
     return Trial(in_task, words, meaning)
 
 
-def _dictation(model: atros.Model) -> Iterator[Example]:
+def _dictation(model: atros.Model, data: Data) -> Iterator[Example]:
     """Every other read sentence, so that the rest are left to measure on."""
     recognizer = atros.Recognizer("dictation", model)
-    for utterance, samples in recordings("read/test.jsonl")[::2]:
+    for utterance, samples in data.recordings("read")[::2]:
         if reading := _reading(Case(recognizer, samples)):
-            found = reading.hypotheses[0].result.text.split()
-            edits = Levenshtein.editops(found, str(utterance.text).split())
-            wrong = {edit.src_pos for edit in edits if edit.tag != "insert"}
-            right = [place not in wrong for place in range(len(found))]
+            best = reading.hypotheses[0].result
+            judged = iter(metrics.judged_words([metrics.Trial(utterance, best)]))
+            # A hyphenated word is judged in parts.
+            parts = [list(islice(judged, len(words_of(word.word)))) for word in best.words]
+            right = [all(part.is_right for part in of_word) for of_word in parts]
             yield Example(Evidence.of(reading.legs), True, right, is_dictation=True)
 
 
-def fitted(trials: Mapping[str, list[Trial]]) -> MeaningCalibration:
+def _fitted(trials: Mapping[str, list[Trial]]) -> MeaningCalibration:
     return calibrate_meanings([trial.meaning for of_set in trials.values() for trial in of_set if trial.meaning])
 
 
-def left_out(trials: Mapping[str, list[Trial]]) -> dict[str, list[Outcome]]:
+def _left_out(trials: Mapping[str, list[Trial]]) -> dict[str, list[Outcome]]:
     outcomes: dict[str, list[Outcome]] = {}
     for group in _GROUPS:
-        calibration = fitted({name: of_set for name, of_set in trials.items() if name not in group})
+        calibration = _fitted({name: of_set for name, of_set in trials.items() if name not in group})
         outcomes |= {name: [_outcome(trial, calibration) for trial in trials[name]] for name in group}
     return outcomes
 
@@ -112,21 +114,22 @@ def _outcome(trial: Trial, calibration: MeaningCalibration) -> Outcome:
 
 
 @click.command(help=__doc__)
+@data_option
 @click.option("--model", "source")
-@click.option("--sounds", type=click.Path(exists=True, path_type=Path), help="A folder of real sounds.")
+@sounds_option
 @click.option("--every", default=1, type=click.IntRange(min=1), help="Use only one case in so many.")
 @click.option("-o", "--output", type=Path, help="Fit the words' confidence too, and save the model with both.")
-def main(source: str | None, sounds: Path | None, every: int, output: Path | None) -> None:
+def main(data: Data, source: str | None, sounds: Path | None, every: int, output: Path | None) -> None:
     model = atros.Model.load(source)
-    sets = Sets(model, sounds)
-    trials = {name: trials_of(sets, name, every) for name in _WEIGHTS}
-    print_outcomes(left_out(trials))
-    for_meanings = fitted(trials)
+    sets = Sets(model, data, sounds)
+    trials = {name: _trials(sets, name, every) for name in _WEIGHTS}
+    print_outcomes(_left_out(trials))
+    for_meanings = _fitted(trials)
     click.echo(f"\nWith no corpus left out: {for_meanings}")
     print_outcomes({name: [_outcome(trial, for_meanings) for trial in of_set] for name, of_set in trials.items()})
     if output:
         words = [trial.words for of_set in trials.values() for trial in of_set if trial.words]
-        calibration = calibrate([*words, *_dictation(model)], model.calibration, pull=False)
+        calibration = calibrate([*words, *_dictation(model, data)], model.calibration, pull=False)
         replace(model, calibration=replace(calibration, sentence=(), meaning=for_meanings)).save(output)
 
 

@@ -1,30 +1,44 @@
-"""What the benchmarks share: the data folder, running atros as its users do, and printing tables."""
+"""Runs atros and PocketSphinx as their users do, and times them."""
 
 import compileall
 import json
 import os
 import subprocess
 import sys
-from collections.abc import Sequence
+import tempfile
+import time
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
-
-import click
+from typing import Any, NamedTuple
 
 import atros
+from atros.evaluation.metrics import Trial, word_error_rate
 from atros.formats.corpora.manifest import Utterance
+from benchmarks.coffee import orders_right
+from benchmarks.data import Data, T, write_manifest
+from benchmarks.process import measure
 
-T = TypeVar("T")
+HERE = Path(__file__).resolve().parent
+MODELS = "en", "sphinx-en-us"
 
-DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+_FSG = {"fsg": "coffee/coffee.fsg", "bestpath": False}  # PocketSphinx's fastest form of this grammar
+_JSGF = {"jsgf": "commands/commands.gram"}
+# PocketSphinx's configurations for each set.
+PEERS: dict[str, dict[str, dict[str, Any]]] = {
+    "coffee": {"fsg": _FSG, "fsg-wide": _FSG | {"beam": 1e-80, "pbeam": 1e-80, "wbeam": 1e-60}},
+    "read": {"one-pass": {"fwdflat": False, "bestpath": False}, "three-pass": {}},
+    "commands": {"jsgf": _JSGF | {"bestpath": False}, "jsgf-bestpath": _JSGF},
+}
 
 
-def prepare_timing() -> int:
-    """Moves to the data, has processes start as they do for users, and returns the core to run them on."""
-    os.chdir(DATA)
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # both engines read audio through NumPy
-    compileall.compile_dir(Path(atros.__file__).parent, quiet=2)  # as pip has done for the peers
-    return max(os.sched_getaffinity(0))
+class Run(NamedTuple):
+    trials: list[Trial]
+    cpu_seconds: float
+    peak_megabytes: float
+
+    @property
+    def real_time_factor(self) -> float:
+        return self.cpu_seconds / sum(result.duration for _, result in self.trials)
 
 
 def run(*command: object) -> str:
@@ -43,23 +57,45 @@ def evaluate(*arguments: object) -> Any:
     return json.loads(run_atros("eval", "--json", *arguments))
 
 
-def spread(items: Sequence[T], limit: int | None) -> list[T]:
-    """Sets are sorted by speaker or word, so their first few are no fair sample."""
-    count = min(limit or len(items), len(items))
-    return [items[step * len(items) // count] for step in range(count)]
+def prepare_timing() -> int:
+    """Has processes start as they do for users, and returns the core to run them on."""
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"  # both engines read audio through NumPy
+    compileall.compile_dir(Path(atros.__file__).parent, quiet=2)  # as pip has done for PocketSphinx
+    return max(os.sched_getaffinity(0))
 
 
-def write_manifest(path: Path, utterances: Sequence[Utterance]) -> Path:
-    rows = ({"audio": str(u.audio and u.audio.resolve()), "text": u.text, "speaker": u.speaker} for u in utterances)
-    path.write_text("\n".join(map(json.dumps, rows)))
-    return path
+def our_command(task: object, model: str, changes: Sequence[str] = ()) -> list[str]:
+    """Like `peer_command`, it lacks only its manifest."""
+    options = ["--json", f"--model={model}", *(f"--set={change}" for change in changes)]
+    return [sys.executable, "-m", "atros", "decode", *options, str(task)]
 
 
-def print_head(*columns: str) -> None:
-    click.echo()
-    print_row(*columns)
-    print_row(*["---"] * len(columns))
+def peer_command(data: Data, config: dict[str, Any]) -> list[str]:
+    grammars = {kind: str(data.path(config[kind])) for kind in ("fsg", "jsgf") if kind in config}
+    return [sys.executable, str(HERE / "pocketsphinx_peer.py"), json.dumps(config | grammars)]
 
 
-def print_row(*cells: object) -> None:
-    click.echo(f"| {' | '.join(map(str, cells))} |")
+def run_on(command: list[str], utterances: list[Utterance], core: int) -> Run:
+    for recording in filter(None, (utterance.audio for utterance in utterances)):
+        recording.read_bytes()  # so that the first engine does not fetch it from the disk for the others
+    with tempfile.TemporaryDirectory() as folder:
+        manifest = write_manifest(Path(folder, "set.jsonl"), utterances)
+        usage = measure([*command, str(manifest)], core)
+    trials = []
+    for utterance, found in zip(utterances, map(json.loads, usage.output.splitlines()), strict=True):
+        accepted = found["accepted"]
+        result = atros.Result(text=found["text"], accepted=accepted, complete=accepted, duration=found["duration"])
+        trials.append(Trial(utterance, result))
+    return Run(trials, usage.cpu_seconds, usage.peak_megabytes)
+
+
+def timed(work: Callable[..., T], *arguments: object, **options: object) -> tuple[T, float]:
+    """What the call gives, and the CPU seconds that it takes."""
+    started = time.process_time()
+    found = work(*arguments, **options)
+    return found, time.process_time() - started
+
+
+def error_rate(name: str, trials: Sequence[Trial]) -> float:
+    """For `coffee`, the share of orders that are wrong or refused. For any other set, the WER."""
+    return 1 - orders_right(trials) if name == "coffee" else word_error_rate(trials)["wer"]

@@ -19,9 +19,10 @@ def decode(config: dict[str, Any], manifest: Path) -> None:
         if rate != decoder.config["samprate"] or samples.ndim != 1:
             sys.exit(f"{utterance['audio']}: PocketSphinx needs mono audio at its model's rate")
         decoder.start_utt()
-        decoder.process_raw(samples.tobytes(), full_utt=True)  # which lets it normalise over the whole, as atros does
+        decoder.process_raw(samples.tobytes(), full_utt=True)  # so its CMN covers the whole utterance, as ours does
         decoder.end_utt()
-        text = found.hypstr if (found := decoder.hyp()) else ""
+        found = decoder.hyp()
+        text = found.hypstr if found else ""
         print(json.dumps({"text": text, "accepted": bool(text), "duration": len(samples) / rate}))
 
 

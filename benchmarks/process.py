@@ -16,7 +16,8 @@ class Usage(NamedTuple):
 def measure(command: list[str], core: int) -> Usage:
     # A process inherits the peak memory of the one that starts it, so a bare interpreter does the starting.
     launcher = [sys.executable, "-I", "-S", __file__, str(core), *command]
-    if (run := subprocess.run(launcher, stdout=subprocess.PIPE)).returncode:
+    run = subprocess.run(launcher, stdout=subprocess.PIPE)
+    if run.returncode:
         sys.exit(f"this failed: {' '.join(command)}")
     return Usage(*json.loads(run.stdout))
 

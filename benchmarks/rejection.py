@@ -1,4 +1,4 @@
-"""What is accepted and what is turned down with default settings, and how honest the confidence is."""
+"""What is accepted and what is refused with default settings, and how well the confidence is calibrated."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -9,16 +9,20 @@ import numpy as np
 
 import atros
 from atros.recognizer import with_nbest
-from benchmarks.commands import print_head, print_row
+from benchmarks.data import Data, data_option
 from benchmarks.noise import RATE
 from benchmarks.rejection_sets import NAMES, Case, Sets
+from benchmarks.report import print_head, print_row
 
-_ACCEPTED, _SURE = 0.5, 0.9
+_ACCEPTED = 0.5
+_SURE = 0.9
+
+sounds_option = click.option("--sounds", type=click.Path(exists=True, path_type=Path), help="A folder of real sounds.")
 
 
 class Outcome(NamedTuple):
     confidence: float
-    right: bool  # the best guess is, accepted or not
+    right: bool  # whether the best guess is right, accepted or not
     in_task: bool
 
 
@@ -35,7 +39,8 @@ def print_outcomes(sets: Mapping[str, Sequence[Outcome]]) -> None:
     print_head("In the task", "Cases", *columns, f"At {_SURE} or more", "Wrong among those")
     for name, outcomes in inside.items():
         confidence, right, _ = map(np.array, zip(*outcomes, strict=True))
-        accepted, sure = confidence >= _ACCEPTED, confidence >= _SURE
+        accepted = confidence >= _ACCEPTED
+        sure = confidence >= _SURE
         calibration = _share(right), f"{confidence.mean():.2f}", _area_under_curve(confidence, right)
         decisions = map(_share, (accepted & right, accepted & ~right, sure, ~right[sure]))
         print_row(name, len(outcomes), *calibration, *decisions)
@@ -58,12 +63,11 @@ def _area_under_curve(confidence: np.ndarray, right: np.ndarray) -> str:
 
 @click.command(help=__doc__)
 @click.argument("names", nargs=-1, type=click.Choice(NAMES))
+@data_option
 @click.option("--model")
-@click.option(
-    "--sounds", type=click.Path(exists=True, path_type=Path), help="A folder of real sounds, as one more set."
-)
-def main(names: list[str], model: str | None, sounds: Path | None) -> None:
-    sets = Sets(atros.Model.load(model), sounds)
+@sounds_option
+def main(names: list[str], data: Data, model: str | None, sounds: Path | None) -> None:
+    sets = Sets(atros.Model.load(model), data, sounds)
     print_outcomes({name: list(map(outcome_of, getattr(sets, name)())) for name in names or NAMES})
 
 

@@ -1,13 +1,12 @@
 """Real speech inside and outside many kinds of task, for measuring confidence and for fitting it."""
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import soundfile
 import yaml
 
 import atros
@@ -22,18 +21,13 @@ from atros.language.translation import split_target
 from atros.training.neural.noises import read_noises
 from atros.training.translator import learn_translator
 from atros.training.translator.pairs import Pair
-from benchmarks.coffee_spanish import carries_the_order, in_spanish
-from benchmarks.commands import DATA
-from benchmarks.noise import RATE, mixed, non_speech, over_a_telephone
-from benchmarks.recordings import recordings
+from benchmarks.coffee import carries_the_order, translated_orders
+from benchmarks.data import DIGITS, Data, Recording
+from benchmarks.noise import RATE, non_speech, over_a_telephone
 
-_DIGIT_WORDS = "zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "oh"
-_DIGITS = dict(zip(_DIGIT_WORDS, "01234567890", strict=True))
 _NEGATIONS = "not", "never", "no", "don't"
 _WITH_WILDCARDS = ["in {1..24:hours} hour[s] {wildcard}", "play {wildcard}", "call {wildcard}", "{wildcard} off"]
-_TRANSLATED_ORDERS = _FURTHER_WORDS = 5000
-
-_Speech = list[tuple[Utterance, Floats]]
+_FURTHER_WORDS = 5000
 
 
 class Case(NamedTuple):
@@ -46,67 +40,62 @@ class Case(NamedTuple):
 class Sets:
     """Each public method gives the cases of one set."""
 
-    def __init__(self, model: atros.Model, sounds: Path | None = None) -> None:
-        self._model, self._sounds = model, sounds
-        self._orders = recordings("coffee/clean.jsonl")
-        self._one_word = recordings("commands/test.jsonl")
-        self._words = sorted({str(utterance.text) for utterance, _ in self._one_word})
-        self._coffee_task = yaml.safe_load((DATA / "coffee/task.yaml").read_text())
+    def __init__(self, model: atros.Model, data: Data, sounds: Path | None = None) -> None:
+        self._model = model
+        self._data = data
+        self._sounds = sounds
 
     def coffee(self) -> Iterator[Case]:
-        return _with_their_slots(self._coffee, self._orders)
+        return _with_their_slots(self._coffee, self._data.recordings("coffee"))
 
     def kitchen(self) -> Iterator[Case]:
-        """Each order at each of 6, 9, ..., 24 dB."""
-        rng = np.random.default_rng(0)
-        for snr in range(6, 25, 3):
-            for case in self.coffee():
-                yield case._replace(samples=mixed(case.samples, self._kitchen_noise, snr, rng))
+        return _with_their_slots(self._coffee, self._data.orders_in_noise())
 
     def telephone(self) -> Iterator[Case]:
         return (case._replace(samples=over_a_telephone(case.samples)) for case in self.coffee())
 
     def spanish(self) -> Iterator[Case]:
         """The orders, through a translator learnt from samples of their grammar."""
-        orders = self._coffee.task.sample(_TRANSLATED_ORDERS, seed=1)
-        pairs = [Pair(tuple(words_of(order.text)), tuple(split_target(in_spanish(order)))) for order in orders]
+        orders = translated_orders(self._coffee.task)
+        pairs = [Pair(tuple(words_of(english)), tuple(split_target(spanish))) for english, spanish in orders]
         recognizer = atros.Recognizer(atros.Task(learn_translator(pairs, "en"), language="en"), self._model)
-        for order, samples in self._orders:
+        for order, samples in self._data.recordings("coffee"):
             yield Case(recognizer, samples, partial(_is_translated, order))
 
     def grid(self) -> Iterator[Case]:
-        return _with_their_slots(atros.Recognizer(DATA / "grid/task.yaml", self._model), recordings("grid/test.jsonl"))
+        recognizer = atros.Recognizer(self._data.task("grid"), self._model)
+        return _with_their_slots(recognizer, self._data.recordings("grid"))
 
     def rhyme(self) -> Iterator[Case]:
-        task = yaml.safe_load((DATA / "rhyme/task.yaml").read_text())
-        return _with_their_slots(self._recognizer(task), recordings("rhyme/test.jsonl"))
+        return _with_their_slots(self._recognizer(self._task("rhyme")), self._data.recordings("rhyme"))
 
     def long_list(self) -> Iterator[Case]:
         """The rhyming words among 5,000 longer ones."""
-        task = yaml.safe_load((DATA / "rhyme/task.yaml").read_text())
+        task = self._task("rhyme")
         longer = [word for word in self._model.lexicon.words if word.isalpha() and len(word) > 5]
         task["slots"]["word"] += np.random.default_rng(0).choice(longer, _FURTHER_WORDS, replace=False).tolist()
-        return _with_their_slots(self._recognizer(task), recordings("rhyme/test.jsonl"))
+        return _with_their_slots(self._recognizer(task), self._data.recordings("rhyme"))
 
     def commands(self) -> Iterator[Case]:
-        return (Case(self._commands, samples, partial(_has_text, word.text)) for word, samples in self._one_word)
+        for word, samples in self._data.recordings("commands"):
+            yield Case(self._commands, samples, partial(_has_text, word.text))
 
     def an4(self) -> Iterator[Case]:
         """The test utterances that are all letters or all digits, through a slot of either type."""
         recognizer = self._recognizer({"intents": {"spell": ["{letters}", "{digits}"]}})
-        for slot, value, samples in _spelt():
+        for slot, value, samples in _spelt(self._data):
             yield Case(recognizer, samples, partial(_has_slots, {slot: value}))
 
     def digit_loop(self) -> Iterator[Case]:
         """The digit strings of AN4's training set, against a plain loop of words with no weights."""
         builder = Builder()
         state = builder.state()
-        for word in _DIGITS:
+        for word in DIGITS:
             builder.arc(state, word, state)
         builder.end(state)
         recognizer = atros.Recognizer(atros.Task(builder.build(state)), self._model)
-        for utterance, samples in recordings("an4/train.jsonl"):
-            if {*str(utterance.text).split()} <= _DIGITS.keys():
+        for utterance, samples in self._data.recordings("an4", "train"):
+            if {*str(utterance.text).split()} <= DIGITS.keys():
                 yield Case(recognizer, samples, partial(_has_text, utterance.text))
 
     def sentences(self) -> Iterator[Case]:
@@ -116,14 +105,14 @@ class Sets:
 
     def wildcards(self) -> Iterator[Case]:
         """The orders, with a wildcard after their first words."""
-        rules = {"request": self._coffee_task["rules"]["request"]}
+        rules = {"request": self._task("coffee")["rules"]["request"]}
         recognizer = self._recognizer({"intents": {"order": "<request> {wildcard}"}, "rules": rules})
-        return (Case(recognizer, samples, _has_an_intent) for _, samples in self._orders)
+        return (Case(recognizer, samples, _has_an_intent) for _, samples in self._data.recordings("coffee"))
 
     def short_wildcards(self) -> Iterator[Case]:
         """A wildcard in place of the rhyming word."""
         recognizer = self._sentence(["please select the word {wildcard}"])
-        return (Case(recognizer, samples, _has_an_intent) for _, samples in recordings("rhyme/test.jsonl")[::2])
+        return (Case(recognizer, samples, _has_an_intent) for _, samples in self._data.recordings("rhyme")[::2])
 
     def read_wildcards(self) -> Iterator[Case]:
         """Each read sentence against its first three words and a wildcard."""
@@ -137,11 +126,10 @@ class Sets:
 
     def near_misses(self) -> Iterator[Case]:
         """Each value is taken off its list in turn, and the orders that use it are decoded."""
-        return self._off_the_list(self._coffee_task, ["size", "roast", "numberOfShots", "coffeeDrink"], self._orders)
+        return self._off_the_list("coffee", ["size", "roast", "numberOfShots", "coffeeDrink"], every=1)
 
     def grid_misses(self) -> Iterator[Case]:
-        task = yaml.safe_load((DATA / "grid/task.yaml").read_text())
-        return self._off_the_list(task, ["verb", "colour", "digit", "adverb"], recordings("grid/test.jsonl")[::2])
+        return self._off_the_list("grid", ["verb", "colour", "digit", "adverb"], every=2)
 
     def changed_words(self) -> Iterator[Case]:
         """Each read sentence against its own words, but with a choice of six others for one of them."""
@@ -155,7 +143,7 @@ class Sets:
 
     def wrong_length(self) -> Iterator[Case]:
         """AN4's digit strings against a slot that is one shorter, and one that is one longer."""
-        for slot, value, samples in _spelt():
+        for slot, value, samples in _spelt(self._data):
             for length in (len(value) - 1, len(value) + 1) if slot == "digits" and len(value) > 1 else ():
                 task = {"intents": {"dial": "{number}"}, "slots": {"number": {"type": "digits", "length": length}}}
                 yield Case(self._recognizer(task), samples)
@@ -178,39 +166,42 @@ class Sets:
         return (case._replace(is_right=None) for case in self._after_a_wildcard(negated=True))
 
     def read(self) -> Iterator[Case]:
-        return _unwanted(self._coffee, recordings("read/test.jsonl"))
+        return _unwanted(self._coffee, self._data.recordings("read"))
 
     def read_to_hotel(self) -> Iterator[Case]:
-        return _unwanted(atros.Recognizer("tasks/hotel", self._model), recordings("read/test.jsonl"))
+        return _unwanted(atros.Recognizer("tasks/hotel", self._model), self._data.recordings("read"))
 
     def orders_to_hotel(self) -> Iterator[Case]:
-        return _unwanted(atros.Recognizer("tasks/hotel", self._model), self._orders)
+        return _unwanted(atros.Recognizer("tasks/hotel", self._model), self._data.recordings("coffee"))
 
     def chatter(self) -> Iterator[Case]:
         """Read sentences against commands that are a word or three beside a wildcard."""
-        return _unwanted(self._recognizer({"intents": {"command": _WITH_WILDCARDS}}), recordings("read/test.jsonl"))
+        return _unwanted(self._command(_WITH_WILDCARDS), self._data.recordings("read"))
 
     def stray_words(self) -> Iterator[Case]:
         """The one-word commands against the same."""
-        return _unwanted(self._recognizer({"intents": {"command": _WITH_WILDCARDS}}), self._one_word)
+        return _unwanted(self._command(_WITH_WILDCARDS), self._data.recordings("commands"))
 
     def other_words(self) -> Iterator[Case]:
         """Each one-word command against a task of the other seven."""
         for word in self._words:
-            recognizer = self._recognizer({"intents": {"command": [other for other in self._words if other != word]}})
-            yield from _unwanted(recognizer, [pair for pair in self._one_word if pair[0].text == word])
+            recognizer = self._command([other for other in self._words if other != word])
+            yield from _unwanted(
+                recognizer, [pair for pair in self._data.recordings("commands") if pair[0].text == word]
+            )
 
     def unspoken(self) -> Iterator[Case]:
         """Each one-word command against a task in which a short word must follow it."""
         template = f"({'|'.join(self._words)}) (it|back|please|here|light)"
-        return _unwanted(self._recognizer({"intents": {"command": template}}), self._one_word)
+        return _unwanted(self._command(template), self._data.recordings("commands"))
 
     def noise(self) -> Iterator[Case]:
         return self._against_two_tasks(list(non_speech(np.random.default_rng(0))))
 
     def clatter(self) -> Iterator[Case]:
-        starts = np.random.default_rng(0).integers(len(self._kitchen_noise) - 2 * RATE, size=100)
-        return self._against_two_tasks([self._kitchen_noise[start : start + 2 * RATE] for start in starts])
+        noise = self._data.kitchen_noise()
+        starts = np.random.default_rng(0).integers(len(noise) - 2 * RATE, size=100)
+        return self._against_two_tasks([noise[start : start + 2 * RATE] for start in starts])
 
     def sounds(self) -> Iterator[Case]:
         noises = read_noises([self._sounds] if self._sounds else [])
@@ -218,25 +209,31 @@ class Sets:
 
     @cached_property
     def _coffee(self) -> atros.Recognizer:
-        return self._recognizer(self._coffee_task)
+        return self._recognizer(self._task("coffee"))
 
     @cached_property
     def _commands(self) -> atros.Recognizer:
-        return self._recognizer({"intents": {"command": self._words}})
+        return self._command(self._words)
 
     @cached_property
-    def _kitchen_noise(self) -> Floats:
-        return np.asarray(soundfile.read(DATA / "coffee/kitchen-noise.flac", dtype="float32")[0])
+    def _words(self) -> list[str]:
+        return sorted({str(utterance.text) for utterance in self._data.utterances("commands")})
+
+    def _task(self, name: str) -> Any:
+        return yaml.safe_load(Path(self._data.task(name)).read_text())
 
     def _read_sentences(self) -> Iterator[tuple[list[str], Floats]]:
         """Those whose words are all in the dictionary."""
-        for utterance, samples in recordings("read/test.jsonl"):
-            if not self._model.lexicon.lacks(words := str(utterance.text).split()):
+        for utterance, samples in self._data.recordings("read"):
+            words = str(utterance.text).split()
+            if not self._model.lexicon.lacks(words):
                 yield words, samples
 
-    def _off_the_list(self, task: dict[str, Any], slots: list[str], speech: _Speech) -> Iterator[Case]:
+    def _off_the_list(self, name: str, slots: list[str], every: int) -> Iterator[Case]:
+        task = self._task(name)
+        speech = self._data.recordings(name)[::every]
         lists = task["slots"]
-        for slot, value in [(name, entry) for name in slots for entry in lists[name]]:
+        for slot, value in [(key, entry) for key in slots for entry in lists[key]]:
             others = [other for other in lists[slot] if other != value]
             recognizer = self._recognizer(task | {"slots": lists | {slot: others}})
             yield from _unwanted(recognizer, [pair for pair in speech if (pair[0].slots or {}).get(slot) == value])
@@ -248,6 +245,9 @@ class Sets:
 
     def _sentence(self, parts: list[str]) -> atros.Recognizer:
         return self._recognizer({"intents": {"read": " ".join(parts)}})
+
+    def _command(self, templates: list[str] | str) -> atros.Recognizer:
+        return self._recognizer({"intents": {"command": templates}})
 
     def _against_two_tasks(self, noises: list[Floats]) -> Iterator[Case]:
         for recognizer in atros.Recognizer("tasks/home", self._model), self._commands:
@@ -261,21 +261,21 @@ class Sets:
 NAMES = [name for name in vars(Sets) if not name.startswith("_")]
 
 
-def _spelt() -> Iterator[tuple[str, str, Floats]]:
+def _spelt(data: Data) -> Iterator[tuple[str, str, Floats]]:
     """The slot type, the value and the samples of AN4's test utterances that one slot can hold."""
-    for utterance, samples in recordings("an4/test.jsonl"):
+    for utterance, samples in data.recordings("an4"):
         words = str(utterance.text).split()
         if all(len(word) == 1 for word in words):
             yield "letters", "".join(words).upper(), samples
-        elif all(word in _DIGITS for word in words):
-            yield "digits", "".join(_DIGITS[word] for word in words), samples
+        elif all(word in DIGITS for word in words):
+            yield "digits", "".join(DIGITS[word] for word in words), samples
 
 
-def _with_their_slots(recognizer: atros.Recognizer, speech: _Speech) -> Iterator[Case]:
+def _with_their_slots(recognizer: atros.Recognizer, speech: Iterable[Recording]) -> Iterator[Case]:
     return (Case(recognizer, samples, partial(_has_slots, utterance.slots)) for utterance, samples in speech)
 
 
-def _unwanted(recognizer: atros.Recognizer, speech: _Speech) -> Iterator[Case]:
+def _unwanted(recognizer: atros.Recognizer, speech: Iterable[Recording]) -> Iterator[Case]:
     return (Case(recognizer, samples) for _, samples in speech)
 
 

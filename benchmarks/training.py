@@ -9,22 +9,28 @@ from pathlib import Path
 
 import click
 
-from benchmarks.commands import DATA, evaluate, print_head, print_row, run_atros
+from benchmarks.commands import evaluate, run_atros
+from benchmarks.data import EXISTING_FOLDER, Data, data_option
+from benchmarks.report import print_head, print_row
 
 
 @click.command(help=__doc__)
-@click.argument("folder", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.argument("folder", type=EXISTING_FOLDER)
 @click.argument("corpora", metavar="[CORPUS]...", nargs=-1)
-def main(folder: Path, corpora: tuple[str, ...]) -> None:
-    model, started = folder / ("libri" if corpora else "an4"), time.monotonic()
-    an4 = DATA / "an4/train.jsonl", "--lexicon", DATA / "an4/an4.dic"
-    click.echo(run_atros("train", *(corpora or an4), "-o", model, "--keep", "--last-stage=mmi"), nl=False)
-    click.echo(f"{'wall time':<18}{time.monotonic() - started:.0f} s")
+@data_option
+def main(folder: Path, corpora: tuple[str, ...], data: Data) -> None:
     if corpora:
-        test = "dictation", DATA / "read/test.jsonl"
+        model = folder / "libri"
+        inputs: list[object] = list(corpora)
+        test = "dictation", data.manifest("read")
     else:
-        run_atros("learn", "ngram", an4[0], "-o", folder / "an4.task")
-        test = str(folder / "an4.task"), DATA / "an4/test.jsonl"
+        model = folder / "an4"
+        inputs = [data.manifest("an4", "train"), "--lexicon", data.path("an4/an4.dic")]
+        test = f"{model}.task", data.manifest("an4")
+        run_atros("learn", "ngram", inputs[0], "-o", test[0])
+    started = time.monotonic()
+    click.echo(run_atros("train", *inputs, "-o", model, "--keep", "--last-stage=mmi"), nl=False)
+    click.echo(f"{'wall time':<18}{time.monotonic() - started:.0f} s")
     rows: dict[str, list[object]] = {
         "Monophones": [f"{model}.mono"],
         "Triphones": [f"{model}.tri"],

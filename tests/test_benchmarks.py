@@ -4,12 +4,13 @@ import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 from atros import Result
 from atros.evaluation.metrics import Trial
 from atros.formats.corpora.manifest import Utterance
-from benchmarks.coffee import slots_of
-from benchmarks.coffee_spanish import carries_the_order
+from benchmarks import accuracy
+from benchmarks.coffee import carries_the_order, slots_of
 from benchmarks.process import measure
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the benchmarks need Linux")
@@ -42,8 +43,15 @@ def test_a_process_is_pinned_and_charged_for_its_own_memory_alone():
     assert usage.output == f"{core}\n" and 50 < usage.peak_megabytes < 100
 
 
+def test_the_data_folder_must_be_given_and_hold_the_set(tmp_path):
+    assert "Missing option '--data'" in CliRunner().invoke(accuracy.main, ["grid"]).output
+    outcome = CliRunner().invoke(accuracy.main, ["grid", "--data", str(tmp_path)])
+    assert outcome.exit_code == 1 and f"there is no {tmp_path / 'grid/task.yaml'}" in outcome.output
+
+
 def test_both_engines_get_a_row(shared):
-    command = [sys.executable, "-m", "benchmarks.versus_pocketsphinx", "coffee", "--peer=fsg", "--limit=1"]
+    command = [sys.executable, "-m", "benchmarks.speed", "pocketsphinx", "coffee", "--peer=fsg", "--limit=1"]
+    command += ["--data", shared / "data"]
     rows = subprocess.check_output(command, cwd=Path(__file__).parents[1], text=True).strip().splitlines()[2:]
     engines = "atros en", "atros sphinx-en-us", "PocketSphinx fsg"
     assert [row.split(" | ")[1:3] for row in rows] == [[engine, "100.0% right"] for engine in engines]

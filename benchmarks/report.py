@@ -1,8 +1,22 @@
-"""Plots for the manual. They need the extra `plot`."""
+"""Markdown tables, and plots. The plots need the extra `plot`."""
 
 from typing import Any
 
+import click
+
 Curves = dict[str, list[tuple[float, float]]]
+
+plot_option = click.option("--plot", type=click.Path(dir_okay=False), help="Save a plot in this file.")
+
+
+def print_head(*columns: str) -> None:
+    click.echo()
+    print_row(*columns)
+    print_row(*["---"] * len(columns))
+
+
+def print_row(*cells: object) -> None:
+    click.echo(f"| {' | '.join(map(str, cells))} |")
 
 
 def draw(path: str, *panels: tuple[Curves, dict[str, Any]]) -> None:
@@ -24,7 +38,9 @@ def draw_shares(path: str, rows: dict[str, dict[str, float]]) -> None:
     """A bar for each row, divided among its parts."""
     from matplotlib.figure import Figure
 
-    axes, starts = (figure := Figure(figsize=(9, 2.4), layout="constrained")).subplots(), [0.0] * len(rows)
+    figure = Figure(figsize=(9, 2.4), layout="constrained")
+    axes = figure.subplots()
+    starts = [0.0] * len(rows)
     for part in next(iter(rows.values())):
         widths = [100 * row[part] for row in rows.values()]
         axes.barh(list(rows), widths, left=starts, label=part)
