@@ -68,16 +68,17 @@ def train(work: Path, start: atros.Model, rounds: int) -> atros.Model:
 @click.command(help=__doc__)
 @click.argument("work", type=click.Path(file_okay=False, path_type=Path))
 @click.argument("start")
+@click.option("--data", required=True, type=click.Path(exists=True, path_type=Path), help="The benchmarks' sets.")
 @click.option(
     "--rounds", default=_ROUNDS, help="Of 25 minutes of speech each. With 0, the checkpoint is just exported."
 )
-def main(work: Path, start: str, rounds: int) -> None:
+def main(work: Path, start: str, data: Path, rounds: int) -> None:
     model = atros.Model.load(start)
     network = work / "network.model"
     train(work, model, rounds).save(network)
     replace(atros.Model.load(network), lexicon=with_variants(model.lexicon)).save(network)
-    calibrate = "benchmarks.calibrate", "--model", network.resolve(), "-o", (work / "en.model").resolve()
-    subprocess.run([sys.executable, "-m", *map(str, calibrate)], cwd=Path(__file__).parents[2], check=True)
+    options = f"--data={data.resolve()}", f"--model={network.resolve()}", f"--output={work.resolve() / 'en.model'}"
+    subprocess.run([sys.executable, "-m", "benchmarks.calibrate", *options], cwd=Path(__file__).parents[2], check=True)
 
 
 if __name__ == "__main__":
