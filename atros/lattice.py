@@ -41,9 +41,9 @@ class Lattice:
     target: Ints
     """The node where each link ends."""
     word: Ints
-    """The place of each link's word in `words`."""
+    """The index of each link's word in `words`."""
     output: Ints
-    """The place of each link's output in `outputs`."""
+    """The index of each link's output in `outputs`."""
     acoustic: Floats
     """The acoustic log score of each link, with its penalties."""
     language: Floats
@@ -93,7 +93,10 @@ class Lattice:
         )
 
     def save(self, path: StrPath) -> None:
-        """The suffix chooses the format: `.slf` or `.lat`, with or without `.gz`, keeps it all, and `.svg` draws it."""
+        """Write the lattice to `path`, whose suffix chooses the format.
+
+        `.slf` or `.lat`, with or without `.gz`, gives SLF and loses nothing. `.svg` gives a drawing.
+        """
         from atros.formats.htk.lattice import write_lattice
 
         name = Path(path).name.lower()
@@ -115,7 +118,7 @@ class Lattice:
         return np.exp(self._through(best_only=False))
 
     def pruned(self, beam: float) -> Self:
-        """Keep only the links of paths within `beam` nats of the best, on the scale of the search's beams."""
+        """Return a lattice of the paths within `beam` nats of the best, on the scale of the search's beams."""
         require(beam >= 0, f"the beam is {beam}; use a number from 0")
         kept = self._through(best_only=True) >= -beam / self.language_weight - 1e-9
         nodes = np.unique([self.source[kept], self.target[kept]])
@@ -124,15 +127,16 @@ class Lattice:
         return replace(self, times=self.times[nodes], source=source, target=target, **links)
 
     def texts(self, count: int = 1) -> list[str]:
-        """The words of the `count` best paths, the best first. No two are the same."""
+        """Return the words of the `count` best paths, the best first. No two are the same."""
         require(count >= 0, f"the count is {count}; use a whole number from 0")
         paths = islice(self.paths(), count)
         return [" ".join(self.words[word] for word in self.word[links] if word) for links in paths]
 
     def paths(self, by_meaning: bool = False) -> Iterator[list[int]]:
-        """The links of each path, the best first. Paths differ in their words or, with `by_meaning`, in their meaning.
+        """Yield each path as the indices of its links, the best path first.
 
-        This is an A* search. It gives up where new paths become scarce.
+        Paths differ in their words or, with `by_meaning`, in their meaning. This is an A* search with bounded effort,
+        so it may stop before it has found every path.
         """
         rest = self._totals(best_only=True, backward=True)
         best_on = self.scores + rest[self.target]
@@ -171,7 +175,7 @@ class Lattice:
                 heappush(queue, (cost, next(serial), first[node], prefix, depth, (link, trail)))
 
     def confusions(self) -> list[dict[str, float]]:
-        """A confusion network: for each place in the sentence, the probability of each word, with "" for no word.
+        """Return a confusion network: for each place in the sentence, the probability of each word, or of "" for none.
 
         The best path's words make the first places. Any other word joins a place that it overlaps, or makes a new one.
         """

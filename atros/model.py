@@ -122,7 +122,7 @@ class Model:
     ) -> "Model":
         """Make a model for `Recognizer.decode_scores`, to search the scores of a network of your own.
 
-        `outputs` names the phone of each of its columns, and `silence` is one of them: with `ctc`, the blank.
+        `outputs` names the phone of each column. `silence` is the name of the silence or, with `ctc`, of the blank.
         `lexicon` is a dictionary in those phones. `frame_seconds` is the time from one row of scores to the next.
         """
         require(silence in outputs, f"{silence!r} is not among the outputs; name the silence or the blank")

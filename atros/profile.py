@@ -17,7 +17,7 @@ _DAMAGED = "this profile is damaged; make it again"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Profile:
-    """What has been learnt of one voice. Make it with `Recognizer.adapt`. It suits only the model that made it."""
+    """The adaptation of a model to one voice. Make it with `Recognizer.adapt`. It works only with that model."""
 
     model: int  # a checksum
     warp: float = 1.0

@@ -54,12 +54,12 @@ class Recognizer(BaseRecognizer):
 
     @property
     def task(self) -> Task:
-        """What it listens for."""
+        """The task that it listens for."""
         return self._engine.task
 
     @property
     def model(self) -> Model:
-        """Its model, with the profile applied."""
+        """The acoustic model, with any profile applied."""
         return self._engine.model
 
     def decode(self, audio: Audio, *, sample_rate: int | None = None, channel: int | None = None) -> Result:
@@ -67,12 +67,17 @@ class Recognizer(BaseRecognizer):
 
         `audio` is a path, a binary file, the bytes of a file, or bare samples: int16 bytes or a NumPy array. Bare
         samples need their `sample_rate`. Integers use the full scale of their type, and floats run from -1 to 1.
-        Channels are mixed unless `channel` chooses one, counting from 1. All other methods take audio in this way.
+
+        Audio at another rate than the model's is resampled. Channels are mixed unless `channel` chooses one, counting
+        from 1. All other methods take audio in this way.
         """
         return decode_blocks(self._engine, self._engine.frames.blocks(audio, sample_rate, channel))
 
     def decode_scores(self, scores: Floats) -> Result:
-        """Recognise one utterance from the log scores of your own network, a row a frame. See `Model.for_scores`."""
+        """Recognise one utterance from the log scores of your own network.
+
+        `scores` has a row for each frame and `model.senones` columns. `Model.for_scores` makes a model to match.
+        """
         return decode_scores(self._engine, scores)
 
     def decode_speaker(
@@ -102,8 +107,9 @@ class Recognizer(BaseRecognizer):
         channel: int | None = None,
         methods: Collection[str] | None = None,
     ) -> Profile:
-        """Learn a voice from about a minute of it. A recording without a text is recognised with the task.
+        """Learn a speaker's profile from about a minute of speech.
 
+        `texts` are the transcripts of `recordings`, in order. A recording without one is recognised with the task.
         `methods` chooses among `vtln`, `fmllr`, `mllr` and `map`. A neural model takes only `vtln`.
         """
         from atros.adaptation.speaker import adapt
@@ -127,11 +133,20 @@ class Recognizer(BaseRecognizer):
         no_input_timeout: Seconds | None = None,
         max_speech_timeout: Seconds | None = None,
     ) -> Stream:
-        """Start a stream, for audio that arrives in chunks. Its rate is the model's unless another is given.
+        """Start a stream, for audio that arrives in chunks. `sample_rate` defaults to that of the model.
 
-        With `wake`, only what follows one of these phrases counts. Without `endpoints`, all the audio is one utterance.
-        The timeouts are in seconds: the pause that ends a complete sentence, the pause that ends an incomplete one, the
-        wait for any speech, and the longest utterance.
+        `wake` is a wake phrase, a list of them, or a recognizer of keywords. The stream then ignores all but the one
+        utterance that follows a wake phrase. `profile` adapts the model to a voice for this stream alone. With
+        `endpoints=False`, all the audio is one utterance, as for push-to-talk.
+
+        The timeouts are in seconds, and `math.inf` waits for ever:
+
+        - `complete_timeout` is the pause that ends a complete sentence. The default is 0.38, or 0.8 for an n-gram or a
+          task with a wildcard.
+        - `incomplete_timeout` is the pause that ends an incomplete sentence. The default is 1.5, or `complete_timeout`
+          if that is longer.
+        - `no_input_timeout` is the wait for any speech. By default it is 5 after a wake phrase, and otherwise endless.
+        - `max_speech_timeout` is the length at which an utterance is cut off. The default is 30.
         """
         timeouts = Timeouts(complete_timeout, incomplete_timeout, no_input_timeout, max_speech_timeout)
         rate = self.model.front_end.sample_rate if sample_rate is None else sample_rate

@@ -18,6 +18,7 @@ class Phone:
     """One phone of an aligned word, with its times in seconds."""
 
     phone: str
+    """Its name in the model's phone set."""
     start: Seconds
     end: Seconds
 
@@ -32,7 +33,7 @@ class Word:
     confidence: float = 1.0
     """The probability that this word is right."""
     phones: tuple[Phone, ...] = ()
-    """Only `atros.align` gives these."""
+    """Its phones, with their times. This is empty unless the result comes from `atros.align`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,10 +41,11 @@ class Entity:
     """One occurrence of a slot. Its times are in seconds, and are None for typed text."""
 
     slot: str
+    """The name of the slot."""
     text: str
     """The words that were said."""
     value: Any
-    """What they mean."""
+    """The value that the task gives those words."""
     start: Seconds | None = None
     end: Seconds | None = None
     confidence: float = 1.0
@@ -56,7 +58,7 @@ class Link:
 
     token: str
     sources: tuple[int, ...] = ()
-    """Places in `Result.words`."""
+    """The indices of those words in `Result.words`."""
     copied: bool = False
     """Whether it is an unknown word, passed through untranslated."""
 
@@ -72,12 +74,15 @@ class Result:
     confidence: float = 1.0
     """The probability that its whole meaning is right."""
     words: tuple[Word, ...] = ()
+    """The words of `text`, each with its times and confidence."""
     intent: str | None = None
+    """The name of the intent. It is None if the task has no intents, or if the result was not accepted."""
     slots: dict[str, Any] = field(default_factory=dict)
     """The value of each slot. If a slot was said more than once, this is the last value."""
     entities: tuple[Entity, ...] = ()
     """Every occurrence of a slot, in order."""
     translation: str | None = None
+    """The sentence in the target language. It is None if the task has none, or if the result was not accepted."""
     alignment: tuple[Link, ...] = ()
     """The tokens of the translation, each with the words that it comes from."""
     labels: tuple[str, ...] = ()
@@ -99,11 +104,12 @@ class Result:
     alternatives: tuple["Result", ...] = ()
     """The best few meanings, with this one first, if the setting `nbest` asks for them."""
     lattice: "Lattice | None" = field(default=None, compare=False, repr=False)
+    """The other sentences that came near the best, if the search kept a lattice."""
     counters: dict[str, int] = field(default_factory=dict, compare=False, repr=False)
     """The work of the search: HMMs updated, senones scored, trees built and so on."""
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values, as `--json` prints them. The counters, the lattice and the audio are left out."""
+        """Return the fields as `--json` prints them. The counters, the lattice and the audio are left out."""
         unwanted = {"counters", "lattice", "audio"}
         if self.speaker is None:
             unwanted |= {"speaker", "telephone"}

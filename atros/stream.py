@@ -19,7 +19,10 @@ _FINISHED = "this stream is finished; start a new one"
 
 
 class Stream:
-    """One conversation. Make it with `Recognizer.stream`, and feed it from one thread at a time."""
+    """Finds and recognises the utterances in live audio, and reports them as events.
+
+    Make it with `Recognizer.stream`, and feed it from one thread at a time.
+    """
 
     def __init__(
         self,
@@ -53,7 +56,10 @@ class Stream:
         return self._finish()[0]
 
     def events(self, chunks: Iterable[Samples] | Samples) -> Iterator[Event]:
-        """Feed all the chunks and finish. Each event comes before more audio is decoded, so `switch` can answer it."""
+        """Feed all the chunks, yield the events, and finish the stream.
+
+        Each event is yielded before more audio is decoded, so a call to `switch` takes effect from that point.
+        """
         for chunk in [chunks] if isinstance(chunks, SAMPLE_TYPES) else chunks:
             self._take(chunk)
             while self._endpointer.is_due:

@@ -68,7 +68,7 @@ class Task:
 
     @staticmethod
     def from_yaml(text: str) -> "Task":
-        """Compile `text`, which is what a YAML task file would hold. It cannot name files, so anyone may write it."""
+        """Compile `text`, which is what a YAML task file would hold. Unlike a file, it cannot refer to other files."""
         from atros.formats.tasks import parse_task
 
         task = _from_written(parse_task(text))

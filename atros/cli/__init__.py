@@ -77,9 +77,7 @@ def program() -> None:
     an utterance was rejected. It is 1 if the task, the model or any input failed, and 2 for wrong usage. It is 130
     after Ctrl-C, and 141 if the output pipe was closed.
 
-    \b
-    Try the bundled example:
-      atros decode tasks/home tasks/home
+    To try a bundled example, run `atros decode tasks/home tasks/home`.
     """
 
 

@@ -183,7 +183,7 @@ _FORMATS = {
     "svg": _Format(_svg, "an SLF lattice", (".svg",)),
 }
 _TABLE = "\n".join(
-    f"{name:14}{row.made_from:25}{' '.join(row.suffixes):21}{' '.join(f'--{one}' for one in row.options)}".rstrip()
+    f"    {name:14}{row.made_from:25}{' '.join(row.suffixes):21}{' '.join(f'--{one}' for one in row.options)}".rstrip()
     for name, row in _FORMATS.items()
 )
 _HELP = f"""Write a model, task, lattice or other file in another format.

@@ -10,17 +10,26 @@ import atros
 from atros.cli import console, options
 
 _categories = click.option(
-    "--category", "lists", multiple=True, metavar="NAME=FILE", help="A list with a member on each line."
+    "--category",
+    "lists",
+    multiple=True,
+    metavar="NAME=FILE",
+    help="Treat the phrases in FILE, one on each line, as one class of words, so that a phrase need not occur in DATA. "
+    "It can be repeated.",
 )
 _language = click.option(
-    "--language", default="en", show_default=True, metavar="CODE", help="For digits and abbreviations."
+    "--language",
+    default="en",
+    show_default=True,
+    metavar="CODE",
+    help="Read digits and abbreviations as they are said in this language.",
 )
 _prune = click.option(
     "--prune",
     type=click.FloatRange(0, math.inf, max_open=True),
     default=0.0,
     metavar="NATS",
-    help="Drop the n-grams that are worth less entropy than this, such as 1e-7.",
+    help="Drop each n-gram whose loss adds less relative entropy than this, such as 1e-7. By default all are kept.",
 )
 
 
@@ -33,19 +42,26 @@ def command() -> None:
 @click.argument("dictionaries", metavar="DICT...", nargs=-1, required=True)
 @options.output
 @click.option(
-    "--order", type=click.IntRange(1, 16), default=8, show_default=True, help="Letters in the longest n-gram."
+    "--order",
+    type=click.IntRange(1, 16),
+    default=8,
+    show_default=True,
+    metavar="N",
+    help="Use n-grams of up to N letters.",
 )
 @_prune
 @click.option(
     "--holdout",
     type=click.FloatRange(0, 1, min_open=True, max_open=True),
     metavar="SHARE",
-    help="Learn without this share of the words, and print the error on them.",
+    help="Leave out this share of the words, such as 0.1, and print the word and phone error rates on them.",
 )
 def g2p(dictionaries: tuple[str, ...], output: Path, order: int, prune: float, holdout: float | None) -> None:
-    """Learn to pronounce words from their letters.
+    """Learn a letter-to-sound (grapheme-to-phoneme) model.
 
-    DICT is a pronouncing dictionary; where several have a word, the last wins. Give the output as --lexicon.
+    DICT is a pronouncing dictionary in the phones of your acoustic model. If several dictionaries have a word, the last
+    one is used. Give the output to another command as --lexicon, and it will pronounce the words that the model's
+    dictionary lacks.
     """
     from atros.formats.dictionary import read_dictionary
     from atros.lexicon.lexicon import Lexicon
@@ -64,15 +80,28 @@ def g2p(dictionaries: tuple[str, ...], output: Path, order: int, prune: float, h
 @command.command("ngram")
 @click.argument("data", nargs=-1, required=True)
 @options.output
-@click.option("--order", type=click.IntRange(1, 16), default=3, show_default=True, help="Words in the longest n-gram.")
 @click.option(
-    "--smoothing", type=click.Choice(["kneser-ney", "katz", "witten-bell"]), default="kneser-ney", show_default=True
+    "--order",
+    type=click.IntRange(1, 16),
+    default=3,
+    show_default=True,
+    metavar="N",
+    help="Use n-grams of up to N words.",
+)
+@click.option(
+    "--smoothing",
+    type=click.Choice(["kneser-ney", "katz", "witten-bell"]),
+    default="kneser-ney",
+    show_default=True,
+    help="Smooth the counts by this method.",
 )
 @_prune
 @_categories
-@click.option("--unknown", is_flag=True, help="Keep some probability for <unk>, any other word.")
+@click.option(
+    "--unknown", is_flag=True, help="Reserve some probability for <unk>, which stands for any other typed word."
+)
 @_language
-@click.option("--test", metavar="FILE", help="Print the perplexity of these sentences.")
+@click.option("--test", metavar="FILE", help="Print the model's perplexity on the sentences in this file.")
 def ngram(
     data: tuple[str, ...],
     output: Path,
@@ -86,8 +115,8 @@ def ngram(
 ) -> None:
     """Learn an n-gram language model.
 
-    DATA is a manifest, or text with a sentence on each line. The output is a TASK: ARPA if its name ends in .arpa or
-    .arpa.gz, and otherwise compiled.
+    DATA is a manifest with texts, or a text file with a sentence on each line. The output can be used as a TASK. It is
+    an ARPA file if its name ends in .arpa or .arpa.gz, and otherwise a compiled task. ARPA cannot hold categories.
     """
     from atros.formats.arpa import write_arpa
     from atros.training.categories import Categories, token_of
@@ -116,14 +145,29 @@ def ngram(
 @command.command("tagger")
 @click.argument("data", nargs=-1, required=True)
 @options.output
-@click.option("--order", type=click.IntRange(1, 6), default=3, show_default=True, help="Words in the longest n-gram.")
-@click.option("--epochs", type=click.IntRange(min=1), default=5, show_default=True, help="Passes over DATA, at least.")
+@click.option(
+    "--order",
+    type=click.IntRange(1, 6),
+    default=3,
+    show_default=True,
+    metavar="N",
+    help="Use n-grams of up to N words.",
+)
+@click.option(
+    "--epochs",
+    type=click.IntRange(min=1),
+    default=5,
+    show_default=True,
+    metavar="N",
+    help="Make N passes over DATA. A small corpus gets more.",
+)
 @_categories
 @_language
 def tagger(data: tuple[str, ...], output: Path, order: int, epochs: int, lists: tuple[str, ...], language: str) -> None:
-    """Learn to find intents and slots.
+    """Learn a tagger, which finds the intent and the slots of a sentence.
 
-    DATA is a manifest with "text", BIO "tags" and, if wanted, "intent". The output is a TASK, for text and speech.
+    DATA is a manifest. Each line has a "text" and its "tags", with one BIO tag for each word, and may have an "intent".
+    The output can be used as a TASK, for both speech and typed text.
     """
     from atros.formats.corpora.manifest import read_manifest
     from atros.training.categories import Categories
@@ -139,11 +183,37 @@ def tagger(data: tuple[str, ...], output: Path, order: int, epochs: int, lists: 
 @command.command("translator")
 @click.argument("data", metavar="PAIRS...", nargs=-1, required=True)
 @options.output
-@click.option("--language", required=True, metavar="CODE", help="That of the source sentences.")
-@click.option("--method", type=click.Choice(["giati", "ostia"]), default="giati", show_default=True)
-@click.option("--order", type=click.IntRange(1, 16), help="Words in the longest n-gram.  [default: the method's own]")
-@click.option("--categories", metavar="FILE", help="Bilingual categories, in YAML.")
-@click.option("--find-categories/--no-find-categories", "find", default=True, help="Find names, numbers and times.")
+@click.option(
+    "--language",
+    required=True,
+    metavar="CODE",
+    help="Give the source language, such as es. It decides how digits and abbreviations are said.",
+)
+@click.option(
+    "--method",
+    type=click.Choice(["giati", "ostia"]),
+    default="giati",
+    show_default=True,
+    help="GIATI learns an n-gram of source words paired with target phrases. "
+    "OSTIA learns a subsequential transducer by merging states.",
+)
+@click.option(
+    "--order",
+    type=click.IntRange(1, 16),
+    metavar="N",
+    help="Use n-grams of up to N words. The default is 5 for GIATI and 2 for OSTIA.",
+)
+@click.option(
+    "--categories",
+    metavar="FILE",
+    help="Read bilingual categories, such as names with their translations, from this YAML file.",
+)
+@click.option(
+    "--find-categories/--no-find-categories",
+    "find",
+    default=True,
+    help="Look for names, numbers and times in the pairs, and make categories of them. This is on by default.",
+)
 def translator(
     data: tuple[str, ...],
     output: Path,
@@ -153,10 +223,10 @@ def translator(
     categories: str | None,
     find: bool,
 ) -> None:
-    """Learn to translate.
+    """Learn a translator from pairs of sentences.
 
-    PAIRS is a manifest with "text" and "translation", a TSV file, or two text files that match line for line, the
-    source first. The output is a TASK, for text and speech.
+    PAIRS is a manifest with "text" and "translation", a TSV file with two columns, or two parallel text files. The
+    source language comes first. The output can be used as a TASK, for both speech and typed text.
     """
     from atros.training.translator import DECODING_SETTINGS, learn_translator
     from atros.training.translator.category_file import read_categories

@@ -39,22 +39,82 @@ class _Terminal:
 @click.command("train")
 @click.argument("corpora", metavar="CORPUS...", nargs=-1, required=True)
 @options.output
-@click.option("--lexicon", "dictionaries", metavar="DICT", multiple=True, help="A pronouncing dictionary; repeatable.")
-@click.option("--language", metavar="CODE", help="Such as en or es. Without a dictionary, it chooses the phones.")
-@click.option("--last-stage", type=_STAGE, default="sat", help="Stop there (sat).")
-@click.option("--senones", type=click.IntRange(1, 50_000), metavar="N", help="Triphones' tied states, at most.")
-@click.option("--gaussians", type=click.IntRange(1, 512), metavar="N", help="Gaussians in each state, at most.")
-@click.option("--states", type=click.IntRange(1, 16), default=3, metavar="N", help="States in each phone (3).")
-@click.option("--skips", is_flag=True, help="Let a path jump over a state.")
-@click.option("--baum-welch", is_flag=True, help="Re-estimate from all state paths, not only the best.")
-@click.option("--neural", is_flag=True, help="Go on to a neural network, which takes hours.")
-@click.option("--from", "start", metavar="MODEL", help="Fine-tune this network, or let these Gaussians teach one.")
-@click.option("--noise", "noises", metavar="FOLDER", multiple=True, type=_FOLDER, help="Sounds for it to ignore.")
 @click.option(
-    "--epochs", type=click.FloatRange(0.01, 1e4), default=20, metavar="N", help="Its passes over CORPUS (20)."
+    "--lexicon",
+    "dictionaries",
+    metavar="DICT",
+    multiple=True,
+    help="Take pronunciations from this dictionary. It can be repeated.",
 )
-@click.option("--width", type=click.IntRange(16, 2048), default=256, metavar="N", help="Units in its layers (256).")
-@click.option("-j", "--jobs", type=click.IntRange(min=1), metavar="N", help="Processes to work on (one for each core).")
+@click.option(
+    "--language",
+    metavar="CODE",
+    help="Give the language of the speech, such as en or es. Without a dictionary, this chooses the phones.",
+)
+@click.option(
+    "--last-stage",
+    type=_STAGE,
+    default="sat",
+    help="Stop after this Gaussian stage: monophones, triphones, LDA with MLLT, speaker-adaptive training, or MMI. "
+    "The default is sat.",
+)
+@click.option(
+    "--senones",
+    type=click.IntRange(1, 50_000),
+    metavar="N",
+    help="Tie the triphones into at most N states, but at least one for each state of a phone. "
+    "The states of the base phones are not counted.",
+)
+@click.option("--gaussians", type=click.IntRange(1, 512), metavar="N", help="Use at most N Gaussians in each state.")
+@click.option(
+    "--states", type=click.IntRange(1, 16), default=3, metavar="N", help="Give each phone N states. The default is 3."
+)
+@click.option("--skips", is_flag=True, help="Add transitions that skip one state.")
+@click.option(
+    "--baum-welch",
+    is_flag=True,
+    help="Re-estimate from all state paths, instead of the best path alone (Viterbi training).",
+)
+@click.option(
+    "--neural",
+    is_flag=True,
+    help="Train a neural network (TDNN) on the alignments. This can take hours, and needs the extra `train`.",
+)
+@click.option(
+    "--from",
+    "start",
+    metavar="MODEL",
+    help="With --neural, fine-tune this neural model, or align with this Gaussian model instead of training one.",
+)
+@click.option(
+    "--noise",
+    "noises",
+    metavar="FOLDER",
+    multiple=True,
+    type=_FOLDER,
+    help="With --neural, mix the sounds in this folder into the speech as noise. It can be repeated.",
+)
+@click.option(
+    "--epochs",
+    type=click.FloatRange(0.01, 1e4),
+    default=20,
+    metavar="N",
+    help="With --neural, make N passes over the corpus. The default is 20.",
+)
+@click.option(
+    "--width",
+    type=click.IntRange(16, 2048),
+    default=256,
+    metavar="N",
+    help="With --neural, give each layer of a new network N units. The default is 256.",
+)
+@click.option(
+    "-j",
+    "--jobs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Work on N processes. The default is one for each core.",
+)
 @options.cluster
 @click.option("--keep", is_flag=True, help="Keep the checkpoints, and write each stage's model as MODEL.STAGE.")
 def command(
@@ -75,7 +135,10 @@ def command(
     """Train an acoustic model.
 
     CORPUS is a manifest, a Kaldi data directory, a LibriSpeech or Common Voice folder, or a folder of recordings
-    with a text file beside each. Sizes are chosen from the amount of speech. Run the same command again to resume.
+    with a text file beside each. Unless options give them, the sizes of the model are chosen from the amount of speech.
+
+    If the output is MODEL, checkpoints are kept in the folder MODEL.work, so running the same command again resumes an
+    interrupted run. MODEL.report.html lists the recordings that were skipped or would not align.
     """
     from atros.base import storage, workers
     from atros.training.gmm.plan import Options
