@@ -23,7 +23,7 @@ KERNEL_TESTS := tests/kernels/sanitizers.py tests/acoustic tests/features tests/
 FUZZ_READERS ?= model task grammar
 FUZZ_SECONDS ?= 40
 
-.PHONY: demo test lint sanitize sanitized-package fuzz neon cross clean
+.PHONY: demo test lint docs sanitize sanitized-package fuzz neon cross clean
 .PRECIOUS: $(VENV)/with-%
 
 demo: $(VENV)/with-core
@@ -38,6 +38,9 @@ lint: $(VENV)/with-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	$(CC) $(C_FLAGS) -shared -fPIC $(C_SOURCES) -lm -o $(VENV)/warnings.so
+
+docs: $(VENV)/with-docs
+	$(BIN)/mkdocs build
 
 # A finding ends the process, so pytest must leave the report on the real standard error.
 sanitize: sanitized-package

@@ -12,6 +12,7 @@ from threading import Thread
 from unittest.mock import patch
 
 import click
+import pytest
 from click.testing import CliRunner
 
 from atros import Model
@@ -22,7 +23,7 @@ DICTATION = "small-dictation.task"  # the real one takes seconds to load
 PLACEHOLDERS = {"dictation": DICTATION, "TASK": "tasks/home", "MODEL": "en", "$CMUDICT": "my.dict"}
 # These never end, take minutes, or need a microphone or a cluster.
 ONLY_PARSED = re.compile(r"^(listen|serve) | --(cluster|neural)\b")
-RUN_IF_INSTALLED = "dot", "ffmpeg", "fstcompile", "sctk"
+RUN_IF_INSTALLED = "dot", "ffmpeg", "flite", "fstcompile", "sctk"
 _OWN_ADDRESS = "http://127.0.0.1:2700/"
 
 
@@ -68,6 +69,10 @@ def _command(words, stdin):
         case ["pip", "install", requirement]:
             assert extras_in(requirement) <= extras()
             return "parsed", b""
+        case ["python3", "-m", "venv", _] | ["source", ".venv/bin/activate"] | ["mkdir" | "cd", "../garden"]:
+            return "left", b""
+        case ["flite", *_] if not shutil.which("flite"):
+            pytest.skip("the rest of this page needs the speech that flite makes")
         case ["cat", pattern]:
             return "run", b"".join(path.read_bytes() for path in sorted(Path().glob(pattern)))
         case ["arecord", *_]:

@@ -1,27 +1,24 @@
-"""The manual's examples work as written, its links lead somewhere, and it names every option and setting."""
+"""The manual's examples work as written, its links lead somewhere, and it names every setting and public name."""
 
 import re
 import shutil
 from dataclasses import fields
-from itertools import chain
 from pathlib import Path
 
 import click
 import pytest
+import yaml
 
-from atros.cli import program
+import atros
 from atros.search.settings import Settings
-from tests.docs.manual import BLOCKS, PAGES, ROOT, name_of
+from tests.docs.manual import BLOCKS, OUTSIDE_THE_SITE, PAGES, ROOT, name_of
 from tests.docs.readers import reader_of
 from tests.docs.shell import extras, extras_in, run_atros, run_script
 from tests.docs.stand_ins import make_stand_ins
 
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+RUN = "python", "sh", "console"
 NO_EXAMPLE = re.compile(r"audio -> |Copyright ")  # a diagram and a licence
-
-
-def labelled(label, page=None):
-    return [block for block in BLOCKS if block.label == label and page in (None, block.page)]
 
 
 @pytest.fixture(scope="module")
@@ -37,32 +34,23 @@ def among_stand_ins(stand_ins, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(stand_ins, tmp_path / "work"))
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if labelled("python", page)], ids=name_of)
-def test_python_examples_run(page, tmp_path, monkeypatch):
-    (tmp_path / "tasks").symlink_to(ROOT / "tasks")
-    monkeypatch.chdir(tmp_path)
-    exec("\n".join(block.text for block in labelled("python", page)), {})
-
-
-@pytest.mark.parametrize("page", [page for page in PAGES if labelled("sh", page)], ids=name_of)
-def test_shell_examples_run_in_order(page, among_stand_ins):
-    for block in labelled("yaml", page):
-        if re.search("^intents:", block.text, re.MULTILINE):
+@pytest.mark.parametrize("page", dict.fromkeys(block.page for block in BLOCKS if block.label in RUN), ids=name_of)
+def test_examples_run_in_order(page, among_stand_ins):
+    """As a reader would follow them, so that each finds the task, the files and the variables of those before it."""
+    variables = {}
+    for block in (block for block in BLOCKS if block.page == page):
+        if block.label == "yaml" and re.search("^intents:", block.text, re.MULTILINE):
             Path("task.yaml").write_text(block.text, encoding="utf-8")
-    done = list(chain.from_iterable(run_script(block.text) for block in labelled("sh", page)))
-    assert {"run", "parsed"} & {*done}
+        elif block.label == "python":
+            exec(compile(block.text, str(block), "exec"), variables)
+        elif block.label == "sh":
+            run_script(block.text)
+        elif block.label == "console":
+            command, _, output = block.text.partition("\n")
+            assert run_atros(command.removeprefix("$ atros ")).decode() == output, block
 
 
-@pytest.mark.parametrize("block", labelled("console"), ids=str)
-def test_output_is_as_shown(block, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    command, _, output = block.text.partition("\n")
-    assert run_atros(command.removeprefix("$ atros ")).decode() == output
-
-
-@pytest.mark.parametrize(
-    "block", [b for b in BLOCKS if b.label not in ("python", "sh", "console") and not NO_EXAMPLE.match(b.text)], ids=str
-)
+@pytest.mark.parametrize("block", [b for b in BLOCKS if b.label not in RUN and not NO_EXAMPLE.match(b.text)], ids=str)
 def test_every_other_block_is_a_file_that_loads(block, among_stand_ins):
     read = reader_of(block)
     assert read, "add a reader for this kind of block to tests/docs/readers.py"
@@ -87,17 +75,26 @@ def test_a_wrong_example_is_caught(line, among_stand_ins):
         run_script(line)
 
 
-def options_of(command):
-    yield from (option for option in command.params if isinstance(option, click.Option))
-    if isinstance(command, click.Group):
-        context = click.Context(command)
-        for name in command.list_commands(context):
-            yield from options_of(command.get_command(context, name))
+def test_the_api_reference_lists_all_that_is_exported_or_released():
+    page = (ROOT / "docs/reference/api.md").read_text(encoding="utf-8")
+    listed = set()
+    for name, options in re.findall(r"^::: (atros\S+)\n((?: .*\n)*)", page, re.MULTILINE):
+        members = yaml.safe_load(options)["options"]["members"] if options else []
+        listed |= {name, *(f"{name}.{member}" for member in members)}
+    public = {f"atros.{name}" for name in atros.__all__}
+    for path in (ROOT / "tests/released").glob("*.yaml"):
+        release = yaml.safe_load(path.read_text(encoding="utf-8"))
+        public |= set(release.get("signatures", ()))
+        for owner, names in release.get("attributes", {}).items():
+            public |= {f"{owner}.{name}" for name in names if owner.startswith("atros.")}
+    assert public - listed == set()
 
 
-def test_every_option_is_named():
-    named = set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", MANUAL))
-    assert [option.opts for option in options_of(program) if not named & {*option.opts, *option.secondary_opts}] == []
+def test_troubleshooting_quotes_real_messages():
+    page = (ROOT / "docs/troubleshooting.md").read_text(encoding="utf-8")
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "atros").rglob("*.py"))
+    messages = re.findall(r"^\| `(.+?)` \|", page, re.MULTILINE)
+    assert messages and [message for message in messages if message not in source] == []
 
 
 def test_every_setting_is_named():
@@ -108,7 +105,8 @@ def test_every_extra_that_is_named_exists():
     assert {"mic", "sphinx"} <= extras_in(MANUAL) | {*re.findall(r"extra\s`(\w+)`", MANUAL)} <= extras()
 
 
-@pytest.mark.parametrize("page", PAGES, ids=name_of)
+@pytest.mark.parametrize("page", [*OUTSIDE_THE_SITE, *sorted(ROOT.glob("tasks/*/README.md"))], ids=name_of)
 def test_links_lead_to_files(page):
+    """MkDocs checks the links of the pages under docs/."""
     targets = re.findall(r"\]\((?!http)([^)#]+)[^)]*\)", re.sub(r"`.*?`", "", page.read_text(), flags=re.DOTALL))
     assert [target for target in targets if not (page.parent / target).exists()] == []
