@@ -17,7 +17,10 @@ TEXTS = {
     "held-out.txt": "flights to boston\n",
     "pairs.tsv": "¿Tiene teléfono?\tDoes it have a telephone?\n¿Tiene balcón?\tDoes it have a balcony?\n",
     "orders.yaml": "language: it\nintents:\n  order: [un latte]\n",
-    "my.dict": "lamp L AE M P\ntimer T AY M ER\nten T EH N\nset S EH T\n",
+    "my.dict": (
+        "lamp L AE M P\ntimer T AY M ER\nten T EH N\nset S EH T\nnet N EH T\nmet M EH T\n"
+        "pen P EH N\nmap M AE P\ntap T AE P\nsat S AE T\nlet L EH T\n"
+    ),
     "sizes.gram": "#JSGF V1.0;\ngrammar sizes;\npublic <size> = small | large;\n",
     "wav_config": "SOURCEFORMAT = WAV\nTARGETKIND = MFCC_0\nTARGETRATE = 100000\nWINDOWSIZE = 250000\n",
 }
@@ -43,7 +46,7 @@ def make_stand_ins():
     pairs = [line.split("\t") for line in TEXTS["pairs.tsv"].splitlines()]
     for name in "train", "test":
         _write(f"eutrans/{name}.jsonl", "\n".join(json.dumps({"text": a, "translation": b}) for a, b in pairs))
-    for name in "FOLDER", "noises", "models/en":
+    for name in "DATA", "FOLDER", "WORK/held-out/rooms", "noises", "models/en":
         Path(name).mkdir(parents=True)
     _corpora()
     _models()
@@ -58,6 +61,7 @@ def _corpora():
         for utterance in read_manifest(f"tasks/{task}/synthetic.jsonl"):
             _write(f"{folder}/{utterance.id}.txt", utterance.text + "\n")
             shutil.copy(utterance.audio, folder)
+    _write("read/test.jsonl", json.dumps({"audio": f"../{TIMER}", "text": "set a timer for ten minutes"}))
     _write("said.txt", "\n".join(row["text"] for row in rows))
     _write(
         "test.stm", "".join(f"{row['id']} 1 anna 0 9 {row['text']}\n" for row in sorted(rows, key=lambda r: r["id"]))
