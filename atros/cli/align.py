@@ -30,7 +30,7 @@ from atros.result import Result, Word
     type=click.Choice(["ctm", "textgrid"]),
     help="Write NIST's CTM, or a Praat TextGrid with the tiers words and phones.",
 )
-@options.output
+@options.output_folder
 def command(
     sources: tuple[str, ...],
     text: str | None,

@@ -37,7 +37,7 @@ from atros.result import Result
     type=click.Choice(["ctm", "srt", "vtt"]),
     help="Write timed words as NIST's CTM, or the accepted utterances as SubRip or WebVTT subtitles.",
 )
-@options.output
+@options.output_folder
 @click.option("--lattices", type=options.FOLDER, metavar="FOLDER", help="Save each lattice here as ID.slf (HTK SLF).")
 @options.counters
 def command(

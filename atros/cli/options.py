@@ -68,7 +68,7 @@ wake = click.option(
     multiple=True,
     help="In live audio, ignore all but the one utterance after this wake phrase. It can be repeated.",
 )
-output = click.option(
+output_folder = click.option(
     "-o",
     "--output",
     type=FOLDER,
