@@ -1,6 +1,6 @@
 """The search alone, beside Kaldi's FasterDecoder on a static graph: the same scores, HMMs, words and trigram.
 
-Neither has noise words, a lattice, a phone loop or phoneme look-ahead. It needs `pip install kaldi-decoder`.
+Neither has noise words, a lattice, a phone loop or phoneme look-ahead. It needs `pip install kaldi-decoder kaldifst`.
 """
 
 import tempfile
