@@ -46,7 +46,7 @@ class MeaningCalibration:
         return fit * evidence.fixed_words_said(self.posterior_scale)
 
 
-# For models that have none of their own. docs/figures.md says what each was fitted to.
+# For models that have none of their own. docs/methods/confidence.md says what each was fitted to.
 FOR_NETWORKS = MeaningCalibration(0.071, local=(9.368, -0.656, -0.347, 0.181), overall=(2.042, 0.157, 0.354, -0.231))
 FOR_GAUSSIANS = MeaningCalibration(0.054, local=(6.22, -0.626, -0.004, 0.218), overall=(1.492, 0.289, 1.368, -0.086))
 FOR_PHONE_SCORES = MeaningCalibration(0.054, local=(10.314, -0.659, -0.086, 0.041), overall=(2.13, 0.087, 0.176, -0.08))

@@ -57,7 +57,7 @@ def task_file(path: Path, names: list[str]) -> Path:
         cure = f"did you mean {others[0]}?" if others else "add one, or name the task's file"
         raise AtrosError(f"this folder has no task.yaml; {cure}", path)
     if path.suffix.lower() in AUDIO_SUFFIXES:
-        raise AtrosError("this is audio where a task should be; name the task first, such as dictation", path)
+        raise AtrosError("this is audio where a task should be; name the task first and the audio after it", path)
     if not path.exists():
         neighbours = {file.name: path.parent / file.name for file in locate(path.parent).glob("*")}
         examples = {file.name: Path("tasks", file.name) for file in locate("tasks").glob("*")}

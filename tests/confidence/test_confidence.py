@@ -5,6 +5,7 @@ import pytest
 
 import atros
 from atros.training.ngrams import estimate
+from benchmarks.data import Data
 from benchmarks.rejection import outcome_of
 from benchmarks.rejection_sets import Sets
 
@@ -182,7 +183,7 @@ def test_a_small_rescoring_model_does_not_rule_out_the_words_that_it_lacks(say, 
 
 @pytest.fixture(scope="module")
 def real_sets(shared):
-    return Sets(atros.Model.load())
+    return Sets(atros.Model.load(), Data(shared / "data"))
 
 
 @pytest.mark.parametrize(("name", "most_wrong"), [("grid", 0.05), ("rhyme", 0.052), ("commands", 0.01), ("an4", 0.05)])
