@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 from atros.base.errors import AtrosError, StrPath, require
 from atros.base.lazy import cached_property
 from atros.base.native import Floats, Ints, lib, pointer, within
-from atros.language.meaning import BEGIN_TAG, CLOSE, COPY, INSIDE_TAG, OPEN
+from atros.language.meaning import BEGIN_TAG, COPY, INSIDE_TAG, OPEN
 from atros.language.transducer import Output
+from atros.language.values import CLOSE
 
 if TYPE_CHECKING:
     from atros.formats.htk.lattice import LatticeLink

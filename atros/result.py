@@ -50,6 +50,8 @@ class Entity:
     end: Seconds | None = None
     confidence: float = 1.0
     """The probability that this value is right."""
+    ambiguous: bool = False
+    """Whether the words leave the value open: true for a time of day whose a.m. or p.m. was not said."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.errors import AtrosError, AtrosWarning
-from atros.language.meaning import ADD, APPEND, CLOSE, OPEN, REFUSE, interpret
+from atros.language.meaning import OPEN, REFUSE, interpret
 from atros.language.transducer import END_LABEL, FIRST_WORD_LABEL, LIST_PREFIX, NONE, Transducer
+from atros.language.values import ADD, APPEND, CLOSE
 from atros.lexicon.lexicon import Lexicon, gather
 from atros.task import Task
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 from urllib.parse import quote, unquote
 
 from atros.grammar.hand_written import literal
-from atros.language.meaning import FORMS, INTENT, LABEL, VALUE, fixed_slot
+from atros.language.meaning import INTENT, LABEL, fixed_slot
 from atros.language.transducer import Output
+from atros.language.values import FORMS, VALUE
 
 _ASSIGNMENT = re.compile(
     r"""\ ?(?P<script>(?:out|this|\$)\.)?(?P<name>\w[\w.-]*)\ ?=\ ?

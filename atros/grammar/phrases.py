@@ -8,8 +8,9 @@ from atros.grammar.hand_written import suggestion
 from atros.grammar.verbaliser import Verbaliser
 from atros.language.builder import Builder
 from atros.language.linking import with_callees
-from atros.language.meaning import CLOSE, INTENT, OPEN, value
+from atros.language.meaning import INTENT, OPEN
 from atros.language.transducer import ANY_PHONE, EPSILON, LIST_PREFIX, NONE, Output, Transducer
+from atros.language.values import CLOSE, value
 
 _SLOT = "keyword"
 # A bonus for each word puts a doubtful keyword on the best path, where its confidence can decide.

@@ -11,9 +11,11 @@ from atros.grammar.hand_written import literal, numbered_lines
 from atros.grammar.slot_types.options import typed_slot
 from atros.grammar.template import MARKS, ListLookup, Template
 from atros.grammar.verbaliser import Verbaliser
-from atros.language import meaning
 from atros.language.grammar import Call, Choice, Emit, Expression, Sequence, Word, one_of
+from atros.language.meaning import OPEN
 from atros.language.transducer import LIST_PREFIX, Output
+from atros.language.values import CLOSE, plain_number
+from atros.language.values import value as value_symbol
 from atros.lexicon.wording import WORDINGS
 
 RANGE = re.compile(r"(?P<min>-?\d+)\.\.(?P<max>-?\d+)(?:,(?P<step>\d+))?")
@@ -36,7 +38,7 @@ class Entry(NamedTuple):
 def filling(slot: str, lists: Iterable[str], form: str = "") -> Expression:
     """An entry of any of the lists, as the slot's value."""
     calls = one_of((Call(LIST_PREFIX + name), None) for name in lists)
-    return Sequence((Emit((meaning.OPEN + slot,)), calls, Emit((meaning.CLOSE + form,))))
+    return Sequence((Emit((OPEN + slot,)), calls, Emit((CLOSE + form,))))
 
 
 def list_expression(entries: Iterable[Entry], verbaliser: Verbaliser, lists: ListLookup) -> Expression:
@@ -84,13 +86,13 @@ def _expression(entry: Entry, verbaliser: Verbaliser, lists: ListLookup) -> Expr
         texts = [part.text for part in parts if isinstance(part, Word)]
         if len(texts) < len(parts):
             said = verbaliser.of_template(written, entry.path, entry.line)
-            return said if entry.value is None else Sequence((said, Emit((meaning.value(entry.value),))))
+            return said if entry.value is None else Sequence((said, Emit((value_symbol(entry.value),))))
         name = "".join(texts)  # its only notation was escapes
     words = verbaliser.of_name(name)
     require(words, f"'{name}' has nothing to say in it; write it in words, and give it a value")
     value = name if entry.value is None else entry.value
     is_as_said = value == " ".join(word.text if isinstance(word, Word) else "\0" for word in words)
-    return Sequence(words if is_as_said else (*words, Emit((meaning.value(value),))))
+    return Sequence(words if is_as_said else (*words, Emit((value_symbol(value),))))
 
 
 def number_range(verbaliser: Verbaliser, low: str, high: str, step: str, multiplier: str = "1") -> Expression:
@@ -101,8 +103,7 @@ def number_range(verbaliser: Verbaliser, low: str, high: str, step: str, multipl
     numbers = listed(low, high, step)
     return Choice(
         tuple(
-            Sequence((*verbaliser.of_name(f"{n:f}"), Emit((meaning.value(meaning.plain_number(n * factor)),))))
-            for n in numbers
+            Sequence((*verbaliser.of_name(f"{n:f}"), Emit((value_symbol(plain_number(n * factor)),)))) for n in numbers
         )
     )
 

@@ -1,26 +1,18 @@
 """The output symbols that carry meaning, and how a path's symbols add up to one.
 
 A symbol is one character for its kind, and then its text. An arc's symbols act just before its word.
+Those that make a slot's value are in `values.py`.
 """
 
-import json
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from decimal import Decimal
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
-from atros.base.errors import AtrosError
 from atros.language.transducer import SYMBOL_SEPARATOR, Output, Transducer
-
-T = TypeVar("T")
+from atros.language.values import CLOSE, Filling, parsed, value
 
 INTENT = "@"
 OPEN = "["  # a slot begins; the text is its name
-CLOSE = "]"  # it ends; the text, if any, is the key of `FORMS` that turns its sum into its value
-VALUE = "="  # the innermost open slot has this JSON value. With no value of any kind, it has its words
-ADD = "+"  # add this decimal number to its sum
-APPEND = "~"  # add this text to the end of its value
 BEGIN_TAG = "B"  # this arc's word begins a slot, as in BIO tags
 INSIDE_TAG = "I"  # and this one's continues it
 LABEL = "#"  # free text, such as a grammar's tag
@@ -29,30 +21,6 @@ TARGET = ">"  # a token of the translation; see `target`. Inside a slot, it is k
 PLACE = "<"  # here goes the translation of the earliest slot of this name that has not been placed yet
 SKIP = "?"  # a count and a name: unless such a slot waits to be placed, leave out that many parts of the translation
 COPY = "^"  # the word of this arc goes into the translation as it is, for want of better
-
-
-def plain_number(total: Decimal) -> int | float:
-    return int(total) if total == int(total) else float(total)
-
-
-def _date(total: Decimal) -> str:
-    year, month, day = int(total) // 10000, int(total) // 100 % 100, int(total) % 100
-    return f"{f'{year:04}' if year else '-'}-{month:02}-{day:02}"
-
-
-FORMS: dict[str, Callable[[Decimal], Any]] = {
-    "": plain_number,
-    "time": lambda minutes: "{:02}:{:02}".format(*divmod(int(minutes) % 1440, 60)),
-    "unpadded time": lambda minutes: "{}:{:02}".format(*divmod(int(minutes) % 1440, 60)),
-    "date": _date,  # from YYYYMMDD to ISO 8601, which writes --MM-DD where there is no year
-}
-
-
-_to_json = json.JSONEncoder(ensure_ascii=False).encode
-
-
-def value(content: Any) -> str:
-    return VALUE + _to_json(content)
 
 
 def target(token: str, sources: Iterable[int] = ()) -> str:
@@ -93,14 +61,12 @@ class Skip(NamedTuple):
     slot: str
 
 
-@dataclass
-class Span:
+@dataclass(kw_only=True)
+class Span(Filling):
     """A slot, over the words from `first` up to `last`."""
 
-    slot: str
     first: int
     last: int
-    value: Any = None  # None stands for the words themselves
     translation: list[Target] = field(default_factory=list)
 
 
@@ -134,16 +100,18 @@ def interpret(outputs: Iterable[tuple[int, Output]]) -> Meaning:
                 meaning.translation.append(text)
             elif kind == SKIP:
                 count, _, slot = text.partition(" ")
-                meaning.translation.append(Skip(_parsed(int, count), slot))
+                meaning.translation.append(Skip(parsed(int, count), slot))
             elif kind == INSIDE_TAG and last and (last.slot, last.last) == (text, place):
                 last.last += 1
             elif kind in (BEGIN_TAG, INSIDE_TAG):
-                meaning.spans.append(Span(text, place, place + 1))
+                meaning.spans.append(Span(text, first=place, last=place + 1))
             elif kind == OPEN:
-                unclosed.append(Span(text, place, place))
+                unclosed.append(Span(text, first=place, last=place))
                 meaning.spans.append(unclosed[-1])
             elif unclosed:
-                _fill(unclosed.pop() if kind == CLOSE else unclosed[-1], kind, text, place)
+                unclosed[-1].take(kind, text)
+                if kind == CLOSE:
+                    unclosed.pop().last = place
     meaning.spans = [span for span in meaning.spans if not any(span is other for other in unclosed)]
     return meaning
 
@@ -152,31 +120,4 @@ def _target(kind: str, text: str, place: int) -> Target:
     if kind == COPY:
         return Target("", (place,), copied=True)
     sources, _, token = text.partition(" ")
-    return Target(token, tuple([place - _parsed(int, back) for back in sources.split(",") if back]))
-
-
-def _fill(span: Span, kind: str, text: str, place: int) -> None:
-    if kind == VALUE:
-        span.value = _parsed(json.loads, text)
-    elif kind == ADD:
-        span.value = _parsed(_decimal, text) + (span.value if isinstance(span.value, Decimal) else 0)
-    elif kind == APPEND:
-        span.value = f"{span.value or ''}{text}"
-    elif kind == CLOSE:
-        span.last = place
-        if isinstance(span.value, Decimal):
-            span.value = _parsed(FORMS.__getitem__, text)(span.value)
-
-
-def _parsed(parse: Callable[[str], T], text: str) -> T:
-    """A symbol's text is checked when it is used, since to check them all at load would slow each start."""
-    try:
-        return parse(text)
-    except (ValueError, ArithmeticError, KeyError) as error:
-        raise AtrosError("the task has an output that is damaged; copy or compile it again") from error
-
-
-def _decimal(text: str) -> Decimal:
-    if not math.isfinite(float(text)):
-        raise ValueError(text)
-    return Decimal(text)
+    return Target(token, tuple([place - parsed(int, back) for back in sources.split(",") if back]))

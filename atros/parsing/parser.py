@@ -7,11 +7,12 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import compress, repeat
 
-from atros.language.meaning import VALUE, Meaning, interpret
+from atros.language.meaning import Meaning, interpret
 from atros.language.negation import Token, lost_negation, negations
 from atros.language.tokens import words_of
 from atros.language.transducer import ANY_PHONE, EPSILON_LABEL, NONE, Output, Transducer
 from atros.language.validation import PathValidator
+from atros.language.values import VALUE
 from atros.language.walker import Edge, Walk, Walker
 from atros.lexicon.lexicon import spelling
 from atros.parsing.results import AMBIGUOUS, assemble, rejected

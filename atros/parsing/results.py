@@ -87,4 +87,6 @@ def _entity(span: Span, words: Sequence[Word]) -> Entity:
     value = {"start": start, "end": end} if text == WILDCARD and start is not None else text
     confidence = min((word.confidence for word in words), default=1.0)
     value = value if span.value is None else span.value
-    return Entity(slot=span.slot, text=text, value=value, start=start, end=end, confidence=confidence)
+    return Entity(
+        slot=span.slot, text=text, value=value, start=start, end=end, confidence=confidence, ambiguous=span.ambiguous
+    )

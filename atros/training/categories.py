@@ -9,8 +9,9 @@ from typing import Self
 from atros.base.errors import StrPath, blame, require
 from atros.base.text import read_text
 from atros.language.linking import with_callees
-from atros.language.meaning import CLOSE, OPEN, value
+from atros.language.meaning import OPEN
 from atros.language.transducer import END, END_LABEL, EPSILON, NONE, SYMBOL_SEPARATOR, Transducer
+from atros.language.values import CLOSE, value
 from atros.lexicon.spoken import readings
 
 Phrase = tuple[str, ...]

@@ -10,7 +10,8 @@ from atros.base.errors import AtrosError, AtrosWarning
 from atros.grammar.slot_types.options import SLOT_TYPES, typed_slot
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Call, Emit, Sequence
-from atros.language.meaning import CLOSE, OPEN
+from atros.language.meaning import OPEN
+from atros.language.values import CLOSE
 from atros.lexicon.number_words import number_words
 
 both_languages = pytest.mark.parametrize("language", ["en", "es"])

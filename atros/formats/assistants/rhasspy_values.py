@@ -16,8 +16,9 @@ from atros.formats.assistants.rhasspy_template import Converted, Line, Substitut
 from atros.grammar.slot_lists import RANGE, listed, number_range
 from atros.grammar.verbaliser import Verbaliser
 from atros.language.grammar import EMPTY, Call, Choice, Emit, Expression, Reference, Sequence, Word
-from atros.language.meaning import CLOSE, OPEN, value
+from atros.language.meaning import OPEN
 from atros.language.transducer import LIST_PREFIX
+from atros.language.values import CLOSE, value
 
 _MAX_WAYS, _MAX_VALUE, _MAX_CHAIN = 200_000, 1000, 4
 _CONVERTERS: dict[str, Callable[[Any], Any]] = {

@@ -20,8 +20,9 @@ from atros.language.grammar import (
     one_of,
     sequence,
 )
-from atros.language.meaning import CLOSE, OPEN
+from atros.language.meaning import OPEN
 from atros.language.transducer import Transducer
+from atros.language.values import CLOSE
 
 _SPECIAL_RULES: dict[str, Expression] = {"NULL": EMPTY, "VOID": VOID}
 _EXTENSIONS = (".gram", ".jsgf")

@@ -13,8 +13,9 @@ from atros.base.errors import require
 from atros.formats.srgs.document import Script
 from atros.formats.srgs.scripts import LATEST, OUT, Assignment, Opaque, Sum, Variable
 from atros.grammar.hand_written import Literal
-from atros.language.meaning import ADD, INTENT, fixed_slot, value
+from atros.language.meaning import INTENT, fixed_slot
 from atros.language.transducer import Output
+from atros.language.values import ADD, value
 
 WHOLE = ""  # the slot name of the sentence's own value
 TOO_TANGLED = "the tags pass values on in too many ways; assign each value right after its rule, and nest them less"

@@ -13,7 +13,8 @@ from atros.formats.srgs.document import Document, Script
 from atros.formats.srgs.flow import TOO_TANGLED, WHOLE, Flow, Needs, Want
 from atros.formats.srgs.scripts import LATEST, OUT
 from atros.language.grammar import EMPTY, VOID, Choice, Emit, Expression, Reference, Repeat, Sequence, sequence
-from atros.language.meaning import CLOSE, OPEN
+from atros.language.meaning import OPEN
+from atros.language.values import CLOSE
 
 MAX_STEPS = 1_000_000  # tags, references and runs of words, with repeats and copies written out
 MAX_WAYS = 1000  # the copies of one rule, and the needs at one place in it

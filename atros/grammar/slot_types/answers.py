@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from atros.grammar.slot_types.combinators import Part, either, maybe, refused, say
 from atros.language.grammar import Emit, Expression, Weighted
-from atros.language.meaning import value
+from atros.language.values import value
 
 _PHRASE_WEIGHT = -0.05  # an intent that has "go ahead" as its own sentence wins the tie
 _WORDS = {

@@ -6,7 +6,7 @@ from itertools import product
 
 from atros.grammar.slot_types.combinators import either, refused, say, unfinished
 from atros.language.grammar import EMPTY, Emit, Expression, Network, Weighted
-from atros.language.meaning import APPEND
+from atros.language.values import APPEND
 
 _REPEATS = {"en": {"": 1, "double": 2, "triple": 3}, "es": {"": 1}}  # "uve doble" is a letter
 _COUNTED_EXCESS = 20  # characters; a longer string is still heard, but no longer counted

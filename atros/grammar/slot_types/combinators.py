@@ -5,7 +5,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from atros.language.grammar import EMPTY, VOID, Choice, Emit, Expression, Network, Repeat, Sequence, Weighted, Word
-from atros.language.meaning import ADD, REFUSE
+from atros.language.meaning import REFUSE
+from atros.language.values import ADD
 
 Part = Expression | str  # a string is phrases with bars between them, and "the|" is an optional word
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from atros.grammar.slot_types.combinators import add, either, maybe, refused, refusing, say, unfinished
 from atros.grammar.slot_types.numerals import cardinals, ordinals, runs
 from atros.language.grammar import VOID, Emit, Expression
-from atros.language.meaning import value
+from atros.language.values import value
 from atros.lexicon.wording import WORDINGS
 
 _YEAR, _MONTH = 10_000, 100

@@ -7,9 +7,10 @@ from dataclasses import replace
 
 from atros.base.errors import AtrosWarning, blame, require
 from atros.formats.corpora.corpus import Utterance
-from atros.language.meaning import VALUE, interpret
+from atros.language.meaning import interpret
 from atros.language.ngram import BEGIN
 from atros.language.transducer import END, EPSILON, SYMBOL_SEPARATOR, Transducer
+from atros.language.values import VALUE
 from atros.lexicon.lexicon import spelling
 from atros.training.categories import Categories, link_categories, token_of
 from atros.training.tagger.classes import WHOLE, Classes, Example, find_cues

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.native import Floats
-from atros.language.meaning import CLOSE, INTENT, OPEN
+from atros.language.meaning import INTENT, OPEN
 from atros.language.transducer import END_LABEL, EPSILON_LABEL, NONE, Transducer
+from atros.language.values import CLOSE
 from atros.training.tagger.classes import BOUNDARY, FIRST_CUE, OUTSIDE, WHOLE, Class, Example
 from atros.training.tagger.crf import Crf
 

@@ -13,9 +13,10 @@ from atros.grammar.slot_types.options import Options, typed_slot
 from atros.language.builder import Builder
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Emit
-from atros.language.meaning import CLOSE, COPY, OPEN, PLACE, interpret, target
+from atros.language.meaning import COPY, OPEN, PLACE, interpret, target
 from atros.language.tokens import UNKNOWN, split_target
 from atros.language.transducer import NONE, Output, Transducer
+from atros.language.values import CLOSE
 from atros.language.walker import Walker
 from atros.training.categories import Phrase, link_categories, token_of
 from atros.training.translator.alignment import Alignment

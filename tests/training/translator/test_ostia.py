@@ -6,7 +6,8 @@ import pytest
 from atros.base.errors import AtrosError
 from atros.language.builder import Builder
 from atros.language.linking import with_callees
-from atros.language.meaning import CLOSE, OPEN, target
+from atros.language.meaning import OPEN, target
+from atros.language.values import CLOSE
 from atros.task import Task
 from atros.training.translator.merging import merge_states, onward_tree
 from atros.training.translator.ostia import learn_ostia
