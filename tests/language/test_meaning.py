@@ -18,17 +18,18 @@ from atros.language.meaning import Meaning, Span, fixed_slot, interpret
 )
 def test_symbols_add_up_to_a_value(symbols, expected):
     [span] = interpret([(1, ("[x",)), (3, symbols)]).spans
-    assert span == Span("x", 1, 3, expected)
+    assert span == Span("x", expected, first=1, last=3)
     assert type(span.value) is type(expected)
 
 
 def test_a_value_goes_to_the_innermost_slot_and_open_slots_are_dropped():
-    assert interpret([(0, ("[outer", *fixed_slot("inner", 5)))]).spans == [Span("inner", 0, 0, 5)]
+    spans = interpret([(0, ("[outer", *fixed_slot("inner", 5)))]).spans
+    assert spans == [Span("inner", 5, first=0, last=0)]
 
 
 def test_an_inside_tag_continues_only_its_neighbour():
     spans = interpret([(0, ("Bcity",)), (1, ("Icity",)), (3, ("Icity",))]).spans
-    assert spans == [Span("city", 0, 2), Span("city", 3, 4)]
+    assert spans == [Span("city", first=0, last=2), Span("city", first=3, last=4)]
 
 
 def test_intents_labels_and_refusals():
