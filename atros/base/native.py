@@ -16,6 +16,7 @@ Floats: TypeAlias = Annotated[NDArray[np.float32], np.float32]
 Halves: TypeAlias = Annotated[NDArray[np.float16], np.float16]
 Ints: TypeAlias = Annotated[NDArray[np.int32], np.int32]
 Shorts: TypeAlias = Annotated[NDArray[np.int16], np.int16]
+Bytes: TypeAlias = Annotated[NDArray[np.uint8], np.uint8]
 SignedBytes: TypeAlias = Annotated[NDArray[np.int8], np.int8]
 
 BLOCK: int = lib.ATROS_BLOCK
