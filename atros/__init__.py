@@ -11,13 +11,14 @@ if TYPE_CHECKING:
     from atros.model import Model
     from atros.profile import Profile
     from atros.recognizer import Recognizer
-    from atros.result import Entity, Link, Phone, Result, Word
+    from atros.result import Command, Entity, Link, Phone, Result, Word
     from atros.stream import Stream
     from atros.task import Task
 
 __all__ = [
     "AtrosError",
     "AtrosWarning",
+    "Command",
     "Entity",
     "Event",
     "Lattice",

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from atros.base.errors import AtrosError, StrPath, require
 from atros.base.lazy import cached_property
 from atros.base.native import Floats, Ints, lib, pointer, within
-from atros.language.meaning import BEGIN_TAG, COPY, INSIDE_TAG, OPEN
+from atros.language.meaning import BEGIN_TAG, COPY, FREE, INSIDE_TAG, OPEN
 from atros.language.transducer import Output
 from atros.language.values import CLOSE
 
@@ -160,7 +160,7 @@ class Lattice:
 
             symbols = self.outputs[output[link]] if by_meaning else ()
             kinds = [symbol[:1] for symbol in symbols]
-            depth += kinds.count(OPEN) - kinds.count(CLOSE)
+            depth = 0 if FREE in kinds else max(depth + kinds.count(OPEN) - kinds.count(CLOSE), 0)
             word_counts = word[link] and (not by_meaning or depth or _TAGS.intersection(kinds))
             for part in (*symbols, word[link]) if word_counts else symbols:
                 prefix = prefixes.setdefault((prefix, part), len(prefixes) + 1)

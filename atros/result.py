@@ -55,6 +55,14 @@ class Entity:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Command:
+    """The meaning of one of an utterance's commands."""
+
+    intent: str | None
+    slots: dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Link:
     """A token of a translation, and the words that it comes from."""
 
@@ -83,6 +91,8 @@ class Result:
     """The value of each slot. If a slot was said more than once, this is the last value."""
     entities: tuple[Entity, ...] = ()
     """Every occurrence of a slot, in order."""
+    commands: tuple[Command, ...] = ()
+    """Each command that was said, up to the setting `max_commands`. `intent` and `slots` are those of the first."""
     translation: str | None = None
     """The sentence in the target language. It is None if the task has none, or if the result was not accepted."""
     alignment: tuple[Link, ...] = ()
@@ -137,7 +147,7 @@ def joined(pieces: Sequence[Result]) -> Result:
     )
 
 
-_NESTED = tuple, list, dict, Phone, Word, Entity, Link, Result
+_NESTED = tuple, list, dict, Phone, Word, Entity, Command, Link, Result
 
 
 def _plain(value: Any) -> Any:

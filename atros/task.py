@@ -1,15 +1,16 @@
 """What can be said, and what it means."""
 
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from atros.base import storage
 from atros.base.bundled import locate
 from atros.base.cache import cached
-from atros.base.errors import AtrosWarning, StrPath, blame, require
+from atros.base.errors import AtrosError, AtrosWarning, StrPath, blame, require
 from atros.base.lazy import cached_property
 from atros.formats import sphinx_wheel
 from atros.grammar.written_task import Diagnostic, WrittenTask
@@ -21,12 +22,22 @@ from atros.result import WILDCARD, Result, Word
 
 if TYPE_CHECKING:
     from atros.language.validation import PathValidator
-    from atros.parsing.parser import Parser
+    from atros.parsing.lenient_parser import LenientParser
+    from atros.search.settings import Settings
 
 DICTATION = "dictation"
 
 _KIND, _VERSION = "task", 1
 _COMPILED_IN_FOLDER = "task.atros"
+_PARSERS_KEPT = 8
+
+
+@dataclass(frozen=True, eq=False)
+class SlotNgram:
+    """The n-gram that a slot of free text names."""
+
+    call: str  # the label that it serves
+    transducer: Transducer
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -43,6 +54,7 @@ class Task:
     settings: dict[str, Any] = field(default_factory=dict)  # its defaults for the search
     spotting: bool = False  # it is keywords to be found in any speech
     cautions: tuple[str, ...] = ()  # `diagnostics`, in their stored form
+    ngrams: tuple[SlotNgram, ...] = ()
     _path: Path | None = None  # for messages
 
     def __repr__(self) -> str:
@@ -116,9 +128,12 @@ class Task:
         """Write the compiled task to the file `path`. `load` opens it at once, and needs none of its sources."""
         storage.save(self, path, _KIND, _VERSION)
 
-    def parse(self, text: str) -> Result:
-        """Return the result that a recognizer would give for the sentence `text`. If rejected, it has a `reason`."""
-        return self._parser.parse(text)
+    def parse(self, text: str, **settings: float | bool) -> Result:
+        """Return the result that a recognizer would give for the sentence `text`. If rejected, it has a `reason`.
+
+        Any keyword is a setting. Only `politeness`, `corrections`, `tolerance` and `max_commands` affect typed text.
+        """
+        return self._parser_for(**settings).parse(text)
 
     def sample(self, count: int = 10, seed: int | None = None) -> list[Result]:
         """Draw `count` random sentences that the task accepts, with their meanings. The same `seed` draws the same."""
@@ -153,12 +168,27 @@ class Task:
 
         return PathValidator(self.transducer, self.language or "en")
 
+    def lenient(self, language: str, settings: "Settings") -> Transducer:
+        """With the other ways to say its sentences that the settings allow."""
+        from atros.phrasing.leniency import lenient
+
+        if self.ignore == ():
+            settings = replace(settings, politeness=False)
+        return self.transducer if self.spotting else lenient(self.transducer, language, settings)
+
     @cached_property
-    def _parser(self) -> "Parser":
+    def _parser_for(self) -> Callable[..., "LenientParser"]:
+        return lru_cache(_PARSERS_KEPT, typed=True)(self._new_parser)
+
+    def _new_parser(self, **changes: float | bool) -> "LenientParser":
+        from atros.parsing.lenient_parser import LenientParser
         from atros.parsing.parser import Parser
+        from atros.search.settings import Settings
 
         language = self.language or "en"
-        return Parser(self.transducer, self.validator, language, self.asides(language))
+        settings = Settings().changed(self.settings | changes)
+        parser_of = partial(Parser, self.validator, language, self.asides(language), settings.max_commands)
+        return LenientParser(self.transducer, partial(self.lenient, language, settings), parser_of, settings)
 
 
 def _texts(given: str | Iterable[str]) -> list[str]:
@@ -183,5 +213,15 @@ def _from_written(written: WrittenTask) -> Task:
         ignore=written.ignore,
         settings=dict(written.settings),
         spotting=written.spotting,
+        ngrams=tuple(SlotNgram(call, _ngram(path)) for call, path in written.ngram_files.items()),
         cautions=tuple(diagnostic.to_stored() for diagnostic in written.diagnostics),
     )
+
+
+def _ngram(path: Path) -> Transducer:
+    from atros.grammar.yaml_slots import YAML_SUFFIXES
+
+    is_written = any(suffix.lower() in YAML_SUFFIXES for suffix in path.suffixes)  # it could name itself
+    if not is_written and (transducer := Task.load(path).transducer).is_open_ended:
+        return transducer
+    raise AtrosError("this is not an n-gram; give an ARPA file, or a task from atros learn ngram", path)

@@ -14,7 +14,7 @@ import click
 
 from atros.base.errors import AtrosWarning
 from atros.live.events import Event
-from atros.result import Result
+from atros.result import Command, Result
 
 T = TypeVar("T")
 
@@ -52,12 +52,17 @@ def verdict(result: Result) -> str:
 
 
 def meaning(result: Result) -> list[str]:
-    """A cell with the intent, slots and labels, and one with the translation. An empty one is left out."""
-    slots = [f"{slot}={json.dumps(value, ensure_ascii=False)}" for slot, value in result.slots.items()]
-    cell = " ".join([result.intent or "", *slots, *(f"{{{label}}}" for label in result.labels)]).strip()
+    """A cell with the commands and labels, and one with the translation. An empty one is left out."""
+    commands = " | ".join(map(_command, result.commands))
+    cell = " ".join([commands, *(f"{{{label}}}" for label in result.labels)]).strip()
     copied = ", ".join(link.token for link in result.alignment if link.copied)
     translation = f"{result.translation} [copied: {copied}]" if copied else result.translation
     return [text for text in (cell, translation) if text]
+
+
+def _command(command: Command) -> str:
+    slots = [f"{slot}={json.dumps(value, ensure_ascii=False)}" for slot, value in command.slots.items()]
+    return " ".join([command.intent or "", *slots]).strip()
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """`atros eval`: how well, and how fast, a manifest is recognised."""
 
 from dataclasses import asdict
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -94,7 +95,8 @@ def command(
     recordings = labelled(manifest, rate, channel)
     typed = typed or all(one.utterance.manifest and not one.utterance.audio for one in recordings)
     if typed:
-        batch = parse_all([recording.utterance for recording in recordings], atros.Task.load(load.task).parse)
+        parse = partial(atros.Task.load(load.task).parse, **dict(load.settings))
+        batch = parse_all([recording.utterance for recording in recordings], parse)
         trials = [Trial(*pair) for pair in batch]
     else:
         recognizer = load()

@@ -79,6 +79,15 @@ output_folder = click.option(
 _TYPES = {field.name: field.type for field in fields(Settings)}
 _TIMEOUTS = {field.name.removesuffix("_timeout"): field.name for field in fields(Timeouts)}
 
+changes = click.option(
+    "--set",
+    "settings",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=lambda _context, _option, texts: _checked(dict(map(_setting, texts))),
+    help=f"Change a setting. It can be repeated. The names are {', '.join(_TYPES)}.",
+)
+
 
 @dataclass(frozen=True)
 class Loader:
@@ -132,24 +141,13 @@ def recognizer(command: Callable[..., None]) -> Callable[..., None]:
         help="Prune paths that score this far below the best. Give inf to keep all.",
     )
     @click.option("--max-active", type=int, metavar="N", help="Keep at most N HMMs in each frame. Give 0 for no limit.")
-    @click.option(
-        "--set",
-        "changes",
-        multiple=True,
-        metavar="NAME=VALUE",
-        help=f"Change a search setting. It can be repeated. The names are {', '.join(_TYPES)}.",
-    )
+    @changes
     @functools.wraps(command)
-    def shell(task: str, model: str | None, lexicon: tuple[str, ...], changes: tuple[str, ...], **rest: Any) -> None:
-        settings = dict(map(_setting, changes))
+    def shell(task: str, model: str | None, lexicon: tuple[str, ...], settings: dict[str, Any], **rest: Any) -> None:
         for name in "sensitivity", "beam", "max_active":
             if (value := rest.pop(name)) is not None:
                 settings[name] = value
-        try:
-            Settings().changed(settings)
-        except AtrosError as error:
-            raise click.UsageError(str(error)) from error
-        load = Loader(task, model, lexicon, tuple(settings.items()), rest.pop("profile"))
+        load = Loader(task, model, lexicon, tuple(_checked(settings).items()), rest.pop("profile"))
         command(load=load, **rest)
 
     return shell
@@ -200,6 +198,14 @@ def _setting(change: str) -> tuple[str, Any]:
         return name, click.types.convert_type(_TYPES.get(name, str)).convert(value, None, None)
     except click.BadParameter as error:
         raise click.UsageError(f"{name}: {error.message}") from error
+
+
+def _checked(settings: dict[str, Any]) -> dict[str, Any]:
+    try:
+        Settings().changed(settings)
+    except AtrosError as error:
+        raise click.UsageError(str(error)) from error
+    return settings
 
 
 def check_output(path: Path, inputs: Iterable[str | None]) -> None:

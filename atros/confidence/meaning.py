@@ -62,14 +62,15 @@ def path_evidence(segments: Sequence[Segment]) -> PathEvidence:
     for segment in segments:
         if segment.end.phone == NONE:
             silent_weight += segment.end.weight
-        elif segment.end.arc == NONE:
+        elif not (segment.is_word or segment.is_wildcard):
             phones = list(phone_scores(segment))
+            silent_weight = silent_weight if segment.end.arc == NONE else 0.0
             pauses += phones
             judged += phones
         else:
             phones = list(phone_scores(segment, silent_weight))
             silent_weight = 0.0
-            if segment.is_wildcard:  # it is a phone loop itself, and can vouch for nothing
+            if segment.is_wildcard or segment.is_free:  # it fits any speech, and can vouch for nothing
                 wildcards += phones
             else:
                 words.append(phones)
@@ -96,9 +97,12 @@ class Scores(NamedTuple):
     language: float
     extra_words: int = 0
 
-    def odds(self, acoustic_scale: float) -> float:
+    def log_odds(self, acoustic_scale: float) -> float:
         """Against the best. The search chose that on another scale, and it stays the first."""
-        return math.exp(min(acoustic_scale * self.acoustic + self.language - _EXTRA_WORD * self.extra_words, 0))
+        return min(acoustic_scale * self.acoustic + self.language - _EXTRA_WORD * self.extra_words, 0)
+
+    def odds(self, acoustic_scale: float) -> float:
+        return math.exp(self.log_odds(acoustic_scale))
 
 
 def posterior(meanings: Sequence[Scores], acoustic_scale: float, horizon: float) -> float:

@@ -6,20 +6,22 @@ A log-likelihood ratio (LLR) is how many nats better the path explains the sound
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from atros.language.transducer import ANY_PHONE, NONE, Transducer
+from atros.language.meaning import FREE
+from atros.language.transducer import ANY_PHONE, ASIDE_PREFIX, EPSILON, NONE, Transducer
 from atros.search.decoder import Backpointer, Path
 
 _USUAL_POSTERIOR, _USUAL_DENSITY = 0.99, 1.0  # they stand in where there is no lattice
 
 
 class Segment(NamedTuple):
-    """A word, a pause, a phone of a wildcard, or an arc that consumes no speech."""
+    """A word, a pause or an aside, a phone of a wildcard, or an arc that consumes no speech."""
 
     before: Backpointer  # the end of the segment before
     end: Backpointer
     phones: list[Backpointer]  # their ends; unless the search traced phones, only the last
     is_word: bool
     is_wildcard: bool
+    is_free: bool = False  # it is in a slot of free text
     posterior: float = _USUAL_POSTERIOR
     density: float = _USUAL_DENSITY  # the logarithm of the lattice's number of words in each place beside it
 
@@ -57,11 +59,16 @@ def segments_of(path: Path, transducer: Transducer) -> list[Segment]:
     segments = []
     before = Backpointer()
     phones = []
+    is_free = False
     for end in path.backpointers:
         phones.append(end)
         if end.label != NONE:
-            is_wildcard = end.arc != NONE and transducer.words[end.label] == ANY_PHONE
-            segments.append(Segment(before, end, phones, end.arc != NONE and not is_wildcard, is_wildcard))
+            word = transducer.words[end.label] if end.arc != NONE else ASIDE_PREFIX  # a filler counts as an aside
+            is_wildcard = word == ANY_PHONE
+            is_word = not (is_wildcard or word.startswith(ASIDE_PREFIX))
+            if word == EPSILON and (output := transducer.output_of(end.arc)):
+                is_free = FREE in output
+            segments.append(Segment(before, end, phones, is_word, is_wildcard, is_free))
             before = end
             phones = []
     return segments

@@ -9,18 +9,22 @@ from atros.acoustic.scorer import gaussian_scorer, matrix_scorer
 from atros.base.errors import StrPath, blame, require
 from atros.decoding.competitors import Competitors
 from atros.decoding.frames import FrameSource
+from atros.decoding.free_text import ngrams_of, with_ngrams
 from atros.decoding.keyword_spotting import KeywordResultBuilder
 from atros.decoding.path_reader import PathReader
 from atros.decoding.rescoring import Rescorer
 from atros.decoding.result_builder import ResultBuilder
-from atros.decoding.vocabulary import fillers_for, lexicon_for
+from atros.decoding.vocabulary import aside_variants, fillers_for, lexicon_for
+from atros.language.meaning import has_meanings
+from atros.language.transducer import Transducer
 from atros.lexicon.lexicon import Lexicon
 from atros.model import Model
+from atros.phrasing.interpreter import Interpreter
 from atros.profile import Profile, adapted
 from atros.search.decoder import Search
 from atros.search.network import Network, phone_loop
 from atros.search.pronunciations import Pronunciations
-from atros.search.settings import Settings, defaults_for
+from atros.search.settings import FOR_FREE_TEXT, Settings, defaults_for
 from atros.task import Task
 
 
@@ -41,25 +45,38 @@ class Engine:
         self.model = self.unadapted = model
         self.changes = changes
         self.rescore = rescore
-        transducer = task.transducer
-        words_only = aligning or (transducer.is_open_ended and not transducer.output.size)
+        grammar = task.transducer
+        language = task.language or model.language
+        words_only = aligning or (grammar.is_open_ended and not grammar.output.size)
         self._traces_phones = aligning or not words_only  # a meaning is judged phone by phone
-        defaults = defaults_for(len(transducer.words), model.network is not None, words_only)
+        ngrams = ngrams_of(task)
+        vocabulary = len(grammar.words) + sum(len(ngram.words) for ngram in ngrams.values())
+        defaults = defaults_for(vocabulary, model.network is not None, words_only) | (FOR_FREE_TEXT if ngrams else {})
         self.settings = Settings().changed(defaults | task.settings | changes)
 
-        self.lexicon = lexicon or lexicon_for(task, model)
+        lenient = grammar if aligning else task.lenient(language, self.settings)
+        transducer = with_ngrams(lenient, ngrams)
+        self.lexicon = lexicon or lexicon_for(task, model, ngrams.values())
         self.frames = FrameSource(model, self.settings.quiet_db)
         competitors = Competitors() if words_only or task.spotting else Competitors.of(task, model)
-        self.network = self._network(competitors)
+        self.network = self._network(transducer, competitors)
         self.phone_loop = phone_loop(self.network)
         self._idle_searches: list[Search] = []
 
         require(rescore is None or self.settings.lattice_beam, "rescoring needs a lattice; leave lattice_beam above 0")
-        negations = competitors.negations_by_label(self.network.pronunciations)
-        reader = PathReader(transducer, model, aligning, task.validator, negations, competitors.words_said())
+        reader = PathReader(
+            transducer=transducer,
+            interpreter=Interpreter(lenient, language, self.settings.max_commands),
+            model=model,
+            is_dictation=grammar.is_dictation,
+            with_phones=aligning,
+            validator=task.validator,
+            negations=competitors.negations_by_label(self.network.pronunciations),
+            variants=competitors.words_said(),
+        )
         rescorer = Rescorer(rescore.transducer) if rescore else None
         builder = KeywordResultBuilder if task.spotting else ResultBuilder
-        self.results = builder(reader, self.settings, words_only, rescorer)
+        self.results = builder(reader, self.settings, words_only, has_meanings(grammar), rescorer)
 
     def with_task(self, task: Task) -> "Engine":
         other = Engine(task, self.model, self.changes, rescore=None if task.spotting else self.rescore)
@@ -95,10 +112,11 @@ class Engine:
     def new_search(self, network: Network, loop: Network) -> Search:
         return Search(network, loop, self._traces_phones)
 
-    def _network(self, competitors: Competitors) -> Network:
-        model, settings, transducer = self.model, self.settings, self.task.transducer
+    def _network(self, transducer: Transducer, competitors: Competitors) -> Network:
+        model, settings = self.model, self.settings
         fillers = fillers_for(self.task, model, self.lexicon, settings).updated(competitors.negations)
         variants = [(variant.label, variant.pronunciation) for variant in competitors.variants]
+        variants += aside_variants(transducer, len(self.task.transducer.words), model.lexicon, settings)
         pronunciations = Pronunciations(transducer, self.lexicon, fillers, model.hmms, settings, variants)
         if not model.mixtures:
             return Network(transducer, pronunciations, model.hmms, matrix_scorer(model.senones), settings)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from atros.base.errors import AtrosError, AtrosWarning
 from atros.language.meaning import OPEN, REFUSE, interpret
-from atros.language.transducer import END_LABEL, FIRST_WORD_LABEL, LIST_PREFIX, NONE, Transducer
+from atros.language.transducer import END_LABEL, FIRST_WORD_LABEL, LIST_PREFIX, Transducer
 from atros.language.values import ADD, APPEND, CLOSE
 from atros.lexicon.lexicon import Lexicon, gather
 from atros.task import Task
@@ -39,7 +39,7 @@ def warn_of_homophones(task: Task, lexicon: Lexicon) -> None:
 
 
 def _clashes(transducer: Transducer, lexicon: Lexicon) -> Iterator[str]:
-    calls = np.flatnonzero(transducer.callee != NONE).tolist()
+    calls = transducer.call_labels().tolist()
     lists = {transducer.words[label]: int(transducer.callee[label]) for label in calls}
     lists = {name: start for name, start in lists.items() if name.startswith(LIST_PREFIX)}
     if not lists:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from atros.confidence.segments import Segment
-from atros.language.transducer import ANY_PHONE, NONE, Transducer
+from atros.language.transducer import ANY_PHONE, NONE, Transducer, phrase_of
 from atros.lattice import Lattice, numbered
 from atros.search.decoder import Backpointer, Path
 from atros.search.network import Network
@@ -21,7 +21,7 @@ def lattice_of(links: np.ndarray, network: Network) -> Lattice | None:
     is_spoken = (arcs != NONE) & (links["frame"] > frames[links["source"]])
     labels, label_index = np.unique(np.where(is_spoken, links["label"], NONE), return_inverse=True)
     texts = ["" if label == NONE else transducer.words[label] for label in labels.tolist()]
-    words, word_of = numbered("", ["" if text == ANY_PHONE else text for text in texts])
+    words, word_of = numbered("", ["" if text == ANY_PHONE or phrase_of(text) else text for text in texts])
 
     said = np.where(arcs == NONE, 0, transducer.output[arcs]) if transducer.output.size else np.zeros(len(arcs), int)
     _, examples, output_index = np.unique(said, return_index=True, return_inverse=True)

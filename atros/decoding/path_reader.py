@@ -5,28 +5,35 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+import numpy as np
+
 from atros.base.lazy import cached_property
 from atros.confidence.segments import Segment
 from atros.decoding.frames import AudioInfo
-from atros.language.meaning import Meaning, interpret
+from atros.decoding.hypotheses import Hypothesis
+from atros.language.meaning import Meaning
 from atros.language.negation import Token, lost_negation
-from atros.language.transducer import NONE, Output, Transducer
+from atros.language.transducer import NONE, Transducer, phrase_of
 from atros.language.validation import PathValidator, Validation
 from atros.model import Model
 from atros.parsing.results import with_meaning
-from atros.result import NO_SPEECH, WILDCARD, Phone, Result, Seconds, Word
+from atros.phrasing.interpreter import Interpreter
+from atros.phrasing.sentence import Sentence
+from atros.result import NO_SPEECH, WILDCARD, Phone, Seconds, Word
 
 
 @dataclass(frozen=True)
 class PathReader:
-    transducer: Transducer
+    transducer: Transducer  # the one that is searched, which may extend the task's
+    interpreter: Interpreter
     model: Model
+    is_dictation: bool
     with_phones: bool
     validator: PathValidator
     negations: Mapping[int, str]  # by the label of their filler
     variants: Mapping[tuple[int, tuple[str, ...]], str]  # the word that was really said, by a label and its phones
 
-    def result(self, segments: Sequence[Segment], audio: AudioInfo, is_complete: bool = True) -> Result:
+    def hypothesis(self, segments: Sequence[Segment], audio: AudioInfo, is_complete: bool = True) -> Hypothesis:
         """With all its meaning, and the confidence that it has if its words are right.
 
         It is not `accepted` if the task forbids it. With any other `reason` to refuse it, it only has no confidence.
@@ -36,12 +43,13 @@ class PathReader:
         validation = self.validator.validate(arcs_of(segments)) if words and is_complete else Validation()
         reason = forbidden or self._competitor_taken(segments) or validation.reason
         # What training does not support also has low weights, which have counted against the path once already.
-        support = 0.0 if reason else math.sqrt(validation.support)
-        return with_meaning(words, meaning, accepted=not forbidden, confidence=support, reason=reason, **audio.times)
+        support = 0.0 if reason else math.sqrt(validation.support) * meaning.price
+        result = with_meaning(words, meaning, accepted=not forbidden, confidence=support, reason=reason, **audio.times)
+        return Hypothesis(result, meaning)
 
     def words_and_meaning(self, segments: Sequence[Segment], audio: AudioInfo) -> tuple[list[Word], Meaning]:
-        words: list[Word] = []
-        outputs: list[tuple[int, Output]] = []
+        sentence = Sentence()
+        words = sentence.words
         negation_start: int | None = None  # a wildcard's span takes in a negation at either end
         for segment in segments:
             end = segment.end
@@ -52,24 +60,25 @@ class PathReader:
                 negation_start = segment.before.frame
             if end.arc == NONE:
                 continue
-            if output := self.transducer.output_of(end.arc):
-                outputs.append((len(words), output))
+            output = self.transducer.output_of(end.arc)
+            sentence.add_output(output)
+            text = self.transducer.words[end.label]
             if not segment.frames:
                 if (end.label, ()) in self.variants:  # a word that was skipped
                     time = self._seconds(end.frame, audio)
-                    words.append(Word(word=self.transducer.words[end.label], start=time, end=time, confidence=0.0))
+                    sentence.add_word(Word(word=text, start=time, end=time, confidence=0.0), end.label)
                 continue
             if segment.is_word:
-                words.append(self._word(segment, audio))
-            elif is_after_wildcard and not (outputs and outputs[-1][0] == len(words)):
+                sentence.add_word(self._word(segment, audio), end.label)
+            elif phrase := phrase_of(text):
+                sentence.add_aside(_shared_out(self._word(segment, audio), phrase.split()), end.label, output)
+            elif is_after_wildcard and not (sentence.outputs and sentence.outputs[-1][0] == len(words)):
                 words[-1] = replace(words[-1], end=self._seconds(end.frame, audio))
             else:
-                start = segment.before.frame if negation_start is None else negation_start
-                words.append(
-                    Word(word=WILDCARD, start=self._seconds(start, audio), end=self._seconds(end.frame, audio))
-                )
+                start = self._seconds(segment.before.frame if negation_start is None else negation_start, audio)
+                sentence.add_word(Word(word=WILDCARD, start=start, end=self._seconds(end.frame, audio)), end.label)
             negation_start = None
-        return words, interpret(outputs)
+        return self.interpreter.interpret(sentence)
 
     def _word(self, segment: Segment, audio: AudioInfo) -> Word:
         phones = []
@@ -80,7 +89,7 @@ class PathReader:
             word=self.transducer.words[segment.end.label],
             start=self._seconds(segment.before.frame, audio),
             end=self._seconds(segment.end.frame, audio),
-            confidence=self.model.calibration.of_word(segment, self.transducer.is_dictation),
+            confidence=self.model.calibration.of_word(segment, self.is_dictation or segment.is_free),
             phones=tuple(phones),
         )
 
@@ -97,7 +106,7 @@ class PathReader:
                 return f"the word '{self.transducer.words[label]}' was not heard"
             if said and segment.is_word:
                 return f"'{said}' was heard where the task has '{self.transducer.words[label]}'"
-            if segment.frames and (segment.end.arc != NONE or label in self.negations):
+            if segment.frames and (segment.is_word or segment.is_wildcard or label in self.negations):
                 tokens.append(Token(segment.is_word, said or self.negations.get(label)))
         return lost_negation(tokens)
 
@@ -114,6 +123,12 @@ class PathReader:
     @cached_property
     def _labels_with_variants(self) -> set[int]:
         return {label for label, _ in self.variants}
+
+
+def _shared_out(whole: Word, texts: list[str]) -> list[Word]:
+    """The words of a phrase that was searched as one, each with an equal share of its time."""
+    times = np.linspace(whole.start or 0, whole.end or 0, len(texts) + 1).round(4).tolist()
+    return [replace(whole, word=text, start=times[place], end=times[place + 1]) for place, text in enumerate(texts)]
 
 
 def arcs_of(segments: Sequence[Segment]) -> list[int]:

@@ -7,15 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from atros.base.lazy import cached_property
 from atros.confidence.meaning import COMPARED, Scores, path_evidence, posterior
 from atros.confidence.segments import Segment, segments_of, spoken_words
 from atros.decoding.frames import AudioInfo
-from atros.decoding.hypotheses import Hypothesis, distinct, with_confidences
+from atros.decoding.hypotheses import Hypothesis, by_checksum, distinct, with_confidences
 from atros.decoding.lattices import lattice_of, path_of, with_posteriors
 from atros.decoding.path_reader import PathReader, arcs_of
 from atros.decoding.rescoring import Rescorer
-from atros.language.meaning import has_meanings
 from atros.language.transducer import NONE
 from atros.lattice import Lattice
 from atros.parsing.results import AMBIGUOUS, rejected, with_meaning
@@ -26,6 +24,7 @@ from atros.search.settings import Settings
 _INCOMPLETE = "no sentence was completed"
 _POOR_FIT = "the sound does not fit these words well enough"
 _NOTABLE_DOUBT = 0.25
+_TRIED_FOR_A_CHECKSUM = 30  # meanings, of which about one in ten passes
 
 _Ranked = Iterator[tuple[list[int], float]]  # the links of paths with their scores, the best first
 
@@ -36,7 +35,7 @@ class Findings(NamedTuple):
     complete: bool
     best_path: list[Segment]  # the search's own, with its phones
     chosen_path: list[Segment]  # the same or the one that rescoring chose, with the lattice's posteriors
-    hypotheses: list[Hypothesis]  # the chosen path's first
+    hypotheses: list[Hypothesis]  # the chosen path's first, unless it fails a checksum
     lattice: Lattice | None = None  # its times are frames
     horizon: float = 0.0  # how far below the best a meaning could lie and still have been found
 
@@ -46,6 +45,7 @@ class ResultBuilder:
     reader: PathReader
     settings: Settings
     words_only: bool  # as in dictation, where a few wrong words are expected and are no reason to reject
+    by_meaning: bool  # its outputs tell sentences apart; if not, their words do
     rescorer: Rescorer | None = None
 
     def final(self, search: Search, audio: AudioInfo) -> Result:
@@ -83,8 +83,8 @@ class ResultBuilder:
         links, _ = search.lattice()
         lattice = lattice_of(links, search.network)
         if not lattice:
-            best = self.reader.result(best_path, audio, path.complete)
-            return Findings(path.complete, best_path, chosen_path, [Hypothesis(best, Scores(0, 0))])
+            best = self.reader.hypothesis(best_path, audio, path.complete)
+            return Findings(path.complete, best_path, chosen_path, [best])
 
         count = settings.nbest if self.words_only else max(settings.nbest, COMPARED)
         ranked = self._ranked(lattice, count)
@@ -92,18 +92,17 @@ class ResultBuilder:
             chosen_path = self._segments(links[first[0]], lattice)
             ranked = chain([first], ranked)
         chosen_path = with_posteriors(chosen_path, lattice, transducer)
-        best = self.reader.result(chosen_path, audio, path.complete)
-        others = self._others(lattice, links, ranked, best, arcs_of(chosen_path), audio) if count > 1 else ()
+        best = self.reader.hypothesis(chosen_path, audio, path.complete)
+        if best.meaning.failed_check:
+            count = max(count, _TRIED_FOR_A_CHECKSUM)
+        others = self._others(lattice, links, ranked, best.result, arcs_of(chosen_path), audio) if count > 1 else ()
         horizon = min(settings.beam, settings.word_beam, settings.lattice_beam)
-        hypotheses = distinct(best, others, count, self._by_meaning)
+        hypotheses = distinct(best, others, count, self.by_meaning)
+        hypotheses = by_checksum(hypotheses, self.reader.model.meaning_calibration.posterior_scale)
         return Findings(path.complete, best_path, chosen_path, hypotheses, lattice, horizon)
 
     def accepts(self, confidence: float) -> bool:
         return confidence >= 1 - self.settings.sensitivity
-
-    @cached_property
-    def _by_meaning(self) -> bool:
-        return has_meanings(self.reader.transducer)
 
     def _with_confidences(self, found: Findings) -> list[Result]:
         """A result for each hypothesis, the best first."""
@@ -125,9 +124,9 @@ class ResultBuilder:
 
     def _ranked(self, lattice: Lattice, count: int) -> _Ranked:
         if self.rescorer:
-            yield from self.rescorer.ranked(lattice, count, self._by_meaning)
+            yield from self.rescorer.ranked(lattice, count, self.by_meaning)
         else:
-            yield from ((path, float(lattice.scores[path].sum())) for path in lattice.paths(self._by_meaning))
+            yield from ((path, float(lattice.scores[path].sum())) for path in lattice.paths(self.by_meaning))
 
     def _segments(self, links: np.ndarray, lattice: Lattice) -> list[Segment]:
         return segments_of(path_of(links, self.reader.transducer, lattice.language_weight), self.reader.transducer)
@@ -145,10 +144,10 @@ class ResultBuilder:
             segments = self._segments(links[path], lattice)
             if self.settings.nbest:  # the words' own confidences are worth their time only if they will be shown
                 segments = with_posteriors(segments, lattice, self.reader.transducer)
-            result = self.reader.result(segments, audio)
-            if not self._adds_no_doubt(result, best):
-                extra_words = 0 if self.words_only else max(len(result.words) - len(best.words), 0)
-                yield Hypothesis(result, Scores(acoustic - top.acoustic, language - top.language, extra_words))
+            other = self.reader.hypothesis(segments, audio)
+            if not self._adds_no_doubt(other.result, best):
+                extra_words = 0 if self.words_only else max(len(other.result.words) - len(best.words), 0)
+                yield other._replace(scores=Scores(acoustic - top.acoustic, language - top.language, extra_words))
 
     def _adds_no_doubt(self, other: Result, best: Result) -> bool:
         """A typed slot also reads some valid words as a near miss, and a translator's support covers its choices."""

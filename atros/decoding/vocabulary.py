@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, product
@@ -11,6 +11,7 @@ from pathlib import Path
 from atros.base.errors import AtrosError, AtrosWarning, blame
 from atros.base.text import read_text
 from atros.language.tokens import words_of
+from atros.language.transducer import Transducer, phrase_of
 from atros.lexicon.contractions import with_other_forms
 from atros.lexicon.lexicon import Lexicon, Pronunciation
 from atros.model import Model
@@ -23,9 +24,11 @@ _VARIANTS_OF_A_PHRASE = 2
 _NEGLIGIBLE_SHARE = 1e-4
 
 
-def lexicon_for(task: Task, model: Model) -> Lexicon:
+def lexicon_for(task: Task, model: Model, ngrams: Iterable[Transducer] = ()) -> Lexicon:
     """Of the task's words. A learnt English task also hears the contractions and long forms that it never saw."""
     lexicon = _as_written(task, model)
+    for ngram in ngrams:
+        lexicon = _as_written(replace(task, transducer=ngram), model).updated(lexicon)
     is_english = (task.language or model.language).startswith("en")
     if not (is_english and task.validator.is_learnt and task.transducer.is_open_ended):
         return lexicon
@@ -75,6 +78,15 @@ def fillers_for(task: Task, model: Model, lexicon: Lexicon, settings: Settings) 
     for aside in task.asides(task.language or model.language):
         entries += phrase_entries(aside, lexicon, -settings.aside_penalty)
     return Lexicon.from_entries(entries)
+
+
+def aside_variants(
+    transducer: Transducer, first_label: int, lexicon: Lexicon, settings: Settings
+) -> Iterator[tuple[int, Pronunciation]]:
+    """The ways to say the phrases that `atros.phrasing` has added."""
+    for label, word in enumerate(transducer.words[first_label:], first_label):
+        if phrase := phrase_of(word):
+            yield from ((label, way) for _, way in phrase_entries(phrase, lexicon, -settings.word_penalty))
 
 
 def phrase_entries(phrase: str, lexicon: Lexicon, weight: float) -> Iterator[tuple[str, Pronunciation]]:

@@ -9,7 +9,7 @@ from atros.grammar.verbaliser import Verbaliser
 from atros.language.builder import Builder
 from atros.language.linking import with_callees
 from atros.language.meaning import INTENT, OPEN
-from atros.language.transducer import ANY_PHONE, EPSILON, LIST_PREFIX, NONE, Output, Transducer
+from atros.language.transducer import ANY_PHONE, EPSILON, LIST_PREFIX, Output, Transducer
 from atros.language.values import CLOSE, value
 
 _SLOT = "keyword"
@@ -41,7 +41,7 @@ def keyword_transducer(phrases: Sequence[str], verbaliser: Verbaliser) -> Transd
 
 def with_lists(transducer: Transducer, lists: Mapping[str, Mapping[str, Any]], verbaliser: Verbaliser) -> Transducer:
     """Each of these lists gets new names, with their values."""
-    calls = (transducer.words[label] for label in (transducer.callee != NONE).nonzero()[0])
+    calls = (transducer.words[label] for label in transducer.call_labels())
     known = [name.removeprefix(LIST_PREFIX) for name in calls if name.startswith(LIST_PREFIX)]
     for name in lists:
         require(name in known, f"the task has no list '{name}'; {suggestion(name, known)}")

@@ -42,3 +42,4 @@ class WrittenTask(NamedTuple):
     settings: Mapping[str, Any] = {}
     spotting: bool = False
     intent_lines: Mapping[str, int] = {}
+    ngram_files: Mapping[str, Path] = {}  # of slots of free text, by the call that each serves

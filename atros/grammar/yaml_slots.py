@@ -9,15 +9,17 @@ from atros.base.errors import AtrosError, require
 from atros.grammar.hand_written import suggestion
 from atros.grammar.slot_lists import RANGE, Entry, filling, list_expression, read_names, weight_of
 from atros.grammar.slot_types.options import SLOT_TYPES, typed_slot
+from atros.grammar.text_slots import STAND_IN, TEXT, free_text
 from atros.grammar.verbaliser import Verbaliser
 from atros.grammar.yaml_nodes import Node, read_yaml
 from atros.language.grammar import MAX_NESTING, Expression
 from atros.language.meaning import PLACE, only_with, target
 from atros.language.tokens import split_target
-from atros.language.transducer import LIST_PREFIX, Output
+from atros.language.transducer import GENERAL_NGRAM, LIST_PREFIX, Output
 
 YAML_SUFFIXES = (".yaml", ".yml", ".json")
 
+_TYPES = *SLOT_TYPES, TEXT
 _TRANSLATION_PIECE = re.compile(r"\{(?P<slot>[^\[\]{}]+)\}|(?P<text>(?:\\.|[^\[\]{}])+)|.")
 
 
@@ -27,10 +29,15 @@ class Slots:
     def __init__(self, declared: dict[str, Node], language: str) -> None:
         self._declared, self._language = declared, language
         self._typed: dict[str, tuple[Expression, str]] = {}
+        self._texts: dict[str, dict[str, Node]] = {}  # the options of each slot of free text
         self._used: set[str] = set()
         self.files: list[Path] = []
+        self.ngram_files: dict[str, Path] = {}  # by the call that each serves
         for name, node in declared.items():
-            if isinstance(node.content, dict) and "type" in node.content:
+            kind = node.content.get("type") if isinstance(node.content, dict) else None
+            if kind and kind.text() == TEXT:
+                self._texts[name] = node.mapping(("type", "ngram", "phrases"))
+            elif kind:
                 self._typed[name] = self._read_type(node)
 
     def use(self, name: str, slot: str) -> Expression:
@@ -39,10 +46,12 @@ class Slots:
             if bounds := RANGE.fullmatch(name):
                 limits = {key: text for key, text in bounds.groupdict().items() if text}
                 self._typed[name] = typed_slot({"type": "number", **limits}, self._language)
+            elif name == TEXT:
+                self._texts[name] = {}
             elif name in SLOT_TYPES:
                 self._typed[name] = typed_slot({"type": name}, self._language)
             else:
-                raise AtrosError(f"there is no list {{{name}}}; {suggestion(name, [*self._declared, *SLOT_TYPES])}")
+                raise AtrosError(f"there is no list {{{name}}}; {suggestion(name, [*self._declared, *_TYPES])}")
         self._used.add(name)
         return filling(slot, [name], self._typed[name][1] if name in self._typed else "")
 
@@ -50,17 +59,38 @@ class Slots:
         """Every list is checked, and those that some template uses are kept."""
         bodies = {}
         for name, node in self._declared.items():
-            if name not in self._typed:
+            if name not in self._typed and name not in self._texts:
                 with node.blamed():
                     bodies[name] = list_expression(self._entries(node), verbaliser, self.use)
         bodies |= {name: body for name, (body, _) in self._typed.items()}
-        return {LIST_PREFIX + name: body for name, body in bodies.items() if name in self._used}
+        callees = {LIST_PREFIX + name: body for name, body in bodies.items() if name in self._used}
+        for name in sorted(self._used & self._texts.keys()):
+            callees |= self._text_callees(name, verbaliser)
+        return callees
+
+    def _text_callees(self, name: str, verbaliser: Verbaliser) -> dict[str, Expression]:
+        options = self._texts[name]
+        call = GENERAL_NGRAM
+        if "ngram" in options:
+            call += name
+            self.ngram_files[call] = self._file(options["ngram"])
+        phrases = self._entries(options["phrases"]) if "phrases" in options else []
+        return {LIST_PREFIX + name: free_text(call, phrases, verbaliser), call: STAND_IN}
+
+    def _file(self, name: Node) -> Path:
+        if name.path is None:
+            raise name.error("a task that is given as text cannot name a file; write the list out")
+        path = name.path.parent / name.text().replace("\\", "/")
+        if not path.is_file():
+            raise name.error(f"there is no file {path}; give its path from the task's folder")
+        self.files.append(path)
+        return path
 
     def _read_type(self, node: Node) -> tuple[Expression, str]:
         fields = node.mapping()
         kind = fields["type"].text()
         if kind not in SLOT_TYPES:
-            raise fields["type"].error(f"there is no type '{kind}'; {suggestion(kind, SLOT_TYPES)}")
+            raise fields["type"].error(f"there is no type '{kind}'; {suggestion(kind, _TYPES)}")
         options = {
             key: [item.text() for item in field.content] if isinstance(field.content, list) else field.text()
             for key, field in fields.items()
@@ -70,12 +100,7 @@ class Slots:
 
     def _entries(self, node: Node) -> list[Entry]:
         if isinstance(node.content, dict) and "file" in node.mapping(("file", "type")):
-            if node.path is None:
-                raise node.error("a task that is given as text cannot name a file; write the list out")
-            path = node.path.parent / node.content["file"].text().replace("\\", "/")
-            if not path.is_file():
-                raise node.error(f"there is no file {path}; give its path from the task's folder")
-            self.files.append(path)
+            path = self._file(node.content["file"])
             if path.suffix.lower() not in YAML_SUFFIXES:
                 return read_names(path)
             node = read_yaml(path)

@@ -58,6 +58,7 @@ def read_yaml_task(root: Node) -> WrittenTask:
         ignore=ignore,
         settings=(SETTINGS if keywords else {}) | {name: _setting(name, node) for name, node in settings.items()},
         spotting=bool(keywords),
+        ngram_files=slots.ngram_files,
         intent_lines={name: node.line for name, node in intents.items()},
         diagnostics=_untranslated([item for node in intents.values() for item in node.items()]),
     )

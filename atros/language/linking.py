@@ -68,7 +68,7 @@ def _joined(host: Transducer, callee: list[int], guests: list[Transducer]) -> Tr
     words = list(host.words)
     outputs = {output: index for index, output in enumerate(host.outputs)}
     label_of = {key: label for label, key in enumerate(_keys(words, callee)) if key}
-    blocks = [_columns(host)]
+    blocks = [columns_of(host)]
     first_state = host.state_count
     is_scattered = False
     for guest in guests:
@@ -81,7 +81,7 @@ def _joined(host: Transducer, callee: list[int], guests: list[Transducer]) -> Tr
                 callee.append(NONE if key else call + first_state)
                 is_scattered |= bool(key and key[1])
         output_ids = np.array([outputs.setdefault(output, len(outputs)) for output in guest.outputs])
-        block = _columns(guest, np.arange(guest.state_count) + first_state)
+        block = columns_of(guest, np.arange(guest.state_count) + first_state)
         blocks.append(block | {"label": np.array(labels)[guest.label], "output": output_ids[block["output"]]})
         first_state += guest.state_count
     columns = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
@@ -107,7 +107,7 @@ def _regrouped(transducer: Transducer) -> Transducer:
     first: dict[tuple[str, bool], int] = {}
     kinds = zip(transducer.words, (transducer.callee != NONE).tolist(), strict=True)
     order = np.argsort([first.setdefault(kind, label) for label, kind in enumerate(kinds)], kind="stable")
-    columns = _columns(transducer)
+    columns = columns_of(transducer)
     columns.update(label=np.argsort(order)[transducer.label], callee=transducer.callee[order])
     words = [transducer.words[label] for label in order]
     return Transducer.from_arcs(words, transducer.start, outputs=transducer.outputs, **columns)
@@ -117,7 +117,7 @@ def _trimmed(transducer: Transducer) -> Transducer:
     """Without the states that no path reaches, and the words and outputs that only they had."""
     reached, _ = transducer.reached(np.array([transducer.start]))
     number = np.where(reached, reached.cumsum() - 1, NONE)
-    columns = _columns(transducer, number)
+    columns = columns_of(transducer, number)
     live = columns["source"] != NONE
     columns = {name: column[reached if name.startswith("backoff") else live] for name, column in columns.items()}
     columns["target"] = np.maximum(columns["target"], 0)  # that of an END arc may be gone
@@ -131,7 +131,7 @@ def _trimmed(transducer: Transducer) -> Transducer:
     return Transducer.from_arcs(words, start, outputs=texts, callee=callee[labels], **columns)
 
 
-def _columns(transducer: Transducer, number: np.ndarray | None = None) -> dict[str, np.ndarray]:
+def columns_of(transducer: Transducer, number: np.ndarray | None = None) -> dict[str, np.ndarray]:
     """The arrays that `Transducer.from_arcs` takes, with a new `number` for each state."""
     number = np.arange(transducer.state_count) if number is None else number
     return {

@@ -21,6 +21,13 @@ TARGET = ">"  # a token of the translation; see `target`. Inside a slot, it is k
 PLACE = "<"  # here goes the translation of the earliest slot of this name that has not been placed yet
 SKIP = "?"  # a count and a name: unless such a slot waits to be placed, leave out that many parts of the translation
 COPY = "^"  # the word of this arc goes into the translation as it is, for want of better
+FREE = "/"  # the rest of the innermost open slot is free text
+# These are never stored; `atros.phrasing` adds them.
+NEXT = "&"  # another command begins
+CORRECTION = ";"  # this arc's word is an editing term, such as "I mean"
+PRICE = "*"  # the words here differ from the task's; the text is a factor for the confidence
+
+Outputs = list[tuple[int, Output]]  # those of a path, each with the number of words before its arc
 
 
 def target(token: str, sources: Iterable[int] = ()) -> str:
@@ -67,6 +74,8 @@ class Span(Filling):
 
     first: int
     last: int
+    command: int = 0  # the place of its command in the utterance
+    is_free: bool = False
     translation: list[Target] = field(default_factory=list)
 
 
@@ -77,6 +86,16 @@ class Meaning:
     labels: list[str] = field(default_factory=list)
     refusal: str | None = None
     translation: list[Target | Skip | str] = field(default_factory=list)  # a string is the name of a slot to place
+    further_intents: list[str | None] = field(default_factory=list)  # of the commands after the first
+    price: float = 1.0  # a factor for the confidence
+
+    @property
+    def intents(self) -> list[str | None]:
+        return [self.intent, *self.further_intents]
+
+    @property
+    def failed_check(self) -> str | None:
+        return next((span.failed_check for span in self.spans if span.failed_check), None)
 
 
 def interpret(outputs: Iterable[tuple[int, Output]]) -> Meaning:
@@ -90,8 +109,14 @@ def interpret(outputs: Iterable[tuple[int, Output]]) -> Meaning:
             last = meaning.spans[-1] if meaning.spans else None
             if kind in (TARGET, COPY):
                 (unclosed[-1] if unclosed else meaning).translation.append(_target(kind, text, place))
+            elif kind == INTENT and meaning.further_intents:
+                meaning.further_intents[-1] = text
             elif kind == INTENT:
                 meaning.intent = text
+            elif kind == NEXT:
+                meaning.further_intents.append(None)
+            elif kind == PRICE:
+                meaning.price *= parsed(float, text)
             elif kind == LABEL:
                 meaning.labels.append(text)
             elif kind == REFUSE:
@@ -106,13 +131,19 @@ def interpret(outputs: Iterable[tuple[int, Output]]) -> Meaning:
             elif kind in (BEGIN_TAG, INSIDE_TAG):
                 meaning.spans.append(Span(text, first=place, last=place + 1))
             elif kind == OPEN:
-                unclosed.append(Span(text, first=place, last=place))
+                unclosed.append(Span(text, first=place, last=place, command=len(meaning.further_intents)))
                 meaning.spans.append(unclosed[-1])
+            elif kind == FREE and unclosed:
+                unclosed[-1].is_free = True
             elif unclosed:
                 unclosed[-1].take(kind, text)
                 if kind == CLOSE:
                     unclosed.pop().last = place
     meaning.spans = [span for span in meaning.spans if not any(span is other for other in unclosed)]
+    for span in meaning.spans:
+        if span.is_free and span.first == span.last:
+            meaning.refusal = f"no words were heard for '{span.slot}'"
+    meaning.refusal = meaning.refusal or meaning.failed_check
     return meaning
 
 

@@ -15,6 +15,8 @@ from atros.language.tokens import UNKNOWN
 EPSILON, END = "<eps>", "</s>"
 ANY_PHONE = "<phone>"  # a word that is said as any one phone
 LIST_PREFIX = "$"  # of the name of a call to a slot's list or type, which must not be a word
+GENERAL_NGRAM = "<ngram>"  # the call that free text makes. For an n-gram of its own, the slot's name follows
+ASIDE_PREFIX = "<:"  # of a label that is a whole phrase, which is heard and is no part of the text
 EPSILON_LABEL, END_LABEL, FIRST_WORD_LABEL = 0, 1, 2
 NONE = -1
 MAX_COUNT = 500_000_000  # of states, and of arcs; C numbers them with 32 bits
@@ -24,6 +26,15 @@ _WEIGHTS = -1e30, MAX_MAGNITUDE  # other tools write "never" as a vast cost
 SYMBOL_SEPARATOR = "\x1f"
 
 Output = tuple[str, ...]
+
+
+def aside(phrase: str) -> str:
+    return f"{ASIDE_PREFIX}{phrase}>"
+
+
+def phrase_of(word: str) -> str | None:
+    """None unless it is an aside."""
+    return word[len(ASIDE_PREFIX) : -1] if word.startswith(ASIDE_PREFIX) else None
 
 
 class Arc(NamedTuple):
@@ -178,6 +189,9 @@ class Transducer:
             found[word] = range(found[word].start if word in found else label, label + 1)
         return found
 
+    def call_labels(self) -> Ints:
+        return np.flatnonzero(self.callee != NONE).astype(np.int32)
+
     def spoken_labels(self) -> Ints:
         """The labels that are words, and that some arc has."""
         spoken = np.zeros(len(self.words), bool)
@@ -190,7 +204,7 @@ class Transducer:
         arrays = ("first_arc", "label", "target", "weight", "backoff", "backoff_weight", "callee")
         return record("atros_transducer", start=self.start, **{name: getattr(self, name) for name in arrays})
 
-    def reached(self, starts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def reached(self, starts: np.ndarray, into_calls: bool = True) -> tuple[np.ndarray, np.ndarray]:
         """Whether paths from these states get to each state, and the arcs that they take other than ends."""
         finder = np.full(self.state_count, NONE, np.int32)
         taken = [self.label[:0]]
@@ -203,7 +217,8 @@ class Transducer:
             arcs = np.repeat(last - (last - first).cumsum(), last - first) + np.arange((last - first).sum())
             arcs = arcs[self.label[arcs] != END_LABEL]
             taken.append(arcs)
-            states = np.concatenate([self.target[arcs], self.callee[self.label[arcs]], self.backoff[states]])
+            callees = self.callee[self.label[arcs if into_calls else arcs[:0]]]
+            states = np.concatenate([self.target[arcs], callees, self.backoff[states]])
         return finder != NONE, np.concatenate(taken)
 
     def output_of(self, arc: int) -> Output:

@@ -5,18 +5,20 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import compress, repeat
+from itertools import compress
 
-from atros.language.meaning import Meaning, interpret
+from atros.language.meaning import CORRECTION, FREE, Meaning
 from atros.language.negation import Token, lost_negation, negations
 from atros.language.tokens import words_of
-from atros.language.transducer import ANY_PHONE, EPSILON_LABEL, NONE, Output, Transducer
+from atros.language.transducer import ANY_PHONE, EPSILON_LABEL, NONE, Output, Transducer, phrase_of
 from atros.language.validation import PathValidator
 from atros.language.values import VALUE
 from atros.language.walker import Edge, Walk, Walker
 from atros.lexicon.lexicon import spelling
 from atros.parsing.results import AMBIGUOUS, assemble, rejected
 from atros.parsing.token_lattice import TokenLattice, TokenReader
+from atros.phrasing.interpreter import Interpreter
+from atros.phrasing.sentence import Sentence
 from atros.result import WILDCARD, Result, Word
 
 # A task that accepts anything has far too many paths to follow them all.
@@ -25,8 +27,16 @@ _SUGGESTIONS, _REMEMBERED = 12, 10_000
 
 
 class Parser:
-    def __init__(self, transducer: Transducer, validator: PathValidator, language: str, ignored: Sequence[str]) -> None:
-        self._transducer = transducer
+    def __init__(
+        self,
+        validator: PathValidator,
+        language: str,
+        ignored: Sequence[str],
+        max_commands: int,
+        transducer: Transducer,
+    ) -> None:
+        self._interpreter = Interpreter(transducer, language, max_commands)
+        self.transducer = transducer
         self._validator = validator
         self._tokens = TokenReader(transducer, language, ignored, validator.is_learnt, validator.translates)
         self._negations = negations(language, self._tokens.labels.keys())
@@ -48,36 +58,52 @@ class Parser:
         return assemble(words, Meaning(), self._explain(tokens, lattice, walk), complete=False, confidence=0.0)
 
     def _result(self, lattice: TokenLattice, walk: Walk) -> Result:
-        arcs = []
-        outputs = []
-        texts: list[str] = []
-        said = []
-        for edge_index, arc in walk.moves:
-            if arc == NONE:
-                continue
-            arcs.append(arc)
-            outputs.append((len(texts), self._output_of(arc)))
-            if edge_index != NONE:
-                edge = lattice.edges[edge_index]
-                texts.append(lattice.typed.get(edge) or self._transducer.words[edge.labels.start])
-                said.append(self._token(edge, texts[-1]))
+        arcs = [arc for _, arc in walk.moves if arc != NONE]
+        sentence, said = self._read(lattice, walk)
+        texts = [word.word for word in sentence.words]
         validation = self._validator.validate(arcs, texts)
-        meaning = interpret(outputs)
-        words = list(map(_word, texts, validation.word_supports or repeat(1.0)))
+        if validation.word_supports:
+            sentence.words = list(map(_word, texts, validation.word_supports))
+        words, meaning = self._interpreter.interpret(sentence)
         reason = (lost_negation(said) or validation.reason) if words else "there are no words"
         share = math.prod(self._share(arc) for arc in arcs)
-        result = assemble(words, meaning, reason, confidence=validation.support * share)
+        confidence = validation.support * share * meaning.price
+        result = assemble(words, meaning, reason, confidence=confidence)
         if result.accepted and share <= 0.5:
             return rejected(result, AMBIGUOUS)
         if validation.false_names and result.accepted:  # they are still copied, but fill no slot
             meaning.spans = [span for span in meaning.spans if span.first not in validation.false_names]
             known = assemble(words, meaning, None)
-            return replace(result, slots=known.slots, entities=known.entities)
+            return replace(result, slots=known.slots, entities=known.entities, commands=known.commands)
         return result
+
+    def _read(self, lattice: TokenLattice, walk: Walk) -> tuple[Sentence, list[Token]]:
+        """What the walk says, and its words as the test for a lost negation needs them."""
+        sentence = Sentence()
+        said = []
+        is_free = False
+        for edge_index, arc in walk.moves:
+            output = self._output_of(arc) if arc != NONE else ()
+            sentence.add_output(output)
+            is_free = FREE in output if output else is_free
+            if NONE in (edge_index, arc):
+                continue
+            edge = lattice.edges[edge_index]
+            label = edge.labels.start
+            word = self.transducer.words[label]
+            text = lattice.typed.get(edge) or word
+            if phrase_of(word):
+                parts = text.split() if CORRECTION in output else words_of(text)  # a comma after "no" tells much
+                sentence.add_aside([_word(part, 1.0) for part in parts], label, output)
+                continue
+            sentence.add_word(_word(text, 1.0), label)
+            is_fixed = is_free or word != ANY_PHONE  # free text keeps its negations
+            said.append(Token(is_fixed, text if not is_fixed and spelling(text) in self._negations else None))
+        return sentence, said
 
     def _share_of_its_words(self, arc: int) -> float:
         """Entries of a list that have the same words end in parallel arcs, each with its value."""
-        transducer = self._transducer
+        transducer = self.transducer
         if transducer.label[arc] != EPSILON_LABEL or not _is_a_value(self._output_of(arc)):
             return 1.0
         state = int(transducer.first_arc.searchsorted(arc, "right")) - 1
@@ -88,11 +114,6 @@ class Parser:
             if transducer.target[other] == transducer.target[arc] and _is_a_value(self._output_of(other)):
                 odds[self._output_of(other)] = math.exp(min(transducer.weight[other] - transducer.weight[arc], 0))
         return round(1 / sum(odds.values()), 4)
-
-    def _token(self, edge: Edge, text: str) -> Token:
-        if self._transducer.words[edge.labels.start] != ANY_PHONE:
-            return Token(is_fixed=True)
-        return Token(is_fixed=False, negation=text if spelling(text) in self._negations else None)
 
     def _explain(self, tokens: list[str], lattice: TokenLattice, walk: Walk) -> str:
         """How far the sentence got, and what could have come next."""
@@ -109,7 +130,7 @@ class Parser:
 
     def _words_after(self, node: int, edges: list[Edge]) -> list[str]:
         """They are found by offering every word at that node."""
-        vocabulary = self._transducer.word_labels
+        vocabulary = self.transducer.word_labels
         before = [edge for edge in edges if edge.target <= node]
         offers = [Edge(node, target, labels) for target, labels in enumerate(vocabulary.values(), node + 1)]
         reached = self._walker.walk(before + offers, node + 1 + len(offers)).reached[node + 1 :]

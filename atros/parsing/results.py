@@ -1,5 +1,6 @@
 """Puts a result together from the words and the meaning of one path."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -7,7 +8,7 @@ from typing import Any
 
 from atros.language.meaning import Meaning, Skip, Span, Target
 from atros.language.tokens import join_target, missing_marks, split_target
-from atros.result import WILDCARD, Entity, Link, Result, Word
+from atros.result import WILDCARD, Command, Entity, Link, Result, Word
 
 AMBIGUOUS = "these words have more than one meaning"
 
@@ -22,13 +23,17 @@ def assemble(words: Sequence[Word], meaning: Meaning, reason: str | None, **rest
 def rejected(result: Result, reason: str) -> Result:
     """It keeps its words and loses its meaning, so that nothing can act on that by mistake."""
     nothing: dict[str, Any] = {"intent": None, "slots": {}, "entities": (), "translation": None, "alignment": ()}
-    return replace(result, accepted=False, reason=reason, labels=(), **nothing)
+    return replace(result, accepted=False, reason=reason, commands=(), labels=(), **nothing)
 
 
 def with_meaning(words: Sequence[Word], meaning: Meaning, **rest: Any) -> Result:
     """All that a path says, whether or not it is accepted."""
     filled = [_entity(span, words[span.first : span.last]) for span in meaning.spans]
     links = tuple(_links(meaning, filled, words))
+    commands = [Command(intent=intent, slots={}) for intent in meaning.intents]
+    for span, entity in zip(meaning.spans, filled, strict=True):
+        if entity.text or entity.value != "":
+            commands[span.command].slots[entity.slot] = entity.value
     if rest.get("accepted"):  # a partial result may yet close its own marks
         links = _closed(links)
     return Result(
@@ -37,7 +42,8 @@ def with_meaning(words: Sequence[Word], meaning: Meaning, **rest: Any) -> Result
         alignment=links,
         words=tuple(words),
         intent=meaning.intent,
-        slots={entity.slot: entity.value for entity in filled if entity.text or entity.value != ""},
+        slots=dict(commands[0].slots),
+        commands=tuple(command for command in commands if command.intent or command.slots),
         entities=tuple(entity for entity in filled if entity.text),
         labels=tuple(meaning.labels),
         **rest,
@@ -85,7 +91,8 @@ def _entity(span: Span, words: Sequence[Word]) -> Entity:
     text = _text(words)
     start, end = (words[0].start, words[-1].end) if words else (None, None)
     value = {"start": start, "end": end} if text == WILDCARD and start is not None else text
-    confidence = min((word.confidence for word in words), default=1.0)
+    confidences = [word.confidence for word in words]
+    confidence = round(math.prod(confidences), 4) if span.is_free else min(confidences, default=1.0)
     value = value if span.value is None else span.value
     return Entity(
         slot=span.slot, text=text, value=value, start=start, end=end, confidence=confidence, ambiguous=span.ambiguous

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from atros.language.tokens import unknown_words, words_of
-from atros.language.transducer import ANY_PHONE, Transducer
+from atros.language.transducer import ANY_PHONE, Transducer, phrase_of
 from atros.language.walker import Edge
 from atros.lexicon.contractions import OTHER_FORMS
 from atros.lexicon.english import unaccented
@@ -33,7 +33,11 @@ class TokenReader:
         self._language = language
         self._open_ended = transducer.is_open_ended
         self._translates = translates
-        self._ignored = [words_of(phrase) for phrase in ignored]
+        self._phrases: dict[tuple[str, ...], list[range]] = {_plain_words(phrase): [range(0)] for phrase in ignored}
+        for word, labels in transducer.word_labels.items():
+            if phrase := phrase_of(word):
+                self._phrases.setdefault(_plain_words(phrase), []).append(labels)
+        self._longest_phrase = max(map(len, self._phrases), default=0)
         self._ways = lru_cache(_TOKENS_REMEMBERED)(lambda token: list(self._ways_to_read(token)))
         self._in_figures = {} if self._open_ended else _in_figures(transducer, language)
 
@@ -66,7 +70,10 @@ class TokenReader:
                         if word and word[0] == "<" and word != spelling(token):
                             typed[edges[-1]] = token.strip('.,;:!?¿¡"') or token
             bounds.append(end)
-        edges += [*self._skips(tokens, bounds), *self._spelt_out(tokens, bounds), *self._contracted(tokens, bounds)]
+        for edge, text in self._asides(tokens, bounds):
+            edges.append(edge)
+            typed[edge] = text
+        edges += [*self._spelt_out(tokens, bounds), *self._contracted(tokens, bounds)]
         return TokenLattice(sorted(edges, key=lambda edge: edge.source), typed, bounds)
 
     def _ways_to_read(self, token: str) -> Iterator[tuple[tuple[str, ...], float]]:
@@ -88,12 +95,14 @@ class TokenReader:
         if ANY_PHONE in self.labels and words_of(token):
             yield (ANY_PHONE,), _WILD
 
-    def _skips(self, tokens: list[str], bounds: list[int]) -> Iterator[Edge]:
-        plain = [" ".join(words_of(token)) for token in tokens] if self._ignored else []
-        for phrase in self._ignored:
-            for first in range(len(tokens) - len(phrase) + 1):
-                if phrase and plain[first : first + len(phrase)] == phrase:
-                    yield Edge(bounds[first], bounds[first + len(phrase)], range(0), _IGNORED * len(phrase))
+    def _asides(self, tokens: list[str], bounds: list[int]) -> Iterator[tuple[Edge, str]]:
+        """Phrases that are passed over, and those that the transducer has a label for. Each comes with its text."""
+        words = tuple([" ".join(_plain_words(token)) for token in tokens]) if self._phrases else ()
+        for first in range(len(words)):
+            for last in range(first + 1, min(first + self._longest_phrase, len(words)) + 1):
+                for labels in self._phrases.get(words[first:last], ()):
+                    edge = Edge(bounds[first], bounds[last], labels, 0 if labels else _IGNORED * (last - first))
+                    yield edge, " ".join(tokens[first:last]).lower()
 
     def _contracted(self, tokens: list[str], bounds: list[int]) -> Iterator[Edge]:
         """Two tokens as one of the task's words, as "do not" says "don't"."""
@@ -112,6 +121,10 @@ class TokenReader:
             begun = [run for run in dict.fromkeys(longer) if run[1] in self._in_figures]
             for first, said in begun:
                 yield from (Edge(bounds[first], bounds[place + 1], labels, _SPELT) for labels in self._in_figures[said])
+
+
+def _plain_words(text: str) -> tuple[str, ...]:
+    return tuple(words_of(text if text.isascii() else unaccented(text)))
 
 
 def _in_figures(transducer: Transducer, language: str) -> dict[Reading, list[range]]:

@@ -12,6 +12,10 @@ class Settings:
     """Beams and penalties are in nats. An infinite beam, or a zero count, switches that technique off."""
 
     sensitivity: float = 0.5  # accepts when confidence >= 1 - sensitivity
+    politeness: bool = True
+    corrections: bool = True
+    tolerance: float = 0.0
+    max_commands: int = 1
     language_weight: float = 8.0
     word_penalty: float = 0.0
     silence_penalty: float = 5.0
@@ -49,6 +53,8 @@ class Settings:
                     require(abs(value) <= 1e9, f"{name} is {value}; use a finite number, of at most 1e9")
                     require(value >= 0 or name.endswith("penalty"), f"{name} is {value}; use a number from 0")
         require(self.sensitivity <= 1, f"sensitivity is {self.sensitivity}; use a number from 0 to 1")
+        require(self.tolerance <= 1, f"tolerance is {self.tolerance}; use a number from 0 to 1")
+        require(self.max_commands, "max_commands is 0; use a whole number from 1")
         require(self.nbest <= 1000, f"nbest is {self.nbest}; use at most 1000")
         require(self.phone_look_ahead <= 100, f"phone_look_ahead is {self.phone_look_ahead}; use at most 100 frames")
 
@@ -75,6 +81,7 @@ _LARGE_WITH_GAUSSIANS = {
 _WITH_A_NETWORK = {"word_penalty": 5.5, "silence_penalty": 10.0}
 _LARGE_WITH_A_NETWORK = {"language_weight": 6.0, "word_penalty": 7.0, "beam": 85.0, "word_beam": 60.0}
 _FOR_MEANINGS = {"lattice_beam": 65.0}  # a meaning that the lattice lacks takes nothing from the confidence
+FOR_FREE_TEXT = {"aside_penalty": 75.0}  # in a message, the n-gram's "please" must cost less than the aside
 
 
 def defaults_for(words: int, is_neural: bool, words_only: bool = False) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from wyoming.ping import Pong
 
 from atros.audio.samples import check_rate
 from atros.base.errors import AtrosError, require
+from atros.decoding.engine import engine_of
 from atros.serve.limits import Limits, Refusal, code_of
 from atros.serve.service import Service
 from atros.serve.tasks import ServedTask, accepted_text
@@ -109,7 +110,8 @@ class _Session:
         if not isinstance(text, str) or len(text) > _LONGEST_SENTENCE:
             raise AtrosError(f"the text must be a sentence of at most {_LONGEST_SENTENCE} characters")
         for served in self._parsers:
-            result = served.recognizer.task.parse(text)
+            settings = engine_of(served.recognizer).changes | {"max_commands": 1}  # the answer has room for only one
+            result = served.recognizer.task.parse(text, **settings)
             if result.intent:
                 return Intent(result.intent, [Entity(*slot) for slot in result.slots.items()], context=context)
         return NotRecognized(context=context)

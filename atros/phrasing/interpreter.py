@@ -1,0 +1,22 @@
+"""The meaning of a path through a lenient grammar."""
+
+from atros.language.meaning import Meaning, interpret
+from atros.language.transducer import Transducer
+from atros.phrasing.corrections import Corrector
+from atros.phrasing.sentence import EDITING_TERM, Sentence
+from atros.result import Word
+
+
+class Interpreter:
+    def __init__(self, transducer: Transducer, language: str, max_commands: int) -> None:
+        self._corrector = Corrector(transducer, language)
+        self._max_commands = max_commands
+
+    def interpret(self, sentence: Sentence) -> tuple[list[Word], Meaning]:
+        """The words are those that are left after any corrections."""
+        if EDITING_TERM in sentence.labels:
+            sentence = Sentence.of_commands([self._corrector.corrected(command) for command in sentence.commands()])
+        meaning = interpret(sentence.outputs)
+        if (count := len(meaning.intents)) > self._max_commands:
+            meaning.refusal = f"heard {count} commands; max_commands is {self._max_commands}"
+        return sentence.words, meaning
