@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from atros.base.errors import AtrosError, AtrosWarning
     from atros.decoding.recordings import align
+    from atros.language.relative_dates import resolve_date
     from atros.lattice import Lattice
     from atros.live.events import Event
     from atros.model import Model
@@ -32,10 +33,12 @@ __all__ = [
     "Task",
     "Word",
     "align",
+    "resolve_date",
 ]
 
 _MODULES = (
     "base.errors",
+    "language.relative_dates",
     "result",
     "live.events",
     "task",

@@ -51,7 +51,7 @@ class Entity:
     confidence: float = 1.0
     """The probability that this value is right."""
     ambiguous: bool = False
-    """Whether the words leave the value open: true for a time of day whose a.m. or p.m. was not said."""
+    """Whether the words leave the value open: true for a time without a.m. or p.m., and for money as "twelve fifty"."""
 
 
 @dataclass(frozen=True, kw_only=True)

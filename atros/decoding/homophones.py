@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from atros.base.errors import AtrosError, AtrosWarning
 from atros.language.meaning import OPEN, REFUSE, interpret
 from atros.language.transducer import END_LABEL, FIRST_WORD_LABEL, LIST_PREFIX, Transducer
-from atros.language.values import ADD, APPEND, CLOSE
+from atros.language.values import ADD, APPEND, CLOSE, DOUBT, UNIT
 from atros.lexicon.lexicon import Lexicon, gather
 from atros.task import Task
 
@@ -143,4 +143,4 @@ def _expand(bounds: np.ndarray, parts: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 def _is_computed(transducer: Transducer, arc: int) -> bool:
     """Whether the arc belongs to a typed slot, which has no entries."""
-    return any(symbol.startswith((ADD, APPEND, REFUSE)) for symbol in transducer.output_of(arc))
+    return any(symbol.startswith((ADD, APPEND, DOUBT, REFUSE, UNIT)) for symbol in transducer.output_of(arc))

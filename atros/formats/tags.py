@@ -8,7 +8,7 @@ from urllib.parse import quote, unquote
 from atros.grammar.hand_written import literal
 from atros.language.meaning import INTENT, LABEL, fixed_slot
 from atros.language.transducer import Output
-from atros.language.values import FORMS, VALUE
+from atros.language.values import CHECKSUMS, FORMS, VALUE
 
 _ASSIGNMENT = re.compile(
     r"""\ ?(?P<script>(?:out|this|\$)\.)?(?P<name>\w[\w.-]*)\ ?=\ ?
@@ -18,7 +18,8 @@ _ASSIGNMENT = re.compile(
 
 _VERBATIM = "atros:"  # our own symbols follow, for what no assignment can say
 _SYMBOL = re.compile(
-    rf"""[@\[BI\#!<~=][^\x1f]* | \^ | \](?:{"|".join(map(re.escape, FORMS))}) | \+-?[0-9]{{1,30}}(?:\.[0-9]{{1,30}})?
+    rf"""[@\[BI\#!<~=$_][^\x1f]* | \^ | : | \|(?:{"|".join(CHECKSUMS)})
+       | \](?:{"|".join(map(re.escape, FORMS))}) | \+-?[0-9]{{1,30}}(?:\.[0-9]{{1,30}})?
        | (?:\?[0-9]{{1,9}} | >(?:[0-9]{{1,9}}(?:,[0-9]{{1,9}})*)?) \ [^\x1f]*""",
     re.VERBOSE,
 )

@@ -6,10 +6,11 @@ Those that make a slot's value are in `values.py`.
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from atros.language.transducer import SYMBOL_SEPARATOR, Output, Transducer
-from atros.language.values import CLOSE, Filling, parsed, value
+from atros.language.values import CLOSE, Filling, parsed, reconcile, value
 
 INTENT = "@"
 OPEN = "["  # a slot begins; the text is its name
@@ -144,6 +145,8 @@ def interpret(outputs: Iterable[tuple[int, Output]]) -> Meaning:
         if span.is_free and span.first == span.last:
             meaning.refusal = f"no words were heard for '{span.slot}'"
     meaning.refusal = meaning.refusal or meaning.failed_check
+    for _, spans in groupby(meaning.spans, key=lambda span: span.command):
+        reconcile(list(spans))
     return meaning
 
 

@@ -9,7 +9,7 @@ from atros.language.transducer import ANY_PHONE, END_LABEL, EPSILON_LABEL, NONE,
 
 _NEVER = np.iinfo(np.int32).max
 _FREE_ARCS = 100  # after these, a sentence takes the shortest way to an end
-_MAX_ARCS, _ATTEMPTS = 10_000, 100
+_MAX_ARCS, _ATTEMPTS = 10_000, 1000
 
 
 class Sampler:
@@ -22,9 +22,10 @@ class Sampler:
 
     def draw(self) -> tuple[list[str], Meaning]:
         """A run of `ANY_PHONE` comes as one."""
-        for _ in range(_ATTEMPTS):  # a walk may have no words, or lose its way out to a back-off that is shadowed
+        # A walk may have no words, fail a checksum, or lose its way out to a back-off that is shadowed.
+        for _ in range(_ATTEMPTS):
             sentence = self._walk()
-            if sentence and sentence[0]:
+            if sentence and sentence[0] and not sentence[1].refusal:
                 return sentence
         raise AtrosError("no sentence can be drawn; fill the task's empty lists, or give it a template with words")
 

@@ -2,16 +2,19 @@
 
 import re
 import unicodedata
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from atros.language.tokens import MARKS
 from atros.lexicon import number_words as numbers
-from atros.lexicon.number_words import MAX_READINGS, Reading, base_language, joined, phrases
+from atros.lexicon.number_words import MAX_READINGS, Reading, base_language, digit_by_digit, joined, phrases
 from atros.lexicon.wording import WORDINGS, Wording, wording_of
 
 _VOWELS = frozenset("aeiouy")
 _LONGEST_SPELT = 10  # letters
 _PLAIN = re.compile(r"(?:(?=[A-Za-z]*[AEIOUYaeiouy])[A-Za-z][a-z]++(?: |\Z))++")
+# Letters and figures together, as in SW1A or ec1a. A longer run of small letters is a word.
+_CODE = re.compile(r"(?=.*[0-9])(?=.*[A-Za-z])(?!.*[a-z]{4})[A-Za-z0-9-]+")
+_DECIMAL_COMMA = re.compile(r"€?[0-9]+,[0-9]{2}€?")
 _LETTER = rf"(?:[^\W\d_½]|{MARKS})"
 
 
@@ -42,7 +45,9 @@ def readings(token: str, language: str) -> list[Reading]:
     token = unicodedata.normalize("NFC", token.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'"))
     pattern = _ENGLISH_PIECES if language == "en" else _OTHER_PIECES
     pieces = filter(None, [_piece(match, language) for match in pattern.finditer(token)])
-    return [words for words in joined(*pieces) if words]
+    ways = [words for words in joined(*pieces) if words]
+    others = [way for way in _other_readings(token.strip('.,;:!?¿¡"()'), language) if way not in ways]
+    return ways[: MAX_READINGS - len(others)] + others
 
 
 def plain_words(text: str, language: str) -> tuple[str, ...] | None:
@@ -50,6 +55,18 @@ def plain_words(text: str, language: str) -> tuple[str, ...] | None:
     words = tuple(text.lower().split())
     is_plain = _PLAIN.fullmatch(text) and wording_of(language).abbreviations.keys().isdisjoint(words)
     return words if is_plain else None
+
+
+def _other_readings(token: str, language: str) -> list[Reading]:
+    """Those that no piece of the token has by itself."""
+    if language in WORDINGS and _CODE.fullmatch(token):
+        letters = WORDINGS[language].letters
+        characters = token.lower().replace("-", "")
+        said = (phrases(letters[one])[0] if one in letters else digit_by_digit(one, language) for one in characters)
+        return [tuple(chain.from_iterable(said))]
+    if language == "en" and _DECIMAL_COMMA.fullmatch(token):
+        return readings(token.replace(",", "."), language)[:1]
+    return []
 
 
 def _piece(match: re.Match[str], language: str) -> list[Reading]:
@@ -76,7 +93,12 @@ def _piece(match: re.Match[str], language: str) -> list[Reading]:
     currency = phrases(wording.currencies.get(match["currency"], ""))
     if len(currency) > 1:
         currency = currency[1::2] if digits == "1" and not match["fraction"] else currency[::2]
-    return joined(phrases(wording.minus if match["minus"] else ""), amount, currency)
+    ways = joined(amount, currency)
+    if match["currency"] and language in WORDINGS and re.fullmatch("[1-9][0-9]", match["fraction"] or ""):
+        units = numbers.quantity(digits, "", language)[:1]
+        cents = numbers.quantity(match["fraction"], "", language)[:1]
+        ways += joined(units, currency[:1], [() if language == "en" else ("con",)], cents)  # twelve dollars fifty
+    return joined(phrases(wording.minus if match["minus"] else ""), ways)
 
 
 def _word(written: str, language: str, stop: str = "") -> list[Reading]:

@@ -1,12 +1,15 @@
 """The words of each language for reading text aloud, for typed slots and for asides. A bar separates alternatives."""
 
 from dataclasses import dataclass, field
+from itertools import groupby
 from string import ascii_lowercase
 
 
 @dataclass(frozen=True)
 class Wording:
     letters: dict[str, str] = field(default_factory=dict)
+    code_words: dict[str, str] = field(default_factory=dict)  # the NATO alphabet
+    examples: dict[str, str] = field(default_factory=dict)  # further words for "b as in boy"
     symbols: dict[str, str] = field(default_factory=dict)
     currencies: dict[str, str] = field(default_factory=dict)  # plural first
     abbreviations: dict[str, str] = field(default_factory=dict)  # a key with a full stop needs it
@@ -21,11 +24,27 @@ def _table(entries: str) -> dict[str, str]:
     return {key: said for key, _, said in (entry.strip().partition(" ") for entry in entries.split(","))}
 
 
+def _by_initial(words: str) -> dict[str, str]:
+    return {letter: "|".join(group) for letter, group in groupby(words.split(), key=lambda word: word[0])}
+
+
 WORDINGS = {
     "en": Wording(
-        letters={letter: f"{letter}." for letter in ascii_lowercase},  # the dictionary's "a" is also the article
+        # The dictionary's "a" is also the article.
+        letters={letter: f"{letter}." for letter in ascii_lowercase} | {"z": "z.|zed"},
+        code_words=_by_initial(
+            """alpha alfa bravo charlie delta echo foxtrot golf hotel india juliet kilo lima mike november oscar papa
+            quebec romeo sierra tango uniform victor whiskey whisky yankee zulu"""
+        )
+        | {"x": "x. ray"},
+        examples=_by_initial(
+            """apple adam able boy baker bob banana cat charles dog david edward elephant egg easy frank fox fred
+            george girl henry harry house ida igloo ice john jack james king kite lion larry lincoln love london mary
+            mother michael monkey nancy nora orange ocean oliver peter paul queen robert roger rabbit sam sugar snake
+            tom thomas tiger umbrella uncle union victory violin william water xylophone yellow young zebra zoo"""
+        ),
         symbols=_table("& and, + plus, @ at, = equals, # number|, % percent, ° degrees|degree, ½ a half|half"),
-        currencies=_table("$ dollars|dollar, € euros|euro, £ pounds|pound"),
+        currencies=_table("$ dollars|dollar, € euros|euro, £ pounds|pound, ¢ cents|cent"),
         abbreviations=_table(
             """dr doctor|drive, st saint|street, mr mister, mrs missus, prof professor, jr junior, sr senior,
             mt mount, ave avenue, rd road, blvd boulevard, vs versus, etc et cetera, ok okay, am a. m.,
@@ -48,8 +67,19 @@ WORDINGS = {
             """a a, b be, c ce, d de, e e, f efe, g ge, h hache, i i, j jota, k ka, l ele, m eme, n ene, ñ eñe, o o,
             p pe, q cu, r erre, s ese, t te, u u, v uve, w uve doble|doble uve, x equis, y i griega|ye, z zeta"""
         ),
+        code_words=_by_initial(
+            """alfa bravo charlie delta eco foxtrot golf hotel india juliet kilo lima mike noviembre oscar papa quebec
+            romeo sierra tango uniforme víctor whisky yanqui zulú"""
+        ),
+        examples=_by_initial(
+            """antonio alicante américa barcelona burro bueno carmen casa cádiz dinamarca dolores dedo españa enrique
+            elefante francia fernando gato granada gerona historia huelva italia inés jaén josé kiwi lugo lorenzo león
+            madrid maría mamá navarra nicaragua ñoño ñandú oviedo oso parís pamplona perro pedro queso roma ramón
+            sevilla sábado toledo tarragona teruel uva ulises valencia vaca washington xilófono yegua yate zaragoza
+            zapato zamora"""
+        ),
         symbols=_table("& y, + más, @ arroba, = igual, # número|, % por ciento, ° grados|grado, ½ medio|media"),
-        currencies=_table("$ dólares|dólar|pesos|peso, € euros|euro, £ libras|libra"),
+        currencies=_table("$ dólares|dólar|pesos|peso, € euros|euro, £ libras|libra, ¢ centavos|centavo"),
         abbreviations=_table(
             """sr señor, sra señora, srta señorita, dr doctor, dra doctora, ud usted, uds ustedes, sta santa,
             avda avenida, núm número, nº número, etc etcétera, am a eme, min minutos|minuto, seg segundos|segundo,

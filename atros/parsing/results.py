@@ -8,6 +8,7 @@ from typing import Any
 
 from atros.language.meaning import Meaning, Skip, Span, Target
 from atros.language.tokens import join_target, missing_marks, split_target
+from atros.language.values import as_text, is_money
 from atros.result import WILDCARD, Command, Entity, Link, Result, Word
 
 AMBIGUOUS = "these words have more than one meaning"
@@ -68,7 +69,8 @@ def _links(meaning: Meaning, entities: Sequence[Entity], words: Sequence[Word]) 
                 list(islice(parts, part.parts))
         elif unplaced.get(part):
             span, entity = unplaced[part].pop(0)
-            value = entity.text if isinstance(entity.value, dict) else str(entity.value)  # a wildcard has only times
+            is_wild = isinstance(entity.value, dict) and not is_money(entity.value)  # a wildcard has only times
+            value = entity.text if is_wild else as_text(entity.value)
             for target in span.translation or map(Target, split_target(value)):
                 yield _link(target, range(span.first, span.last), words)
 

@@ -13,10 +13,12 @@ from atros.lexicon.english import unaccented
 from atros.lexicon.lexicon import spelling
 from atros.lexicon.number_words import Reading
 from atros.lexicon.spoken import readings
+from atros.lexicon.wording import wording_of
 
 # Costs that only order the readings of a token: as written, as said, and last as something to pass over.
 _SAID, _SPELT, _WILD, _IGNORED = -0.01, -0.1, -3.0, -4.0
 _OTHER_FORM = -3.0  # a learnt task must find the other form of a contraction much likelier than the one typed
+_CAPITAL = -2.5  # for each letter of a word such as MIKE, so that a slot of letters spells it and does not give M
 _TOKENS_REMEMBERED = 10_000
 
 
@@ -47,6 +49,8 @@ class TokenReader:
         for word in [word for word in self.labels if not word.isascii()]:  # people often type without accents
             self.labels.setdefault(unaccented(word), self.labels[word])
         has_forms = language.startswith("en") and (is_learnt or not self._open_ended)
+        code_words = "|".join([*wording_of(language).code_words.values(), "zed"]).split("|")
+        self._code_words = {*code_words} if {*code_words[:3]} <= self.labels.keys() and not is_learnt else set()
         self._other_forms = {
             form: known
             for form, others in (OTHER_FORMS.items() if has_forms else ())
@@ -81,7 +85,7 @@ class TokenReader:
         known = next((form for form in (written, written.strip('.,;:!?¿¡"()')) if form in self.labels), None)
         others = self._other_forms.get((written.strip('.,;:!?"()'),), [])
         if known:
-            yield (known,), 0.0
+            yield (known,), _CAPITAL * len(known) if token.isupper() and known in self._code_words else 0.0
         yield from ((words, _OTHER_FORM if known else _SAID) for words in others)
         if not (known and self._open_ended):
             said = [words for words in readings(token, self._language) or [()] if words != (known,)]

@@ -241,7 +241,8 @@ def test_a_double_counts_as_two_wherever_it_stands():
 
 def test_the_default_model_can_say_every_word():
     lexicon = Model.load().lexicon
-    words = {word for kind in SLOT_TYPES.keys() - {"wildcard"} for word in task(kind, "en").transducer.word_labels}
+    kinds = SLOT_TYPES.keys() - {"wildcard", "code"}  # a code has the words of digits and letters
+    words = {word for kind in kinds for word in task(kind, "en").transducer.word_labels}
     assert [word for word in words if word not in lexicon] == []
 
 

@@ -1,54 +1,96 @@
-"""Grammars for strings that are said one character at a time."""
+"""Grammars for strings of digits or letters: the product of the ways to say characters with the string's shape."""
 
-from collections.abc import Hashable, Mapping
-from functools import cache
-from itertools import product
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from typing import Any, NamedTuple, Protocol
 
+from atros.grammar.slot_types.characters import FINAL_MODES, Mode, Step, digit_steps, letter_steps, mismatch
 from atros.grammar.slot_types.combinators import either, refused, say, unfinished
 from atros.language.grammar import EMPTY, Emit, Expression, Network, Weighted
 from atros.language.values import APPEND
 
-_REPEATS = {"en": {"": 1, "double": 2, "triple": 3}, "es": {"": 1}}  # "uve doble" is a letter
 _COUNTED_EXCESS = 20  # characters; a longer string is still heard, but no longer counted
-_FINAL = "final"
-# The log probability of each word. Without it, a long vowel is heard as two characters. It is the same in every
-# slot, so it has no say in how slots share a string, and above -3, or a wildcard would take typed characters.
-_WEIGHT = -2.5
-# A drawn-out "oh" fits two of them as well as one, which would pad a string that is one digit short.
-_VOWEL = "oh"
-_WEIGHT_OF_VOWEL_AGAIN = -1.5
+_FINAL, _MISMATCH = "final", "mismatch"
+ASTRAY = None  # the place of a string that has been refused. It is heard to its end, and needs no value
 
 
-def code(names: Mapping[str, str], shortest: int, longest: int | None, language: str, noun: str) -> Expression:
-    """`names` has the words for each character. A state is the count so far, and whether `_VOWEL` came last."""
-    last = longest + _COUNTED_EXCESS + 1 if longest else shortest  # it stands for any more too
-    ways = [(name, character) for character, said in names.items() for name in said.split("|")]
-    flags = sorted({name == _VOWEL for name, _ in ways})
+class Shape(Protocol):
+    """A deterministic automaton over characters, whose states are called places."""
 
-    @cache
-    def step(word: str, times: int, is_vowel: bool, is_written: bool) -> Expression:
-        chosen = ((name, character * times) for name, character in ways if (name == _VOWEL) == is_vowel)
-        said = either(*(say(name, Emit((APPEND + text,)) if is_written else EMPTY) for name, text in chosen))
-        return say(Weighted(say(word), _WEIGHT) if word else EMPTY, Weighted(said, _WEIGHT))
+    @property
+    def start(self) -> Hashable: ...
 
+    def after(self, place: Any, text: str) -> tuple[Hashable, Expression]:
+        """The next place, and what the text writes or refuses."""
+
+    def ending(self, place: Any) -> Expression: ...
+
+
+class Lengths(NamedTuple):
+    """The shape of `digits` and `letters`. A place is the count so far."""
+
+    shortest: int
+    longest: int | None
+    noun: str
+    check: Expression = EMPTY
+
+    @property
+    def start(self) -> int:
+        return 0
+
+    def after(self, place: int, text: str) -> tuple[int, Expression]:
+        last = self.longest + _COUNTED_EXCESS + 1 if self.longest else self.shortest  # it stands for any more too
+        count = place + len(text)
+        # A string that is too long needs no value, which saves most of its arcs.
+        return min(count, last), appended(text) if count <= (self.longest or count) else EMPTY
+
+    def ending(self, place: int) -> Expression:
+        """Stopping short costs more than a character, or a slot would give one up to an optional word beside it."""
+        shortest, longest = self.shortest, self.longest
+        if shortest <= place <= (longest or place):
+            return self.check
+        heard = f"more than {place - 1}" if longest and place > longest + _COUNTED_EXCESS else place
+        wanted = shortest if shortest == longest else f"{shortest} to {longest}" if longest else f"at least {shortest}"
+        refuse = unfinished if place < shortest else refused
+        return refuse(EMPTY, f"heard {heard} {self.noun}{'s' if place > 1 else ''}; expected {wanted}")
+
+
+def appended(text: str) -> Expression:
+    return Emit((APPEND + text,)) if text else EMPTY
+
+
+def code(shape: Shape, language: str, *, digits: bool = False, letters: bool = False) -> Expression:
+    """A state is a place and a mode. Modes that share a step lead to one copy of it."""
+    steps = [*(digit_steps(language) if digits else ()), *(letter_steps(language) if letters else ())]
+    start = shape.start, Mode.START
     arcs: list[tuple[Hashable, Expression, Hashable]] = []
-    for count, was_vowel in product(range(last + 1), flags):
-        for (word, times), is_vowel in product(_REPEATS[language].items(), flags):
-            # A string that is too long needs no value, which saves most of its arcs.
-            said = step(word, times, is_vowel, not longest or count + times <= longest)
-            if was_vowel and is_vowel and not word:
-                said = Weighted(said, _WEIGHT_OF_VOWEL_AGAIN)
-            arcs.append(((count, was_vowel), said, (min(count + times, last), is_vowel)))
-        if count:
-            arcs.append(((count, was_vowel), _ending(count, shortest, longest, noun), _FINAL))
-    return Network(tuple(arcs), (0, False), _FINAL)
+    states: list[tuple[Hashable, Mode]] = [start]
+    if letters:
+        explained, example = mismatch(language)
+        states.append((ASTRAY, Mode.FREE))
+        arcs.append((_MISMATCH, say(refused(EMPTY, "a letter does not match its word"), example), states[-1]))
+    laid: set[Hashable] = {*states}
+    for state in states:
+        place, mode = state
+        if mode in FINAL_MODES:
+            arcs.append((state, EMPTY if place is ASTRAY else shape.ending(place), _FINAL))
+        if letters and mode in explained.sources:
+            arcs.append((state, Weighted(say(explained.ways[""]), explained.weight), _MISMATCH))
+        for number, step in enumerate(steps):
+            if mode in step.sources:
+                arcs.append((state, Weighted(EMPTY, step.weight), (place, number)))
+            if mode in step.sources and (place, number) not in laid:
+                laid.add((place, number))
+                for said, target in _taken(step, shape, place):
+                    arcs.append(((place, number), said, target))
+                    states += [] if target in laid else [target]
+                    laid.add(target)
+    return Network(tuple(arcs), start, _FINAL)
 
 
-def _ending(count: int, shortest: int, longest: int | None, noun: str) -> Expression:
-    """Stopping short costs more than a character, or a slot would give one up to an optional word beside it."""
-    if shortest <= count <= (longest or count):
-        return EMPTY
-    heard = f"more than {count - 1}" if longest and count > longest + _COUNTED_EXCESS else count
-    wanted = shortest if shortest == longest else f"{shortest} to {longest}" if longest else f"at least {shortest}"
-    refuse = unfinished if count < shortest else refused
-    return refuse(EMPTY, f"heard {heard} {noun}{'s' if count > 1 else ''}; expected {wanted}")
+def _taken(step: Step, shape: Shape, place: Hashable) -> Iterator[tuple[Expression, tuple[Hashable, Mode]]]:
+    ways: dict[Hashable, list[Expression]] = defaultdict(list)
+    for text, words in step.ways.items():
+        after, output = (ASTRAY, EMPTY) if place is ASTRAY else shape.after(place, text)
+        ways[after].append(say(words, output))
+    return ((either(*said), (after, step.target)) for after, said in ways.items())

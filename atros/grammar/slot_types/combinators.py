@@ -14,6 +14,8 @@ Part = Expression | str  # a string is phrases with bars between them, and "the|
 _ODDS_OF_REFUSAL = 0.2
 # Just too unlikely for the endpointer to take for the end of a sentence, so a speaker may pause and go on.
 _WEIGHT_OF_UNFINISHED = -2.6
+# Below a refusal, so that a template's own words, or the plain reading of typed figures, win wherever they fit too.
+_WEIGHT_OF_RARE = -2.0
 
 
 def say(*parts: Part) -> Expression:
@@ -28,6 +30,10 @@ def either(*parts: Part) -> Expression:
 
 def maybe(*parts: Part) -> Expression:
     return either(EMPTY, say(*parts))
+
+
+def rare(*parts: Part) -> Expression:
+    return Weighted(say(*parts), _WEIGHT_OF_RARE)
 
 
 def add(amount: int | Decimal) -> Emit:

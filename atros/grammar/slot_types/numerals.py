@@ -18,7 +18,7 @@ Unit = int | Decimal
 LARGEST = 10**12 - 1
 AND_A_HALF = {"en": "and a half", "es": "y medio|y media"}
 
-_NAMED_BELOW = {"en": 20, "es": 30}
+NAMED_BELOW = {"en": 20, "es": 30}
 # For each size, its word if it is counted, and what joins the rest on. Without a word, each multiple has a name.
 _SCALES = {
     "en": {
@@ -74,7 +74,7 @@ def runs(low: int, high: int, size: int) -> Iterator[tuple[int, int, int, int]]:
 
 @lru_cache(1024)
 def _cardinals(low: int, high: int, language: str, unit: Unit) -> Expression:
-    floor = _NAMED_BELOW[language]
+    floor = NAMED_BELOW[language]
     ways = [say(named(number, language), add(number * unit)) for number in range(low, min(high + 1, floor))]
     for size, (word, joint) in _SCALES[language].items():
         for first, last, least, most in runs(max(low, size, floor), high, size):
@@ -107,19 +107,19 @@ def _magnitudes(low: int, high: int, places: int, language: str, unit: Unit) -> 
     for first, last, least, most in runs(low, high, size):
         has_half = least <= size // 2 <= most
         half = add(Decimal(unit) / 2)
-        fraction = say(WORDINGS[language].point, _fraction(least, most, places, language, Decimal(unit)))
+        after_point = say(WORDINGS[language].point, fraction(least, most, places, language, Decimal(unit)))
         halves = say(AND_A_HALF[language], half) if has_half else VOID
-        ways.append(say(cardinals(first, last, language, unit), either(fraction, halves, VOID if least else EMPTY)))
+        ways.append(say(cardinals(first, last, language, unit), either(after_point, halves, VOID if least else EMPTY)))
         if first == 0 and language == "en":
-            ways += [fraction, say("a half|one half|half", half) if has_half else VOID]
+            ways += [after_point, say("a half|one half|half", half) if has_half else VOID]
     return either(*ways)
 
 
-def _fraction(low: int, high: int, places: int, language: str, unit: Decimal) -> Expression:
+def fraction(low: int, high: int, places: int, language: str, unit: Decimal) -> Expression:
     """What follows the point: single digits, or for the last two places a number, as in "coma veinticinco"."""
     ways = [_cardinals(max(low, 10), high, language, unit / 100)] if places == 2 else []
     for first, last, least, most in runs(low, high, 10 ** (places - 1)):
         digits = either(*(say(digit(n, language), add(n * unit / 10)) for n in range(first, last + 1)))
-        rest = _fraction(least, most, places - 1, language, unit / 10) if places > 1 else VOID
+        rest = fraction(least, most, places - 1, language, unit / 10) if places > 1 else VOID
         ways.append(say(digits, rest if least else maybe(rest)))
     return either(*ways)

@@ -3,23 +3,28 @@
 from collections.abc import Callable, Iterable
 from decimal import Decimal, InvalidOperation
 from difflib import get_close_matches
+from string import digits
 from typing import NamedTuple
 
 from atros.base.errors import AtrosError, require
 from atros.grammar.slot_types.answers import yes_no
-from atros.grammar.slot_types.codes import code
+from atros.grammar.slot_types.codes import Lengths, code
 from atros.grammar.slot_types.combinators import either, refusing, say
 from atros.grammar.slot_types.dates import date
-from atros.grammar.slot_types.numerals import AND_A_HALF, LARGEST, cardinals, decimals, digit, ordinals
+from atros.grammar.slot_types.money import CODES, money
+from atros.grammar.slot_types.numerals import AND_A_HALF, LARGEST, cardinals, decimals, ordinals
+from atros.grammar.slot_types.patterns import Patterns
 from atros.grammar.slot_types.times import duration, time_of_day
-from atros.language.grammar import EMPTY, Expression, Repeat, Word
+from atros.language.grammar import EMPTY, Emit, Expression, Repeat, Word
 from atros.language.transducer import ANY_PHONE
+from atros.language.values import CHECK, CHECKSUMS
 from atros.lexicon.number_words import base_language
 from atros.lexicon.wording import WORDINGS
 
 Options = dict[str, str | list[str]]
 
 _MAX_DECIMALS, _MAX_STEPS, _MAX_ORDINAL, _MAX_LENGTH = 6, 1000, 1000, 100
+_MOST_MONEY, _USUAL_CURRENCIES = 999_999_999, ["USD", "EUR", "GBP"]
 
 
 def _decimal(options: Options, name: str, default: int | Decimal, low: int, high: int) -> Decimal:
@@ -38,6 +43,17 @@ def _integer(options: Options, name: str, default: int, low: int, high: int) -> 
     return int(number)
 
 
+def _list(options: Options, name: str, default: list[str]) -> list[str]:
+    """One item may stand for a list of one."""
+    items = options.get(name, default)
+    return [items] if isinstance(items, str) else items
+
+
+def _reach(limit: Decimal, size: int) -> int:
+    """One more digit covers the likely confusions, such as fifteen with fifty and two hundred with two thousand."""
+    return int(min(10 ** max(len(str(int(limit))) + 1, 3), LARGEST + 1) * size - 1)
+
+
 def _number(options: Options, language: str) -> Expression:
     high = _decimal(options, "max", LARGEST, -LARGEST, LARGEST)
     low = _decimal(options, "min", 0, -LARGEST, LARGEST)
@@ -50,8 +66,7 @@ def _number(options: Options, language: str) -> Expression:
 
     size = 10**places
     first, last, stride = (int(number * size) for number in (low, high, step))
-    # One more digit covers the likely confusions, such as fifteen with fifty and two hundred with two thousand.
-    reach = min(10 ** max(len(str(int(max(high, -low)))) + 1, 3), LARGEST + 1) * size - 1
+    reach = _reach(max(high, -low), size)
     misses = [(-reach if low < 0 else -100 * size, first - 1), (last + 1, reach)]
     spans = [(first, last)]
     reason = f"that number is not from {low:f} to {high:f}"
@@ -76,7 +91,10 @@ def _ordinal(options: Options, language: str) -> Expression:
 
 def _lengths(options: Options) -> tuple[int, int | None]:
     if "length" in options:
-        require(options.keys() == {"type", "length"}, "length is exact; drop it, or drop min_length and max_length")
+        require(
+            not options.keys() & {"min_length", "max_length"},
+            "length is exact; drop it, or drop min_length and max_length",
+        )
         length = _integer(options, "length", 1, 1, _MAX_LENGTH)
         return length, length
     shortest = _integer(options, "min_length", 1, 1, _MAX_LENGTH)
@@ -84,25 +102,54 @@ def _lengths(options: Options) -> tuple[int, int | None]:
 
 
 def _digits(options: Options, language: str) -> Expression:
-    return code({str(number): digit(number, language) for number in range(10)}, *_lengths(options), language, "digit")
+    return code(Lengths(*_lengths(options), "digit", _check(options)), language, digits=True)
 
 
 def _letters(options: Options, language: str) -> Expression:
-    names = {letter.upper(): said for letter, said in WORDINGS[language].letters.items()}
-    return code(names, *_lengths(options), language, "letter")
+    return code(Lengths(*_lengths(options), "letter"), language, letters=True)
+
+
+def _code(options: Options, language: str) -> Expression:
+    patterns = _list(options, "pattern", [])
+    require(patterns, "a code needs a pattern; declare the slot with one, such as {type: code, pattern: AA999}")
+    shape = Patterns(patterns, "".join(WORDINGS[language].letters).upper() + digits, _check(options))
+    has_digits = not shape.characters.isdisjoint(digits)
+    return code(shape, language, digits=has_digits, letters=not shape.characters.issubset(digits))
+
+
+def _check(options: Options) -> Expression:
+    if "checksum" not in options:
+        return EMPTY
+    name = str(options["checksum"])
+    require(name in CHECKSUMS, f"there is no checksum {name!r}; {_suggestion(name, CHECKSUMS)}")
+    return Emit((CHECK + name,))
+
+
+def _money(options: Options, language: str) -> Expression:
+    high = _decimal(options, "max", _MOST_MONEY, 0, LARGEST)
+    low = _decimal(options, "min", 0, 0, LARGEST)
+    require(low <= high, f"min, {low:f}, is above max, {high:f}; give a lower min")
+    require(not (low * 100 % 1 or high * 100 % 1), "there are too many decimals; round min and max to 2")
+    codes = _list(options, "currencies", _USUAL_CURRENCIES)
+    require(codes, "there are no currencies; list some, such as [USD, EUR]")
+    for name in codes:
+        require(name in CODES, f"there is no currency {name!r}; use one of {', '.join(CODES)}")
+    return money(int(low * 100), int(high * 100), _reach(high, 100), codes, language)
 
 
 class SlotType(NamedTuple):
     grammar: Callable[[Options, str], Expression]
     options: tuple[str, ...] = ()
-    form: str = ""  # the key of `meaning.FORMS` that turns the sum into the value
+    form: str = ""  # the key of `values.FORMS` that turns the sum into the value
 
 
 SLOT_TYPES = {
     "number": SlotType(_number, ("min", "max", "step", "decimals")),
     "ordinal": SlotType(_ordinal, ("min", "max")),
-    "digits": SlotType(_digits, ("length", "min_length", "max_length")),
+    "digits": SlotType(_digits, ("length", "min_length", "max_length", "checksum")),
     "letters": SlotType(_letters, ("length", "min_length", "max_length")),
+    "code": SlotType(_code, ("pattern", "checksum")),
+    "money": SlotType(_money, ("min", "max", "currencies"), "money"),
     "duration": SlotType(lambda _, language: duration(language)),
     "time": SlotType(lambda _, language: time_of_day(language), form="time"),
     "date": SlotType(lambda _, language: date(language), form="date"),

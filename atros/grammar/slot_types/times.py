@@ -1,8 +1,11 @@
 """Grammars for durations, which add up seconds, and times of day, which add up minutes since midnight."""
 
-from atros.grammar.slot_types.combinators import add, either, maybe, refused, say, unfinished
+from collections.abc import Container
+
+from atros.grammar.slot_types.combinators import add, either, maybe, rare, refused, say, unfinished
 from atros.grammar.slot_types.numerals import AND_A_HALF, cardinals, decimals
-from atros.language.grammar import EMPTY, VOID, Expression
+from atros.language.grammar import EMPTY, VOID, Emit, Expression
+from atros.language.values import DOUBT
 
 _MINUTE, _HOUR, _DAY = 60, 3600, 86400
 _UNITS = {
@@ -28,8 +31,12 @@ _PERIODS = {
     },
 }
 _TWELVE_HOUR_MARKS = "a. m.", "p. m.", "a eme", "pe eme"  # no hour over twelve takes these
+_TONIGHT = {"en": "tonight at", "es": "esta noche a"}
 _NAMED_HOURS = {
-    "en": {"noon|midday|twelve noon": 12, "midnight|twelve midnight": 0},
+    "en": {
+        "noon|noontime|midday|twelve noon|twelve o'clock noon": 12,
+        "midnight|twelve midnight|twelve o'clock midnight": 0,
+    },
     "es": {"mediodía|el mediodía": 12, "medianoche|la medianoche": 0},
 }
 _ALIKE_HOURS = (0, 0), (1, 5), (6, 11), (12, 12), (13, 23)  # no part of the day cuts through any of these
@@ -72,8 +79,16 @@ def time_of_day(language: str) -> Expression:
     ways = [named, say(_english_offset(1), named), say(_english_offset(-1), named)] if language == "en" else [named]
     for first, last in _ALIKE_HOURS:
         past, before = clock(cardinals(first, last, language, 60))
+        unsaid = Emit((DOUBT,)) if 1 <= last <= 12 else EMPTY
         # A quarter to twelve in the morning belongs to the morning's eleventh hour.
-        ways += [say(past, _period(last, language)), say(before, _period(last - 1, language)) if last else VOID]
+        for said, hour in [(past, last), (before, last - 1)] if last else [(past, last)]:
+            ways.append(say(said, either(unsaid, _period(hour, language))))
+            if (shift := _shift(hour, _NIGHT)) is not None and first >= 6:
+                ways.append(rare(rare(_TONIGHT[language]), said, shift))  # a date slot beside it has the first claim
+        if language == "en":
+            ways.append(say(cardinals(first, last, "en", 60), "hundred hours", maybe(_period(last, "en"))))
+    if language == "en":
+        ways.append(rare("oh|zero", cardinals(1, 9, "en", 60), either("hundred|hundred hours", _english_minutes())))
     too_late = say(either(*clock(cardinals(24, 99, language))), maybe(either(*_PERIODS[language])))
     return either(*ways, unfinished(too_late, _NO_SUCH_TIME))  # "twenty five" may go on with "past six"
 
@@ -82,24 +97,27 @@ def _period(hour: int, language: str) -> Expression:
     ways = []
     for phrases, hours in _PERIODS[language].items():
         for words in phrases.split("|"):
-            if hour in hours and not (hour > 12 and words in _TWELVE_HOUR_MARKS):
-                ways.append(say(words))
-            elif 1 <= hour <= 12 and (hour + 12) % 24 in hours:
-                ways.append(say(words, add(12 * 60)))
-            else:
-                ways.append(refused(words, _NO_SUCH_TIME))
-    return maybe(either(*ways))
+            shift = None if hour > 12 and words in _TWELVE_HOUR_MARKS else _shift(hour, hours)
+            ways.append(refused(words, _NO_SUCH_TIME) if shift is None else say(words, shift))
+    return either(*ways)
+
+
+def _shift(hour: int, hours: Container[int]) -> Expression | None:
+    """What brings the hour into a part of the day, if anything can."""
+    if hour in hours:
+        return EMPTY
+    return add(12 * 60) if 1 <= hour <= 12 and (hour + 12) % 24 in hours else None
 
 
 def _english_clock(hour: Expression) -> tuple[Expression, Expression]:
     """The times on or past the hour, and those before it."""
-    minutes = either(
-        "|o'clock|hundred|hundred hours",
-        say("oh|zero", cardinals(1, 9, "en")),
-        cardinals(10, 59, "en"),
-        refused(cardinals(60, 99, "en"), _NO_SUCH_TIME),
-    )
+    minutes = either("|o'clock|hundred", _english_minutes())
     return either(say(hour, minutes), say(_english_offset(1), hour)), say(_english_offset(-1), hour)
+
+
+def _english_minutes() -> Expression:
+    too_many = refused(cardinals(60, 99, "en"), _NO_SUCH_TIME)
+    return either(say("oh|zero", cardinals(1, 9, "en")), cardinals(10, 59, "en"), too_many)
 
 
 def _english_offset(sign: int) -> Expression:

@@ -16,7 +16,7 @@ from atros.language.grammar import Emit
 from atros.language.meaning import COPY, OPEN, PLACE, interpret, target
 from atros.language.tokens import UNKNOWN, split_target
 from atros.language.transducer import NONE, Output, Transducer
-from atros.language.values import CLOSE
+from atros.language.values import CLOSE, as_text
 from atros.language.walker import Walker
 from atros.training.categories import Phrase, link_categories, token_of
 from atros.training.translator.alignment import Alignment
@@ -97,7 +97,7 @@ class Typed:
     def _value(self, words: Phrase) -> list[Phrase]:
         arcs = [arc for _, arc in self._walker.walk_words(words).moves if arc != NONE]
         meaning = interpret((0, self._walker.transducer.output_of(arc)) for arc in arcs)
-        values = [str(span.value) for span in meaning.spans]
+        values = [as_text(span.value) for span in meaning.spans]
         if self._form == "time":
             values += [value[1:] for value in values if value.startswith("0")]
         return [tuple(split_target(value)) for value in values]

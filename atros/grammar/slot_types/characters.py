@@ -1,0 +1,142 @@
+"""The ways to say the characters of a string: "oh", "double e", "twelve", "eight hundred", "bravo", "b as in boy".
+
+They are the steps of a small automaton, whose mode is what the last words allow next. It has one reading for any words,
+so "thirty four" is never 304.
+"""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+from atros.grammar.slot_types.combinators import Part, either, say
+from atros.grammar.slot_types.numerals import NAMED_BELOW, digit, named
+from atros.language.grammar import Expression
+from atros.lexicon.wording import WORDINGS
+
+# The log probability of each word. Without it, a long vowel is heard as two characters. It is the same in every
+# slot, so it has no say in how slots share a string, and above -3, or a wildcard would take typed characters.
+_WEIGHT = -2.5
+# A drawn-out "oh" fits two of them as well as one, which would pad a string that is one digit short.
+_WEIGHT_OF_VOWEL_AGAIN = -1.5
+# A number's word weighs as its digits do, and then a little less than a refusal. So figures that are typed are always
+# read one by one, and "20 5" is never taken for "twenty five".
+_WEIGHT_OF_NUMBER = -1.7
+_WEIGHT_OF_CODE_WORD, _WEIGHT_OF_EXAMPLE = -4.5, -6.0
+_REPEATS = {"en": {"double": 2, "triple": 3}, "es": {"doble": 2, "triple": 3}}
+_EXAMPLE_LINKS = {"en": "as in|for|like", "es": "de|como"}
+
+
+class Mode(Enum):
+    START = auto()
+    FREE = auto()
+    VOWEL = auto()  # after "oh"
+    TENS = auto()  # "thirty" still owes its last digit,
+    HUNDREDS = auto()  # "hundred" two,
+    THOUSANDS = auto()  # and "thousand" three
+    ROUND_TENS = auto()  # these two have paid with zeros, so no word may follow that could have paid instead
+    ROUND_HUNDREDS = auto()
+    GOING_ON = auto()  # "eight hundred five" is 8005 only if more follows,
+    OVER = auto()  # and 805 only if nothing does
+
+
+_FREE = Mode.START, Mode.FREE, Mode.VOWEL, Mode.GOING_ON
+_ANYWHERE = *_FREE, Mode.ROUND_TENS, Mode.ROUND_HUNDREDS
+FINAL_MODES = Mode.FREE, Mode.VOWEL, Mode.ROUND_TENS, Mode.ROUND_HUNDREDS, Mode.OVER
+
+
+class Step(NamedTuple):
+    sources: tuple[Mode, ...]
+    ways: dict[str, Part]  # the words for each text
+    weight: float = _WEIGHT
+    target: Mode = Mode.FREE
+
+
+def letter_steps(language: str) -> list[Step]:
+    wording = WORDINGS[language]
+    names: dict[str, Part] = {letter.upper(): said for letter, said in wording.letters.items()}
+    explained: dict[str, Part] = {
+        letter.upper(): say(wording.letters[letter], _EXAMPLE_LINKS[language], _examples(letter, language))
+        for letter in wording.letters
+    }
+    return [
+        Step(_ANYWHERE, names),
+        Step(_ANYWHERE, {letter.upper(): said for letter, said in wording.code_words.items()}, _WEIGHT_OF_CODE_WORD),
+        Step(_ANYWHERE, explained, _WEIGHT_OF_EXAMPLE),
+        # "Doble uve" is a letter of its own.
+        *_repeats({letter: said for letter, said in names.items() if said != "uve"}, language),
+    ]
+
+
+def mismatch(language: str) -> tuple[Step, Expression]:
+    """Any letter up to its example, and any example. As one step, each state would need its own copy of them all."""
+    letters = WORDINGS[language].letters
+    step = Step(_ANYWHERE, {"": say(either(*letters.values()), _EXAMPLE_LINKS[language])}, _WEIGHT_OF_EXAMPLE)
+    return step, either(*(_examples(letter, language) for letter in letters))
+
+
+def digit_steps(language: str) -> list[Step]:
+    units: dict[str, Part] = {str(number): digit(number, language) for number in range(1, 10)}
+    zero: dict[str, Part] = {"0": named(0, language)}
+    steps = [Step(_ANYWHERE, zero), *_repeats(units | zero, language), *_number_steps(units, language)]
+    if language != "en":
+        return [*steps, Step((*_FREE, Mode.ROUND_TENS), units)]
+    return [
+        *steps,
+        Step(_FREE, units),
+        Step((Mode.ROUND_HUNDREDS,), units, target=Mode.GOING_ON),
+        Step(tuple(mode for mode in _ANYWHERE if mode != Mode.VOWEL), {"0": "oh"}, target=Mode.VOWEL),
+        Step((Mode.VOWEL,), {"0": "oh"}, _WEIGHT + _WEIGHT_OF_VOWEL_AGAIN, Mode.VOWEL),
+        *(step._replace(target=Mode.VOWEL) for step in _repeats({"0": "oh"}, language)),
+    ]
+
+
+def _examples(letter: str, language: str) -> Expression:
+    wording = WORDINGS[language]
+    return either(*filter(None, (wording.code_words.get(letter), wording.examples[letter])))
+
+
+def _repeats(names: dict[str, Part], language: str) -> list[Step]:
+    weight = 2 * _WEIGHT + (0 if language == "en" else _WEIGHT_OF_NUMBER)  # "uve doble ele" is WL
+    return [
+        Step(_ANYWHERE, {text * times: say(word, said) for text, said in names.items()}, weight)
+        for word, times in _REPEATS[language].items()
+    ]
+
+
+def _number_steps(units: dict[str, Part], language: str) -> list[Step]:
+    english = language == "en"
+    floor = NAMED_BELOW[language]
+    two, three = (digits * _WEIGHT + _WEIGHT_OF_NUMBER for digits in (2, 3))
+    teens: dict[str, Part] = {str(number): digit(number, language) for number in range(10, floor)}
+    tens: dict[str, Part] = {str(number // 10): named(number, language) for number in range(floor, 100, 10)}
+    padded: dict[str, Part] = {f"0{text}": said for text, said in units.items()}
+    before_pair = *_FREE, Mode.ROUND_TENS, Mode.HUNDREDS
+    counted = Mode.FREE, Mode.ROUND_TENS
+    steps = [
+        Step(before_pair, teens, two),
+        Step(before_pair, tens, two, Mode.TENS),
+        Step((Mode.TENS,), _after("" if english else "y", units)),
+        Step((Mode.TENS,), {"0": ""}, 0, Mode.ROUND_TENS),
+        Step((Mode.HUNDREDS,), {"00": ""}, 0, Mode.ROUND_HUNDREDS),
+        Step((Mode.HUNDREDS,), padded, target=Mode.OVER if english else Mode.FREE),
+        Step((*counted, Mode.ROUND_HUNDREDS), {"": "thousand" if english else "mil"}, three, Mode.THOUSANDS),
+        Step((Mode.THOUSANDS,), {"0": ""}, 0, Mode.HUNDREDS),
+    ]
+    if english:
+        return [
+            *steps,
+            Step(counted, {"": "hundred"}, two, Mode.HUNDREDS),
+            Step((Mode.THOUSANDS,), {text: say(said, "hundred") for text, said in units.items()}, three, Mode.HUNDREDS),
+            Step((Mode.HUNDREDS,), _after("and", padded | teens)),
+            Step((Mode.HUNDREDS,), _after("and", tens), target=Mode.TENS),
+        ]
+    hundreds: dict[str, Part] = {str(n): digit(100 * n, language) if n > 1 else "ciento" for n in range(1, 10)}
+    return [
+        *steps,
+        Step((*_FREE, Mode.ROUND_TENS, Mode.THOUSANDS), hundreds, three, Mode.HUNDREDS),
+        Step(_ANYWHERE, {"100": "cien"}, three),
+        Step((Mode.START,), {"1": "mil"}, three + _WEIGHT, Mode.THOUSANDS),
+    ]
+
+
+def _after(word: str, ways: dict[str, Part]) -> dict[str, Part]:
+    return {text: say(word, said) for text, said in ways.items()}
