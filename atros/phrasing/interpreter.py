@@ -14,9 +14,12 @@ class Interpreter:
 
     def interpret(self, sentence: Sentence) -> tuple[list[Word], Meaning]:
         """The words are those that are left after any corrections."""
-        if EDITING_TERM in sentence.labels:
+        terms = [word for word, label in zip(sentence.words, sentence.labels, strict=True) if label == EDITING_TERM]
+        if terms:
             sentence = Sentence.of_commands([self._corrector.corrected(command) for command in sentence.commands()])
         meaning = interpret(sentence.outputs)
+        # A correction drops words, so it is only as sure as the term that calls for it.
+        meaning.price *= min((term.confidence for term in terms), default=1.0)
         if (count := len(meaning.intents)) > self._max_commands:
             meaning.refusal = f"heard {count} commands; max_commands is {self._max_commands}"
         return sentence.words, meaning

@@ -17,9 +17,9 @@ from atros.phrasing.top_level import TopLevel
 from atros.search.settings import Settings
 
 # Log probabilities.
-_POLITE = -5.5
-_CONNECTOR, _NO_CONNECTOR, _UNWANTED_CONNECTOR = -2.0, -4.0, -5.5
-_CORRECTION, _FURTHER_EDITING_TERM = -6.0, -2.0
+_POLITE, _FALSE_OPENER = -7.0, -8.0
+_CONNECTOR, _NO_CONNECTOR, _UNWANTED_COMMAND = -2.0, -4.0, -7.0
+_CORRECTION, _FURTHER_EDITING_TERM = -7.5, -2.0
 _ENDING_EARLY = -2.6  # too unlikely for the endpointer to take for the end, so that the speaker may pause and go on
 _LEFT_OUT, _SWAPPED, _ADDED = -2.0, -2.5, -5.0
 
@@ -97,16 +97,18 @@ class _LenientGrammar:
     def _add_politeness(self) -> None:
         self._say(self._start, self._phrases.openers, self._start, _POLITE)
         for phrase in self._phrases.false_openers:
-            self._say(self._start, (phrase,), self._start, _POLITE, f"{REFUSE}what follows '{phrase}' is no command")
+            refusal = f"{REFUSE}what follows '{phrase}' is no command"
+            self._say(self._start, (phrase,), self._start, _FALSE_OPENER, refusal)
         self._say(self._end, self._phrases.closers, self._end, _POLITE)
 
     def _add_further_commands(self, are_wanted: bool) -> None:
         """They are counted afterwards, so that one too many is refused, and not bent into the last."""
         connectors = self._phrases.connectors
-        self._say(self._end, connectors, self._start, _CONNECTOR if are_wanted else _UNWANTED_CONNECTOR, NEXT)
+        with_one, without = (_CONNECTOR, _NO_CONNECTOR) if are_wanted else (_UNWANTED_COMMAND, _UNWANTED_COMMAND)
+        self._say(self._end, connectors, self._start, with_one, NEXT)
+        self._graph.arcs(self._end, EPSILON_LABEL, self._start, without, self._graph.output(NEXT))
         if are_wanted:
-            self._say(self._open_end, connectors, self._start, _CONNECTOR, NEXT)
-            self._graph.arcs(self._end, EPSILON_LABEL, self._start, _NO_CONNECTOR, self._graph.output(NEXT))
+            self._say(self._open_end, connectors, self._start, with_one, NEXT)
 
     def _add_corrections(self) -> None:
         """After an editing term, a path may go on from any state. `corrections.py` works out what it replaces."""
@@ -117,7 +119,7 @@ class _LenientGrammar:
         self._copy(Layer.RETRACING)
         self._copy(Layer.CORRECTED)
         near_slot = after_slot | top.targets(after_slot[top.source] & ~top.is_silent & ~top.ends)
-        places = np.flatnonzero(near_slot & ~top.before_open_slots(through=top.is_silent))
+        places = np.flatnonzero(near_slot & ~top.leading_to(top.is_open, through=top.is_silent))
         interruption, repair = graph.state(), graph.state()
         for source in self._in(Layer.PLAIN, places), self._in(Layer.CORRECTED, places), self._end:
             graph.arcs(source, EPSILON_LABEL, interruption, _CORRECTION)
@@ -134,9 +136,11 @@ class _LenientGrammar:
         top, graph, phrases = self._top, self._graph, self._phrases
         price = f"{PRICE}{factor:.4f}"
         # Before an open slot, the fixed words are all that keeps other speech out.
-        must_be_said = top.before_open_slots(through=~top.ends)
-        for group in phrases.determiners, phrases.requests, phrases.queries:
-            swap = self._any_of(group, price)
+        must_be_said = top.leading_to(top.is_open, through=~top.ends)
+        requests = phrases.requests + phrases.serving_verbs
+        groups = (phrases.determiners,) * 2, (phrases.queries,) * 2, (phrases.requests, requests)
+        for group, substitutes in groups:
+            swap = self._any_of(substitutes, price)
             for first, last, weight in top.occurrences(group):
                 sources = [int(self._in(Layer.PLAIN, first)), *([self._start] if first == top.start else [])]
                 target = self._in(Layer.PLAIN, last)
@@ -145,10 +149,13 @@ class _LenientGrammar:
                     graph.arcs(sources, EPSILON_LABEL, target, weight + _LEFT_OUT, graph.output(price))
 
         between_words = top.targets(~top.is_silent | (top.nesting < 0)) & top.is_outside_slots
-        places = np.flatnonzero(between_words & ~top.before_open_slots(through=top.is_silent))
-        states = [self._start, self._end, *self._in(Layer.PLAIN, places)]
-        graph.arcs(states, self._any_of(phrases.determiners + phrases.expletives, price), states, _ADDED)
-        self._say(self._start, phrases.requests, self._start, _ADDED, price)
+        between_words &= ~top.leading_to(top.is_open, through=top.is_silent)
+        # Where a value may come, anything longer than an article could take its place.
+        before_value = top.leading_to(top.nesting > 0, through=top.is_silent)
+        for added, places in (phrases.articles, between_words), (phrases.expletives, between_words & ~before_value):
+            states = self._in(Layer.PLAIN, np.flatnonzero(places))
+            graph.arcs(states, self._any_of(added, price), states, _ADDED)
+        self._say(self._start, phrases.requests + phrases.expletives, self._start, _ADDED, price)
 
     def _any_of(self, phrases: Phrases, symbol: str) -> int:
         """The label of a call that takes any one of the phrases."""

@@ -19,7 +19,10 @@ class Phrasebook:
     determiners: Phrases = ()
     requests: Phrases = ()  # one may also be added before a sentence
     queries: Phrases = ()
-    expletives: Phrases = ()  # these and the determiners may be added between any two words
+    serving_verbs: Phrases = ()  # they may stand for a request, but not for each other
+    # With `tolerance`, these may be added between words.
+    articles: Phrases = ()
+    expletives: Phrases = ()
 
 
 def _phrasebook(no_may_negate_any_value: bool = False, **groups: str) -> Phrasebook:
@@ -32,8 +35,8 @@ _PHRASEBOOKS = {
         openers="""hey, hi, hello, excuse me, all right, alright, just, kindly, let's, go ahead and, can you,
             could you, would you, will you, can i, could i, may i, i want to, i need to, i'd like to, i would like to,
             i want you to, i need you to, i'd like you to, i would like you to""",
-        false_openers="""did you, have you, should i, did i, i don't want to, i don't want you to, i don't need to,
-            i wouldn't like to""",
+        false_openers="""did you, have you, should i, did i, why would you, why did you, how do i, how can i,
+            i don't want to, i don't want you to, i don't need to, i wouldn't like to""",
         closers="""for me, for us, right now, right away, if you can, if you could, will you, would you,
             thanks a lot, thank you very much, cheers""",
         connectors="and, then, also, and then, and also, after that, and after that",
@@ -46,6 +49,8 @@ _PHRASEBOOKS = {
             can we have, let me get, let me have, give me, give us, get me, get us, bring me, make me, fetch me""",
         queries="""what is, what's, tell me, show me, give me, check, let me know, i want to know,
             i'd like to know, can i see, do you know""",
+        serving_verbs="get, bring, make, prepare, serve, cook, brew, pour, order",
+        articles="a, an, the, my",
         expletives="just, really, quickly, maybe, like, you know, so, well, oh, now, for me",
     ),
     "es": _phrasebook(
@@ -61,6 +66,8 @@ _PHRASEBOOKS = {
         requests="""quiero, quería, quisiera, querría, necesito, me gustaría, dame, deme, ponme, póngame, me pones,
             me pone, me das, me da, tráeme, tráigame, hazme, voy a tomar""",
         queries="cuál es, dime, dígame, dame, muéstrame, quiero saber, quisiera saber",
+        serving_verbs="trae, haz, prepara, prepárame, sirve, sírveme",
+        articles="un, una, el, la, los, las, mi",
         expletives="pues, bueno, ya, ahora, rápido, a ver",
     ),
 }

@@ -67,10 +67,9 @@ class TopLevel:
     def targets(self, arcs: Mask) -> Mask:
         return np.bincount(self.target[arcs], minlength=self.size) > 0
 
-    def before_open_slots(self, through: Mask) -> Mask:
-        """The states that lead to an open slot by these arcs alone."""
+    def leading_to(self, arcs: Mask, through: Mask) -> Mask:
+        """The states from which one of the `arcs` can be reached by the others alone."""
         states = np.zeros(self.size, bool)
-        arcs = self.is_open
         while arcs.any():
             states[self.source[arcs]] = True
             arcs = through & states[self.target] & ~states[self.source]
