@@ -20,6 +20,7 @@ def _in_figures(text: str) -> str:
     """From "may twenty first nineteen sixty" to "may 21 19 60"."""
     text = " ".join(str((_NUMBERS | _ORDINALS).get(word, word)) for word in text.split())
     text = re.sub(r"\b([2-9])0 ([1-9])\b", r"\1\2", text)
+    text = re.sub(r"thousand (\d) (\d\d)$", r"thousand \1\2", text)
     for word, size in ("hundred", 100), ("thousand", 1000):
         for scaled in re.finditer(rf"(\d+) {word}(?:(?: and)? (\d+))?", text):
             text = text.replace(scaled[0], str(int(scaled[1]) * size + int(scaled[2] or 0)), 1)
@@ -45,6 +46,7 @@ def an4_slots(kind: str, text: str) -> dict[str, object] | None:
 def _date(phrase: str) -> str | None:
     """None if it names no one day, as "june", "wednesdays" and "the same day" do not."""
     phrase = " ".join(word for word in _in_figures(phrase).split() if word not in ("the", "of"))
+    phrase = re.sub(rf"^({_WEEKDAY}) next$", r"next \1", phrase)
     if re.fullmatch(rf"today|tomorrow|day after tomorrow|((this|next) )?({_WEEKDAY})", phrase):
         return phrase
     phrase = re.sub(rf"^({_WEEKDAY}) | ({_WEEKDAY})$", "", phrase)

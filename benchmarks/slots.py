@@ -3,11 +3,13 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from unittest.mock import patch
 
 import click
 
 import atros
 from atros.formats.corpora.corpus import Utterance
+from atros.language.values import CHECKSUMS
 from benchmarks import slot_references as references
 from benchmarks.data import Data, data_option, spread
 from benchmarks.noise import RATE
@@ -19,6 +21,7 @@ _AN4_TASKS = {
     "Codes": "{intents: {a: '[erase|rubout] {code}'}, slots: {code: {type: code, pattern: 'A{1,5}9{1,5}'}}}",
     "Dates": "intents: {a: ['{date}', '{1..12:month} {1..31:day} [nineteen] {10..99:year}']}",
 }
+_CHECKED_NUMBERS = "{intents: {a: '[enter] {digits}'}, slots: {digits: {type: digits, checksum: luhn}}}"
 # AN4's census utterances are numbered by the question that they answer.
 _QUESTIONS = dict.fromkeys("1245", "Spelt names") | dict.fromkeys("367", "Numbers") | {"8": "Dates"}
 _ATIS_TAGS = {
@@ -40,15 +43,16 @@ class Tally:
 
     def add(self, kind: str, text: str, reference: object, result: atros.Result) -> None:
         outcome = "refused" if not result.accepted else "right" if result.slots == reference else "wrong"
-        for row in kind, "All":
-            self._counts[row].update(["cases", outcome, *["with a value"] * (reference is not None)])
+        self._counts[kind].update(["cases", outcome, *["with a value"] * (reference is not None)])
         if self._show and outcome != "right":
-            click.echo(f"{outcome}: {text} = {reference}; {result.text} = {result.slots or result.reason}")
+            click.echo(
+                f"{outcome}: {text} = {reference}; {result.text} = {result.slots or result.reason}, {result.confidence}"
+            )
 
-    def print(self) -> None:
+    def print(self, total: bool = True) -> None:
         print_head("", "Cases", "With a value", "Accepted and right", "Accepted and wrong")
-        for kind in sorted(self._counts, key=lambda kind: (kind == "All", kind)):
-            counts = self._counts[kind]
+        totals = [("All", sum(self._counts.values(), Counter[str]()))] if total else []
+        for kind, counts in [*sorted(self._counts.items()), *totals]:
             shares = (f"{counts[name]} ({counts[name] / counts['cases']:.1%})" for name in ("right", "wrong"))
             print_row(kind, counts["cases"], counts["with a value"], *shares)
 
@@ -76,6 +80,31 @@ def an4(data: Data, part: str, show: bool, limit: int | None, typed: bool) -> No
             result = recognizer.task.parse(text) if typed else recognizer.decode(samples, sample_rate=RATE)
             tally.add(kind, text, references.an4_slots(kind, text), result)
     tally.print()
+
+
+@main.command()
+@data_option
+@part_option
+@show_option
+def checksum(data: Data, part: str, show: bool) -> None:
+    """AN4's numbers have no check digit, so the remainder that passes is set for each: its own, or another."""
+    model = atros.Model.load()
+    plain, checked = (
+        atros.Recognizer(atros.Task.from_yaml(task), model) for task in (_AN4_TASKS["Numbers"], _CHECKED_NUMBERS)
+    )
+    luhn = CHECKSUMS["luhn"]
+    tally = Tally(show)
+    for place, (utterance, samples) in enumerate(data.recordings("an4", part)):
+        text = str(utterance.text)
+        slots = references.an4_slots("Numbers", text) if _kind(utterance) == "Numbers" else None
+        if not slots:
+            continue
+        tally.add("No checksum", text, slots, plain.decode(samples, sample_rate=RATE))
+        for kind, shift in ("The number passes", 0), ("The number fails", 1 + place % 9):
+            passing = (luhn(str(slots["digits"])) + shift) % 10
+            with patch.dict(CHECKSUMS, luhn=lambda digits, passing=passing: luhn(digits) - passing):
+                tally.add(kind, text, None if shift else slots, checked.decode(samples, sample_rate=RATE))
+    tally.print(total=False)
 
 
 def _kind(utterance: Utterance) -> str | None:

@@ -51,14 +51,14 @@ FORMS: dict[str, Callable[[Decimal, str], Any]] = {  # of the sum and its unit
 }
 
 
-def _passes_luhn(text: str) -> bool:
+def _luhn(text: str) -> int:
     """A letter stands for two digits, from 10 for A, as in an ISIN."""
     digits = "".join(str(int(character, 36)) for character in text if character.isascii() and character.isalnum())
     terms = (int(digit) * (1 + place % 2) for place, digit in enumerate(reversed(digits)))
-    return sum(term // 10 + term % 10 for term in terms) % 10 == 0
+    return sum(term // 10 + term % 10 for term in terms) % 10
 
 
-CHECKSUMS = {"luhn": _passes_luhn}
+CHECKSUMS = {"luhn": _luhn}  # each gives a remainder, which is zero for a valid text
 
 _to_json = json.JSONEncoder(ensure_ascii=False).encode
 
@@ -106,7 +106,7 @@ class Filling:
         elif kind == LAYOUT:
             characters = iter(str(self.value))
             self.value = "".join(next(characters, "") if mark == "_" else mark for mark in text)
-        elif kind == CHECK and not parsed(CHECKSUMS.__getitem__, text)(str(self.value)):
+        elif kind == CHECK and parsed(CHECKSUMS.__getitem__, text)(str(self.value)):
             self.failed_check = f"that fails the {text.title()} check"
         elif kind == CLOSE:
             self.form = text

@@ -4,6 +4,7 @@ They are the steps of a small automaton, whose mode is what the last words allow
 so "thirty four" is never 304.
 """
 
+from collections.abc import Mapping
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -21,6 +22,8 @@ _WEIGHT_OF_VOWEL_AGAIN = -1.5
 # read one by one, and "20 5" is never taken for "twenty five".
 _WEIGHT_OF_NUMBER = -1.7
 _WEIGHT_OF_CODE_WORD, _WEIGHT_OF_EXAMPLE = -4.5, -6.0
+# People keep to one style. Without this, "two four two two" is heard as "two forty two", and "n d" as "india".
+_WEIGHT_OF_NEW_STYLE = -3.0
 _REPEATS = {"en": {"double": 2, "triple": 3}, "es": {"doble": 2, "triple": 3}}
 _EXAMPLE_LINKS = {"en": "as in|for|like", "es": "de|como"}
 
@@ -28,7 +31,9 @@ _EXAMPLE_LINKS = {"en": "as in|for|like", "es": "de|como"}
 class Mode(Enum):
     START = auto()
     FREE = auto()
+    DIGIT = auto()  # after a single digit that is not the first
     VOWEL = auto()  # after "oh"
+    CODE_WORD = auto()
     TENS = auto()  # "thirty" still owes its last digit,
     HUNDREDS = auto()  # "hundred" two,
     THOUSANDS = auto()  # and "thousand" three
@@ -38,9 +43,10 @@ class Mode(Enum):
     OVER = auto()  # and 805 only if nothing does
 
 
-_FREE = Mode.START, Mode.FREE, Mode.VOWEL, Mode.GOING_ON
+_AFTER_A_CHARACTER = Mode.FREE, Mode.DIGIT, Mode.VOWEL, Mode.CODE_WORD
+_FREE = Mode.START, *_AFTER_A_CHARACTER, Mode.GOING_ON
 _ANYWHERE = *_FREE, Mode.ROUND_TENS, Mode.ROUND_HUNDREDS
-FINAL_MODES = Mode.FREE, Mode.VOWEL, Mode.ROUND_TENS, Mode.ROUND_HUNDREDS, Mode.OVER
+FINAL_MODES = *_AFTER_A_CHARACTER, Mode.ROUND_TENS, Mode.ROUND_HUNDREDS, Mode.OVER
 
 
 class Step(NamedTuple):
@@ -48,6 +54,7 @@ class Step(NamedTuple):
     ways: dict[str, Part]  # the words for each text
     weight: float = _WEIGHT
     target: Mode = Mode.FREE
+    extra_weights: Mapping[Mode, float] = {}  # by the source
 
 
 def letter_steps(language: str) -> list[Step]:
@@ -57,9 +64,11 @@ def letter_steps(language: str) -> list[Step]:
         letter.upper(): say(wording.letters[letter], _EXAMPLE_LINKS[language], _examples(letter, language))
         for letter in wording.letters
     }
+    code_words: dict[str, Part] = {letter.upper(): said for letter, said in wording.code_words.items()}
+    styles = {Mode.FREE: _WEIGHT_OF_NEW_STYLE, Mode.CODE_WORD: _WEIGHT - _WEIGHT_OF_CODE_WORD}
     return [
-        Step(_ANYWHERE, names),
-        Step(_ANYWHERE, {letter.upper(): said for letter, said in wording.code_words.items()}, _WEIGHT_OF_CODE_WORD),
+        Step(_ANYWHERE, names, extra_weights={Mode.CODE_WORD: _WEIGHT_OF_NEW_STYLE}),
+        Step(_ANYWHERE, code_words, _WEIGHT_OF_CODE_WORD, Mode.CODE_WORD, styles),
         Step(_ANYWHERE, explained, _WEIGHT_OF_EXAMPLE),
         # "Doble uve" is a letter of its own.
         *_repeats({letter: said for letter, said in names.items() if said != "uve"}, language),
@@ -76,12 +85,17 @@ def mismatch(language: str) -> tuple[Step, Expression]:
 def digit_steps(language: str) -> list[Step]:
     units: dict[str, Part] = {str(number): digit(number, language) for number in range(1, 10)}
     zero: dict[str, Part] = {"0": named(0, language)}
-    steps = [Step(_ANYWHERE, zero), *_repeats(units | zero, language), *_number_steps(units, language)]
+    steps = [
+        Step(_ANYWHERE, zero, target=Mode.DIGIT),
+        *_repeats(units | zero, language),
+        *_number_steps(units, language),
+    ]
     if language != "en":
         return [*steps, Step((*_FREE, Mode.ROUND_TENS), units)]
     return [
         *steps,
-        Step(_FREE, units),
+        Step((Mode.START,), units),
+        Step((*_AFTER_A_CHARACTER, Mode.GOING_ON), units, target=Mode.DIGIT),
         Step((Mode.ROUND_HUNDREDS,), units, target=Mode.GOING_ON),
         Step(tuple(mode for mode in _ANYWHERE if mode != Mode.VOWEL), {"0": "oh"}, target=Mode.VOWEL),
         Step((Mode.VOWEL,), {"0": "oh"}, _WEIGHT + _WEIGHT_OF_VOWEL_AGAIN, Mode.VOWEL),
@@ -110,10 +124,10 @@ def _number_steps(units: dict[str, Part], language: str) -> list[Step]:
     tens: dict[str, Part] = {str(number // 10): named(number, language) for number in range(floor, 100, 10)}
     padded: dict[str, Part] = {f"0{text}": said for text, said in units.items()}
     before_pair = *_FREE, Mode.ROUND_TENS, Mode.HUNDREDS
-    counted = Mode.FREE, Mode.ROUND_TENS
+    counted = Mode.FREE, Mode.DIGIT, Mode.ROUND_TENS
     steps = [
         Step(before_pair, teens, two),
-        Step(before_pair, tens, two, Mode.TENS),
+        Step(before_pair, tens, two, Mode.TENS, {Mode.DIGIT: _WEIGHT_OF_NEW_STYLE if english else 0}),
         Step((Mode.TENS,), _after("" if english else "y", units)),
         Step((Mode.TENS,), {"0": ""}, 0, Mode.ROUND_TENS),
         Step((Mode.HUNDREDS,), {"00": ""}, 0, Mode.ROUND_HUNDREDS),

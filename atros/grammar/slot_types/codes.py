@@ -78,7 +78,8 @@ def code(shape: Shape, language: str, *, digits: bool = False, letters: bool = F
             arcs.append((state, Weighted(say(explained.ways[""]), explained.weight), _MISMATCH))
         for number, step in enumerate(steps):
             if mode in step.sources:
-                arcs.append((state, Weighted(EMPTY, step.weight), (place, number)))
+                weight = step.weight + step.extra_weights.get(mode, 0)
+                arcs.append((state, Weighted(EMPTY, weight), (place, number)))
             if mode in step.sources and (place, number) not in laid:
                 laid.add((place, number))
                 for said, target in _taken(step, shape, place):

@@ -9,7 +9,7 @@ from string import ascii_uppercase, digits
 from atros.base.errors import require
 from atros.grammar.slot_types.codes import ASTRAY, appended
 from atros.grammar.slot_types.combinators import refused, say, unfinished
-from atros.language.grammar import EMPTY, Emit, Expression, Weighted
+from atros.language.grammar import EMPTY, Emit, Expression
 from atros.language.values import LAYOUT
 
 _SEPARATORS = " ", "-", "/", "."
@@ -19,8 +19,6 @@ _PIECE = re.compile(
 )
 _NOTATION = "write A for a letter, 9 for a digit, X for either, or a set such as [B] or [A-F0-9]"
 _MAX_LENGTH, _MAX_FORMATS, _MAX_PLACES = 40, 64, 300
-# A character of the wrong kind is more often misheard than said, as "eight" is for "a".
-_WEIGHT_OF_WRONG_KIND = -0.0
 
 _Format = tuple[str, ...]  # for each position, its separator or the characters that it allows
 _Place = tuple[int, frozenset[int]]  # how many characters were said, and the formats that they fit
@@ -46,7 +44,7 @@ class Patterns:
         long_enough = [number for number in formats if end <= len(self._allowed[number])]
         fitting = [number for number in long_enough if all(map(str.__contains__, self._allowed[number][count:], text))]
         if not fitting:
-            return ASTRAY, Weighted(refused(EMPTY, self._reason), _WEIGHT_OF_WRONG_KIND if long_enough else 0)
+            return ASTRAY, refused(EMPTY, self._reason)
         self._places.add(after := (end, frozenset(fitting)))
         require(len(self._places) <= _MAX_PLACES, "these patterns are too many and too long; give fewer")
         return after, appended(text)
