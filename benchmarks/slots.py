@@ -45,9 +45,7 @@ class Tally:
         outcome = "refused" if not result.accepted else "right" if result.slots == reference else "wrong"
         self._counts[kind].update(["cases", outcome, *["with a value"] * (reference is not None)])
         if self._show and outcome != "right":
-            click.echo(
-                f"{outcome}: {text} = {reference}; {result.text} = {result.slots or result.reason}, {result.confidence}"
-            )
+            click.echo(f"{outcome}: {text} = {reference}; {result.text} = {result.slots or result.reason}")
 
     def print(self, total: bool = True) -> None:
         print_head("", "Cases", "With a value", "Accepted and right", "Accepted and wrong")

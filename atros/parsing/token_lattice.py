@@ -49,7 +49,7 @@ class TokenReader:
         for word in [word for word in self.labels if not word.isascii()]:  # people often type without accents
             self.labels.setdefault(unaccented(word), self.labels[word])
         has_forms = language.startswith("en") and (is_learnt or not self._open_ended)
-        code_words = "|".join([*wording_of(language).code_words.values(), "zed"]).split("|")
+        code_words = "|".join([*wording_of(language).code_words.values(), "zed", "ray"]).split("|")
         self._code_words = {*code_words} if {*code_words[:3]} <= self.labels.keys() and not is_learnt else set()
         self._other_forms = {
             form: known
