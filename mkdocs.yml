@@ -51,6 +51,7 @@ nav:
       - reference/api.md
       - reference/task-files.md
       - reference/slot-types.md
+      - reference/phrasing.md
       - reference/settings.md
       - reference/results.md
       - reference/server.md

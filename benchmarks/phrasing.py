@@ -16,6 +16,7 @@ from rapidfuzz.distance import Levenshtein
 
 import atros
 from atros.base.native import Floats
+from atros.recognizer import with_nbest
 from benchmarks.data import Data, data_option
 from benchmarks.noise import RATE
 from benchmarks.rejection import outcome_of, print_outcomes
@@ -24,7 +25,8 @@ from benchmarks.report import print_head, print_row
 
 _VOICES = "rms", "slt", "awb", "kal16"
 _SYNTHETIC_CASES = 120
-_POLITE = "could you {} for me", "go ahead and {}", "hey, {}, thanks", "i'd like you to {} right now"
+_POLITE = "could you {} for me", "go ahead and {}", "hey, {}, thanks", "i'd like you to {} right now", "can you {}"
+_NO_COMMANDS = "did you {}", "should i {}", "i don't want you to {}", "why would you {}", "how do i {}"
 _PAYMENT = {
     "intents": {"pay": "pay {dollars} dollars to {payee}"},
     "slots": {"dollars": {"type": "number", "min": 1, "max": 10000}, "payee": ["anna", "robert", "the landlord"]},
@@ -59,13 +61,10 @@ class PhrasingSets(Sets):
         return (Case(self._coffee, case.samples) for case in self.two_orders())
 
     def synthetic_polite(self) -> Iterator[Case]:
-        return self._home_commands(*_POLITE, "can you {}")
+        return self._home_commands(*_POLITE)
 
     def synthetic_questions(self) -> Iterator[Case]:
-        cases = self._home_commands(
-            "did you {}", "should i {}", "i don't want you to {}", "why would you {}", "how do i {}"
-        )
-        return (case._replace(is_right=None) for case in cases)
+        return (case._replace(is_right=None) for case in self._home_commands(*_NO_COMMANDS))
 
     def synthetic_corrections(self) -> Iterator[Case]:
         return self._payments("no,", "i mean", "sorry,", "no wait,", "make that", is_correction=True)
@@ -103,9 +102,8 @@ class PhrasingSets(Sets):
         for words, samples in self._read_sentences():
             if len(words) <= 2:
                 continue
-            result = atros.recognizer.with_nbest(self._sentence([*words[:2], "{text}"]), 1).decode(
-                samples, sample_rate=RATE
-            )
+            recognizer = with_nbest(self._sentence([*words[:2], "{text}"]), 1)
+            result = recognizer.decode(samples, sample_rate=RATE)
             guess = result.alternatives[0] if result.alternatives else result
             dictated = dictation.decode(samples, sample_rate=RATE).text.split()
             errors[0] += Levenshtein.distance(words[2:], str(guess.slots.get("text", "")).split())

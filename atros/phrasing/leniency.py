@@ -151,7 +151,7 @@ class _LenientGrammar:
         between_words = top.targets(~top.is_silent | (top.nesting < 0)) & top.is_outside_slots
         between_words &= ~top.leading_to(top.is_open, through=top.is_silent)
         # Where a value may come, anything longer than an article could take its place.
-        before_value = top.leading_to(top.nesting > 0, through=top.is_silent)
+        before_value = top.leading_to(top.nesting > 0, through=top.is_silent | top.saying(phrases.determiners))
         for added, places in (phrases.articles, between_words), (phrases.expletives, between_words & ~before_value):
             states = self._in(Layer.PLAIN, np.flatnonzero(places))
             graph.arcs(states, self._any_of(added, price), states, _ADDED)

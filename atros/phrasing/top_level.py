@@ -67,6 +67,10 @@ class TopLevel:
     def targets(self, arcs: Mask) -> Mask:
         return np.bincount(self.target[arcs], minlength=self.size) > 0
 
+    def saying(self, words: tuple[str, ...]) -> Mask:
+        labels = self._transducer.word_labels
+        return np.isin(self.label, [label for word in words for label in labels.get(word, ())])
+
     def leading_to(self, arcs: Mask, through: Mask) -> Mask:
         """The states from which one of the `arcs` can be reached by the others alone."""
         states = np.zeros(self.size, bool)
