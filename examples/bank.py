@@ -1,9 +1,8 @@
 """A telephone bank that acts, confirms or asks again: python examples/bank.py [TURN...]
 
-Each turn is the path of a recording, or typed words. Without any, it reads turns from the keyboard.
+Each turn is the path of a FLAC or WAV file, or typed words. Without any, it reads turns from the keyboard.
 """
 
-import os
 import sys
 from collections.abc import Iterable, Iterator
 from datetime import date
@@ -17,7 +16,7 @@ HARD_TO_UNDO = "pay", "transfer", "blockCard"
 
 
 def understand(recognizer: atros.Recognizer, turn: str) -> atros.Result:
-    return recognizer.decode(turn) if os.path.isfile(turn) else recognizer.task.parse(turn, max_commands=2)
+    return recognizer.decode(turn) if turn.endswith((".flac", ".wav")) else recognizer.task.parse(turn, max_commands=2)
 
 
 def describe(command: atros.Command) -> str:
