@@ -33,6 +33,7 @@ class _Level:
     shorter: Counts  # and without its first
     word: Counts
     count: Counts
+    mass: Probabilities  # the count, with each occurrence at the weight of its sentence
     probability: Probabilities = field(init=False)
     backoff: Probabilities = field(init=False)  # of this n-gram as a context
     kept: NDArray[np.bool_] = field(init=False)
@@ -43,7 +44,7 @@ class _Level:
 
     def gather(self, above: "_Level", values: Probabilities) -> Probabilities:
         """For each of these n-grams, the sum over those that continue it."""
-        return np.asarray(np.bincount(above.context, values, len(self.word)), float)
+        return _sums(above.context, values, len(self.word))
 
 
 def estimate(
@@ -54,10 +55,14 @@ def estimate(
     *,
     unknown: bool = False,
     vocabulary: Iterable[str] = (),
+    weights: Sequence[float] | None = None,
 ) -> NGram:
     """Tokens are any strings. Those of `vocabulary`, and <unk> if `unknown`, are possible even if never seen.
 
     An n-gram is pruned if losing it adds less than `prune` nats a token to the model's relative entropy.
+
+    `weights` has a positive number for each sentence. It scales the counts after they are discounted, as in count
+    merging. Repeating sentences would spoil the discounts, which depend on how many n-grams occur only once.
     """
     require(order >= 1, "the order must be at least 1")
     require(smoothing in SMOOTHINGS, f"there is no smoothing {smoothing!r}; use one of {', '.join(SMOOTHINGS)}")
@@ -73,18 +78,20 @@ def estimate(
     require(is_plain, f"{BEGIN}, {END} and {EPSILON} cannot be words; take them out of the sentences")
     words = tuple(dict.fromkeys([*ids, *vocabulary, *([UNKNOWN] if unknown else [])]))
 
-    levels = _count(text, np.array(lengths), len(words), order)
+    token_weights = np.ones(len(text)) if weights is None else np.repeat(weights, lengths)
+    levels = _count(text, np.array(lengths), token_weights, len(words), order)
     _smooth(levels, smoothing)
     if prune > 0:
         _prune(levels, prune)
     return NGram(words, _list(levels))
 
 
-def _count(text: Counts, lengths: Counts, size: int, order: int) -> list[_Level]:
+def _count(text: Counts, lengths: Counts, weights: Probabilities, size: int, order: int) -> list[_Level]:
     zeros = np.zeros(size, np.int64)
+    count, mass = np.bincount(text, minlength=size), _sums(text, weights, size)
     levels = [
-        _Level(zeros[:1], zeros[:1], zeros[:1], np.array([len(text) - len(lengths)])),
-        _Level(zeros, zeros, np.arange(size), np.bincount(text, minlength=size)),
+        _Level(zeros[:1], zeros[:1], zeros[:1], count[_END_ID:].sum(keepdims=True), mass[_END_ID:].sum(keepdims=True)),
+        _Level(zeros, zeros, np.arange(size), count, mass),
     ]
     depth = np.arange(len(text)) - np.repeat(lengths.cumsum() - lengths, lengths)
     ending_at = text.copy()  # by place, the n-gram of the newest level
@@ -95,7 +102,7 @@ def _count(text: Counts, lengths: Counts, size: int, order: int) -> list[_Level]
         shorter = np.empty_like(keys)
         shorter[gram] = ending_at[places]
         ending_at[places] = gram
-        levels.append(_Level(keys // size, shorter, keys % size, count))
+        levels.append(_Level(keys // size, shorter, keys % size, count, _sums(gram, weights[places], len(keys))))
     return levels
 
 
@@ -108,7 +115,8 @@ def _smooth(levels: list[_Level], smoothing: str) -> None:
             predecessors = np.bincount(levels[order + 1].shorter, minlength=len(counts))
             counts = np.where(predecessors > 0, predecessors, counts)
         is_predicted = level.word != _BEGIN_ID
-        own = SMOOTHINGS[smoothing](counts * is_predicted, level.context)
+        counts = counts * is_predicted
+        own = SMOOTHINGS[smoothing](counts, level.context) * _emphasis(level, counts)
         lower = below.probability[level.shorter] * is_predicted
         spare = 1 - below.gather(level, own)
         if smoothing == "katz":  # the spare probability goes only to unseen words, or back if there are none
@@ -122,6 +130,12 @@ def _smooth(levels: list[_Level], smoothing: str) -> None:
             level.probability = own + spare[level.context] * lower
 
 
+def _emphasis(level: _Level, counts: Counts) -> Probabilities:
+    """The mean weight of each n-gram, relative to that of its context."""
+    weight = level.mass / np.maximum(level.count, 1)
+    return np.asarray(weight * _total(counts, level.context) / _total(counts * weight, level.context))
+
+
 def _prune(levels: list[_Level], threshold: float) -> None:
     """Stolcke's criterion. A context weighs what it did in the text, of which Kneser-Ney's low orders say little."""
     needed = np.zeros(0, np.int64)
@@ -133,7 +147,7 @@ def _prune(levels: list[_Level], threshold: float) -> None:
         spare = below.backoff * unseen
         without = (spare[context] + own) / (unseen[context] + lower)  # the back-off weight if this one alone went
         loss = own * np.log(own / (without * lower)) + spare[context] * np.log(below.backoff[context] / without)
-        level.kept = loss * below.count[context] / levels[0].count >= threshold
+        level.kept = loss * below.mass[context] / levels[0].mass >= threshold
         level.kept[needed] = True
         needed = np.append(context[level.kept], level.shorter[level.kept])  # other programs expect both
         lost = ~level.kept
@@ -201,6 +215,10 @@ def _good_turing(counts: Counts) -> Probabilities:
 
 def _counts_of_counts(counts: Counts, largest: int) -> Counts:
     return np.bincount(counts[counts <= largest], minlength=largest + 1)
+
+
+def _sums(groups: Counts, values: Probabilities, size: int) -> Probabilities:
+    return np.asarray(np.bincount(groups, values, size), float)
 
 
 def _total(values: Counts | Probabilities, context: Counts) -> Probabilities:

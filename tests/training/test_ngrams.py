@@ -56,6 +56,19 @@ def test_every_context_offers_every_word_and_sums_to_one(sentences, order, smoot
         assert sum(shares) == pytest.approx(1, abs=1e-5)
 
 
+def test_weights_scale_the_discounted_counts():
+    model = estimate([["a", "b"], ["a", "c"]], 2, "witten-bell", weights=[3, 1]).to_transducer()
+    # Half of each context's probability is spare. The unigrams a, b, c and </s> weigh 4, 3, 1 and 4.
+    unigram = {word: 0.6 * mass / 12 + 0.4 / 4 for word, mass in (("b", 3), ("c", 1))}
+    assert math.exp(word_scores(model, "a b")[1]) == pytest.approx(0.5 * 3 / 4 + 0.5 * unigram["b"])
+    assert math.exp(word_scores(model, "a c")[1]) == pytest.approx(0.5 * 1 / 4 + 0.5 * unigram["c"])
+
+
+def test_pruning_spares_the_heavier_sentence():
+    model = estimate([["a", "b"], ["c", "d"]] * 5, 2, prune=0.02, weights=[1, 50] * 5)
+    assert {" ".join(model.words[w] for w in gram) for gram in model.orders[1].words} == {"<s> c", "c d", "d </s>"}
+
+
 def test_pruning_keeps_what_tells_most():
     model = estimate([["a", "b"]] * 50 + [["b", "a"]], 2, prune=0.02)
     assert {" ".join(model.words[w] for w in gram) for gram in model.orders[1].words} == {"<s> a", "a b", "b </s>"}
