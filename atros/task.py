@@ -14,6 +14,7 @@ from atros.base.errors import AtrosError, AtrosWarning, StrPath, blame, require
 from atros.base.lazy import cached_property
 from atros.formats import sphinx_wheel
 from atros.grammar.written_task import Diagnostic, WrittenTask
+from atros.language.compact_ngram import GENERAL_ENGLISH, is_compact_ngram
 from atros.language.transducer import ANY_PHONE, Transducer
 from atros.lexicon.lexicon import Lexicon
 from atros.lexicon.wording import wording_of
@@ -67,11 +68,11 @@ class Task:
         `source` is the path of a YAML task or its folder, of a compiled task, or of a grammar or language model in a
         foreign format. It may also be the name `dictation`. What has to be compiled is cached for the next time.
         """
-        path = sphinx_wheel.language_model_path() if source == DICTATION else locate(source)
+        path = _dictation_path() if source == DICTATION else locate(source)
         with blame(path):
             if (path / _COMPILED_IN_FOLDER).is_file():
                 path /= _COMPILED_IN_FOLDER
-            if path.is_file() and storage.is_stored(path):
+            if path.is_file() and storage.is_stored(path) and not is_compact_ngram(path):
                 return replace(storage.load(Task, path, _KIND, _VERSION), _path=path)
         task = cached(Task, _KIND, _VERSION, path, lambda: _compile(path))
         for diagnostic in task.diagnostics:
@@ -196,6 +197,13 @@ def _texts(given: str | Iterable[str]) -> list[str]:
     for text in texts:
         require(isinstance(text, str), f"{text!r} is not text; give it as it is said")
     return texts
+
+
+def _dictation_path() -> Path:
+    try:
+        return sphinx_wheel.language_model_path()
+    except AtrosError:  # the extra is not installed
+        return GENERAL_ENGLISH
 
 
 def _compile(path: Path) -> tuple[Task, list[Path]]:

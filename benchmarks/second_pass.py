@@ -40,14 +40,15 @@ def _joined(data: Data, folder: Path) -> Path:
 @click.argument("runs", nargs=-1, type=click.Choice(list(_RUNS)))
 @data_option
 @click.option("--model", default="en")
+@click.option("--task", default="dictation", help="Another n-gram, such as models/en/general.ngram.")
 @plot_option
-def main(runs: list[str], data: Data, model: str, plot: str | None) -> None:
+def main(runs: list[str], data: Data, model: str, task: str, plot: str | None) -> None:
     print_head("Run", "WER", "Oracle WER", "Confidence EER", "Real-time factor")
     with tempfile.TemporaryDirectory() as folder:
         for run in runs or _RUNS:
             manifest = _joined(data, Path(folder)) if run == "joined" else data.manifest("read")
             extra = ("--reliability", plot) if plot and run == "default" else ()
-            found = evaluate("dictation", manifest, "--model", model, *_RUNS[run], *extra)
+            found = evaluate(task, manifest, "--model", model, *_RUNS[run], *extra)
             rates = (f"{found[name]:.1%}" if name in found else "" for name in ("wer", "oracle_wer", "confidence_eer"))
             print_row(run, *rates, f"{found['real_time_factor']:.4f}")
 

@@ -105,6 +105,16 @@ def is_stored(path: StrPath) -> bool:
         return file.read(9)[4:] == b"\0\0\0\0{"
 
 
+def holds(path: StrPath, kind: str) -> bool:
+    """Whether this is a stored file whose header names that kind. `load` finds any damage."""
+    if not is_stored(path):
+        return False
+    with blame(path), Path(path).open("rb") as file, suppress(_DamageError):
+        header, _, _ = _parts(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+        return header is not None and header.get("kind") == kind
+    return False
+
+
 def load(cls: type[T], path: StrPath, kind: str, version: int) -> T:
     """Read what `save` wrote. Each dataclass checks its own arrays as it is made.
 
@@ -114,12 +124,10 @@ def load(cls: type[T], path: StrPath, kind: str, version: int) -> T:
         foreign = f"this is not an atros {kind}; check the path"
         require(is_stored(path), foreign)
         data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-        start = 8 + int.from_bytes(data[:8], "little")
         try:
-            table = _json_object(data[8:start])
-            metadata = _typed(table.pop("__metadata__", {}), dict)
-            require("atros" in metadata, foreign)
-            header = _json_object(_typed(metadata["atros"], str))
+            header, table, tensors = _parts(data)
+            if header is None:
+                raise AtrosError(foreign)
             stored_kind = _typed(header.get("kind"), str)
             stored_version = _typed(header.get("version"), int)
             require(stored_kind == kind, f"this is an atros {stored_kind}, where a {kind} is needed")
@@ -127,7 +135,7 @@ def load(cls: type[T], path: StrPath, kind: str, version: int) -> T:
                 stored_version <= version,
                 f"this {kind} has format {stored_version} and this atros reads up to {version}; upgrade atros",
             )
-            arrays = {name: _view(memoryview(data)[start:], entry) for name, entry in table.items()}
+            arrays = {name: _view(tensors, entry) for name, entry in table.items()}
             return typing.cast(T, _restore(cls, header.get("fields"), arrays))
         except _DamageError:
             raise AtrosError(f"this {kind} is cut off or damaged; copy or make it again") from None
@@ -135,6 +143,15 @@ def load(cls: type[T], path: StrPath, kind: str, version: int) -> T:
 
 class _DamageError(Exception):
     """The file does not hold what its format promises."""
+
+
+def _parts(data: mmap.mmap) -> tuple[dict[str, Any] | None, dict[str, Any], memoryview]:
+    """Our header, which other programs' files lack; the table of tensors; and their bytes."""
+    start = 8 + int.from_bytes(data[:8], "little")
+    table = _json_object(data[8:start])
+    metadata = _typed(table.pop("__metadata__", {}), dict)
+    header = _json_object(_typed(metadata["atros"], str)) if "atros" in metadata else None
+    return header, table, memoryview(data)[start:]
 
 
 def _expect(condition: object) -> None:

@@ -61,7 +61,7 @@ def command(
 
     TASK is a YAML task or its folder, a JSGF, SRGS or Sphinx FSG grammar, an n-gram, OpenFst text, a compiled task, a
     list of sentences, or a task from Home Assistant, Rhasspy or Rhino. It can also be "dictation", a general English
-    trigram that needs the extra `sphinx`. A path under tasks/ that does not exist names a bundled example.
+    trigram. A path under tasks/ that does not exist names a bundled example.
 
     INPUT is an audio file, a folder of them, a manifest, or - for standard input. Raw audio, or WAV of unknown length,
     on standard input is live: each utterance is printed as it ends. With other inputs, --adapt, --segment or

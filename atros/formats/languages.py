@@ -13,6 +13,7 @@ from atros.formats.sphinx import lm as sphinx_lm
 from atros.formats.sphinx.fsg import read_sphinx_fsg
 from atros.formats.srgs import grammar as srgs
 from atros.grammar.written_task import WrittenTask
+from atros.language.compact_ngram import is_compact_ngram, read_compact_ngram
 
 _SIGNS = {
     "srgs": srgs.SIGN,
@@ -54,6 +55,8 @@ def read_language(path: StrPath) -> WrittenTask:
                 return srgs.read_srgs(Path(path))
             case "lm.bin":
                 transducer = sphinx_lm.read_sphinx_lm(path).to_transducer()
+            case "compact":
+                transducer = read_compact_ngram(path).to_transducer()
             case "arpa":
                 transducer = arpa.read_arpa(path).to_transducer()
             case "fsg":
@@ -68,6 +71,8 @@ def read_language(path: StrPath) -> WrittenTask:
 
 
 def _format(path: Path) -> str:
+    if is_compact_ngram(path):
+        return "compact"
     head = read_bytes(path)[:32]
     if head.startswith(sphinx_lm.MAGIC):
         return "lm.bin"

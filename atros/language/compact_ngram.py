@@ -31,6 +31,10 @@ def general_english() -> Transducer:
     return cached(Transducer, _KIND, _VERSION, path, lambda: (read_compact_ngram(path).to_transducer(), []))
 
 
+def is_compact_ngram(path: StrPath) -> bool:
+    return storage.holds(path, _KIND)
+
+
 def read_compact_ngram(path: StrPath) -> NGram:
     with blame(path):
         return storage.load(CompactNGram, path, _KIND, _VERSION).unpacked()

@@ -27,7 +27,7 @@ def check_editable(task: Task, settings: Mapping[str, Any]) -> None:
     file = file_of(task)
     with blame(file):
         real = file.resolve()
-        is_compiled = file.is_file() and storage.is_stored(file)
+        is_compiled = file.is_file() and storage.holds(file, "task")
         require(not real.is_relative_to(bundled.bundled("tasks").resolve()), "this example is part of atros")
         is_yaml = file.name.lower().endswith(YAML_SUFFIXES)
         require(is_compiled or is_yaml, "this format has no place for settings")
