@@ -143,7 +143,7 @@ def ngram(
 
 
 @command.command("tagger")
-@click.argument("data", nargs=-1, required=True)
+@click.argument("data", nargs=-1)
 @options.output
 @click.option(
     "--order",
@@ -161,23 +161,47 @@ def ngram(
     metavar="N",
     help="Make N passes over DATA. A small corpus gets more.",
 )
+@click.option(
+    "--task",
+    "source",
+    metavar="TASK",
+    help="Also learn from this written task, and take its lists, typed slots, language, pronunciations and settings.",
+)
 @_categories
 @_language
-def tagger(data: tuple[str, ...], output: Path, order: int, epochs: int, lists: tuple[str, ...], language: str) -> None:
+def tagger(
+    data: tuple[str, ...],
+    output: Path,
+    order: int,
+    epochs: int,
+    source: str | None,
+    lists: tuple[str, ...],
+    language: str,
+) -> None:
     """Learn a tagger, which finds the intent and the slots of a sentence.
 
-    DATA is a manifest. Each line has a "text" and its "tags", with one BIO tag for each word, and may have an "intent".
-    The output can be used as a TASK, for both speech and typed text.
+    DATA is a manifest. Each line has a "text", its "slots" or one BIO tag for each word in "tags", and perhaps an
+    "intent". With --task, DATA may be left out. The output can be used as a TASK, for both speech and typed text.
     """
-    from atros.formats.corpora.manifest import read_manifest
     from atros.training.categories import Categories
     from atros.training.tagger import learn_tagger
+    from atros.training.tagger.sentences import read_utterances
 
+    if not (data or source):
+        raise click.UsageError("there is nothing to learn from; give DATA, --task or both")
     files = _category_files(lists)
-    options.check_output(output, [*data, *files.values()])
-    utterances = [utterance for path in data for utterance in read_manifest(path)]
-    transducer = learn_tagger(utterances, Categories.read(files, language), order, epochs)
-    atros.Task(transducer, language=language).save(output)
+    options.check_output(output, [*data, *files.values(), source])
+    task = atros.Task.load(source) if source else None
+    language = (task and task.language) or language
+    utterances = [utterance for path in data for utterance in read_utterances(path)]
+    learnt = atros.Task(
+        learn_tagger(utterances, Categories.read(files, language), order, epochs, language, task),
+        language=language,
+        pronunciations=task.pronunciations if task else None,
+        ignore=task.asides(language) if task else None,
+        settings=task.settings if task else {},
+    )
+    learnt.save(output)
 
 
 @command.command("translator")

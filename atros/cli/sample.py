@@ -17,10 +17,13 @@ def command(task: str, count: int, seed: int | None, as_json: bool) -> None:
     """Print random sentences that a task accepts.
 
     TASK is as for `atros decode`. A wildcard is printed as *. With --json, each sentence comes with its meaning, and
-    the output is a manifest.
+    the output is a manifest, from which `atros learn tagger` can learn.
     """
+    from atros.training.tagger.sentences import bio_tags
+
     for number, result in enumerate(atros.Task.load(task).sample(count, seed), 1):
         if as_json:
-            console.record({"id": str(number)} | result.to_dict())
+            tags = {"tags": bio_tags(result)} if result.intent or result.slots else {}
+            console.record({"id": str(number)} | result.to_dict() | tags)
         else:
             console.row(result.text)

@@ -66,10 +66,12 @@ def slot_pair(trial: Trial) -> tuple[Slots, Slots] | None:
     if utterance.tags is not None:
         words = (utterance.text or "").split()
         tagged = interpret((place, (tag[0] + tag[2:],)) for place, tag in enumerate(utterance.tags) if tag != "O")
-        return (
-            Counter((span.slot, _spoken(" ".join(words[span.first : span.last]))) for span in tagged.spans),
-            Counter((entity.slot, _spoken(entity.text)) for entity in result.entities),
-        )
+        expected = Counter((span.slot, _spoken(" ".join(words[span.first : span.last]))) for span in tagged.spans)
+        found = Slots()
+        for entity in result.entities:  # a typed slot reads the tagged "45" as the words "forty five"
+            ways = [(entity.slot, _spoken(text)) for text in (entity.text, str(entity.value))]
+            found[next(filter(expected.__contains__, ways), ways[0])] += 1
+        return expected, found
     return None
 
 

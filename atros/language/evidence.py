@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.lazy import cached_property
-from atros.language.meaning import COPY, PLACE, TARGET
+from atros.language.meaning import COPY, INSIDE_TAG, PLACE, TARGET
 from atros.language.tokens import UNKNOWN, folded
 from atros.language.transducer import END_LABEL, EPSILON_LABEL, FIRST_WORD_LABEL, NONE, SYMBOL_SEPARATOR, Transducer
 
@@ -132,6 +132,15 @@ class TrainingEvidence:
     def newly_delayed(self, arc: int, source: int) -> _Tokens:
         """What an arc adds to the delayed output."""
         return self.delayed(self._transducer.target.item(arc)) - self.delayed(source)
+
+    def is_inside_a_slot(self, unit: Unit) -> bool:
+        """Of a tagger's word: whether it continues the slot of the word before it."""
+        return any(symbol[:1] == INSIDE_TAG for symbol in self._transducer.output_of(unit.arc))
+
+    def may_be_a_value(self, word: str) -> bool:
+        """Of a typed word that a tagger took for unknown: whether one of its lists or types might have read it."""
+        has_calls = (self._transducer.callee != NONE).any()
+        return bool(has_calls) and (word in self._transducer.word_labels or any(map(str.isdigit, word)))
 
     @cached_property
     def delays_output(self) -> bool:

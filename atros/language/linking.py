@@ -44,6 +44,11 @@ def with_callees(transducer: Transducer, callees: Mapping[str, Transducer]) -> T
     return joined if (callee == transducer.callee)[transducer.callee != NONE].all() else _trimmed(joined)
 
 
+def callee_of(transducer: Transducer, label: int) -> Transducer:
+    """The sub-transducer that a label calls, by itself."""
+    return _trimmed(replace(transducer, start=transducer.callee.item(label)))
+
+
 def with_intents(transducer: Transducer, enabled: Collection[str]) -> Transducer:
     """The other intents are still heard, and refused: left out, their sentences would be bent into enabled ones."""
     symbols = [output.split(SYMBOL_SEPARATOR) for output in transducer.outputs]

@@ -113,9 +113,8 @@ class PathValidator:
         """An unseen word tells little inside a slot, or if the corpus was so small that most words are unseen."""
         words = [unit for unit in units if unit.words]
         unseen = [unit for unit in words if unit.is_unknown or unit.lacks_context]
-        for unit in unseen:
-            if unit.text.lower() in self._negations[0] and not (unit.has_output or unit.is_category):
-                return Validation(f"the task never saw the negation '{unit.text}' in such a place", 0.0)
+        if reason := next(filter(None, map(self._passed_over, units, units[1:])), None):
+            return Validation(reason, 0.0)
         weights = [
             (1 - self._evidence.novelty + (_UNKNOWN_EXTRA if unit.is_unknown else 0))
             * (_IN_SLOT if unit.has_output or unit.is_category else 1)
@@ -123,6 +122,17 @@ class PathValidator:
         ]
         excess = sum(weights) / (len(words) + 1) / _MOST_WEIGHT
         return Validation(_out_of_domain(unseen), 0.0) if excess > 1 else Validation(None, 1 - excess**3 / 2)
+
+    def _passed_over(self, unit: Unit, after: Unit) -> str | None:
+        """A reason to refuse, if a tagger's meaning would lose a negation or a value."""
+        text = unit.text.lower()
+        if text in self._negations[0] and not unit.is_category:
+            is_unseen = any(each.is_unknown or each.lacks_context for each in (unit, after) if each.words)
+            if is_unseen and not (self._evidence.is_inside_a_slot(unit) or self._evidence.is_inside_a_slot(after)):
+                return f"the task never saw the negation '{unit.text}' in such a place"
+        if unit.is_unknown and not unit.has_output and self._evidence.may_be_a_value(text):
+            return f"'{unit.text}' may be a slot's value, and the task has none in such a place"
+        return None
 
 
 def _dropped_words(units: list[Unit], evidence: TrainingEvidence) -> list[Unit]:

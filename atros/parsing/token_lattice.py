@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import compress, pairwise
 from typing import NamedTuple
 
+import numpy as np
+
+from atros.language.meaning import BEGIN_TAG
 from atros.language.tokens import unknown_words, words_of
 from atros.language.transducer import ANY_PHONE, Transducer, phrase_of
 from atros.language.walker import Edge
@@ -19,6 +22,7 @@ from atros.lexicon.wording import wording_of
 _SAID, _SPELT, _WILD, _IGNORED = -0.01, -0.1, -3.0, -4.0
 _OTHER_FORM = -3.0  # a learnt task must find the other form of a contraction much likelier than the one typed
 _CAPITAL = -2.5  # for each letter of a word such as MIKE, so that a slot of letters spells it and does not give M
+_AS_UNKNOWN = -6.0  # likewise for a word of a list that is taken for a new name
 _TOKENS_REMEMBERED = 10_000
 
 
@@ -48,6 +52,7 @@ class TokenReader:
             self.labels.setdefault(spelling(word), []).append(labels)
         for word in [word for word in self.labels if not word.isascii()]:  # people often type without accents
             self.labels.setdefault(unaccented(word), self.labels[word])
+        self._in_slots, self._only_in_slots = _slot_words(transducer) if is_learnt and not translates else (set(), set())
         has_forms = language.startswith("en") and (is_learnt or not self._open_ended)
         code_words = "|".join([*wording_of(language).code_words.values(), "zed", "ray"]).split("|")
         self._code_words = {*code_words} if {*code_words[:3]} <= self.labels.keys() and not is_learnt else set()
@@ -87,6 +92,11 @@ class TokenReader:
         if known:
             yield (known,), _CAPITAL * len(known) if token.isupper() and known in self._code_words else 0.0
         yield from ((words, _OTHER_FORM if known else _SAID) for words in others)
+        if self._in_slots:  # a tagger's lists and types have words alone, and its plain slots take any token
+            said = [words for words in readings(token, self._language) if words != (known,)]
+            yield from ((words, _SAID) for words in said if self._in_slots.issuperset(words))
+            if known in self._only_in_slots:
+                yield (next(word for word in unknown_words(token) if word in self.labels),), _AS_UNKNOWN
         if not (known and self._open_ended):
             said = [words for words in readings(token, self._language) or [()] if words != (known,)]
             said = [words for words in said if all(word in self.labels for word in words)]
@@ -129,6 +139,16 @@ class TokenReader:
 
 def _plain_words(text: str) -> tuple[str, ...]:
     return tuple(words_of(text if text.isascii() else unaccented(text)))
+
+
+def _slot_words(tagger: Transducer) -> tuple[set[str], set[str]]:
+    """The words of its callees, and those of them that a slot of plain words could take only as unknown."""
+    _, arcs = tagger.reached(tagger.callee)
+    inside = np.bincount(tagger.label[arcs], minlength=len(tagger.words))
+    is_only = inside == np.bincount(tagger.label, minlength=len(inside))
+    words = list(map(spelling, tagger.words))
+    has_plain_slots = any(output[:1] == BEGIN_TAG for output in tagger.outputs)
+    return set(compress(words, inside)), set(compress(words, is_only & has_plain_slots))
 
 
 def _in_figures(transducer: Transducer, language: str) -> dict[Reading, list[range]]:

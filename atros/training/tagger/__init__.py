@@ -1,48 +1,61 @@
-"""Trains a CRF on sentences with BIO tags, and compiles it to a transducer from words to slots and an intent."""
+"""Trains a CRF on labelled sentences, and compiles it to a transducer from words to slots and an intent."""
 
 import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from atros.base.errors import AtrosWarning, blame, require
+from atros.base.errors import AtrosWarning, require
 from atros.formats.corpora.corpus import Utterance
+from atros.language.linking import with_callees
 from atros.language.meaning import interpret
-from atros.language.ngram import BEGIN
-from atros.language.transducer import END, EPSILON, SYMBOL_SEPARATOR, Transducer
+from atros.language.negation import negations
+from atros.language.transducer import SYMBOL_SEPARATOR, Transducer
 from atros.language.values import VALUE
-from atros.lexicon.lexicon import spelling
+from atros.task import Task
 from atros.training.categories import Categories, link_categories, token_of
+from atros.training.tagger.augmentation import blended
 from atros.training.tagger.classes import WHOLE, Classes, Example, find_cues
 from atros.training.tagger.compiler import compile_crf
 from atros.training.tagger.contexts import Contexts
 from atros.training.tagger.crf import Crf
+from atros.training.tagger.sentences import sentence_of
+from atros.training.tagger.slots import Slots
+from atros.training.tagger.written import WrittenSource
 
 _FEWEST_SENTENCES = 5000  # in all the epochs together; a small corpus is gone through more often
 
 
 def learn_tagger(
-    utterances: Sequence[Utterance], categories: Categories | None = None, order: int = 3, epochs: int = 5
+    utterances: Sequence[Utterance],
+    categories: Categories | None = None,
+    order: int = 3,
+    epochs: int = 5,
+    language: str = "en",
+    task: Task | None = None,
 ) -> Transducer:
-    """A slot whose words are a member of a category is learnt as that category, and so stands for all its members."""
-    require(utterances, "there are no sentences to learn from")
+    """A slot whose words are a member of a category is learnt as that category, and so stands for all its members.
+
+    The same holds for the lists and typed slots of the written `task`, which also adds sentences of its own.
+    """
+    require(utterances or task, "there are no sentences to learn from")
     categories = categories or Categories({})
-    examples = _with_categories([_example(utterance) for utterance in utterances], categories)
+    written = WrittenSource(task, language) if task else None
+    sentences = [sentence_of(utterance, task) for utterance in utterances]
+    slots = Slots(sentences, language, set().union(*categories.members.values()), written)
+    examples = _with_categories(list(map(slots.example, sentences)), categories)
+    if written:
+        examples = blended(list(map(slots.example, written.sentences)), examples, language)
+
     crf = Crf(Classes(examples, find_cues(examples)), Contexts([example.words for example in examples], order))
     crf.train(examples, max(epochs, min(_FEWEST_SENTENCES // len(examples), 100)))
-    tagger = compile_crf(crf, examples)
+    tagger = compile_crf(crf, examples, negations(language, crf.contexts.counts.keys()))
     for name in categories.members:
         if token_of(name) not in tagger.labels:
             warnings.warn(f"no slot is filled by a member of {name}, so it is left out", AtrosWarning, stacklevel=2)
+    if callees := {token: grammar.callee() for token, grammar in slots.grammars.items() if token in tagger.labels}:
+        tagger = with_callees(tagger, callees)
     return link_categories(tagger, categories.members, lambda name: _values_only(categories.transducer(name)))
-
-
-def _example(utterance: Utterance) -> Example:
-    with blame(utterance.manifest, utterance.line):
-        require(utterance.text and utterance.tags, "a tagger needs 'text' and 'tags'; give a BIO tag for each word")
-        words = tuple(spelling(token.strip(',;:!?¿¡"()') or token) for token in (utterance.text or "").split())
-        require({BEGIN, END, EPSILON}.isdisjoint(words), f"{BEGIN}, {END} and {EPSILON} are not words; remove them")
-    return Example(words, utterance.tags or (), utterance.intent or "")
 
 
 def _with_categories(examples: list[Example], categories: Categories) -> list[Example]:

@@ -13,10 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.native import Ints
+from atros.language.transducer import Output
 
 OUTSIDE = "O"
 BOUNDARY = "."
 WHOLE = "W"  # beside B and I: the one word of a slot, which stands for any member of a category
+CALL = "C"  # and that which stands for a list or a type. No other word can fill such a slot
 UNCUED, FIRST_CUE, CUED = range(3)  # where a word lies in its sentence: before any cue, on the first, or after it
 
 _BLOCK = 96  # small intents are multiplied together, up to this many classes
@@ -31,11 +33,11 @@ _PRIOR_COUNT = 2.0  # the weight of the estimate without cues, in observations
 class Example(NamedTuple):
     words: tuple[str, ...]
     tags: tuple[str, ...]
-    intent: str  # empty for none
+    intent: Output  # the symbols that end the sentence: its intent if it has one, and its fixed slots
 
 
 class Class(NamedTuple):
-    intent: str
+    intent: Output
     kind: str  # the first letter of a tag, or BOUNDARY for the start and the end of a sentence
     slot: str = ""
     phase: int = UNCUED
@@ -45,6 +47,7 @@ class Class(NamedTuple):
         parts = [("part", part) for part in re.split(r"[./:]", self.slot)]
         tag = [("tag", self.kind, self.slot), ("kind", self.kind), ("slot", self.slot)]
         intent = [("intent", self.intent), ("intent", self.intent, bool(self.slot))]
+        intent += [("intent", self.intent[:1])] if len(self.intent) > 1 else []  # whatever its fixed slots
         return [("cue",), *intent] if self.phase == FIRST_CUE else [*tag, *parts, *intent]
 
     def may_follow(self, before: "Class") -> bool:

@@ -4,16 +4,17 @@ Each word takes two arcs. An empty one chooses its class, from a state that know
 The other reads it, from a state that knows the chosen class and the same words, and backs off as the n-gram does.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence, Set
 
 import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.native import Floats
-from atros.language.meaning import INTENT, OPEN
-from atros.language.transducer import END_LABEL, EPSILON_LABEL, NONE, Transducer
+from atros.language.meaning import OPEN, REFUSE
+from atros.language.tokens import UNKNOWN
+from atros.language.transducer import END_LABEL, EPSILON_LABEL, NONE, SYMBOL_SEPARATOR, Transducer
 from atros.language.values import CLOSE
-from atros.training.tagger.classes import BOUNDARY, FIRST_CUE, OUTSIDE, WHOLE, Class, Example
+from atros.training.tagger.classes import BOUNDARY, CALL, FIRST_CUE, OUTSIDE, WHOLE, Class, Example
 from atros.training.tagger.crf import Crf
 
 _SCALE = (
@@ -23,11 +24,12 @@ _WORD_MARGIN = 5.0  # a class this far behind at a word gets no arc
 _TRANSITION_MARGIN = 7.0  # nor does one this far behind at the word and the next transition together
 
 
-def compile_crf(crf: Crf, examples: Sequence[Example]) -> Transducer:
+def compile_crf(crf: Crf, examples: Sequence[Example], negations: Set[str]) -> Transducer:
     classes, contexts, ngram = crf.classes, crf.contexts, crf.contexts.ngram
     steps, by_state, by_arc = _centred_scores(crf, examples)
     deficit = _deficit(crf, by_arc)
-    arc, arc_class = np.nonzero(_plausible(crf, deficit)[ngram.label])
+    calls = {(word, tag[2:]) for each in examples for word, tag in zip(*each[:2], strict=True) if tag[0] == CALL}
+    arc, arc_class = np.nonzero(_plausible(crf, deficit, calls)[ngram.label])
 
     # States to read from, by context and class. One that would have no arcs is passed over for its back-off state.
     reads = np.zeros(by_state.shape, bool)
@@ -53,11 +55,14 @@ def compile_crf(crf: Crf, examples: Sequence[Example]) -> Transducer:
     least_deficit[:, classes.is_boundary] = 0
 
     outputs = {"": 0, CLOSE: 1}
-    output_of = np.array([outputs.setdefault(_symbol(each), len(outputs)) for each in classes.all])
+    by_class = np.array([outputs.setdefault(_symbol(each), len(outputs)) for each in classes.all], np.int32)
+    output_of = np.tile(by_class, (len(ngram.words), 1))
+    for word, refused, reason in _refusals(crf, examples, {word for word, _ in calls}, negations):
+        output_of[ngram.labels[word], refused] = outputs.setdefault(REFUSE + reason, len(outputs))
     weight = ngram.weight[arc] + _SCALE * by_arc[arc, arc_class]
     source = reader[contexts.source[arc], arc_class]
     target = chooser[ngram.target[arc], arc_class]
-    arcs = [(source, ngram.label[arc], target, weight, output_of[arc_class])]
+    arcs = [(source, ngram.label[arc], target, weight, output_of[ngram.label[arc], arc_class])]
     is_plain = np.array([each.kind in (OUTSIDE, BOUNDARY) for each in classes.all])
     for before, each in enumerate(classes.all):
         states = np.flatnonzero(chooses[:, before])
@@ -87,8 +92,25 @@ def compile_crf(crf: Crf, examples: Sequence[Example]) -> Transducer:
 
 def _symbol(each: Class) -> str:
     if each.kind == BOUNDARY:
-        return each.intent and INTENT + each.intent
-    return each.slot and (OPEN if each.kind == WHOLE else each.kind) + each.slot
+        return SYMBOL_SEPARATOR.join(each.intent)
+    return each.slot and (OPEN if each.kind in (WHOLE, CALL) else each.kind) + each.slot
+
+
+def _refusals(
+    crf: Crf, examples: Sequence[Example], calls: Set[str], negations: Set[str]
+) -> Iterator[tuple[str, list[bool], str]]:
+    """Words, each with the classes that would lose its meaning, and the reason."""
+    classes = crf.classes.all
+    for word in sorted(calls):
+        yield word, [each.kind == OUTSIDE for each in classes], "a slot's value was said where the task has none"
+    for slot in sorted({each.slot for each in classes if each.kind == CALL}):
+        refused = [(each.kind, each.slot) == (CALL, slot) for each in classes]
+        unknown = (word for word in crf.contexts.ngram.words if word.startswith(UNKNOWN[:-1]))
+        yield from ((word, refused, f"an unknown word stands where the slot {slot} needs a value") for word in unknown)
+    for word in sorted(negations & crf.contexts.counts.keys()):
+        intents = {each.intent for each in examples if word in each.words}
+        refused = [each.kind == OUTSIDE and each.intent not in intents for each in classes]
+        yield word, refused, f"the task never saw the negation '{word}' in such a sentence"
 
 
 def _centred_scores(crf: Crf, examples: Sequence[Example]) -> tuple[Floats, Floats, Floats]:
@@ -120,12 +142,19 @@ def _deficit(crf: Crf, by_arc: Floats) -> Floats:
     return deficit
 
 
-def _plausible(crf: Crf, deficit: Floats) -> NDArray[np.bool_]:
-    """[label, class]: which pairs get arcs. Any word may be outside, so that every sentence has a path."""
+def _plausible(crf: Crf, deficit: Floats, calls: Set[tuple[str, str]]) -> NDArray[np.bool_]:
+    """[label, class]: which pairs get arcs. Any word may be outside, so that every sentence has a path.
+
+    `calls` pairs the token of each list or type with the slots that it fills. No known word fills those.
+    """
     classes, ngram = crf.classes, crf.contexts.ngram
     arc, close = np.nonzero(deficit < _WORD_MARGIN)
     plausible = np.zeros((len(ngram.words), len(classes.all)), bool)
     plausible[ngram.label[arc], close] = True
+    is_known = [not word.startswith(UNKNOWN[:-1]) for word in ngram.words]
+    plausible[np.ix_(is_known, [each.kind == CALL for each in classes.all])] = False
+    for word in {word for word, _ in calls}:
+        plausible[ngram.labels[word]] = [each.kind == CALL and (word, each.slot) in calls for each in classes.all]
     plausible[:, [each.kind == OUTSIDE and each.phase != FIRST_CUE for each in classes.all]] = True
     plausible[END_LABEL] = classes.is_boundary
     return plausible

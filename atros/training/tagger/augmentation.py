@@ -1,0 +1,85 @@
+"""Makes up examples, to teach what neither a written task nor a few real sentences show."""
+
+import random
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+
+from atros.language.meaning import REFUSE
+from atros.language.tokens import UNKNOWN
+from atros.language.transducer import Output
+from atros.training.tagger.classes import CALL, OUTSIDE, Example
+
+_OPENINGS = {
+    "en": "could you|can you|would you|will you|go ahead and|could you go ahead and|i'd like you to|i want you to|"
+    "i need you to|hey|hi|hello|excuse me|just|hey could you|hi can you|could you just",
+    "es": "puedes|podrías|puede|podría|me puedes|me podrías|quiero que|oye|hola|perdona|oiga|a ver|oye puedes",
+}
+_ENDINGS = {
+    "en": "for me|for us|now|right now|if you can|if you would|thanks a lot|thank you very much",
+    "es": "para mí|ahora|ahora mismo|si puedes|si puede|muchas gracias|porfa",
+}
+_NEAR_MISS = (f"{REFUSE}this is outside what the task learnt: a word that it needs is missing or unknown",)
+
+_FEWEST_COPIES, _MOST_COPIES = 4, 20  # of a real sentence. The n-gram keeps only what it has seen three times
+_FEWEST_EXAMPLES = 1000  # or each courtesy would be too rare for the n-gram
+# Shares of the examples.
+_POLITE, _WITH_AN_UNKNOWN_WORD, _WITH_A_NEW_VALUE, _NEAR_MISSES = 0.25, 0.15, 0.3, 0.4
+
+
+def blended(written: Sequence[Example], real: Sequence[Example], language: str) -> list[Example]:
+    """The real sentences count about as much as the written ones. Some near misses are added, and all are varied."""
+    chance = random.Random(0)
+    copies = min(max(len(written) // max(len(real), 1), _FEWEST_COPIES), _MOST_COPIES)
+    examples = [*written, *list(real) * copies]
+    examples *= -(-_FEWEST_EXAMPLES // len(examples))
+    misses = list(_near_misses(examples, chance))
+    loose = [_with_unknown_words(example, chance) for example in examples]
+    return [_polite(example, language[:2], chance) for example in loose + misses]
+
+
+def _near_misses(examples: Sequence[Example], chance: random.Random) -> Iterator[Example]:
+    """Sentences to refuse. They lose a word that tells the intent, as "stop the music" has, or end before any slot."""
+    sizes = Counter(example.intent for example in examples)
+    counts = Counter((word, example.intent) for example in examples for word in dict.fromkeys(example.words))
+    intents = defaultdict[str, set[Output]](set)
+    for word, intent in counts:
+        intents[word].add(intent[:1])
+    known = {example.words for example in examples}
+    without_slots = {example.intent for example in examples if set(example.tags) == {OUTSIDE}}
+
+    def importance(word: str, tag: str, intent: Output) -> float:
+        if tag == OUTSIDE:
+            return counts[word, intent] / sizes[intent] / len(intents[word])
+        return tag[0] == CALL
+
+    for words, tags, intent in chance.sample(examples, int(_NEAR_MISSES * len(examples))):
+        weights = [importance(word, tag, intent) for word, tag in zip(words, tags, strict=True)]
+        for at in chance.choices(range(len(words)), weights) if any(weights) else ():
+            ways = [(*words[:at], UNKNOWN, *words[at + 1 :])]
+            if counts[words[at], intent] == sizes[intent]:
+                ways.append(words[:at] + words[at + 1 :])
+            if intent not in without_slots and set(tags[:at]) == {OUTSIDE}:
+                ways.append(words[:at])
+            if (missed := chance.choice(ways)) and missed not in known:
+                yield Example(missed, (OUTSIDE,) * len(missed), _NEAR_MISS)
+
+
+def _with_unknown_words(example: Example, chance: random.Random) -> Example:
+    """As a plain slot's value, or as one more word. None goes before a call, since "decaf" changes "a latte"."""
+    words, tags = list(example.words), list(example.tags)
+    if chance.random() < _WITH_A_NEW_VALUE:
+        words = [UNKNOWN if tag[0] in "BI" else word for word, tag in zip(words, tags, strict=True)]
+    if chance.random() < _WITH_AN_UNKNOWN_WORD:
+        at = chance.choice([at for at, tag in enumerate([*tags, OUTSIDE]) if tag == OUTSIDE])
+        words.insert(at, UNKNOWN)
+        tags.insert(at, OUTSIDE)
+    return Example(tuple(words), tuple(tags), example.intent)
+
+
+def _polite(example: Example, language: str, chance: random.Random) -> Example:
+    before, after = (
+        chance.choice(phrases.get(language, "").split("|")).split() if chance.random() < _POLITE else []
+        for phrases in (_OPENINGS, _ENDINGS)
+    )
+    tags = *[OUTSIDE] * len(before), *example.tags, *[OUTSIDE] * len(after)
+    return Example((*before, *example.words, *after), tags, example.intent)
