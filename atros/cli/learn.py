@@ -184,7 +184,7 @@ def tagger(
     "intent". With --task, DATA may be left out. The output can be used as a TASK, for both speech and typed text.
     """
     from atros.training.categories import Categories
-    from atros.training.tagger import learn_tagger
+    from atros.training.tagger import learn_task
     from atros.training.tagger.sentences import read_utterances
 
     if not (data or source):
@@ -194,14 +194,7 @@ def tagger(
     task = atros.Task.load(source) if source else None
     language = (task and task.language) or language
     utterances = [utterance for path in data for utterance in read_utterances(path)]
-    learnt = atros.Task(
-        learn_tagger(utterances, Categories.read(files, language), order, epochs, language, task),
-        language=language,
-        pronunciations=task.pronunciations if task else None,
-        ignore=task.asides(language) if task else None,
-        settings=task.settings if task else {},
-    )
-    learnt.save(output)
+    learn_task(utterances, Categories.read(files, language), order, epochs, language, task).save(output)
 
 
 @command.command("translator")

@@ -52,7 +52,9 @@ class TokenReader:
             self.labels.setdefault(spelling(word), []).append(labels)
         for word in [word for word in self.labels if not word.isascii()]:  # people often type without accents
             self.labels.setdefault(unaccented(word), self.labels[word])
-        self._in_slots, self._only_in_slots = _slot_words(transducer) if is_learnt and not translates else (set(), set())
+        self._in_slots, self._only_in_slots = (
+            _slot_words(transducer) if is_learnt and not translates else (set(), set())
+        )
         has_forms = language.startswith("en") and (is_learnt or not self._open_ended)
         code_words = "|".join([*wording_of(language).code_words.values(), "zed", "ray"]).split("|")
         self._code_words = {*code_words} if {*code_words[:3]} <= self.labels.keys() and not is_learnt else set()

@@ -26,6 +26,21 @@ from atros.training.tagger.written import WrittenSource
 _FEWEST_SENTENCES = 5000  # in all the epochs together; a small corpus is gone through more often
 
 
+def learn_task(
+    utterances: Sequence[Utterance],
+    categories: Categories | None = None,
+    order: int = 3,
+    epochs: int = 5,
+    language: str = "en",
+    written: Task | None = None,
+) -> Task:
+    """A tagger, with all that the `written` task has besides its grammar."""
+    tagger = learn_tagger(utterances, categories, order, epochs, language, written)
+    if not written:
+        return Task(tagger, language=language)
+    return replace(written, transducer=tagger, language=language, ignore=written.asides(language), cautions=(), _path=None)
+
+
 def learn_tagger(
     utterances: Sequence[Utterance],
     categories: Categories | None = None,

@@ -7,17 +7,9 @@ from collections.abc import Iterator, Sequence
 from atros.language.meaning import REFUSE
 from atros.language.tokens import UNKNOWN
 from atros.language.transducer import Output
+from atros.phrasing.phrases import Phrasebook, phrasebook_of
 from atros.training.tagger.classes import CALL, OUTSIDE, Example
 
-_OPENINGS = {
-    "en": "could you|can you|would you|will you|go ahead and|could you go ahead and|i'd like you to|i want you to|"
-    "i need you to|hey|hi|hello|excuse me|just|hey could you|hi can you|could you just",
-    "es": "puedes|podrías|puede|podría|me puedes|me podrías|quiero que|oye|hola|perdona|oiga|a ver|oye puedes",
-}
-_ENDINGS = {
-    "en": "for me|for us|now|right now|if you can|if you would|thanks a lot|thank you very much",
-    "es": "para mí|ahora|ahora mismo|si puedes|si puede|muchas gracias|porfa",
-}
 _NEAR_MISS = (f"{REFUSE}this is outside what the task learnt: a word that it needs is missing or unknown",)
 
 _FEWEST_COPIES, _MOST_COPIES = 4, 20  # of a real sentence. The n-gram keeps only what it has seen three times
@@ -34,7 +26,7 @@ def blended(written: Sequence[Example], real: Sequence[Example], language: str) 
     examples *= -(-_FEWEST_EXAMPLES // len(examples))
     misses = list(_near_misses(examples, chance))
     loose = [_with_unknown_words(example, chance) for example in examples]
-    return [_polite(example, language[:2], chance) for example in loose + misses]
+    return [_polite(example, phrasebook_of(language), chance) for example in loose + misses]
 
 
 def _near_misses(examples: Sequence[Example], chance: random.Random) -> Iterator[Example]:
@@ -76,10 +68,10 @@ def _with_unknown_words(example: Example, chance: random.Random) -> Example:
     return Example(tuple(words), tuple(tags), example.intent)
 
 
-def _polite(example: Example, language: str, chance: random.Random) -> Example:
+def _polite(example: Example, phrases: Phrasebook, chance: random.Random) -> Example:
     before, after = (
-        chance.choice(phrases.get(language, "").split("|")).split() if chance.random() < _POLITE else []
-        for phrases in (_OPENINGS, _ENDINGS)
+        chance.choice(some).split() if some and chance.random() < _POLITE else []
+        for some in (phrases.openers, phrases.closers)
     )
     tags = *[OUTSIDE] * len(before), *example.tags, *[OUTSIDE] * len(after)
     return Example((*before, *example.words, *after), tags, example.intent)

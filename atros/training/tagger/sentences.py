@@ -88,7 +88,9 @@ def _labelled(utterance: Utterance, task: Task | None) -> Utterance:
     if result and result.accepted and utterance.intent in (None, result.intent):
         return replace(utterance, text=result.text, intent=result.intent, slots=result.slots, tags=bio_tags(result))
     if result and not utterance.intent:
-        raise AtrosError(f"the task cannot label this, since {result.reason}; give its 'intent' and 'slots' in a manifest")
+        raise AtrosError(
+            f"the task cannot label this, since {result.reason}; give its 'intent' and 'slots' in a manifest"
+        )
     require(utterance.intent, _NO_LABELS)
     return utterance
 

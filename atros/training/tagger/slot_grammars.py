@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from atros.base.errors import AtrosError
 from atros.base.lazy import cached_property
 from atros.grammar.slot_types.numerals import LARGEST
-from atros.grammar.slot_types.options import SLOT_TYPES, Options, typed_slot
+from atros.grammar.slot_types.options import SLOT_TYPES, typed_slot
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import VOID, Call, Emit, Word, one_of, sequence
 from atros.language.linking import with_callees
@@ -19,7 +19,7 @@ from atros.language.walker import Walker
 from atros.parsing.token_lattice import TokenReader
 from atros.training.categories import Phrase, token_of
 
-_SIGNED_DECIMAL: Options = {"type": "number", "min": str(-LARGEST), "decimals": "2"}
+_SIGNED_DECIMAL = {"type": "number", "min": str(-LARGEST), "decimals": "2"}
 
 
 class Reading(NamedTuple):
@@ -83,7 +83,7 @@ class SlotGrammar:
 
 def typed_grammars(language: str) -> Iterator[SlotGrammar]:
     """Each type that needs no options and has words in the language. The first is that of whole numbers."""
-    every: list[Options] = [{"type": name} for name in dict.fromkeys(["number", *SLOT_TYPES])]
+    every = [{"type": name} for name in dict.fromkeys(["number", *SLOT_TYPES])]
     for options in [*every, _SIGNED_DECIMAL]:
         if compiled := _compiled(tuple(options.items()), language):
             grammar = SlotGrammar(f"{LIST_PREFIX}type {' '.join(map(str, options.values()))}", language, *compiled)

@@ -44,7 +44,9 @@ class Slots:
                     uses[mention.slot][f"{words}{mention.value!r}"] = words, mention
         self._types = dict[str, SlotGrammar]()
         for slot, found in uses.items():
-            is_member = (words in members or tuple(words_of(str(each.value))) in members for words, each in found.values())
+            is_member = (
+                words in members or tuple(words_of(str(each.value))) in members for words, each in found.values()
+            )
             if not (self._grammars.get(slot) or slot in self._free or any(is_member)):
                 self._grammars[slot] = self._infer(slot, list(found.values()))
 
@@ -77,7 +79,9 @@ class Slots:
             if not any(_has_figures(mention.value) for _, mention in valued):
                 return []
             return self._shared(self._type_of(valued[:_LOOKED_AT]))
-        return self._shared(self._type_of(valued[:_LOOKED_AT])) or [SlotGrammar(f"{LIST_PREFIX}{slot} ", self._language)]
+        return self._shared(self._type_of(valued[:_LOOKED_AT])) or [
+            SlotGrammar(f"{LIST_PREFIX}{slot} ", self._language)
+        ]
 
     def _shared(self, grammar: SlotGrammar | None) -> list[SlotGrammar]:
         """Slots of one type have one token, so that the CRF tells them apart, and not the n-gram."""
@@ -135,7 +139,9 @@ class Slots:
         readings = [(reading, grammar) for grammar in grammars if (reading := grammar.reading(words))]
         for reading, grammar in sorted(readings, key=lambda pair: bool(pair[0].refusal))[:1]:
             require(not reading.refusal, f"the slot {mention.slot} refuses '{text}': {reading.refusal}; correct it")
-            if not (mention.value is None or _is_same(reading.value, mention.value) or self._says(words, mention.value)):
+            if not (
+                mention.value is None or _is_same(reading.value, mention.value) or self._says(words, mention.value)
+            ):
                 cause = f"the slot {mention.slot} will read '{text}' as {reading.value!r}, and not {mention.value!r}"
                 warnings.warn(str(AtrosError(cause, sentence.path, sentence.line)), AtrosWarning, stacklevel=2)
             return grammar
