@@ -162,10 +162,9 @@ def _read(grammar: SlotGrammar, words: Phrase, mention: Mention) -> Iterator[tup
 
 
 def _are_numbers(numbers: SlotGrammar, phrases: list[Phrase]) -> bool:
-    """Figures with a leading zero, or all of one length, are codes or years, which are said in other ways."""
-    texts = [" ".join(phrase) for phrase in phrases]
-    lengths = {len(text) if text.isdigit() else 0 for text in texts}
-    if any(re.match(r"0\d", text) for text in texts) or (len(lengths) == 1 and max(lengths) > 2):
+    """Figures that are mostly long, or have a leading zero, are codes, years or times, which are said in other ways."""
+    figures = [text for text in map(" ".join, phrases) if text.isdigit()]
+    if any(re.match(r"0\d", text) for text in figures) or 2 * sum(len(text) > 2 for text in figures) > len(figures):
         return False
     readings = [numbers.reading(phrase) for phrase in phrases[:_LOOKED_AT]]
     return sum(bool(each and not each.refusal) for each in readings) >= _SHARE_OF_NUMBERS * len(readings)
