@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atros.language.meaning import BEGIN_TAG
 from atros.language.tokens import unknown_words, words_of
 from atros.language.transducer import ANY_PHONE, Transducer, phrase_of
 from atros.language.walker import Edge
@@ -57,7 +56,8 @@ class TokenReader:
         )
         has_forms = language.startswith("en") and (is_learnt or not self._open_ended)
         code_words = "|".join([*wording_of(language).code_words.values(), "zed", "ray"]).split("|")
-        self._code_words = {*code_words} if {*code_words[:3]} <= self.labels.keys() and not is_learnt else set()
+        spells = {*code_words[:3]} <= (self._in_slots if is_learnt else self.labels.keys())
+        self._code_words = {*code_words} if spells else set()
         self._other_forms = {
             form: known
             for form, others in (OTHER_FORMS.items() if has_forms else ())
@@ -144,13 +144,12 @@ def _plain_words(text: str) -> tuple[str, ...]:
 
 
 def _slot_words(tagger: Transducer) -> tuple[set[str], set[str]]:
-    """The words of its callees, and those of them that a slot of plain words could take only as unknown."""
+    """The words of its callees, and those of them that it can read elsewhere only as unknown."""
     _, arcs = tagger.reached(tagger.callee)
     inside = np.bincount(tagger.label[arcs], minlength=len(tagger.words))
     is_only = inside == np.bincount(tagger.label, minlength=len(inside))
     words = list(map(spelling, tagger.words))
-    has_plain_slots = any(output[:1] == BEGIN_TAG for output in tagger.outputs)
-    return set(compress(words, inside)), set(compress(words, is_only & has_plain_slots))
+    return set(compress(words, inside)), set(compress(words, is_only))
 
 
 def _in_figures(transducer: Transducer, language: str) -> dict[Reading, list[range]]:

@@ -38,7 +38,9 @@ def learn_task(
     tagger = learn_tagger(utterances, categories, order, epochs, language, written)
     if not written:
         return Task(tagger, language=language)
-    return replace(written, transducer=tagger, language=language, ignore=written.asides(language), cautions=(), _path=None)
+    return replace(
+        written, transducer=tagger, language=language, ignore=written.asides(language), cautions=(), _path=None
+    )
 
 
 def learn_tagger(
@@ -64,7 +66,7 @@ def learn_tagger(
 
     crf = Crf(Classes(examples, find_cues(examples)), Contexts([example.words for example in examples], order))
     crf.train(examples, max(epochs, min(_FEWEST_SENTENCES // len(examples), 100)))
-    tagger = compile_crf(crf, examples, negations(language, crf.contexts.counts.keys()))
+    tagger = compile_crf(crf, examples, negations(language, crf.contexts.counts.keys()), is_strict=bool(task))
     for name in categories.members:
         if token_of(name) not in tagger.labels:
             warnings.warn(f"no slot is filled by a member of {name}, so it is left out", AtrosWarning, stacklevel=2)

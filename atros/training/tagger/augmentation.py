@@ -10,12 +10,13 @@ from atros.language.transducer import Output
 from atros.phrasing.phrases import Phrasebook, phrasebook_of
 from atros.training.tagger.classes import CALL, OUTSIDE, Example
 
-_NEAR_MISS = (f"{REFUSE}this is outside what the task learnt: a word that it needs is missing or unknown",)
+_NEAR_MISS = (
+    f"{REFUSE}this is outside what the task learnt: it is none of its sentences, though it has some of their words",
+)
 
 _FEWEST_COPIES, _MOST_COPIES = 4, 20  # of a real sentence. The n-gram keeps only what it has seen three times
 _FEWEST_EXAMPLES = 1000  # or each courtesy would be too rare for the n-gram
-# Shares of the examples.
-_POLITE, _WITH_AN_UNKNOWN_WORD, _WITH_A_NEW_VALUE, _NEAR_MISSES = 0.25, 0.15, 0.3, 0.4
+_POLITE, _WITH_A_NEW_VALUE, _NEAR_MISSES, _NO_COMMANDS = 0.25, 0.3, 0.4, 0.1  # shares of the examples
 
 
 def blended(written: Sequence[Example], real: Sequence[Example], language: str) -> list[Example]:
@@ -24,9 +25,10 @@ def blended(written: Sequence[Example], real: Sequence[Example], language: str) 
     copies = min(max(len(written) // max(len(real), 1), _FEWEST_COPIES), _MOST_COPIES)
     examples = [*written, *list(real) * copies]
     examples *= -(-_FEWEST_EXAMPLES // len(examples))
-    misses = list(_near_misses(examples, chance))
-    loose = [_with_unknown_words(example, chance) for example in examples]
-    return [_polite(example, phrasebook_of(language), chance) for example in loose + misses]
+    phrases = phrasebook_of(language)
+    misses = [*_near_misses(examples, chance), *_no_single_commands(examples, phrases, chance)]
+    loose = [_with_new_values(example, chance) for example in examples]
+    return [_polite(example, phrases, chance) for example in loose + misses]
 
 
 def _near_misses(examples: Sequence[Example], chance: random.Random) -> Iterator[Example]:
@@ -56,16 +58,21 @@ def _near_misses(examples: Sequence[Example], chance: random.Random) -> Iterator
                 yield Example(missed, (OUTSIDE,) * len(missed), _NEAR_MISS)
 
 
-def _with_unknown_words(example: Example, chance: random.Random) -> Example:
-    """As a plain slot's value, or as one more word. None goes before a call, since "decaf" changes "a latte"."""
-    words, tags = list(example.words), list(example.tags)
-    if chance.random() < _WITH_A_NEW_VALUE:
-        words = [UNKNOWN if tag[0] in "BI" else word for word, tag in zip(words, tags, strict=True)]
-    if chance.random() < _WITH_AN_UNKNOWN_WORD:
-        at = chance.choice([at for at, tag in enumerate([*tags, OUTSIDE]) if tag == OUTSIDE])
-        words.insert(at, UNKNOWN)
-        tags.insert(at, OUTSIDE)
-    return Example(tuple(words), tuple(tags), example.intent)
+def _no_single_commands(examples: Sequence[Example], phrases: Phrasebook, chance: random.Random) -> Iterator[Example]:
+    """More sentences to refuse: two commands at once, and one after an opener such as "did you"."""
+    for _ in range(int(_NO_COMMANDS * len(examples)) if phrases.connectors else 0):
+        first, second = (example.words for example in chance.sample(examples, 2))
+        joined = *first, *chance.choice(phrases.connectors).split(), *second
+        for words in joined, (*chance.choice(phrases.false_openers).split(), *first):
+            yield Example(words, (OUTSIDE,) * len(words), _NEAR_MISS)
+
+
+def _with_new_values(example: Example, chance: random.Random) -> Example:
+    """The words of its plain slots are sometimes made unknown, since copies of a sentence leave no word rare."""
+    if chance.random() >= _WITH_A_NEW_VALUE:
+        return example
+    words = (UNKNOWN if tag[0] in "BI" else word for word, tag in zip(example.words, example.tags, strict=True))
+    return example._replace(words=tuple(words))
 
 
 def _polite(example: Example, phrases: Phrasebook, chance: random.Random) -> Example:

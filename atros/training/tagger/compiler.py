@@ -22,9 +22,12 @@ _SCALE = (
 )
 _WORD_MARGIN = 5.0  # a class this far behind at a word gets no arc
 _TRANSITION_MARGIN = 7.0  # nor does one this far behind at the word and the next transition together
+_FEWEST_CALLS = 5  # after a context, to show that nothing else may follow it
+_NO_VALUE = "a slot's value is missing or unknown"
 
 
-def compile_crf(crf: Crf, examples: Sequence[Example], negations: Set[str]) -> Transducer:
+def compile_crf(crf: Crf, examples: Sequence[Example], negations: Set[str], is_strict: bool) -> Transducer:
+    """A tagger that `is_strict` refuses an unknown word outside its slots."""
     classes, contexts, ngram = crf.classes, crf.contexts, crf.contexts.ngram
     steps, by_state, by_arc = _centred_scores(crf, examples)
     deficit = _deficit(crf, by_arc)
@@ -57,13 +60,15 @@ def compile_crf(crf: Crf, examples: Sequence[Example], negations: Set[str]) -> T
     outputs = {"": 0, CLOSE: 1}
     by_class = np.array([outputs.setdefault(_symbol(each), len(outputs)) for each in classes.all], np.int32)
     output_of = np.tile(by_class, (len(ngram.words), 1))
-    for word, refused, reason in _refusals(crf, examples, {word for word, _ in calls}, negations):
+    for word, refused, reason in _refusals(crf, examples, {word for word, _ in calls}, negations, is_strict):
         output_of[ngram.labels[word], refused] = outputs.setdefault(REFUSE + reason, len(outputs))
     weight = ngram.weight[arc] + _SCALE * by_arc[arc, arc_class]
     source = reader[contexts.source[arc], arc_class]
     target = chooser[ngram.target[arc], arc_class]
     arcs = [(source, ngram.label[arc], target, weight, output_of[ngram.label[arc], arc_class])]
     is_plain = np.array([each.kind in (OUTSIDE, BOUNDARY) for each in classes.all])
+    lacks_value = _awaits_value(crf, examples) & is_plain
+    no_value = outputs.setdefault(REFUSE + _NO_VALUE, len(outputs))
     for before, each in enumerate(classes.all):
         states = np.flatnonzero(chooses[:, before])
         scores = steps[before] + by_state[states]
@@ -72,6 +77,7 @@ def compile_crf(crf: Crf, examples: Sequence[Example], negations: Set[str]) -> T
         weight = passed[states[row], after] + _SCALE * scores[row, after]
         label = np.full(len(row), EPSILON_LABEL)
         output = np.full(len(row), outputs[CLOSE if each.kind == WHOLE else ""])
+        output[lacks_value[states[row], after]] = no_value
         arcs.append((chooser[states[row], before], label, reader[states[row], after], weight, output))
 
     source, label, target, weight, output = map(np.concatenate, zip(*arcs, strict=True))
@@ -97,20 +103,32 @@ def _symbol(each: Class) -> str:
 
 
 def _refusals(
-    crf: Crf, examples: Sequence[Example], calls: Set[str], negations: Set[str]
+    crf: Crf, examples: Sequence[Example], calls: Set[str], negations: Set[str], is_strict: bool
 ) -> Iterator[tuple[str, list[bool], str]]:
     """Words, each with the classes that would lose its meaning, and the reason."""
     classes = crf.classes.all
     for word in sorted(calls):
         yield word, [each.kind == OUTSIDE for each in classes], "a slot's value was said where the task has none"
-    for slot in sorted({each.slot for each in classes if each.kind == CALL}):
-        refused = [(each.kind, each.slot) == (CALL, slot) for each in classes]
-        unknown = (word for word in crf.contexts.ngram.words if word.startswith(UNKNOWN[:-1]))
-        yield from ((word, refused, f"an unknown word stands where the slot {slot} needs a value") for word in unknown)
+    for word in (word for word in crf.contexts.ngram.words if word.startswith(UNKNOWN[:-1])):
+        yield word, [each.kind == CALL for each in classes], _NO_VALUE
+        if is_strict:
+            yield word, [each.kind == OUTSIDE for each in classes], "an unknown word might change the meaning"
     for word in sorted(negations & crf.contexts.counts.keys()):
         intents = {each.intent for each in examples if word in each.words}
         refused = [each.kind == OUTSIDE and each.intent not in intents for each in classes]
         yield word, refused, f"the task never saw the negation '{word}' in such a sentence"
+
+
+def _awaits_value(crf: Crf, examples: Sequence[Example]) -> NDArray[np.bool_]:
+    """[context, class]: whether a list or a type always came next in that class's intent, as after "a timer for"."""
+    classes = crf.classes
+    intents = {group[0].intent: number for number, group in enumerate(classes.intents)}
+    calls, others = np.zeros((2, crf.contexts.ngram.state_count, len(intents)), int)
+    for example in examples if any(each.kind == CALL for each in classes.all) else ():
+        for (state, _), tag in zip(crf.contexts.follow(example.words), [*example.tags, OUTSIDE], strict=True):
+            (calls if tag[0] == CALL else others)[state, intents[example.intent]] += 1
+    awaits = (calls >= _FEWEST_CALLS) & (others == 0)
+    return awaits[:, [intents[each.intent] for each in classes.all]]
 
 
 def _centred_scores(crf: Crf, examples: Sequence[Example]) -> tuple[Floats, Floats, Floats]:

@@ -8,14 +8,13 @@ import numpy as np
 
 from atros.base.native import Floats, Ints
 from atros.language.transducer import END_LABEL
-from atros.training.tagger.classes import CALL, Classes, Example, classes_of
+from atros.training.tagger.classes import Classes, Example, classes_of
 from atros.training.tagger.contexts import Contexts
 
 _BATCH = 32
 _RATE = 0.25  # at first; it falls to zero, which does for the weights what averaging them would
 _DAMPING = 0.1  # keeps a feature's first small gradient from making a full step
 _WORD_DROPOUT = 1.0  # a word seen n times is taken for unknown with the probability f / (f + n)
-_CALL_COUNT = 5  # a call counts as that rare, so that an unknown word in its place is noticed
 _DROPOUT = 0.2  # of single features, so that each of them has to be of use without the others
 _TINY = np.float32(1e-12)  # keeps products clear of the subnormal numbers, which are slow
 
@@ -60,13 +59,12 @@ class Crf:
             alike = list(group)
             batches += [alike[first : first + _BATCH] for first in range(0, len(alike), _BATCH)]
         for batch in self._random.sample(batches, len(batches)):
-            states, arcs = np.array([self.contexts.follow([*map(self._masked, *each[:2])]) for each in batch]).T
+            states, arcs = np.array([self.contexts.follow([*map(self._masked, each.words)]) for each in batch]).T
             right = [[self.classes.number[c] for c in classes_of(each, self.classes.cues)] for each in batch]
             yield states, arcs, np.array(right).T
 
-    def _masked(self, word: str, tag: str) -> str:
-        count = _CALL_COUNT if tag[0] == CALL else self.contexts.counts[word]
-        dropped = self._random.random() * (_WORD_DROPOUT + count) < _WORD_DROPOUT
+    def _masked(self, word: str) -> str:
+        dropped = self._random.random() * (_WORD_DROPOUT + self.contexts.counts[word]) < _WORD_DROPOUT
         return self.contexts.stand_in[word] if dropped else word
 
     def _learn(self, states: Ints, arcs: Ints, right: Ints, rate: float) -> None:

@@ -36,7 +36,6 @@ class Slots:
         self._grammars = dict(written.grammars) if written else {}
         samples = written.sentences if written else []
         self._fixed = [(each.slot, each.value) for one in samples for each in one.mentions if each.place == UNSAID]
-        self._free = written.free_slots if written else set()
         uses = defaultdict[str, dict[str, _Use]](dict)
         for sentence in [*sentences, *samples]:
             for mention in sentence.mentions:
@@ -44,11 +43,11 @@ class Slots:
                     uses[mention.slot][f"{words}{mention.value!r}"] = words, mention
         self._types = dict[str, SlotGrammar]()
         for slot, found in uses.items():
-            is_member = (
-                words in members or tuple(words_of(str(each.value))) in members for words, each in found.values()
-            )
-            if not (self._grammars.get(slot) or slot in self._free or any(is_member)):
+            if not (self._grammars.get(slot) or any(_is_member(*use, members) for use in found.values())):
                 self._grammars[slot] = self._infer(slot, list(found.values()))
+        self._add_numbers(
+            sentences, {slot: list(uses[slot].values()) for slot in uses if self._grammars.get(slot) == []}
+        )
 
     @property
     def grammars(self) -> dict[str, SlotGrammar]:
@@ -73,8 +72,7 @@ class Slots:
     def _infer(self, slot: str, uses: list[_Use]) -> list[SlotGrammar]:
         valued = [(words, mention) for words, mention in uses if mention.value is not None]
         if not valued:
-            numbers = next(typed_grammars(self._language), None)
-            return self._shared(numbers) if numbers and _are_numbers(numbers, [words for words, _ in uses]) else []
+            return []
         if all(_is_in(mention.value, words, mention.place is not None) for words, mention in valued):
             if not any(_has_figures(mention.value) for _, mention in valued):
                 return []
@@ -82,6 +80,21 @@ class Slots:
         return self._shared(self._type_of(valued[:_LOOKED_AT])) or [
             SlotGrammar(f"{LIST_PREFIX}{slot} ", self._language)
         ]
+
+    def _add_numbers(self, sentences: Sequence[Sentence], plain: dict[str, list[_Use]]) -> None:
+        """Types the plain slots that hold only numbers, unless the type would also claim those of titles or times."""
+        numbers = next(typed_grammars(self._language), None)
+        slots = [
+            slot for slot, uses in plain.items() if numbers and _are_numbers(numbers, [words for words, _ in uses])
+        ]
+        mentions = [(sentence, mention) for sentence in sentences for mention in sentence.mentions if mention.place]
+        is_typed = [
+            mention.slot in slots or bool(self._grammars.get(mention.slot))
+            for sentence, mention in mentions
+            if any(map(str.isdigit, sentence.words_of(mention)))
+        ]
+        if sum(is_typed) >= _SHARE_OF_NUMBERS * len(is_typed):
+            self._grammars |= {slot: self._shared(numbers) for slot in slots}
 
     def _shared(self, grammar: SlotGrammar | None) -> list[SlotGrammar]:
         """Slots of one type have one token, so that the CRF tells them apart, and not the n-gram."""
@@ -131,7 +144,7 @@ class Slots:
         return not set(self._ways(" ".join(words))).isdisjoint(self._ways(_text(content)))
 
     def _grammar_for(self, words: Phrase, mention: Mention, sentence: Sentence) -> SlotGrammar | None:
-        """The one that reads the words. If none does, the first learns them, unless the slot takes any words."""
+        """The one that reads the words. If none does, the first learns them."""
         grammars = self._grammars.get(mention.slot, [])
         if own := next((grammar for grammar in grammars if words == (grammar.token,)), None):
             return own
@@ -139,13 +152,12 @@ class Slots:
         readings = [(reading, grammar) for grammar in grammars if (reading := grammar.reading(words))]
         for reading, grammar in sorted(readings, key=lambda pair: bool(pair[0].refusal))[:1]:
             require(not reading.refusal, f"the slot {mention.slot} refuses '{text}': {reading.refusal}; correct it")
-            if not (
-                mention.value is None or _is_same(reading.value, mention.value) or self._says(words, mention.value)
-            ):
+            label = mention.value
+            if not (label is None or _is_same(reading.value, label) or self._says(words, label)):
                 cause = f"the slot {mention.slot} will read '{text}' as {reading.value!r}, and not {mention.value!r}"
                 warnings.warn(str(AtrosError(cause, sentence.path, sentence.line)), AtrosWarning, stacklevel=2)
             return grammar
-        if not grammars or mention.slot in self._free:
+        if not grammars:
             return None
         for way in self._ways(text) or [words]:
             if mention.value is not None or all(way != phrase for phrase, _ in grammars[0].added):
@@ -159,6 +171,10 @@ def _read(grammar: SlotGrammar, words: Phrase, mention: Mention) -> Iterator[tup
         for length, content, refusal in grammar.readings(words[first:]):
             if not refusal and _is_same(content, mention.value) and (mention.place is None or length == len(words)):
                 yield range(first, first + length), content
+
+
+def _is_member(words: Phrase, mention: Mention, members: Container[Phrase]) -> bool:
+    return words in members or tuple(words_of(str(mention.value))) in members
 
 
 def _are_numbers(numbers: SlotGrammar, phrases: list[Phrase]) -> bool:

@@ -1,6 +1,5 @@
 """What a written task gives a tagger: sentences, and the grammars of its slots."""
 
-import random
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,7 +19,6 @@ from atros.training.tagger.sentences import UNSAID, Mention, Sentence
 from atros.training.tagger.slot_grammars import SlotGrammar
 
 _BATCH, _MOST_BATCHES = 60, 40  # of sentences, for each intent
-_LONGEST_WILDCARD = 4  # words
 
 
 class WrittenSource:
@@ -31,9 +29,7 @@ class WrittenSource:
             is_written = task.transducer.output.size and not (task.validator.is_learnt or task.spotting)
             require(is_written, "this is not a written task with intents or slots; give one, such as a YAML task")
             self._grammars = dict(_slot_grammars(task.transducer, language))
-            self._random = random.Random(0)
             self.grammars = defaultdict[str, list[SlotGrammar]](list)  # by slot
-            self.free_slots = set[str]()  # those that a wildcard fills
             self.sentences = [self._sentence(*drawn) for part in self._parts(task.transducer) for drawn in _draw(part)]
 
     def _parts(self, transducer: Transducer) -> list[Transducer]:
@@ -45,28 +41,16 @@ class WrittenSource:
         return [with_intents(outline, [intent]) for intent in intents] or [outline]
 
     def _sentence(self, drawn: list[str], meaning: Meaning) -> Sentence:
-        words = list[str]()
-        starts = [0]
-        for word in drawn:
-            words += self._words_for(word)
-            starts.append(len(words))
+        words = tuple(self._grammars[word].token if word in self._grammars else word for word in drawn)
         mentions = []
         for span in meaning.spans:
-            place = range(starts[span.first], starts[span.last])
+            place = range(span.first, span.last)
             if place or span.value is not None:
                 mentions.append(Mention(span.slot, span.value, place or UNSAID))
             grammar = self._grammars.get(drawn[span.first]) if place else None
-            if place and words[place.start] == UNKNOWN:
-                self.free_slots.add(span.slot)
-            elif grammar and grammar not in self.grammars[span.slot]:
+            if grammar and grammar not in self.grammars[span.slot]:
                 self.grammars[span.slot].append(grammar)
-        return Sentence(tuple(words), meaning.intent, mentions)
-
-    def _words_for(self, word: str) -> list[str]:
-        grammar = self._grammars.get(word)
-        if word == ANY_PHONE or (grammar and grammar.is_wildcard):
-            return [UNKNOWN] * self._random.randint(1, _LONGEST_WILDCARD)
-        return [grammar.token if grammar else word]
+        return Sentence(tuple(UNKNOWN if word == ANY_PHONE else word for word in words), meaning.intent, mentions)
 
 
 def _slot_grammars(transducer: Transducer, language: str) -> Iterator[tuple[str, SlotGrammar]]:
