@@ -4,6 +4,7 @@ import random
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -25,9 +26,7 @@ _FLIGHT_SLOTS = {*_FLIGHT_LISTS, "fromloc.city_name", "toloc.city_name"}
 _TOLERANCE = {"tolerance": 0.5}
 
 
-def contenders(
-    written: atros.Task, sentences: Sequence[Utterance]
-) -> Iterator[tuple[str, atros.Task, dict[str, float]]]:
+def contenders(written: atros.Task, sentences: Sequence[Utterance]) -> Iterator[tuple[str, atros.Task, dict[str, Any]]]:
     """Each with its name and settings."""
     yield "The written task", written, {}
     yield "The same with `tolerance` 0.5", written, _TOLERANCE

@@ -17,6 +17,7 @@ from atros.decoding.result_builder import ResultBuilder
 from atros.decoding.vocabulary import aside_variants, fillers_for, lexicon_for
 from atros.language.meaning import has_meanings
 from atros.language.transducer import Transducer
+from atros.language.validation import PathValidator
 from atros.lexicon.lexicon import Lexicon
 from atros.model import Model
 from atros.phrasing.interpreter import Interpreter
@@ -70,7 +71,7 @@ class Engine:
             model=model,
             is_dictation=grammar.is_dictation,
             with_phones=aligning,
-            validator=task.validator,
+            validator=PathValidator(transducer, language) if ngrams and task.validator.is_learnt else task.validator,
             negations=competitors.negations_by_label(self.network.pronunciations),
             variants=competitors.words_said(),
         )

@@ -10,9 +10,7 @@ from atros.language.transducer import Output
 from atros.phrasing.phrases import Phrasebook, phrasebook_of
 from atros.training.tagger.classes import CALL, OUTSIDE, Example
 
-_NEAR_MISS = (
-    f"{REFUSE}this is outside what the task learnt: it is none of its sentences, though it has some of their words",
-)
+NEAR_MISS = (f"{REFUSE}this is outside what the task learnt: a word is missing, unknown or out of place",)
 
 _FEWEST_COPIES, _MOST_COPIES = 4, 20  # of a real sentence. The n-gram keeps only what it has seen three times
 _FEWEST_EXAMPLES = 1000  # or each courtesy would be too rare for the n-gram
@@ -55,7 +53,7 @@ def _near_misses(examples: Sequence[Example], chance: random.Random) -> Iterator
             if intent not in without_slots and set(tags[:at]) == {OUTSIDE}:
                 ways.append(words[:at])
             if (missed := chance.choice(ways)) and missed not in known:
-                yield Example(missed, (OUTSIDE,) * len(missed), _NEAR_MISS)
+                yield Example(missed, (OUTSIDE,) * len(missed), NEAR_MISS)
 
 
 def _no_single_commands(examples: Sequence[Example], phrases: Phrasebook, chance: random.Random) -> Iterator[Example]:
@@ -64,7 +62,7 @@ def _no_single_commands(examples: Sequence[Example], phrases: Phrasebook, chance
         first, second = (example.words for example in chance.sample(examples, 2))
         joined = *first, *chance.choice(phrases.connectors).split(), *second
         for words in joined, (*chance.choice(phrases.false_openers).split(), *first):
-            yield Example(words, (OUTSIDE,) * len(words), _NEAR_MISS)
+            yield Example(words, (OUTSIDE,) * len(words), NEAR_MISS)
 
 
 def _with_new_values(example: Example, chance: random.Random) -> Example:

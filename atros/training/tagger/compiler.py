@@ -14,6 +14,7 @@ from atros.language.meaning import OPEN, REFUSE
 from atros.language.tokens import UNKNOWN
 from atros.language.transducer import END_LABEL, EPSILON_LABEL, NONE, SYMBOL_SEPARATOR, Transducer
 from atros.language.values import CLOSE
+from atros.training.tagger.augmentation import NEAR_MISS
 from atros.training.tagger.classes import BOUNDARY, CALL, FIRST_CUE, OUTSIDE, WHOLE, Class, Example
 from atros.training.tagger.crf import Crf
 
@@ -22,7 +23,7 @@ _SCALE = (
 )
 _WORD_MARGIN = 5.0  # a class this far behind at a word gets no arc
 _TRANSITION_MARGIN = 7.0  # nor does one this far behind at the word and the next transition together
-_FEWEST_CALLS = 5  # after a context, to show that nothing else may follow it
+_FEWEST_USES = 5  # of a context, to show that it has no other use
 _NO_VALUE = "a slot's value is missing or unknown"
 
 
@@ -67,8 +68,9 @@ def compile_crf(crf: Crf, examples: Sequence[Example], negations: Set[str], is_s
     target = chooser[ngram.target[arc], arc_class]
     arcs = [(source, ngram.label[arc], target, weight, output_of[ngram.label[arc], arc_class])]
     is_plain = np.array([each.kind in (OUTSIDE, BOUNDARY) for each in classes.all])
-    lacks_value = _awaits_value(crf, examples) & is_plain
-    no_value = outputs.setdefault(REFUSE + _NO_VALUE, len(outputs))
+    refusal = np.zeros(by_state.shape, np.int32)  # by context and the class that is chosen next
+    for refused_choices, reason in _refused_choices(crf, examples) if calls or is_strict else ():
+        refusal[refused_choices] = outputs.setdefault(REFUSE + reason, len(outputs))
     for before, each in enumerate(classes.all):
         states = np.flatnonzero(chooses[:, before])
         scores = steps[before] + by_state[states]
@@ -76,8 +78,8 @@ def compile_crf(crf: Crf, examples: Sequence[Example], negations: Set[str], is_s
         row, after = np.nonzero(scores > np.where(is_plain, -np.inf, worst[:, None]))
         weight = passed[states[row], after] + _SCALE * scores[row, after]
         label = np.full(len(row), EPSILON_LABEL)
-        output = np.full(len(row), outputs[CLOSE if each.kind == WHOLE else ""])
-        output[lacks_value[states[row], after]] = no_value
+        refused_by = refusal[states[row], after]
+        output = np.where(refused_by, refused_by, outputs[CLOSE if each.kind == WHOLE else ""])
         arcs.append((chooser[states[row], before], label, reader[states[row], after], weight, output))
 
     source, label, target, weight, output = map(np.concatenate, zip(*arcs, strict=True))
@@ -119,16 +121,23 @@ def _refusals(
         yield word, refused, f"the task never saw the negation '{word}' in such a sentence"
 
 
-def _awaits_value(crf: Crf, examples: Sequence[Example]) -> NDArray[np.bool_]:
-    """[context, class]: whether a list or a type always came next in that class's intent, as after "a timer for"."""
+def _refused_choices(crf: Crf, examples: Sequence[Example]) -> Iterator[tuple[NDArray[np.bool_], str]]:
+    """Masks by context and next class, each with its reason. The CRF alone would let other words outvote these."""
     classes = crf.classes
     intents = {group[0].intent: number for number, group in enumerate(classes.intents)}
     calls, others = np.zeros((2, crf.contexts.ngram.state_count, len(intents)), int)
-    for example in examples if any(each.kind == CALL for each in classes.all) else ():
+    for example in examples:
         for (state, _), tag in zip(crf.contexts.follow(example.words), [*example.tags, OUTSIDE], strict=True):
             (calls if tag[0] == CALL else others)[state, intents[example.intent]] += 1
-    awaits = (calls >= _FEWEST_CALLS) & (others == 0)
-    return awaits[:, [intents[each.intent] for each in classes.all]]
+
+    awaits_value = (calls >= _FEWEST_USES) & (others == 0)  # as "a timer for" does
+    is_plain = [each.kind in (OUTSIDE, BOUNDARY) for each in classes.all]
+    yield awaits_value[:, [intents[each.intent] for each in classes.all]] & is_plain, _NO_VALUE
+
+    if NEAR_MISS in intents:
+        misses = others[:, intents[NEAR_MISS]]
+        only_in_misses = (misses >= _FEWEST_USES) & (misses == (calls + others).sum(1))  # as "the light and" is
+        yield only_in_misses[:, None].repeat(len(classes.all), 1), NEAR_MISS[0].removeprefix(REFUSE)
 
 
 def _centred_scores(crf: Crf, examples: Sequence[Example]) -> tuple[Floats, Floats, Floats]:
