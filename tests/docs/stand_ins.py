@@ -21,6 +21,11 @@ TEXTS = {
         "lamp L AE M P\ntimer T AY M ER\nten T EH N\nset S EH T\nnet N EH T\nmet M EH T\n"
         "pen P EH N\nmap M AE P\ntap T AE P\nsat S AE T\nlet L EH T\n"
     ),
+    "real.jsonl": (
+        '{"text": "wake me in ten minutes", "intent": "startTimer", "slots": {"minutes": 10}}\n'
+        '{"text": "i want the garage lamp on", "intent": "setLight", '
+        '"slots": {"room": "garage", "device": "lamp", "state": "on"}}\n'
+    ),
     "sizes.gram": "#JSGF V1.0;\ngrammar sizes;\npublic <size> = small | large;\n",
     "wav_config": "SOURCEFORMAT = WAV\nTARGETKIND = MFCC_0\nTARGETRATE = 100000\nWINDOWSIZE = 250000\n",
 }
