@@ -139,8 +139,11 @@ class TrainingEvidence:
 
     def may_be_a_value(self, word: str) -> bool:
         """Of a typed word that a tagger took for unknown: whether one of its lists or types might have read it."""
-        has_calls = (self._transducer.callee != NONE).any()
-        return bool(has_calls) and (word in self._transducer.word_labels or any(map(str.isdigit, word)))
+        return self.has_calls and (word in self._transducer.word_labels or any(map(str.isdigit, word)))
+
+    @cached_property
+    def has_calls(self) -> bool:
+        return bool((self._transducer.callee != NONE).any())
 
     @cached_property
     def delays_output(self) -> bool:

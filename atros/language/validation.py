@@ -126,8 +126,9 @@ class PathValidator:
     def _passed_over(self, unit: Unit, after: Unit) -> str | None:
         """A reason to refuse, if a tagger's meaning would lose a negation or a value."""
         text = unit.text.lower()
-        is_a_known_value = unit.is_category or (unit.has_output and not unit.is_unknown)
-        if text in self._negations[0] and not is_a_known_value:
+        is_doubtful = unit.is_unknown and self._evidence.has_calls  # without lists, unknown values are the rule
+        is_a_value = unit.is_category or (unit.has_output and not is_doubtful)
+        if text in self._negations[0] and not is_a_value:
             is_unseen = any(each.is_unknown or each.lacks_context for each in (unit, after) if each.words)
             if is_unseen and not (self._evidence.is_inside_a_slot(unit) or self._evidence.is_inside_a_slot(after)):
                 return f"the task never saw the negation '{unit.text}' in such a place"

@@ -111,9 +111,11 @@ def test_unseen_numbers_and_free_text_are_heard_in_synthetic_speech(home, say):
     assert meaning(recognizer.decode(say("tell peter that dinner is ready"))) == ("send", message)
 
 
-def test_spanish():
+def test_spanish_with_one_wrong_label():
     real = [labelled("¡Avísame dentro de diez minutos!", "aviso", minutos=10)]
-    task = learn_task(real, language="es", written=Task.from_yaml(CASA))
+    real.append(Utterance(id="a", text="espera diez", intent="aviso", tags=("O", "B-minutos"), slots={"minutos": 12}))
+    with pytest.warns(AtrosWarning, match="will read 'diez' as 10, and not 12"):
+        task = learn_task(real, language="es", written=Task.from_yaml(CASA))
     assert meaning(task.parse("avísame dentro de cuarenta y cinco minutos")) == ("aviso", {"minutos": 45})
     assert meaning(task.parse("oye apaga la luz del salón")) == ("luz", {"estado": "off", "sala": "salón"})
     assert not task.parse("no enciende la luz del salón").accepted
@@ -147,12 +149,6 @@ def test_a_value_that_is_not_said_is_an_error(tmp_path):
     path.write_text('\n{"text": "call anna", "intent": "call", "slots": {"who": "bob"}}')
     with pytest.raises(AtrosError, match=r"bad.jsonl\D+2.*no words of 'text' say 'bob'"):
         learn_tagger(read_utterances(path))
-
-
-def test_a_label_that_the_task_contradicts_is_a_warning():
-    line = Utterance(id="a", text="espera diez", intent="aviso", tags=("O", "B-minutos"), slots={"minutos": 12})
-    with pytest.warns(AtrosWarning, match="will read 'diez' as 10, and not 12"):
-        learn_tagger([line], language="es", task=Task.from_yaml(CASA))
 
 
 def test_a_plain_line_that_the_task_cannot_label_is_an_error(tmp_path):
