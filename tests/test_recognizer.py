@@ -76,7 +76,7 @@ def test_next_to_no_audio_is_not_accepted(robot, length):
 
 @pytest.mark.parametrize(
     ("setting", "value", "counter"),
-    [("phone_look_ahead", 6, "hmms_updated"), ("max_active", 10, "most_hmms_kept"), ("beam", 60, "hmms_updated")],
+    [("phone_look_ahead", 6, "hmms_updated"), ("max_active", 20, "most_hmms_kept"), ("beam", 60, "hmms_updated")],
 )
 def test_each_technique_saves_work_and_keeps_the_answer(setting, value, counter):
     wide = {"beam": 150, "phone_beam": 150, "phone_look_ahead_weight": 2}

@@ -41,7 +41,7 @@ class PathReader:
         words, meaning = self.words_and_meaning(segments, audio)
         forbidden = meaning.refusal if words else NO_SPEECH
         validation = self.validator.validate(arcs_of(segments)) if words and is_complete else Validation()
-        reason = forbidden or self._competitor_taken(segments) or validation.reason
+        reason = forbidden or meaning.objection or self._competitor_taken(segments) or validation.reason
         # What training does not support also has low weights, which have counted against the path once already.
         support = 0.0 if reason else math.sqrt(validation.support) * meaning.price
         result = with_meaning(words, meaning, accepted=not forbidden, confidence=support, reason=reason, **audio.times)

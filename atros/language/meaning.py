@@ -26,6 +26,7 @@ FREE = "/"  # the rest of the innermost open slot is free text
 # These are never stored; `atros.phrasing` adds them.
 NEXT = "&"  # another command begins
 CORRECTION = ";"  # this arc's word is an editing term, such as "I mean"
+OBJECTION = "%"  # as REFUSE, but a sensitivity of 1 overrides it
 PRICE = "*"  # the words here differ from the task's; the text is a factor for the confidence
 
 Outputs = list[tuple[int, Output]]  # those of a path, each with the number of words before its arc
@@ -86,6 +87,7 @@ class Meaning:
     spans: list[Span] = field(default_factory=list)  # in the order in which they begin
     labels: list[str] = field(default_factory=list)
     refusal: str | None = None
+    objection: str | None = None
     translation: list[Target | Skip | str] = field(default_factory=list)  # a string is the name of a slot to place
     further_intents: list[str | None] = field(default_factory=list)  # of the commands after the first
     price: float = 1.0  # a factor for the confidence
@@ -122,6 +124,8 @@ def interpret(outputs: Iterable[tuple[int, Output]]) -> Meaning:
                 meaning.labels.append(text)
             elif kind == REFUSE:
                 meaning.refusal = text
+            elif kind == OBJECTION:
+                meaning.objection = text
             elif kind == PLACE:
                 meaning.translation.append(text)
             elif kind == SKIP:

@@ -17,7 +17,7 @@ AMBIGUOUS = "these words have more than one meaning"
 def assemble(words: Sequence[Word], meaning: Meaning, reason: str | None, **rest: Any) -> Result:
     """The result of one path. A `reason` to reject it, or one in its meaning, leaves only its words."""
     result = with_meaning(words, meaning, accepted=True, **rest)
-    reason = reason or meaning.refusal
+    reason = reason or meaning.refusal or meaning.objection
     return replace(rejected(result, reason), confidence=0.0) if reason else result
 
 

@@ -10,7 +10,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from atros.base.errors import AtrosError, require
-from atros.language.meaning import REFUSE, Meaning, Outputs, Span, interpret
+from atros.language.meaning import OBJECTION, Meaning, Outputs, Span, interpret
 from atros.language.transducer import ANY_PHONE, NONE, Transducer
 from atros.language.walker import Edge, Walk, Walker
 from atros.phrasing.phrases import phrasebook_of
@@ -47,7 +47,7 @@ class Corrector:
         self._walker = Walker(transducer)
 
     def corrected(self, command: Sentence) -> Sentence:
-        """If that cannot be done safely, it keeps its words and gets a refusal."""
+        """If that cannot be done safely, it keeps its words and gets an objection."""
         if EDITING_TERM not in command.labels:
             return command
         spans = interpret(command.outputs).spans
@@ -59,7 +59,7 @@ class Corrector:
             for terms, repair in zip(parts[::2], parts[1::2], strict=True):
                 said = self._repaired(said, terms, repair, is_last=repair is parts[-1])
         except AtrosError as error:
-            return replace(command, outputs=[*command.outputs, (len(heard), (REFUSE + error.cause,))])
+            return replace(command, outputs=[*command.outputs, (len(heard), (OBJECTION + error.cause,))])
         return Sentence([token.word for token in said], [token.label for token in said], self._outputs(said))
 
     def _repaired(self, said: _Tokens, terms: _Tokens, repair: _Tokens, is_last: bool) -> _Tokens:

@@ -21,5 +21,5 @@ class Interpreter:
         # A correction drops words, so it is only as sure as the term that calls for it.
         meaning.price *= min((term.confidence for term in terms), default=1.0)
         if (count := len(meaning.intents)) > self._max_commands:
-            meaning.refusal = f"heard {count} commands; max_commands is {self._max_commands}"
+            meaning.objection = f"heard {count} commands; max_commands is {self._max_commands}"
         return sentence.words, meaning

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from atros.language.extension import Extension
-from atros.language.meaning import CORRECTION, NEXT, PRICE, REFUSE
+from atros.language.meaning import CORRECTION, NEXT, OBJECTION, PRICE
 from atros.language.transducer import END_LABEL, EPSILON_LABEL, Transducer, aside
 from atros.phrasing.phrases import Phrasebook, Phrases, phrasebook_of
 from atros.phrasing.top_level import TopLevel
@@ -97,8 +97,8 @@ class _LenientGrammar:
     def _add_politeness(self) -> None:
         self._say(self._start, self._phrases.openers, self._start, _POLITE)
         for phrase in self._phrases.false_openers:
-            refusal = f"{REFUSE}what follows '{phrase}' is no command"
-            self._say(self._start, (phrase,), self._start, _FALSE_OPENER, refusal)
+            objection = f"{OBJECTION}what follows '{phrase}' is no command"
+            self._say(self._start, (phrase,), self._start, _FALSE_OPENER, objection)
         self._say(self._end, self._phrases.closers, self._end, _POLITE)
 
     def _add_further_commands(self, are_wanted: bool) -> None:
@@ -126,7 +126,7 @@ class _LenientGrammar:
         for source, weight in (interruption, 0), (repair, _FURTHER_EDITING_TERM):
             self._say(source, self._phrases.editing_terms, repair, weight, CORRECTION)
         for term in self._phrases.false_editing_terms:
-            self._say(interruption, (term,), repair, 0, f"{REFUSE}'{term}' was heard before a value")
+            self._say(interruption, (term,), repair, 0, f"{OBJECTION}'{term}' was heard before a value")
         can_speak = np.bincount(top.source[~top.is_silent | (top.nesting > 0)], minlength=top.size) > 0
         graph.arcs(repair, EPSILON_LABEL, self._in(Layer.RETRACING, np.flatnonzero(can_speak & top.is_outside_slots)))
         graph.arcs(repair, EPSILON_LABEL, self._start)

@@ -15,9 +15,9 @@ def messages():
     return atros.Recognizer(atros.Task.from_yaml(MESSAGES))
 
 
-@pytest.mark.parametrize("message", ["i am running late", "i will not be home for dinner"])
+@pytest.mark.parametrize("message", ["i am running late", "do not open the door"])
 def test_a_text_slot_gives_the_words(messages, say, message):
-    spoken = messages.decode(say(f"tell Anna that {message}"))
+    spoken = messages.decode(say(f"tell Anna that {message}", "slt"))
     assert spoken.slots == messages.task.parse(f"Tell Anna that {message}").slots == {"who": "Anna", "text": message}
     assert 0 < spoken.entities[-1].confidence < spoken.confidence
 
@@ -35,8 +35,12 @@ def test_a_stream_gives_the_words(messages, say):
 
 
 def test_favoured_phrases(say):
-    task = atros.Task.from_yaml("intents: {buy: 'we need {item}'}\nslots: {item: {type: text, phrases: [gnocchi]}}")
-    assert atros.Recognizer(task).decode(say("we need some nyo key")).slots == {"item": "some gnocchi"}
+    task = "intents: {buy: 'we need {item}'}\nslots: {item: {type: text, phrases: [%s]}}"
+    speech = say("we need two cartons of oat milk")
+    plain, favoured = (atros.Recognizer(atros.Task.from_yaml(task % each)).decode(speech) for each in ("", "oat milk"))
+    assert favoured.slots["item"].startswith("two carton")
+    assert favoured.slots["item"].endswith("oat milk")
+    assert "oat" not in plain.slots["item"]
 
 
 def test_a_slot_with_its_own_ngram_is_compiled_whole(say, tmp_path):

@@ -18,7 +18,7 @@ from atros.language.meaning import Meaning, Span, fixed_slot, interpret
 )
 def test_symbols_add_up_to_a_value(symbols, expected):
     [span] = interpret([(1, ("[x",)), (3, symbols)]).spans
-    assert span == Span("x", expected, first=1, last=3)
+    assert (span.slot, span.value, span.first, span.last) == ("x", expected, 1, 3)
     assert type(span.value) is type(expected)
 
 
