@@ -51,10 +51,13 @@ class PathReader:
         sentence = Sentence()
         words = sentence.words
         negation_start: int | None = None  # a wildcard's span takes in a negation at either end
-        for segment in segments:
+        for segment in self._with_negations_in_free_text(segments):
             end = segment.end
             is_after_wildcard = bool(words) and words[-1].word == WILDCARD
-            if end.label in self.negations and is_after_wildcard:
+            if end.label in self.negations and segment.is_free:
+                for word in self._words_of_phrase(self.negations[end.label], segment, audio):
+                    sentence.add_word(word, end.label)
+            elif end.label in self.negations and is_after_wildcard:
                 words[-1] = replace(words[-1], end=self._seconds(end.frame, audio))
             elif end.label in self.negations and negation_start is None:
                 negation_start = segment.before.frame
@@ -69,9 +72,9 @@ class PathReader:
                     sentence.add_word(Word(word=text, start=time, end=time, confidence=0.0), end.label)
                 continue
             if segment.is_word:
-                sentence.add_word(self._word(segment, audio), end.label)
+                sentence.add_word(self._word(text, segment, audio), end.label)
             elif phrase := phrase_of(text):
-                sentence.add_aside(_shared_out(self._word(segment, audio), phrase.split()), end.label, output)
+                sentence.add_aside(self._words_of_phrase(phrase, segment, audio), end.label, output)
             elif is_after_wildcard and not (sentence.outputs and sentence.outputs[-1][0] == len(words)):
                 words[-1] = replace(words[-1], end=self._seconds(end.frame, audio))
             else:
@@ -80,13 +83,31 @@ class PathReader:
             negation_start = None
         return self.interpreter.interpret(sentence)
 
-    def _word(self, segment: Segment, audio: AudioInfo) -> Word:
+    def _with_negations_in_free_text(self, segments: Sequence[Segment]) -> list[Segment]:
+        """The filler for a negation may cost less than the n-gram's words. Just before free text, it begins that."""
+        moved = list(segments)
+        for place in reversed(range(len(moved))):
+            if moved[place].end.label in self.negations:
+                speech = (at for at in range(place, len(moved)) if moved[at].is_word or moved[at].is_wildcard)
+                next_word = next(speech, None)
+                if next_word is not None and moved[next_word].is_free:
+                    moved.insert(next_word - 1, moved.pop(place)._replace(is_free=True))
+        return moved
+
+    def _words_of_phrase(self, phrase: str, segment: Segment, audio: AudioInfo) -> list[Word]:
+        """It was searched as one word, so each part gets an equal share of its time."""
+        whole = self._word(phrase, segment, audio)
+        texts = phrase.split()
+        times = np.linspace(whole.start or 0, whole.end or 0, len(texts) + 1).round(4).tolist()
+        return [replace(whole, word=text, start=times[at], end=times[at + 1]) for at, text in enumerate(texts)]
+
+    def _word(self, text: str, segment: Segment, audio: AudioInfo) -> Word:
         phones = []
         for before, end in pairwise([segment.before, *segment.phones] if self.with_phones else ()):
             start_time, end_time = self._seconds(before.frame, audio), self._seconds(end.frame, audio)
             phones.append(Phone(phone=self.model.hmms.phones[end.phone], start=start_time, end=end_time))
         return Word(
-            word=self.transducer.words[segment.end.label],
+            word=text,
             start=self._seconds(segment.before.frame, audio),
             end=self._seconds(segment.end.frame, audio),
             confidence=self.model.calibration.of_word(segment, self.is_dictation or segment.is_free),
@@ -99,14 +120,16 @@ class PathReader:
     def _competitor_taken(self, segments: Sequence[Segment]) -> str | None:
         """A reason to refuse, if the path took one of the ways out of the task that it was offered."""
         tokens = []
-        for segment in segments:
+        for segment in self._with_negations_in_free_text(segments):
             label = segment.end.label
             said = self._variant(segment) if label in self._labels_with_variants else None
             if said == "":
                 return f"the word '{self.transducer.words[label]}' was not heard"
             if said and segment.is_word:
                 return f"'{said}' was heard where the task has '{self.transducer.words[label]}'"
-            if segment.frames and (segment.is_word or segment.is_wildcard or label in self.negations):
+            if segment.is_free:
+                tokens.append(Token(is_fixed=True))
+            elif segment.frames and (segment.is_word or segment.is_wildcard or label in self.negations):
                 tokens.append(Token(segment.is_word, said or self.negations.get(label)))
         return lost_negation(tokens)
 
@@ -123,12 +146,6 @@ class PathReader:
     @cached_property
     def _labels_with_variants(self) -> set[int]:
         return {label for label, _ in self.variants}
-
-
-def _shared_out(whole: Word, texts: list[str]) -> list[Word]:
-    """The words of a phrase that was searched as one, each with an equal share of its time."""
-    times = np.linspace(whole.start or 0, whole.end or 0, len(texts) + 1).round(4).tolist()
-    return [replace(whole, word=text, start=times[place], end=times[place + 1]) for place, text in enumerate(texts)]
 
 
 def arcs_of(segments: Sequence[Segment]) -> list[int]:
