@@ -22,8 +22,8 @@ _WEIGHT_OF_VOWEL_AGAIN = -1.5
 # read one by one, and "20 5" is never taken for "twenty five".
 _WEIGHT_OF_NUMBER = -1.7
 _WEIGHT_OF_CODE_WORD, _WEIGHT_OF_EXAMPLE = -4.5, -6.0
-# People keep to one style. Without this, "two four two two" is heard as "two forty two", and "n d" as "india".
-_WEIGHT_OF_NEW_STYLE = -3.0
+# People keep to one style. Without these, "two four two two" is heard as "two forty two", and "n d" as "india".
+_WEIGHT_OF_TENS_AFTER_DIGITS, _WEIGHT_OF_NEW_STYLE = -4.0, -2.0
 _REPEATS = {"en": {"double": 2, "triple": 3}, "es": {"doble": 2, "triple": 3}}
 _EXAMPLE_LINKS = {"en": "as in|for|like", "es": "de|como"}
 
@@ -127,7 +127,7 @@ def _number_steps(units: dict[str, Part], language: str) -> list[Step]:
     counted = Mode.FREE, Mode.DIGIT, Mode.ROUND_TENS
     steps = [
         Step(before_pair, teens, two),
-        Step(before_pair, tens, two, Mode.TENS, {Mode.DIGIT: _WEIGHT_OF_NEW_STYLE if english else 0}),
+        Step(before_pair, tens, two, Mode.TENS, {Mode.DIGIT: _WEIGHT_OF_TENS_AFTER_DIGITS if english else 0}),
         Step((Mode.TENS,), _after("" if english else "y", units)),
         Step((Mode.TENS,), {"0": ""}, 0, Mode.ROUND_TENS),
         Step((Mode.HUNDREDS,), {"00": ""}, 0, Mode.ROUND_HUNDREDS),
