@@ -86,12 +86,13 @@ class PathReader:
     def _with_negations_in_free_text(self, segments: Sequence[Segment]) -> list[Segment]:
         """The filler for a negation may cost less than the n-gram's words. Just before free text, it begins that."""
         moved = list(segments)
-        for place in reversed(range(len(moved))):
-            if moved[place].end.label in self.negations:
-                speech = (at for at in range(place, len(moved)) if moved[at].is_word or moved[at].is_wildcard)
-                next_word = next(speech, None)
-                if next_word is not None and moved[next_word].is_free:
-                    moved.insert(next_word - 1, moved.pop(place)._replace(is_free=True))
+        next_speech = None  # the place of the next word or wildcard
+        for place, segment in reversed(list(enumerate(segments))):
+            if segment.frames and (segment.is_word or segment.is_wildcard):
+                next_speech = place
+            elif segment.end.label in self.negations and next_speech and moved[next_speech].is_free:
+                next_speech -= 1
+                moved.insert(next_speech, moved.pop(place)._replace(is_free=True))
         return moved
 
     def _words_of_phrase(self, phrase: str, segment: Segment, audio: AudioInfo) -> list[Word]:
