@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 
 DICTATION = "dictation"
 
-_KIND, _VERSION = "task", 1
+_KIND, _VERSION = "task", 2
 _COMPILED_IN_FOLDER = "task.atros"
 _PARSERS_KEPT = 8
 

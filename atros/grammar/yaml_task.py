@@ -16,13 +16,13 @@ from atros.language.meaning import INTENT, OPEN, fixed_slot
 from atros.lexicon.lexicon import Lexicon, Pronunciation, spelling
 from atros.search.settings import Settings
 
-_VERSION = 1
+_VERSION = 2
 _KEYS = ("version", "language", "intents", "keywords", "rules", "slots", "pronunciations", "ignore", "settings")
 
 
 def read_yaml_task(root: Node) -> WrittenTask:
     version = root.mapping().get("version")  # first, since a newer format may have other keys
-    if version and version.text() != str(_VERSION):
+    if version and version.text() not in map(str, range(1, _VERSION + 1)):
         cause = f"this task has format {version.text()} and this atros reads up to {_VERSION}"
         raise version.error(f"{cause}; upgrade atros")
     fields = root.mapping(_KEYS)

@@ -27,6 +27,8 @@ CHECKSUMS = {
     "1/task.yaml": "12c796e9330a39de8bc3aaffa860684388f344cf9e0ddb4e93b73a6fe6e1e7ec",
     "1/voice.profile": "5583bec4c9d4b220888c4e5163465cbc761d56e2c4c80a55b5fbbd69ca217d78",
     "2/neural.model": "02222d37dc01d8adcb1275d2194f87a440b62788e81b5a049222b1d0b16ffe8f",
+    "2/task.atros": "7617f7664aec43a866ca22fca9c18d33e82a8edd1cb0446d55b520db3ec05ffc",
+    "2/task.yaml": "e1ee27edbf8adf32d40a28b602109a6143be287a296ba7005f1345f6d21c521e",
 }
 # The keys, types and notations of version 1 that task.yaml does not use.
 REST_OF_YAML = """
@@ -156,6 +158,20 @@ def test_tasks(name):
     assert (result.intent, result.slots, result.translation) == ("hold", {"length": "long", "loud": True}, "largo")
     assert not task.parse("dor mi").accepted
     assert_hears_a_scale(atros.Recognizer(task, model=GAUSSIAN))
+
+
+@pytest.mark.parametrize("name", ["task.atros", "task.yaml"])
+def test_tasks_of_format_2(name):
+    task = atros.Task.load(SAMPLES.parent / "2" / name)
+    assert task.settings == {"max_commands": 2, "tolerance": 0.5, "politeness": False, "corrections": True}
+    payment = task.parse("pay twelve dollars fifty in two weeks at eight")
+    assert payment.slots == {"money": {"amount": 12.5, "currency": "USD"}, "date": "in 2 weeks", "time": "08:00"}
+    assert [entity.ambiguous for entity in payment.entities] == [False, False, True]
+    both = task.parse("card 1230 and postcode M1 1AE")
+    assert [command.slots for command in both.commands] == [{"card": "1230"}, {"postcode": "M1 1AE"}]
+    assert not task.parse("card 1231").accepted
+    assert task.parse("note some oat milk").slots == {"note": "some oat milk"}
+    assert [ngram.transducer.word_labels.keys() for ngram in task.ngrams] == [{"do", "re", "mi"}]
 
 
 def test_the_rest_of_the_yaml_format(tmp_path):
