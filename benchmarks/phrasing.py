@@ -2,7 +2,7 @@
 
 import subprocess
 from collections.abc import Iterable, Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import cycle, pairwise
 from pathlib import Path
 from random import Random
@@ -16,6 +16,7 @@ from rapidfuzz.distance import Levenshtein
 
 import atros
 from atros.base.native import Floats
+from atros.language.compact_ngram import GENERAL_ENGLISH
 from atros.recognizer import with_nbest
 from benchmarks.data import Data, data_option
 from benchmarks.noise import RATE
@@ -50,6 +51,11 @@ class PhrasingSets(Sets):
     def paraphrased_read(self) -> Iterator[Case]:
         recognizer = self._with_request("I want", tolerance=1)
         return (Case(recognizer, samples) for _, samples in self._data.recordings("read"))
+
+    def paraphrased_misses(self) -> Iterator[Case]:
+        """The set `near_misses`, with full tolerance."""
+        tolerant = cache(lambda recognizer: atros.Recognizer(recognizer.task, self._model, tolerance=1))
+        return (case._replace(recognizer=tolerant(case.recognizer)) for case in self.near_misses())
 
     def two_orders(self) -> Iterator[Case]:
         """Each order joined to the next."""
@@ -96,8 +102,8 @@ class PhrasingSets(Sets):
 
     def print_free_text(self) -> None:
         """The WER of all but the first two words of each read sentence, in a `text` slot and in `dictation`."""
-        dictation = atros.Recognizer("dictation", self._model)
-        errors = np.zeros(2, int)
+        dictations = [atros.Recognizer(task, self._model) for task in (GENERAL_ENGLISH, "dictation")]
+        errors = np.zeros(3, int)
         total = accepted = count = 0
         for words, samples in self._read_sentences():
             if len(words) <= 2:
@@ -105,13 +111,14 @@ class PhrasingSets(Sets):
             recognizer = with_nbest(self._sentence([*words[:2], "{text}"]), 1)
             result = recognizer.decode(samples, sample_rate=RATE)
             guess = result.alternatives[0] if result.alternatives else result
-            dictated = dictation.decode(samples, sample_rate=RATE).text.split()
             errors[0] += Levenshtein.distance(words[2:], str(guess.slots.get("text", "")).split())
-            errors[1] += min(Levenshtein.distance(words[2:], dictated[first:]) for first in range(4))
+            for place, dictation in enumerate(dictations, 1):
+                dictated = dictation.decode(samples, sample_rate=RATE).text.split()
+                errors[place] += min(Levenshtein.distance(words[2:], dictated[first:]) for first in range(4))
             total += len(words) - 2
             accepted += result.accepted
             count += 1
-        print_head("Sentences", "Accepted", "WER of the slot", "WER of dictation")
+        print_head("Sentences", "Accepted", "WER of the slot", "Dictation, compact trigram", "Dictation, full trigram")
         print_row(count, f"{accepted / count:.1%}", *(f"{rate:.1%}" for rate in errors / total))
 
 
@@ -121,7 +128,7 @@ def _has_commands(slots: list[Any], result: atros.Result) -> bool:
 
 def _spoken(recognizer: atros.Recognizer, sentences: Iterable[tuple[str, list[Any] | None]]) -> Iterator[Case]:
     for (text, slots), voice in zip(sentences, cycle(_VOICES)):
-        yield Case(recognizer, _synthesised(text, voice), (slots and partial(_has_commands, slots)) or None)
+        yield Case(recognizer, _synthesised(text, voice), partial(_has_commands, slots) if slots else None)
 
 
 def _synthesised(text: str, voice: str) -> Floats:
