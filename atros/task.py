@@ -84,7 +84,7 @@ class Task:
         """Compile `text`, which is what a YAML task file would hold. Unlike a file, it cannot refer to other files."""
         from atros.formats.tasks import parse_task
 
-        task = _from_written(parse_task(text))
+        task = from_written(parse_task(text))
         for diagnostic in task.diagnostics:
             warnings.warn(diagnostic.describe(), AtrosWarning, stacklevel=2)
         return task
@@ -210,10 +210,10 @@ def _compile(path: Path) -> tuple[Task, list[Path]]:
     from atros.formats.tasks import read_task  # only on a cache miss, to keep the readers out of a warm start
 
     written = read_task(path, [DICTATION])
-    return _from_written(written), written.sources
+    return from_written(written), written.sources
 
 
-def _from_written(written: WrittenTask) -> Task:
+def from_written(written: WrittenTask) -> Task:
     return Task(
         written.transducer,
         language=written.language,

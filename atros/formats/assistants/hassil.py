@@ -14,34 +14,39 @@ from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.grammar.yaml_nodes import Node
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import EMPTY, Choice, Emit, Expression, Reference, Sequence
-from atros.language.meaning import INTENT, fixed_slot
+from atros.language.meaning import INTENT, LABEL, fixed_slot
 from atros.lexicon.wording import wording_of
 
 _MAX_REREAD = 2_000_000  # characters of rules
 
 
-class _Block(NamedTuple):
+class Block(NamedTuple):
     """Sentences that share their meaning."""
 
     intent: str
     node: Node
-    restrictions: tuple[Condition, ...]
+    restrictions: tuple[Condition, ...] = ()
 
 
 def read_hassil(path: Path, root: Node | None = None) -> WrittenTask:
     """A folder, or a file whose `root` has been read already."""
     files = Files(path, root)
     language = _language(files.roots)
-    blocks = [block for file in files.roots for block in _blocks(file, files)]
-    grammar = _Grammar(files.roots, language or "en", {rule.key for block in blocks for rule in block.restrictions})
+    blocks = [block for file in files.roots for block in blocks_of(file, files)]
+    return compile_blocks(blocks, files.roots, language, files.sources)
+
+
+def compile_blocks(blocks: list[Block], roots: list[Node], language: str, sources: list[Path]) -> WrittenTask:
+    """The `roots` hold the rules, lists and skip words. Later ones replace what earlier ones define."""
+    grammar = _Grammar(roots, language or "en", {rule.key for block in blocks for rule in block.restrictions})
     sentences = [way for block in blocks for way in grammar.ways(block)]
     require(sentences, "there are no sentences here; add some under an intent's 'data'")
     names = ", ".join(f"{{{name}}}" for name in grammar.lists.undefined)
     unfilled = Diagnostic(f"nothing fills {names}; give the values under 'lists' in a _home.yaml")
     transducer = compile_grammar(Choice(tuple(sentences)), grammar.spoken_rules, grammar.lists.callees)
-    skipped = tuple(item.text() for file in files.roots for item in file.field("skip_words").items())
+    skipped = tuple(item.text() for file in roots for item in file.field("skip_words").items())
     ignore = tuple(dict.fromkeys(wording_of(language or "en").asides + skipped)) if skipped else None
-    return WrittenTask(transducer, files.sources, language, [unfilled] if names else [], ignore=ignore)
+    return WrittenTask(transducer, sources, language, [unfilled] if names else [], ignore=ignore)
 
 
 def _language(roots: list[Node]) -> str:
@@ -51,21 +56,21 @@ def _language(roots: list[Node]) -> str:
     return next(iter(stated), "")
 
 
-def _blocks(root: Node, files: Files) -> Iterator[_Block]:
+def blocks_of(root: Node, files: Files | None = None) -> Iterator[Block]:
     is_one_intent = "data" in root.mapping()
     intents = {intent_of(root.path): root} if root.path and is_one_intent else root.field("intents").mapping()
     for intent, node in intents.items():
         for block in node.field("data").items():
             if "sentences" not in block.mapping():
                 raise block.error("this has no 'sentences'; add them, and check the indentation")
-            yield _Block(intent, block, tuple(_restrictions(block, files)))
+            yield Block(intent, block, tuple(_restrictions(block, files)))
 
 
-def _restrictions(block: Node, files: Files) -> Iterator[Condition]:
+def _restrictions(block: Node, files: Files | None) -> Iterator[Condition]:
     yield from conditions(block.field("requires_context"), is_required=True)
     yield from conditions(block.field("excludes_context"), is_required=False)
     domains = block.field("name_domains")
-    if block.path and domains.content and isinstance(domains.content, str):
+    if files and block.path and domains.content and isinstance(domains.content, str):
         domains = files.domain_group(block.path, domains.text())
     if domains.items():
         yield Condition("domain", frozenset(item.text() for item in domains.items()), is_required=True)
@@ -86,7 +91,7 @@ class _Grammar:
         self.spoken_rules: dict[str, Expression] = {}
         self.lists = Lists(self._verbaliser, context_keys)
 
-    def ways(self, block: _Block) -> Iterator[Expression]:
+    def ways(self, block: Block) -> Iterator[Expression]:
         own_rules, own_lists = (block.node.field(key).mapping() for key in ("expansion_rules", "lists"))
         scope = id(block) if own_rules or own_lists else block.restrictions
         suffix, filled = self._scopes.setdefault(scope, (f" #{len(self._scopes)}", set()))
@@ -121,9 +126,17 @@ class _Grammar:
         before, after = list[str](), list[str]()
         for slot, node in _fixed_slots(block.node).items():
             (before if slot in filled else after).extend(fixed_slot(slot, json_of(node)))  # what is said overrides
+        after += [LABEL + label for label in _labels(block.node)]
         for node, sentence in zip(nodes, written, strict=True):
             said = self._verbaliser.of_template(sentence, node.path, node.line)
             yield Sequence((Emit(tuple(before)), said, Emit((*after, INTENT + block.intent))))
+
+
+def _labels(block: Node) -> Iterator[str]:
+    for key, wanted in block.field("requires_context").mapping().items():
+        if not (wanted.field("value") if isinstance(wanted.content, dict) else wanted).content:
+            yield f"context:{key}"
+    yield f"response:{block.field('response').content or 'default'}"
 
 
 def _fixed_slots(block: Node) -> dict[str, Node]:

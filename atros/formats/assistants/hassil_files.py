@@ -1,8 +1,9 @@
 """Finds the files that make up a set of Home Assistant's sentences."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from atros.base.text import read_text
 from atros.grammar.yaml_nodes import Node, read_yaml
@@ -56,6 +57,32 @@ class Files:
         self.sources += places
         for place in places:
             yield from map(read_yaml, [place] if place.is_file() else _yaml_files(place))
+
+
+def built_in(language: str) -> Node | None:
+    """Home Assistant's own sentences, if their package is installed and has this language or a variant of it."""
+    try:
+        import home_assistant_intents as package
+    except ImportError:
+        return None
+    wanted = language.lower().replace("_", "-")
+    base = wanted.partition("-")[0]
+    variants = [code for code in package.get_languages() if code.partition("-")[0] == base]
+    nearest = min(variants, key=lambda code: (code.lower() != wanted, code), default=None)
+    return node_of(package.get_intents(nearest)) if nearest else None
+
+
+def custom_roots(folders: Iterable[Path]) -> list[Node]:
+    return [read_yaml(file) for folder in folders for file in sorted(folder.rglob("[!.]*.yaml"))]
+
+
+def node_of(data: Any) -> Node:
+    """What JSON holds, as if it had been read from YAML."""
+    if isinstance(data, Mapping):
+        return Node({key: node_of(value) for key, value in data.items() if value is not None}, None, 1)
+    if isinstance(data, list | tuple):
+        return Node(list(map(node_of, data)), None, 1)
+    return Node(data, None, 1, quoted=True) if isinstance(data, str) else Node(str(data).lower(), None, 1)
 
 
 def intent_of(file: Path) -> str:
