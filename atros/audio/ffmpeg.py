@@ -13,7 +13,7 @@ from atros.base.errors import AtrosError, require
 
 _DECODERS = (
     "aac,alac,opus,libopus,vorbis,flac,mp3float,ac3,eac3,amrnb,amrwb,pcm_s16le,pcm_s16be,pcm_s24le,pcm_f32le,"
-    "speex,libspeex,wavpack,wmav1,wmav2,wmapro,wmalossless,wmavoice"
+    "mp2,mp2float,pcm_dvd,speex,libspeex,wavpack,wmav1,wmav2,wmapro,wmalossless,wmavoice"
 )
 _ENDED_EARLY = (b"ended prematurely", b"partial file")  # for which its status may still be 0
 

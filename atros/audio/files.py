@@ -18,19 +18,19 @@ from atros.base.errors import AtrosError, require
 
 AUDIO_SUFFIXES = frozenset(
     {".aif", ".aifc", ".aiff", ".au", ".caf", ".flac", ".mp3", ".oga", ".ogg", ".opus", ".sph", ".w64", ".wav"}
-    | {".aac", ".m4a", ".m4b", ".mka", ".spx", ".webm", ".wma", ".wv"}
+    | {".aac", ".m4a", ".m4b", ".mka", ".mp2", ".mpeg", ".mpga", ".spx", ".webm", ".wma", ".wv"}
 )
 # Bytes that begin so are a whole file, which would be noise if taken for samples.
 SIGNATURE = re.compile(
     rb"(?s)RIF[FX]|RF64|riff|FORM|fLaC|OggS|caff|\.snd|dns\.|NIST|ID3[\2-\4]|Crea| paf|fap |2BIT|PVF1|MATL|ALaw"
-    rb"|d\xa3.\0|....ftyp|\x1aE\xdf\xa3|0&\xb2u\x8ef\xcf\x11|wvpk"
+    rb"|d\xa3.\0|....ftyp|\x1aE\xdf\xa3|0&\xb2u\x8ef\xcf\x11|wvpk|\0\0\x01\xba"
 )
 # MP3, AAC and HTK begin as samples could too.
 ANY_SIGNATURE = re.compile(SIGNATURE.pattern + rb"|\xff[\xe2-\xe5\xf0-\xf5\xf8-\xfd]|.{8}\0\x02\0\0")
 
 _FOR_FFMPEG = re.compile(
     rb"(?s)(?P<mov>....ftyp)|(?P<matroska>\x1aE\xdf\xa3)|(?P<aac>\xff[\xf0\xf1\xf8\xf9])|(?P<asf>0&\xb2u\x8ef\xcf\x11)"
-    rb"|(?P<wv>wvpk)|(?P<ogg>OggS.{24}(?:\x7fFLAC|Speex))|(?P<caf>caff.{24}(?:aac |opus|flac))"
+    rb"|(?P<wv>wvpk)|(?P<ogg>OggS.{24}(?:\x7fFLAC|Speex))|(?P<caf>caff.{24}(?:aac |opus|flac))|(?P<mpeg>\0\0\x01\xba)"
 )
 _BLOCK_SAMPLES = 1 << 20  # a header's length may be unknown or wrong, so it never sizes an allocation alone
 

@@ -33,6 +33,13 @@ def _limit(flag: str, unit: str, default: int, help: str) -> Callable[[Any], Any
 @click.option(
     "--token", envvar="ATROS_TOKEN", metavar="SECRET", help="Require this bearer token. ATROS_TOKEN can also set it."
 )
+@click.option(
+    "--allow-origin",
+    "origins",
+    multiple=True,
+    metavar="ORIGIN",
+    help="Let in the web pages of ORIGIN, such as https://example.com, or '*' for any. It can be repeated.",
+)
 @_limit("--max-streams", "N", 100, "Allow at most N streams and uploads at once")
 @_limit("--max-upload", "MB", 25, "Limit the size of an upload, a message or a Wyoming utterance")
 @_limit("--max-duration", "SECONDS", 120, "Limit the audio in an upload, a message or a Wyoming utterance")
@@ -45,6 +52,7 @@ def command(
     port: int,
     wyoming_port: int | None,
     token: str | None,
+    origins: tuple[str, ...],
     max_streams: int,
     max_upload: int,
     max_duration: int,
@@ -68,12 +76,14 @@ def command(
     model = load().model if load.profile else atros.Model.load(load.model, load.lexicon)
     tasks = load_tasks([load.task, *more_tasks], model, settings)
     limits = Limits(max_streams, max_upload * 10**6, max_task * 10**3, max_duration, idle_timeout)
-    server = Server(Service(tasks, limits, settings), host, port, wyoming_port, token)
+    server = Server(Service(tasks, limits, settings), host, port, wyoming_port, token, origins)
     console.note(f"serving {', '.join(task.name for task in tasks)} at http://{server.address}")
     if server.wyoming_address:
         console.note(f"Wyoming at tcp://{server.wyoming_address}")
     if not server.on_loopback and not token:
         console.warning("anyone who can reach this machine can use the server; give it a --token")
+    if "*" in origins and not token:
+        console.warning("any web page that you open can use the server; name the origins, or give it a --token")
     if server.wyoming_address and (token or not server.on_loopback):
         console.warning("Wyoming has no token, so anyone who can reach its port can use it")
     server.run()

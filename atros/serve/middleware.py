@@ -1,23 +1,32 @@
-"""ASGI middleware: access control, and a time limit for request headers."""
+"""ASGI middleware for access control."""
 
-import asyncio
-import math
-import time
+import re
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from hmac import compare_digest
 from ipaddress import ip_address
-from typing import Any
 from urllib.parse import urlsplit
-from weakref import WeakValueDictionary
 
 from starlette.requests import HTTPConnection
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
-from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from atros.base.errors import AtrosError
 from atros.serve.limits import STATUS, Refusal, code_of
+
+ANY_ORIGIN = "*"
+
+_DEFAULT_PORTS = {"http": ":80", "https": ":443"}
+
+
+def as_browsers_send(origin: str) -> str:
+    if origin in (ANY_ORIGIN, "null"):  # the second is that of a page opened from a file
+        return origin
+    found = re.fullmatch(r"([a-z][a-z0-9+.-]*)://([^/?#@*\s]+)/?", origin.lower())
+    if not found:
+        raise AtrosError(f"'{origin}' is not an origin; give a scheme and a host, such as https://example.com")
+    return f"{found[1]}://{found[2].removesuffix(_DEFAULT_PORTS.get(found[1], ''))}"
 
 
 def refusal_response(error: AtrosError, status: int | None = None) -> JSONResponse:
@@ -35,6 +44,7 @@ class AccessControl:
     app: ASGIApp
     token: str | None
     on_loopback: bool
+    origins: Sequence[str] = ()  # of other sites whose pages are let in
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         refusal = self._refusal(HTTPConnection(scope))
@@ -44,8 +54,9 @@ class AccessControl:
     def _refusal(self, connection: HTTPConnection) -> Refusal | None:
         host = connection.headers.get("host", "")
         origin = connection.headers.get("origin")
-        if origin is not None and origin.lower().partition("://")[2] != host.lower():
-            return Refusal("forbidden", "pages from other origins cannot use this server")
+        is_foreign = origin is not None and origin.lower().partition("://")[2] != host.lower()
+        if is_foreign and origin not in self.origins and ANY_ORIGIN not in self.origins:
+            return Refusal("forbidden", "pages from this origin cannot use this server; add it with --allow-origin")
         # By DNS rebinding, a site can point its name at 127.0.0.1 and become our origin. It cannot know a token.
         if self.on_loopback and not self.token and not _names_this_machine(host):
             return Refusal("forbidden", "this server answers only to localhost; for another name, give it a --token")
@@ -73,54 +84,3 @@ def _token(connection: HTTPConnection) -> bytes:
         return token.strip().encode("latin-1")
     is_socket = connection.scope["type"] == "websocket"  # to which a browser cannot add a header
     return connection.query_params.get("token", "").encode() if is_socket else b""
-
-
-@dataclass
-class _Connection:
-    transport: asyncio.Transport
-    idle_since: float = field(default_factory=time.monotonic)  # infinite during a request
-
-
-class HeaderTimeout:
-    """Closes connections that send no whole request. Uvicorn itself would wait for their headers for ever.
-
-    It sees requests through ASGI and connections through asyncio, and so needs none of Uvicorn's own state.
-    """
-
-    def __init__(self, app: ASGIApp, seconds: float) -> None:
-        self._app = app
-        self._seconds = seconds
-        self._connections = WeakValueDictionary[object, _Connection]()  # by the client's address; a timer holds each
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        connection = self._connections.get(tuple(scope["client"] or ()))
-        if connection:
-            connection.idle_since = math.inf
-        try:
-            await self._app(scope, receive, send)
-        finally:
-            if connection:
-                connection.idle_since = time.monotonic()
-
-    def protocol(self) -> type[asyncio.Protocol]:
-        """For Uvicorn's `http` setting."""
-        watch = self._watch
-
-        class Watched(H11Protocol):
-            def connection_made(self, transport: Any) -> None:
-                super().connection_made(transport)
-                watch(transport)
-
-        return Watched
-
-    def _watch(self, transport: asyncio.Transport) -> None:
-        connection = _Connection(transport)
-        self._connections[tuple(transport.get_extra_info("peername") or ())[:2]] = connection
-        self._check(connection)
-
-    def _check(self, connection: _Connection) -> None:
-        seconds_left = connection.idle_since + self._seconds - time.monotonic()
-        if seconds_left <= 0:
-            connection.transport.close()
-        elif not connection.transport.is_closing():
-            asyncio.get_running_loop().call_later(min(seconds_left, self._seconds), self._check, connection)

@@ -78,9 +78,15 @@ def _named(service: Service, name: str) -> ServedTask:
     return service.task(None if is_openai_model else name)
 
 
+def _extra_fields(result: Result, served: ServedTask) -> dict[str, Any]:
+    """`words` is also OpenAI's own key, and clients take it for the text."""
+    fields = extra_fields(result, served)
+    return fields if result.accepted else fields | {"words": [], "guess_words": fields["words"]}
+
+
 def _reply(shape: str, text: str, result: Result, served: ServedTask) -> Response:
     segments = [_segment(text, result)] if text else []
-    body = {"text": text} | extra_fields(result, served)
+    body = {"text": text} | _extra_fields(result, served)
     match shape:
         case "text":
             return PlainTextResponse(f"{text}\n")
@@ -94,7 +100,7 @@ def _reply(shape: str, text: str, result: Result, served: ServedTask) -> Respons
 
 def _as_events(text: str, result: Result, served: ServedTask) -> Response:
     delta = {"type": "transcript.text.delta", "delta": text}
-    done = {"type": "transcript.text.done", "text": text} | extra_fields(result, served)
+    done = {"type": "transcript.text.done", "text": text} | _extra_fields(result, served)
     return Response(f"data: {json.dumps(delta)}\n\ndata: {json.dumps(done)}\n\n", media_type="text/event-stream")
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import partial
 from ipaddress import ip_address
@@ -10,13 +11,16 @@ from pathlib import Path
 import uvicorn
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
+from starlette.middleware.cors import CORSMiddleware
 from starlette.requests import ClientDisconnect, Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route, WebSocketRoute
+from starlette.types import ASGIApp
 
 from atros.base.errors import AtrosError, blame
 from atros.serve import openai, vosk
-from atros.serve.middleware import AccessControl, HeaderTimeout, refusal_response
+from atros.serve.connections import ConnectionWatch
+from atros.serve.middleware import AccessControl, as_browsers_send, refusal_response
 from atros.serve.service import Service
 from atros.serve.wyoming import Wyoming
 
@@ -35,7 +39,16 @@ _PAGE_HEADERS = {
 class Server:
     """The ports are open once it is made. Port 0 takes any that is free."""
 
-    def __init__(self, service: Service, host: str, port: int, wyoming_port: int | None, token: str | None) -> None:
+    def __init__(
+        self,
+        service: Service,
+        host: str,
+        port: int,
+        wyoming_port: int | None,
+        token: str | None,
+        origins: Sequence[str] = (),
+    ) -> None:
+        origins = list(map(as_browsers_send, origins))
         self._service = service
         self._web = _listen(host, port)
         self._wyoming = None if wyoming_port is None else _listen(host, wyoming_port)
@@ -43,10 +56,14 @@ class Server:
         self.wyoming_address = _address(self._wyoming) if self._wyoming else None
         self.on_loopback = ip_address(self._web.getsockname()[0]).is_loopback
         idle = max(1, round(service.limits.idle))
-        app = HeaderTimeout(AccessControl(_make_app(service), token, self.on_loopback), idle)
+        guarded: ASGIApp = AccessControl(_make_app(service), token, self.on_loopback, origins)
+        if origins:  # it lies outside, since a browser's preflight request carries no token
+            guarded = CORSMiddleware(guarded, origins, ("GET", "POST"), ["*"], allow_private_network=True)
+        app = ConnectionWatch(guarded, idle)
         config = uvicorn.Config(
             app,
-            http=app.protocol(),
+            http=app.http_protocol(),
+            ws=app.websocket_protocol(),
             proxy_headers=False,  # they would change the address by which a request is matched to its connection
             interface="asgi3",
             lifespan="off",
@@ -56,7 +73,8 @@ class Server:
             timeout_graceful_shutdown=5,
             ws_max_size=service.limits.upload_bytes,
             ws_per_message_deflate=False,
-            ws_ping_interval=None,  # the idle limit finds dead clients, and simple ones answer no pings
+            ws_ping_interval=service.limits.idle / 3,
+            ws_ping_timeout=None,
         )
         self._uvicorn = uvicorn.Server(config)
 

@@ -13,7 +13,18 @@ from atros.model import Model
 from atros.recognizer import Recognizer
 from atros.result import Result
 
-_EXTRA_FIELDS = "accepted", "confidence", "reason", "intent", "slots", "entities", "labels", "translation", "words"
+_EXTRA_FIELDS = (
+    "accepted",
+    "confidence",
+    "reason",
+    "intent",
+    "slots",
+    "commands",
+    "entities",
+    "labels",
+    "translation",
+    "words",
+)
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
+from starlette.types import Message
 from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from atros.audio.samples import check_rate
@@ -13,8 +14,9 @@ from atros.base.errors import AtrosError, require
 from atros.language.transducer import ANY_PHONE
 from atros.recognizer import with_nbest
 from atros.result import NO_SPEECH, WILDCARD, Result, Word
+from atros.serve.connections import seconds_unheard
 from atros.serve.limits import Refusal, code_of
-from atros.serve.recognizer_cache import UNKNOWN
+from atros.serve.phrase_lists import UNKNOWN
 from atros.serve.service import Service
 from atros.serve.tasks import ServedTask, extra_fields
 from atros.stream import Stream
@@ -81,6 +83,12 @@ def _spelling(word: Word) -> str:
     return UNKNOWN if word.word == WILDCARD else word.word
 
 
+def _encoded(reply: dict[str, Any]) -> str:
+    """FreeSWITCH takes any reply with the bytes `"partial"` for one. To a JSON reader, the escape changes nothing."""
+    text = json.dumps(reply)
+    return text if "partial" in reply else text.replace('"partial"', r'"p\u0061rtial"')
+
+
 async def handle(service: Service, socket: WebSocket) -> None:
     with suppress(WebSocketDisconnect, Refusal):  # the client has gone, or does not read the error
         await socket.accept()
@@ -89,7 +97,7 @@ async def handle(service: Service, socket: WebSocket) -> None:
                 await _Session(service, socket).run()
         except AtrosError as error:
             code = code_of(error)
-            await service.limits.in_time(socket.send_text(json.dumps({"error": str(error), "code": code})))
+            await service.limits.in_time(socket.send_text(_encoded({"error": str(error), "code": code, "text": ""})))
             await service.limits.in_time(socket.close(_CLOSE_CODES.get(code, _POLICY_VIOLATION), code))
         else:
             await service.limits.in_time(socket.close())
@@ -122,7 +130,7 @@ class _Session:
                     raise AtrosError("a text message must be a JSON object with config, reset or eof")
 
     async def _receive(self) -> object:
-        message = await self._limits.in_time(self._socket.receive())
+        message = await self._next_message()
         if message["type"] == "websocket.disconnect":
             raise WebSocketDisconnect
         if message.get("text") is None:
@@ -131,8 +139,17 @@ class _Session:
             return json.loads(message["text"])
         return None
 
+    async def _next_message(self) -> Message:
+        """A telephone call has long gaps without audio, so a client that answers pings is not idle."""
+        while True:
+            try:
+                return await self._limits.in_time(self._socket.receive())
+            except Refusal:
+                if seconds_unheard(self._socket) >= self._limits.idle:
+                    raise
+
     async def _send(self, reply: dict[str, Any]) -> None:
-        await self._limits.in_time(self._socket.send_text(json.dumps(reply)))
+        await self._limits.in_time(self._socket.send_text(_encoded(reply)))
 
     async def _configure(self, config: dict[str, Any]) -> None:
         """Some clients repeat theirs before each chunk, so what has not changed must be left alone."""

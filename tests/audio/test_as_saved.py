@@ -123,6 +123,13 @@ def test_compressed_sphere_is_named():
 
 
 @needs_ffmpeg
+@pytest.mark.parametrize("picture", [[], ["-f", "lavfi", "-i", "color=s=16x16", "-shortest"]])
+def test_an_mpeg_programme_stream(home, picture, tmp_path):
+    subprocess.run(["ffmpeg", "-v", "error", "-i", CLEAN, *picture, tmp_path / "a.mpeg"], check=True)
+    assert home.decode(tmp_path / "a.mpeg").text == home.decode((tmp_path / "a.mpeg").read_bytes()).text == SAID
+
+
+@needs_ffmpeg
 @pytest.mark.parametrize("name", ["-a.m4a", "concat:a.webm", "a.wma", "a.oga"])
 def test_ffmpeg_reads_what_libsndfile_cannot(home, name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

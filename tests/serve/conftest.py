@@ -23,8 +23,8 @@ ROOMY = Limits(streams=20, upload_bytes=10**6, task_bytes=10**4, duration=20, id
 class Running:
     """A server on a thread and on free ports, with real clients for it."""
 
-    def __init__(self, tasks, token=None, **limits):
-        self._server = Server(Service(tasks, replace(ROOMY, **limits), {}), "127.0.0.1", 0, 0, token)
+    def __init__(self, tasks, token=None, origins=(), **limits):
+        self._server = Server(Service(tasks, replace(ROOMY, **limits), {}), "127.0.0.1", 0, 0, token, origins)
         self.address, self.wyoming_address = self._server.address, self._server.wyoming_address
         self._thread = Thread(target=self._server.run)
         self._thread.start()
@@ -39,9 +39,9 @@ class Running:
     def vosk(self, path="/", **options):
         return connect(f"ws://{self.address}{path}", proxy=None, **options)
 
-    def http(self, path, body=None, **headers):
+    def http(self, path, body=None, method=None, **headers):
         with closing(http.client.HTTPConnection(self.address, timeout=30)) as connection:
-            connection.request("GET" if body is None else "POST", path, body, headers)
+            connection.request(method or ("GET" if body is None else "POST"), path, body, headers)
             response = connection.getresponse()
             response.body = response.read()
             return response

@@ -10,6 +10,10 @@ HALF_AN_UPLOAD = (
     b"POST /v1/audio/transcriptions HTTP/1.1\r\nHost: localhost\r\nContent-Length: 1000\r\n"
     b"Content-Type: multipart/form-data; boundary=x\r\n\r\n--x\r\n"
 )
+HANDSHAKE = (
+    b"GET / HTTP/1.1\r\nHost: localhost\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n"
+    b"Sec-WebSocket-Version: 13\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n"
+)
 HALF_AN_EVENT = b'{"type": "audio-chunk", "payload_length": 1000}\n...'
 
 
@@ -40,9 +44,10 @@ def test_those_who_stall_are_told_and_dropped(start):
         send(server.address, HALF_AN_UPLOAD) as upload,
         send(server.address, b"GET / HT") as headers,
         send(server.wyoming_address, HALF_AN_EVENT) as wyoming,
-        server.vosk() as vosk,
+        send(server.address, HANDSHAKE) as vosk,
     ):
-        assert json.loads(vosk.recv(30))["code"] == read_event(wyoming.makefile("rb")).data["code"] == "idle"
+        assert read_event(wyoming.makefile("rb")).data["code"] == "idle"
+        assert any(b'"code": "idle"' in frames for frames in iter(lambda: vosk.recv(999), b""))
         assert upload.makefile("rb").read().startswith(b"HTTP/1.1 408")
         assert headers.recv(1) == b""
         server.wait_for_streams(0)
@@ -60,9 +65,13 @@ def test_compiling_is_cut_short(start):
         assert "to compile" in json.loads(vosk.recv(30))["error"]
 
 
-def test_a_socket_in_use_outlasts_the_time_for_headers(start):
-    with start(idle=1).vosk() as vosk:
-        for _ in range(8):
-            vosk.send(bytes(3200))
-            assert "partial" in json.loads(vosk.recv(30))
+def test_a_socket_is_kept_while_it_sends_audio_or_answers_pings(start):
+    server = start(idle=1)
+    silence = b"\x82\x82" + bytes(6)  # a masked binary frame of one sample
+    with server.vosk() as answering, send(server.address, HANDSHAKE) as sending:
+        for _ in range(12):
             time.sleep(0.2)
+            sending.sendall(silence)
+        answering.send(bytes(3200))
+        assert "partial" in json.loads(answering.recv(30))
+        server.wait_for_streams(2)

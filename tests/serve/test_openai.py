@@ -32,6 +32,12 @@ def test_a_transcription_has_its_meaning(transcribe):
     assert (reply.text, reply.intent, reply.slots) == ("set a timer for ten minutes", "startTimer", {"minutes": 10})
 
 
+def test_a_rejected_guess_is_not_among_the_words(transcribe):
+    reply = transcribe(extra_body={"task": "intents: {sleep: set a time to go to bed}"}, response_format="verbose_json")
+    assert (reply.text, reply.words, reply.segments) == ("", [], [])
+    assert [word["word"] for word in reply.guess_words] == reply.guess.split() != []
+
+
 def test_every_format(transcribe):
     verbose = transcribe(response_format="verbose_json")
     openai.types.audio.TranscriptionVerbose.model_validate(verbose.to_dict())

@@ -3,6 +3,8 @@ import json
 import pytest
 from websockets.exceptions import ConnectionClosedError, ConnectionClosedOK
 
+from atros.audio import read_audio
+
 PAUSE = bytes(48000)
 
 
@@ -43,6 +45,23 @@ def test_one_long_message_loses_no_utterance(server, pcm):
         reply = ask(socket, pcm["lamp"] + PAUSE + pcm["thermostat"] + PAUSE)
     assert reply["text"] == "turn on the lamp set the thermostat to twenty one degrees"
     assert (reply["earlier"][0]["intent"], reply["intent"], "result" in reply) == ("setLight", "setTemperature", False)
+
+
+def test_no_final_holds_the_bytes_that_freeswitch_looks_for(server, pcm):
+    with server.vosk() as socket:
+        configure(socket)
+        socket.send(pcm["lamp"] + PAUSE)
+        final = socket.recv(30)
+    assert '"partial"' not in final
+    assert {"partial", "final"} <= {*json.loads(final)["events"]}
+
+
+@pytest.mark.parametrize("more", [[], ["[unk]"]])
+def test_a_long_phrase_can_be_left_at_any_word(server, say, more):
+    spoken = [read_audio(say(text), 16000).astype("<i2").tobytes() for text in ("one two", "six seven eight")]
+    with server.vosk() as socket:
+        configure(socket, phrase_list=["one two three four five", "six seven eight nine", *more])
+        assert texts(speak(socket, PAUSE.join(spoken))) == ["one two", "six seven eight"]
 
 
 def test_reset_and_a_change_of_task(server, pcm):
@@ -90,6 +109,7 @@ def test_phrase_lists(server, pcm, phrases, said, heard):
 )
 def test_refusals(server, message, code):
     with server.vosk() as socket:
-        assert ask(socket, message)["code"] == code
+        reply = ask(socket, message)
+        assert (reply["code"], reply["text"]) == (code, "")
         with pytest.raises(ConnectionClosedError, match=code):
             socket.recv(30)

@@ -41,7 +41,8 @@ export function showPartial({ partial, slots, translation }) {
 }
 
 export function showResult(result, samples) {
-  const { words = [], entities = [], slots = {}, warnings = [] } = result;
+  const { entities = [], slots = {}, warnings = [] } = result;
+  const words = result.guess_words ?? result.words ?? [];
   const mark = (label, note, { start, end, confidence }) => {
     const span = element("span", label, element("small", note));
     span.style.left = `${(100 * start * RATE) / samples.length}%`;
