@@ -12,11 +12,16 @@ import atros
 BANK = atros.Recognizer("tasks/bank", max_commands=2)
 YES_OR_NO = atros.Recognizer(atros.Task.from_yaml("intents: {answer: '{yes_no}'}"))
 SURE = 0.9
-HARD_TO_UNDO = "pay", "transfer", "blockCard"
+HARMLESS = "getBalance", "findPayment"
 
 
 def understand(recognizer: atros.Recognizer, turn: str) -> atros.Result:
-    return recognizer.decode(turn) if turn.endswith((".flac", ".wav")) else recognizer.task.parse(turn, max_commands=2)
+    if not turn.endswith((".flac", ".wav")):
+        return recognizer.task.parse(turn, max_commands=2)
+    try:
+        return recognizer.decode(turn)
+    except atros.AtrosError as error:
+        sys.exit(str(error))
 
 
 def describe(command: atros.Command) -> str:
@@ -31,7 +36,7 @@ def describe(command: atros.Command) -> str:
 def needs_confirming(result: atros.Result) -> bool:
     # A note's words count only in its entity's confidence.
     is_doubtful = result.confidence < SURE or any(each.confidence < SURE or each.ambiguous for each in result.entities)
-    return is_doubtful or any(command.intent in HARD_TO_UNDO for command in result.commands)
+    return is_doubtful or any(command.intent not in HARMLESS for command in result.commands)
 
 
 def converse(turns: Iterable[str]) -> Iterator[str]:

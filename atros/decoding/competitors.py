@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 
 from atros.decoding.vocabulary import phrase_entries
 from atros.language.negation import COMMONEST, ENGLISH_OPPOSITES, negations
-from atros.language.transducer import ANY_PHONE
+from atros.language.transducer import ANY_PHONE, EPSILON_LABEL, Transducer
 from atros.lexicon.lexicon import Lexicon, Pronunciation
 from atros.model import Model
 from atros.search.pronunciations import Pronunciations
@@ -16,6 +16,7 @@ from atros.task import Task
 _SHORT_WORDS = {"en": ("to", "of", "at", "in", "for", "by", "and"), "es": ("a", "de", "en", "por", "y")}
 _SKIP_PENALTY = 50.0
 _OPPOSITE_PENALTY = 50.0  # "with a lot" is much like "without", and "have an" like "haven't"
+_UNDOING_PENALTY = 30.0  # at the start of a sentence, "un" has only a pause to beat
 _CONTRACTION_PENALTY = 10.0  # any other "n't" is a faint sound, and has little to gain
 _MOST_WORDS_WITH_OPPOSITES = 5000  # more than that are names, and slow to look up
 # What a negation must gain to be heard. A wildcard fits any sound, so there is less to gain on it than on a pause.
@@ -83,6 +84,7 @@ def _opposites(task: Task, lexicon: Lexicon) -> Iterator[Variant]:
     if len(task.transducer.words) > _MOST_WORDS_WITH_OPPOSITES:
         return
     known = task.transducer.word_labels
+    first_words = set() if task.transducer.is_open_ended else _first_words(task.transducer)
     for word, labels in known.items():
         opposite = ENGLISH_OPPOSITES.get(word) or (f"un{word}" if len(word) > 3 else "")
         is_contraction = "'" in opposite
@@ -90,5 +92,20 @@ def _opposites(task: Task, lexicon: Lexicon) -> Iterator[Variant]:
         if opposite in known or (is_contraction and task.transducer.is_open_ended and "not" in known):
             continue
         weight = -_CONTRACTION_PENALTY if is_contraction and word != "have" else -_OPPOSITE_PENALTY
-        for phones, _ in lexicon[opposite]:
+        ways = [way.phones for way in lexicon[opposite]]
+        if opposite == f"un{word}" and word in first_words:  # the dictionary lacks "unblock"
+            ways = [prefix.phones + way.phones for prefix in lexicon["un"][:1] for way in lexicon[word][:1]]
+            weight = -_UNDOING_PENALTY
+        for phones in ways:
             yield from (Variant(label, Pronunciation(phones, weight), opposite) for label in labels)
+
+
+def _first_words(grammar: Transducer) -> set[str]:
+    """Those of its sentences, which in a command are the verbs."""
+    words = set[str]()
+    states = [grammar.start]
+    for state in states:  # it grows meanwhile
+        arcs = list(grammar.arcs(state))
+        words.update(grammar.words[arc.label] for arc in arcs)
+        states += {arc.target for arc in arcs if arc.label == EPSILON_LABEL}.difference(states)
+    return words

@@ -89,6 +89,8 @@ class Parser:
             if NONE in (edge_index, arc):
                 continue
             edge = lattice.edges[edge_index]
+            if edge.source in lattice.breaks:
+                sentence.add_break()
             label = edge.labels.start
             word = self.transducer.words[label]
             text = lattice.typed.get(edge) or word

@@ -16,6 +16,7 @@ from atros.lexicon.lexicon import spelling
 from atros.lexicon.number_words import Reading
 from atros.lexicon.spoken import readings
 from atros.lexicon.wording import wording_of
+from atros.result import WILDCARD
 
 # Costs that only order the readings of a token: as written, as said, and last as something to pass over.
 _SAID, _SPELT, _WILD, _IGNORED = -0.01, -0.1, -3.0, -4.0
@@ -29,6 +30,7 @@ class TokenLattice(NamedTuple):
     edges: list[Edge]  # sorted by source
     typed: dict[Edge, str]  # the edges that keep a token as it was typed
     bounds: list[int]  # the node before each token, and then the last node
+    breaks: set[int]  # the nodes after a comma or a figure
 
 
 class TokenReader:
@@ -85,7 +87,8 @@ class TokenReader:
             edges.append(edge)
             typed[edge] = text
         edges += [*self._spelt_out(tokens, bounds), *self._contracted(tokens, bounds)]
-        return TokenLattice(sorted(edges, key=lambda edge: edge.source), typed, bounds)
+        breaks = {node for token, node in zip(tokens, bounds[1:], strict=True) if not token[-1].isalpha()}
+        return TokenLattice(sorted(edges, key=lambda edge: edge.source), typed, bounds, breaks)
 
     def _ways_to_read(self, token: str) -> Iterator[tuple[tuple[str, ...], float]]:
         written = spelling(token)
@@ -108,7 +111,7 @@ class TokenReader:
                 yield (unknown[0],), 0.0
             else:
                 yield from ((words, _SAID) for words in said)
-        if ANY_PHONE in self.labels and words_of(token):
+        if ANY_PHONE in self.labels and (words_of(token) or token == WILDCARD):
             yield (ANY_PHONE,), _WILD
 
     def _asides(self, tokens: list[str], bounds: list[int]) -> Iterator[tuple[Edge, str]]:

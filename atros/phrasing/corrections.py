@@ -14,12 +14,11 @@ from atros.language.meaning import OBJECTION, Meaning, Outputs, Span, interpret
 from atros.language.transducer import ANY_PHONE, NONE, Transducer
 from atros.language.walker import Edge, Walk, Walker
 from atros.phrasing.phrases import phrasebook_of
-from atros.phrasing.sentence import EDITING_TERM, Sentence
-from atros.result import Seconds, Word
+from atros.phrasing.sentence import EDITING_TERM, PAUSE, Sentence
+from atros.result import Word
 
 _UNCLEAR = "it is not clear what the correction replaces"
 _NEGATION = "'no' was heard before a value, and may negate it"
-_PAUSE: Seconds = 0.12
 _LONGEST = 60  # words; the work grows with the cube of the length
 
 
@@ -110,7 +109,7 @@ class Corrector:
         """As in "with cream, no milk". A comma or a pause after "no" rules that out, and so do some contexts."""
         before, reparandum, after = reading
         pause = (repair[0].word.start or 0) - (terms[-1].word.end or 0)
-        if [token.word.word for token in terms] != ["no"] or pause >= _PAUSE:
+        if [token.word.word for token in terms] != ["no"] or pause >= PAUSE:
             return False
         if self._phrases.no_may_negate_any_value:
             return True

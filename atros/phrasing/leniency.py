@@ -119,7 +119,8 @@ class _LenientGrammar:
         self._copy(Layer.RETRACING)
         self._copy(Layer.CORRECTED)
         near_slot = after_slot | top.targets(after_slot[top.source] & ~top.is_silent & ~top.ends)
-        places = np.flatnonzero(near_slot & ~top.leading_to(top.is_open, through=top.is_silent))
+        before_open_slot = top.leading_to(top.is_open, through=top.is_silent)
+        places = np.flatnonzero(near_slot & ~before_open_slot)
         interruption, repair = graph.state(), graph.state()
         for source in self._in(Layer.PLAIN, places), self._in(Layer.CORRECTED, places), self._end:
             graph.arcs(source, EPSILON_LABEL, interruption, _CORRECTION)
@@ -128,7 +129,8 @@ class _LenientGrammar:
         for term in self._phrases.false_editing_terms:
             self._say(interruption, (term,), repair, 0, f"{OBJECTION}'{term}' was heard before a value")
         can_speak = np.bincount(top.source[~top.is_silent | (top.nesting > 0)], minlength=top.size) > 0
-        graph.arcs(repair, EPSILON_LABEL, self._in(Layer.RETRACING, np.flatnonzero(can_speak & top.is_outside_slots)))
+        resumptions = np.flatnonzero(can_speak & top.is_outside_slots & ~before_open_slot)
+        graph.arcs(repair, EPSILON_LABEL, self._in(Layer.RETRACING, resumptions))
         graph.arcs(repair, EPSILON_LABEL, self._start)
         graph.arcs(self._in(Layer.CORRECTED, places), EPSILON_LABEL, self._end, _ENDING_EARLY)
 

@@ -11,6 +11,7 @@ class Phrasebook:
     false_openers: Phrases = ()  # they sound like openers, and what follows them is no command
     closers: Phrases = ()
     connectors: Phrases = ()  # between two commands
+    conditionals: Phrases = ()  # in a message, they may reach over what sounds like a further command
     editing_terms: Phrases = ()  # they begin a correction
     false_editing_terms: Phrases = ()  # "fifty, not sixty"
     goal_prepositions: Phrases = ()  # "no" after their object corrects it; in "with cream, no milk" it does not
@@ -40,6 +41,7 @@ _PHRASEBOOKS = {
         closers="""for me, for us, right now, right away, if you can, if you could, will you, would you,
             thanks a lot, thank you very much, cheers""",
         connectors="and, then, also, and then, and also, after that, and after that",
+        conditionals="if, unless, when, until",
         editing_terms="no, i mean, i meant, sorry, actually, wait, make that, or rather, correction",
         false_editing_terms="not",
         goal_prepositions="to, from, in, into, at, on, for",
@@ -60,6 +62,7 @@ _PHRASEBOOKS = {
         false_openers="no quiero, no necesito, no me gustaría, pudiste",
         closers="si puedes, si puede, si es posible, ahora mismo, muchas gracias, porfa",
         connectors="y, luego, después, también, y luego, y después, y también",
+        conditionals="si, cuando",
         editing_terms="no, digo, perdón, quiero decir, mejor dicho, mejor, o sea, espera",
         false_editing_terms="y no",
         determiners="un, una, el, la, los, las, mi, mis, este, esta, ese, esa",

@@ -6,9 +6,10 @@ from typing import Self
 
 from atros.language.meaning import CORRECTION, NEXT, Outputs
 from atros.language.transducer import NONE, Output
-from atros.result import Word
+from atros.result import Seconds, Word
 
 EDITING_TERM = -2  # in place of a label
+PAUSE: Seconds = 0.12
 
 
 @dataclass
@@ -16,12 +17,18 @@ class Sentence:
     words: list[Word] = field(default_factory=list)
     labels: list[int] = field(default_factory=list)  # by word; NONE if a command's path does not need the word
     outputs: Outputs = field(default_factory=list)
+    breaks: set[int] = field(default_factory=set)  # the places of the words that follow a pause or a comma
 
     def add_output(self, output: Output) -> None:
         if output:
             self.outputs.append((len(self.words), output))
 
+    def add_break(self) -> None:
+        self.breaks.add(len(self.words))
+
     def add_word(self, word: Word, label: int) -> None:
+        if self.words and (word.start or 0) - (self.words[-1].end or 0) >= PAUSE:
+            self.add_break()
         self.words.append(word)
         self.labels.append(label)
 

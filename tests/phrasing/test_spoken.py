@@ -34,6 +34,12 @@ def test_a_second_command_is_not_taken_for_a_correction(home, say):
     assert result.reason == "heard 2 commands; max_commands is 1"
 
 
+def test_the_opposite_of_a_verb_need_not_be_in_the_dictionary(say):
+    recognizer = atros.Recognizer(atros.Task.from_yaml("intents: {block: block my card, find: find my card}"))
+    assert recognizer.decode(say("block my card")).intent == "block"
+    assert recognizer.decode(say("unblock my card")).reason == "'unblock' was heard where the task has 'block'"
+
+
 def test_paraphrase_shows_in_the_confidence(say):
     recognizer = atros.Recognizer("tasks/home", tolerance=0.25)
     own, paraphrased = (recognizer.decode(say(f"{start} the temperature")) for start in ("what is", "tell me"))

@@ -99,6 +99,11 @@ def test_several_commands(connector):
     assert (refused.commands, refused.reason) == ((), "heard 2 commands; max_commands is 1")
 
 
+def test_a_long_repair_is_not_taken_for_free_text():
+    task = atros.Task.from_yaml("intents: {a: 'dial {n}', b: 'note {text}'}\nslots: {n: {type: digits, length: 4}}")
+    assert task.parse("dial 1234, I mean, 5678").slots == {"n": "5678"}
+
+
 def test_a_correction_stays_in_its_command():
     result = SHOP.parse("pay ten dollars to Anna and pay twenty, no, thirty dollars to Robert", max_commands=2)
     assert [command.slots["dollars"] for command in result.commands] == [10, 30]
@@ -145,3 +150,35 @@ def test_spanish():
 def test_impossible_settings(setting, cure):
     with pytest.raises(atros.AtrosError, match=cure):
         HOME.parse("turn on the lamp", **setting)
+
+
+@pytest.mark.parametrize(
+    ("text", "slots"),
+    [("25 December", {}), ("twenty second of May", {}), ("20 5 December", 20), ("twenty, second of May", 20)],
+)
+def test_one_number_is_not_split_between_two_slots(text, slots):
+    result = atros.Task.from_yaml("intents: {book: '{number} [{date}]'}").parse(text)
+    assert result.slots.get("number", {}) == slots
+
+
+@pytest.mark.parametrize("message", ["if it rains then", "do not go out and"])
+def test_the_end_of_a_message_is_not_run_as_a_command(message):
+    assert SHOP.parse(f"tell Anna {message} pay ten dollars to Robert", max_commands=2).commands == ()
+    assert len(SHOP.parse("tell Anna I am late and pay ten dollars to Robert", max_commands=2).commands) == 2
+
+
+def test_a_negation_is_not_split_off_as_a_command():
+    task = atros.Task.from_yaml("language: es\nintents: {responder: '{yes_no}', pedir: quiero un café}")
+    assert task.parse("no quiero un café", max_commands=2).commands == ()
+    assert len(task.parse("no, quiero un café", max_commands=2).commands) == 2
+
+
+def test_samples_of_free_text_can_be_parsed():
+    assert all(SHOP.parse(sample.text).intent == sample.intent for sample in SHOP.sample(20, seed=0))
+
+
+@pytest.mark.parametrize("options", ["type: money", "type: number, decimals: 1"])
+@pytest.mark.parametrize(("language", "text"), [("en", "a million and a half"), ("es", "dos millones y medio")])
+def test_half_a_scale_is_not_taken_for_a_half(options, language, text):
+    task = atros.Task.from_yaml(f"language: {language}\nintents: {{pay: '{{x}}'}}\nslots: {{x: {{{options}}}}}")
+    assert task.parse(text).reason == "that number is not said in full"

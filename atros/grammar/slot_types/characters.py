@@ -22,6 +22,7 @@ _WEIGHT_OF_VOWEL_AGAIN = -1.5
 # read one by one, and "20 5" is never taken for "twenty five".
 _WEIGHT_OF_NUMBER = -1.7
 _WEIGHT_OF_CODE_WORD, _WEIGHT_OF_EXAMPLE = -4.5, -6.0
+_WEIGHT_OF_MISMATCH = -10.0  # or "alpha bravo" is heard as "l for bravo"
 # People keep to one style. Without these, "two four two two" is heard as "two forty two", and "n d" as "india".
 _WEIGHT_OF_TENS_AFTER_DIGITS, _WEIGHT_OF_NEW_STYLE = -4.0, -2.0
 _REPEATS = {"en": {"double": 2, "triple": 3}, "es": {"doble": 2, "triple": 3}}
@@ -78,7 +79,7 @@ def letter_steps(language: str) -> list[Step]:
 def mismatch(language: str) -> tuple[Step, Expression]:
     """Any letter up to its example, and any example. As one step, each state would need its own copy of them all."""
     letters = WORDINGS[language].letters
-    step = Step(_ANYWHERE, {"": say(either(*letters.values()), _EXAMPLE_LINKS[language])}, _WEIGHT_OF_EXAMPLE)
+    step = Step(_ANYWHERE, {"": say(either(*letters.values()), _EXAMPLE_LINKS[language])}, _WEIGHT_OF_MISMATCH)
     return step, either(*(_examples(letter, language) for letter in letters))
 
 

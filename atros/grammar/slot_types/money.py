@@ -6,7 +6,15 @@ from typing import NamedTuple
 
 from atros.base.errors import require
 from atros.grammar.slot_types.combinators import add, either, maybe, rare, refused, say
-from atros.grammar.slot_types.numerals import AND_A_HALF, cardinals, digit, fraction, runs
+from atros.grammar.slot_types.numerals import (
+    AND_A_HALF,
+    LARGE_SCALES,
+    cardinals,
+    digit,
+    fraction,
+    half_of_a_scale,
+    runs,
+)
 from atros.language.grammar import EMPTY, VOID, Emit, Expression, Weighted
 from atros.language.meaning import REFUSE
 from atros.language.values import DOUBT, UNIT
@@ -26,7 +34,6 @@ _CURRENCIES = {
 CODES = [code for codes in _CURRENCIES for code in codes.split()]
 _POINTS = {"en": "point", "es": "coma|punto"}
 _JOINTS = {"en": "and|", "es": "con|y|"}
-_SCALES = {"en": "thousand|million|billion", "es": "mil|millones"}
 _WEIGHT_OF_THIRD_DECIMAL = 0.1  # typed, "1.250" is also read as 1.25, and its writer may well mean 1250
 
 
@@ -44,12 +51,13 @@ def money(low: int, high: int, reach: int, codes: Sequence[str], language: str) 
     missed = either(_amounts(0, low - 1, currencies, language), _amounts(high + 1, reach, currencies, language))
     whole, point = cardinals(0, 999, language), _POINTS[language]
     figure = either(*(digit(number, language) for number in range(10)))
-    scaled = say(whole, either(say(point, figure, maybe(figure)), AND_A_HALF[language]), _SCALES[language])
+    scaled = say(whole, either(say(point, figure, maybe(figure)), AND_A_HALF[language]), LARGE_SCALES[language])
     too_fine = say(whole, point, figure, figure, figure, maybe(name))
     return either(
         _amounts(low, high, currencies, language),
         refused(either(missed, negative), f"that amount is not from {_written(low)} to {_written(high)}"),
         refused(say(scaled, maybe(name)), "that amount is not said in full"),
+        half_of_a_scale(language, maybe(name)),
         refused(rare(_pairs(100, 9999, language), name), "that amount can be read in two ways"),
         Weighted(say(too_fine, Emit((REFUSE + "that amount has over two decimals",))), _WEIGHT_OF_THIRD_DECIMAL),
     )

@@ -8,8 +8,9 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Literal
 
-from atros.grammar.slot_types.combinators import add, either, maybe, say
-from atros.language.grammar import EMPTY, VOID, Expression
+from atros.grammar.slot_types.combinators import Part, add, either, maybe, say
+from atros.language.grammar import EMPTY, VOID, Emit, Expression, Weighted
+from atros.language.meaning import REFUSE
 from atros.lexicon.number_words import number_words
 from atros.lexicon.wording import WORDINGS
 
@@ -17,6 +18,7 @@ Unit = int | Decimal
 
 LARGEST = 10**12 - 1
 AND_A_HALF = {"en": "and a half", "es": "y medio|y media"}
+LARGE_SCALES = {"en": "thousand|million|billion", "es": "mil|millón|millones"}
 
 NAMED_BELOW = {"en": 20, "es": 30}
 # For each size, its word if it is counted, and what joins the rest on. Without a word, each multiple has a name.
@@ -60,6 +62,13 @@ def decimals(low: int, high: int, places: int, language: str, unit: Unit = 1) ->
     """Numbers of either sign with up to so many decimals. The limits count in the last place: 215 for 21.5."""
     negative = _magnitudes(max(-high, 1), -low, places, language, -unit)
     return either(_magnitudes(max(low, 0), high, places, language, unit), say(WORDINGS[language].minus, negative))
+
+
+def half_of_a_scale(language: str, after: Part = "") -> Expression:
+    """As in "a million and a half". It is refused, and outweighs the reading in which a half is added."""
+    count = either(cardinals(1, 999, language), "a|" if language == "en" else "")
+    refusal = Emit((REFUSE + "that number is not said in full",))
+    return Weighted(say(count, LARGE_SCALES[language], AND_A_HALF[language], after, refusal), 0.1)
 
 
 def runs(low: int, high: int, size: int) -> Iterator[tuple[int, int, int, int]]:

@@ -12,10 +12,10 @@ from atros.grammar.slot_types.codes import Lengths, code
 from atros.grammar.slot_types.combinators import either, refusing, say
 from atros.grammar.slot_types.dates import date
 from atros.grammar.slot_types.money import CODES, money
-from atros.grammar.slot_types.numerals import AND_A_HALF, LARGEST, cardinals, decimals, ordinals
+from atros.grammar.slot_types.numerals import AND_A_HALF, LARGEST, cardinals, decimals, half_of_a_scale, ordinals
 from atros.grammar.slot_types.patterns import Patterns
 from atros.grammar.slot_types.times import duration, time_of_day
-from atros.language.grammar import EMPTY, Emit, Expression, Repeat, Word
+from atros.language.grammar import EMPTY, VOID, Emit, Expression, Repeat, Word
 from atros.language.transducer import ANY_PHONE
 from atros.language.values import CHECK, CHECKSUMS
 from atros.lexicon.number_words import base_language
@@ -77,7 +77,7 @@ def _number(options: Options, language: str) -> Expression:
         reason += f" in steps of {step:f}"
     allowed, missed = (either(*(decimals(*span, places, language) for span in part)) for part in (spans, misses))
     if places:
-        return refusing(allowed, missed, reason)
+        return either(refusing(allowed, missed, reason), half_of_a_scale(language) if high > 1000 else VOID)
     fraction = either(AND_A_HALF[language], say(WORDINGS[language].point, cardinals(1, 9, language)))
     return say(refusing(allowed, missed, reason), refusing(EMPTY, fraction, "that number is not whole"))
 
