@@ -21,12 +21,18 @@ Audio: TypeAlias = StrPath | BinaryIO | Samples
 _RAW_BYTES = 1 << 21
 
 
-def read_audio(source: Audio, target_rate: int, sample_rate: int | None = None, span: Span | None = None) -> Floats:
+def read_audio(
+    source: Audio,
+    target_rate: int,
+    sample_rate: int | None = None,
+    span: Span | None = None,
+    channel: int | None = None,
+) -> Floats:
     """Mono float32 at int16 scale and `target_rate`. Bytes, arrays and `.raw` files need their `sample_rate`.
 
-    A `span` selects one stretch, in seconds.
+    A `span` selects one stretch, in seconds, and a `channel` one channel, from 1.
     """
-    return np.concatenate(list(read_blocks(source, target_rate, sample_rate, span)))
+    return np.concatenate(list(read_blocks(source, target_rate, sample_rate, span, channel)))
 
 
 def read_blocks(

@@ -34,7 +34,7 @@ def _entries(path: Path) -> Iterable[Entry]:
     if (path / "wav.scp").exists():
         return kaldi_data.read(path)
     if table := common_voice.best_table(path):
-        return common_voice.read(table)
+        return common_voice.read(table, for_training=True)
     entries = audio_folders.read(path)
     require(entries, _UNKNOWN)
     return entries

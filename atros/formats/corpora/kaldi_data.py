@@ -1,26 +1,12 @@
 """Kaldi data directories: wav.scp and text, and perhaps utt2spk and segments. No command in wav.scp is ever run."""
 
 import math
-import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from atros.base.errors import AtrosError, require
 from atros.formats.corpora.corpus import Entry, Utterance, is_there, keyed_lines, read_or_skip
-
-# Commands that only change a file's container or rate. One that picks a channel or adds an effect gives other audio.
-_FILE = r"""("[^"$`]+"|'[^']+'|[^-\s"'$`|;&<>][^\s"'$`|;&<>]*)"""
-_SOX_FORMAT = r"(?: -[tre] ?[\w.-]+| -b ?16| -c ?1)*"
-_DECODERS = [
-    re.compile(rf"(?:[\w./-]*/)?{command} ?\|")
-    for command in (
-        rf"flac(?: -[cds]+| --(?:stdout|decode|silent|totally-silent))+ {_FILE}",
-        rf"sph2pipe(?: -f (?:wav|rif)| -p)* {_FILE}",
-        rf"sox(?: -t \w+)? {_FILE}{_SOX_FORMAT} -",
-        rf"ffmpeg(?: -nostdin| -(?:v|loglevel) \w+)* -i {_FILE}(?: -(?:ar|ab|acodec|f) \w+| -ac 1)* (?:-|pipe:1)",
-        rf"cat {_FILE}",
-    )
-]
+from atros.formats.corpora.kaldi_commands import source_of
 
 
 def read(folder: Path) -> Iterator[Entry]:
@@ -46,10 +32,11 @@ class _Directory:
         for key in (name, recording):
             require(key not in self.repeated, f"{key} has lines that disagree in '{self.repeated.get(key)}'; keep one")
         require(self.recordings.get(recording), f"{recording} is not in 'wav.scp'")
-        file = _file(self.recordings[recording])
+        source = source_of(self.recordings[recording])
+        file, channel, span = source.cut(*span) if span else source
         audio = next(filter(is_there, (base / file for base in self.bases)), Path(file))
         speaker = self.speakers.get(name) or None
-        return Utterance(id=name, audio=audio, span=span, text=self.texts.get(name), speaker=speaker)
+        return Utterance(id=name, audio=audio, span=span, channel=channel, text=self.texts.get(name), speaker=speaker)
 
     def _table(self, path: Path) -> dict[str, str]:
         table: dict[str, str] = {}
@@ -68,13 +55,3 @@ def _segment(line: str) -> tuple[str, tuple[float, float]]:
     end = math.inf if end == -1 else end
     require(0 <= start < end, f"its segment runs from {start:g} to {end:g} s; correct the times")
     return recording, (start, end)
-
-
-def _file(source: str) -> str:
-    if not source.endswith("|"):
-        require(not re.search(r"\.ark:\d+$", source), "its audio is inside an archive; save it as a file")
-        return source.strip('"').replace("\\", "/")
-    for decoder in _DECODERS:
-        if match := decoder.fullmatch(" ".join(source.split())):
-            return match[1].strip("\"'")
-    raise AtrosError("its audio comes from a command in 'wav.scp', which atros never runs; save the output as a file")

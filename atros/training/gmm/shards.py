@@ -88,7 +88,7 @@ def extract(
 def cepstra_of(utterance: Utterance, front_end: FrontEnd) -> Floats:
     if utterance.audio is None:
         raise AtrosError("it has no 'audio'; add the path of its recording")
-    samples = read_audio(utterance.audio, front_end.sample_rate, span=utterance.span)
+    samples = read_audio(utterance.audio, front_end.sample_rate, span=utterance.span, channel=utterance.channel)
     seconds = len(samples) / front_end.sample_rate
     require(seconds <= _LONGEST_SECONDS, f"it lasts {seconds:.0f} s; cut it into pieces of at most {_LONGEST_SECONDS}")
     require(seconds >= 0.1, "it lasts under a tenth of a second; record it again")

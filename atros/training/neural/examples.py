@@ -108,12 +108,12 @@ class Examples:
         return storage.load(cls, path, _STORED_KIND, 1)
 
 
-def read_recording(audio: Path, span: tuple[float, float] | None) -> Shorts:
-    return levelled(read_audio(audio, RATE, span=span)).clip(-32767, 32767).astype(np.int16)
+def read_recording(audio: Path, span: tuple[float, float] | None, channel: int | None = None) -> Shorts:
+    return levelled(read_audio(audio, RATE, span=span, channel=channel)).clip(-32767, 32767).astype(np.int16)
 
 
 def _write_shard(path: Path, utterances: Sequence[Utterance], outputs: Sequence[Shorts]) -> None:
-    Examples.of([read_recording(u.audio, u.span) for u in utterances if u.audio], outputs).save(path)
+    Examples.of([read_recording(u.audio, u.span, u.channel) for u in utterances if u.audio], outputs).save(path)
 
 
 @dataclass(frozen=True, eq=False)

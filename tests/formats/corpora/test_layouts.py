@@ -52,6 +52,9 @@ def test_kaldi_segments_with_paths_from_the_recipe(tmp_path):
         "/usr/bin/flac -cds 'a.flac'|",
         "sph2pipe -f wav -p a.flac |",
         "sox a.flac -r 16000 -t wav - |",
+        "sox a.flac -t wav - rate 16000 |",
+        "sox -R --vol 0.8 a.flac -t wav -b 16 - channels 1 rate -v 16k gain -n -3 dither|",
+        "flac -cds a.flac | sox -t wav - -t wav - rate 8000 |",
         "ffmpeg -v 8 -i a.flac -f wav -ar 16000 - |",
     ],
 )
@@ -67,7 +70,9 @@ def test_kaldi_takes_the_file_of_a_plain_decoder(tmp_path, source):
         "cat a.wav; touch ran |",
         "cat $(touch ran) |",
         "sox a.wav -t wav - speed 0.9 |",
-        "sph2pipe -f wav -c 2 a.wav |",
+        "sox -t raw a.wav -t wav - |",
+        "sox a.wav -t wav - rate 16000; touch ran |",
+        "cat a.wav | cat b.wav |",
         "cat a.wav | sox - -t wav - reverse |",
     ],
 )
@@ -77,6 +82,28 @@ def test_kaldi_commands_are_never_run(tmp_path, monkeypatch, command):
     assert labels(corpus) == [("b", "ho", None)]
     assert "never runs" in dict(corpus.skipped)["a"]
     assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize("effect", ["speed 0.9", "tempo -s 1.1", "reverse", "remix 1v0.2,2", "trim 100s", "pad 1"])
+def test_kaldi_names_an_effect_that_would_change_the_speech(tmp_path, effect):
+    files = {"a.wav": "", "text": "a hi", "wav.scp": f"a sox a.wav -t wav - rate 16000 {effect} dither |"}
+    assert f"effect '{effect}' would change" in dict(read_corpus(lay_out(tmp_path, files)).skipped)["a"]
+
+
+@pytest.mark.parametrize(
+    ("command", "segments", "channel", "span"),
+    [
+        ("sph2pipe -f wav -p -c 2 a.wav | sox - -t wav - remix 1", "", 2, None),
+        ("sox a.wav -t wav - remix 2 rate 16000", "a a 1 2", 2, (1, 2)),
+        ("sox a.wav -t wav - trim 1.5", "", None, (1.5, math.inf)),
+        ("sox a.wav -t wav - trim 2 =5", "", None, (2, 5)),
+        ("sox a.wav -t wav - trim 2 5", "a a 1 -1", None, (3, 7)),
+    ],
+)
+def test_kaldi_honours_channels_and_cuts(tmp_path, command, segments, channel, span):
+    files = {"a.wav": "", "text": "a hi", "wav.scp": f"a {command} |", "segments": segments}
+    (utterance,) = read_corpus(lay_out(tmp_path, files)).utterances
+    assert (utterance.channel, utterance.span) == (channel, span)
 
 
 @pytest.mark.parametrize("level", ["", "dev", "dev/19/198"])
@@ -106,6 +133,24 @@ def test_common_voice_falls_back_on_validated_and_never_on_invalidated(tmp_path)
     assert labels(read_corpus(tmp_path)) == [("a", "yes", "s")]
     with pytest.raises(AtrosError, match="rejected"):
         read_corpus(tmp_path / "invalidated.tsv")
+
+
+def test_common_voice_spontaneous_speech(tmp_path):
+    rows = [
+        "client_id\taudio_file\tprompt_id\tprompt\ttranscription\tsplit",
+        "ann\ta.mp3\t1\tWhy?\tWell [disfluency] because.\ttrain",
+        "ann\tb.mp3\t2\tWho?\tMy [unclear] did.\ttrain",
+        "bo\tc.mp3\t1\tWhy?\tHeld out\ttest",
+        "cy\td.mp3\t1\tWhy?\tNot checked\t",
+    ]
+    folder = lay_out(tmp_path / "sps-corpus-en", {f"audios/{name}.mp3": "" for name in "abcd"})
+    (table := folder / "ss-corpus-en.tsv").write_text("\n".join(rows))
+    corpus = read_corpus(tmp_path)
+    assert labels(corpus) == [("a", "Well because.", "ann")]
+    assert corpus.skipped == [("b", "some of its words are marked as unclear")]
+    assert [utterance.id for utterance in read_corpus(table).utterances] == ["a", "c", "d"]
+    table.write_text("\n".join([rows[0], *rows[3:]]))
+    assert labels(read_corpus(folder)) == [("d", "Not checked", "cy")]
 
 
 def test_common_voice_release_1(tmp_path):
