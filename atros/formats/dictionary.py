@@ -2,10 +2,11 @@
 
 import math
 import re
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
-from atros.base.errors import AtrosError, StrPath, blame, require
+from atros.base.errors import AtrosError, AtrosWarning, StrPath, blame, require
 from atros.base.text import read_text
 from atros.lexicon.lexicon import Lexicon, Pronunciation
 
@@ -15,17 +16,38 @@ _QUOTED_ROW = re.compile(r'(?m)^"[^"\n]*"(\t"[^"\n]*")+$')  # as a spreadsheet m
 _VARIANT_MARK = re.compile(r"(?<=.)\(\d+\)$")
 _NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]+)?")
 _STRESS_AND_POSITION = re.compile(r"(?<=.)[012]?(_[BEIS])?$")
+# ARPAbet's reduced vowels and allophones, which VoxForge and TIMIT write and CMUdict does not.
+_PLAINER = {"ax": "ah", "ix": "ih", "axr": "er", "ux": "uw", "dx": "d", "hv": "hh"}
+
+
+class UnknownPhoneError(AtrosError):
+    """One entry of a dictionary does not fit the model, though the others may."""
 
 
 def read_dictionary(path: StrPath, phones: Sequence[str] | None = None) -> Lexicon:
-    """Given a model's `phones`, those of the file are mapped to them, and any other is an error."""
+    """Given a model's `phones`, those of the file are mapped to them, and an entry with any other is skipped."""
+    skipped: list[AtrosError] = []
     with blame(path):
-        lexicon = Lexicon.from_entries(_entries(read_text(path), phones))
+        entries = list(_entries(path, phones, skipped))
+        report_skipped(skipped, len(entries))
+        lexicon = Lexicon.from_entries(entries)
         require(lexicon.words, "this dictionary is empty; write a word and its phones on each line")
     return lexicon
 
 
-def _entries(text: str, known: Sequence[str] | None) -> Iterator[tuple[str, Pronunciation]]:
+def report_skipped(skipped: Sequence[AtrosError], kept: int) -> None:
+    """If most entries have a phone that the model lacks, the dictionary was written for another model."""
+    if len(skipped) > kept:
+        raise skipped[0]
+    if skipped:
+        which = f"this entry and {len(skipped) - 1} more are" if len(skipped) > 1 else "this entry is"
+        warnings.warn(f"{skipped[0]} ({which} skipped)", AtrosWarning, stacklevel=2)
+
+
+def _entries(
+    path: StrPath, known: Sequence[str] | None, skipped: list[AtrosError]
+) -> Iterator[tuple[str, Pronunciation]]:
+    text = read_text(path)
     map_phone = str if known is None else phone_mapper(known)
     if '"\t"' in text:
         text = _QUOTED_ROW.sub(lambda row: row[0].replace('"', ""), text)
@@ -44,6 +66,8 @@ def _entries(text: str, known: Sequence[str] | None) -> Iterator[tuple[str, Pron
             if not phones:
                 raise AtrosError(f"{word!r} has no phones; write them after the word, with spaces between")
             yield _VARIANT_MARK.sub("", word), Pronunciation(tuple(map(map_phone, phones)), weight)
+        except UnknownPhoneError as error:
+            skipped.append(AtrosError(error.cause, path, number))
         except AtrosError as error:
             error.line = number
             raise
@@ -67,12 +91,13 @@ def phone_mapper(phones: Sequence[str]) -> Callable[[str], str]:
 
     @cache
     def map_phone(written: str) -> str:
-        for name in written, _STRESS_AND_POSITION.sub("", written):
+        bare = _STRESS_AND_POSITION.sub("", written)
+        for name in written, bare, _PLAINER.get(bare.lower(), bare):
             if name in phones:
                 return name
             if len(matches := by_loose_name.get(_loose(name), [])) == 1:  # case may tell two phones apart
                 return matches[0]
-        raise AtrosError(f"the model has no phone {written!r}; use one of {' '.join(phones)}")
+        raise UnknownPhoneError(f"the model has no phone {written!r}; use one of {' '.join(phones)}")
 
     return map_phone
 

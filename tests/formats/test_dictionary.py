@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from atros.base.errors import AtrosError
+from atros.base.errors import AtrosError, AtrosWarning
 from atros.formats.dictionary import read_dictionary
 
 PHONES = ("AH", "EY", "T", "SIL", "+SPN+")
@@ -60,11 +60,26 @@ def test_distinctions_that_the_model_makes_are_kept(read):
 
 @pytest.mark.parametrize(
     ("line", "cause"),
-    [("b T QQ", "the model has no phone 'QQ'; use one of AH EY T"), ("b", "'b' has no phones"), ("b 1.5 T", "1.5 is")],
+    [("b", "'b' has no phones"), ("b 1.5 T", "1.5 is")],
 )
 def test_errors_name_the_line(read, line, cause):
     with pytest.raises(AtrosError, match=f"words.dict:3: {cause}"):
         read(f"a AH\n\n{line}\n", PHONES)
+
+
+def test_an_entry_with_an_unknown_phone_is_skipped(read):
+    with pytest.warns(AtrosWarning, match=r"words.dict:2: the model has no phone 'X'.*this entry is skipped"):
+        assert read("a AH\nach AH X", PHONES) == [("a", "AH", 1)]
+
+
+def test_a_dictionary_for_another_model_is_refused(read):
+    with pytest.raises(AtrosError, match=r"words\.dict:2: the model has no phone 'X'; use one of AH EY T"):
+        read("a AH\nach AH X\nich I X", PHONES)
+
+
+def test_a_reduced_vowel_is_kept_only_if_the_model_has_it(read):
+    assert read("a ax", PHONES) == [("a", "AH", 1)]
+    assert read("a ax", ["AH", "AX"]) == [("a", "AX", 1)]
 
 
 def test_kaldi_lexicons_agree(shared):

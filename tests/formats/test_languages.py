@@ -62,7 +62,7 @@ def test_numeric_labels_are_named_by_the_tables_beside_them(tmp_path):
     [
         (FSG.replace("FSG_END\n", ""), ":10: the file stops before FSG_END"),
         (FSG.replace("T 3 1", "T 3 4"), ":7: there is no state 4"),
-        (FSG.replace("0.25", "25"), ":6: 25 is not a probability"),
+        (FSG.replace("0.25", "-1"), ":6: -1 is not a probability"),
         (FSG.replace("0.25", "0,25"), ":6: expected"),
         (FSG.replace("FINAL_STATE 0", "FINAL_STATE 2"), "no sentence is accepted"),
         ("0 1 a a\n", "no sentence is accepted"),
@@ -119,3 +119,11 @@ def test_the_last_refusal_names_every_format(write):
 def test_a_folder_points_to_its_grammar(write, suffix):
     with pytest.raises(AtrosError, match=rf"did you mean .*a\.{suffix}\?"):
         Task.load(write({f"task/a.{suffix}": ""}) / "task")
+
+
+def test_fsg_weights_over_one_are_relative(read):
+    arcs = "T 0 1 0.5 good\nT 1 2 9 day\nT 1 2 1 night\n"
+    scaled = arcs.replace("2 9", "2 0.9").replace("2 1 night", "2 0.1 night")
+    one, other = (read(f"FSG_BEGIN\nN 3\nS 0\nF 2\n{body}FSG_END") for body in (arcs, scaled))
+    assert len(one) == 2
+    assert one == pytest.approx(other)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.storage import write_lines
 from atros.base.text import read_text
-from atros.formats.dictionary import phone_mapper
+from atros.formats.dictionary import UnknownPhoneError, phone_mapper, report_skipped
 from atros.formats.htk.text import escaped, fields, number
 from atros.formats.htk.triphones import SHORT_PAUSE
 from atros.lexicon.lexicon import Lexicon, Pronunciation
@@ -35,6 +35,7 @@ def read_entries(path: StrPath, phones: Sequence[str] | None = None) -> list[Ent
     """Given a model's `phones`, the file's are mapped to them. A final pause is dropped, as the search adds its own."""
     map_phone = phone_mapper(phones or ())
     entries = []
+    skipped = []
     for line, content in enumerate(read_text(path).split("\n"), 1):
         if not content.strip() or content.startswith(("# ", "##")):
             continue
@@ -48,8 +49,13 @@ def read_entries(path: StrPath, phones: Sequence[str] | None = None) -> list[Ent
             if phones:
                 while len(rest) > 1 and rest[-1] in _PAUSES:
                     rest.pop()
-                rest = [phone if phone in phones else map_phone(_CONTEXTS.sub("", phone)) for phone in rest]
+                try:
+                    rest = [phone if phone in phones else map_phone(_CONTEXTS.sub("", phone)) for phone in rest]
+                except UnknownPhoneError as error:
+                    skipped.append(AtrosError(error.cause, path, line))
+                    continue
             entries.append(Entry(word, Pronunciation(tuple(rest), math.log(probability)), output))
+    report_skipped(skipped, len(entries))
     if not entries:
         raise AtrosError("this dictionary is empty; write a word and its phones on each line", path)
     return entries

@@ -156,7 +156,7 @@ def test_triphones_that_depend_on_position_are_refused(folder, tmp_path):
         ({"config": CONFIG + "NUMCEPS = 12"}, "gives 13 features and the HMMs take 2"),
         ({"other": CONFIG + "NUMCEPS = 3"}, "other: NUMCEPS is 3 here and 1 in config"),
         ({"list": "a\nb\nb+a a", "other": "a\nb\nb+a b"}, "list and other fit equally"),
-        ({"dict": "AB a b\nBA b a\nBOB b o b\n"}, "dict:3: the model has no phone 'o'"),
+        ({"dict": "AB a b\nBA b a\nBOB b o b\nO o\nOB o b\n"}, "dict:3: the model has no phone 'o'"),
     ],
 )
 def test_what_is_wrong_is_named(folder, changes, message):
