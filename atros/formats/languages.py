@@ -5,7 +5,7 @@ from pathlib import Path
 
 from atros.base.errors import AtrosError, StrPath, blame, require
 from atros.base.text import read_bytes, read_text
-from atros.formats import arpa
+from atros.formats import arpa, julius
 from atros.formats.htk import slf as htk_slf
 from atros.formats.jsgf.reader import read_jsgf
 from atros.formats.openfst import read_openfst_text
@@ -21,6 +21,7 @@ _SIGNS = {
     "fsg": re.compile(r"^[ \t]*FSG_BEGIN\b", re.MULTILINE),
     "jsgf": re.compile(r"^[ \t]*(#(?i:JSGF)|grammar\s+[^\s;]+\s*;|(public\s*)?<[^<>\s]+>\s*=)", re.MULTILINE),
     "slf": htk_slf.SIGN,
+    "julius": julius.SIGN,
     "fst": re.compile(r"\A(\s*\d+([ \t]+\S+)?[ \t]*\n)?\s*\d+[ \t]+\d+[ \t]+\S"),
 }
 # For a file too broken to show a sign, since its own reader can best say what is wrong.
@@ -35,6 +36,8 @@ _EXTENSIONS = {
     ".abnf": "srgs",
     ".grxml": "srgs",
     ".srgs": "srgs",
+    ".grammar": "julius",
+    ".voca": "julius",
 }
 _REFUSALS = {
     b"\xd6\xfd\xb2\x7e": "this is a binary OpenFst file; write it as text with fstprint",
@@ -53,6 +56,8 @@ def read_language(path: StrPath) -> WrittenTask:
         match _format(Path(path)):
             case "srgs":
                 return srgs.read_srgs(Path(path))
+            case "julius":
+                return julius.read_julius(Path(path))
             case "lm.bin":
                 transducer = sphinx_lm.read_sphinx_lm(path).to_transducer()
             case "compact":

@@ -10,20 +10,20 @@ from atros.base.bundled import locate
 from atros.base.errors import AtrosError, blame
 from atros.formats.assistants import sentence_list
 from atros.formats.assistants.hassil import read_hassil
-from atros.formats.assistants.hassil_files import is_hassil, is_hassil_folder
+from atros.formats.assistants.hassil_files import is_hassil_folder
 from atros.formats.assistants.rhasspy import read_rhasspy
-from atros.formats.assistants.rhino import is_rhino, read_rhino
 from atros.formats.languages import UnknownFormatError, read_language
+from atros.formats.structured_tasks import read_structured_task
 from atros.grammar.written_task import Diagnostic, WrittenTask
-from atros.grammar.yaml_nodes import parse_yaml, read_yaml
+from atros.grammar.yaml_nodes import parse_yaml
 from atros.grammar.yaml_slots import YAML_SUFFIXES
 from atros.grammar.yaml_task import read_yaml_task
 from atros.language.overlaps import overlaps
 from atros.language.transducer import ANY_PHONE
 
-_IN_A_FOLDER = ("task.yaml", "task.yml", "sentences.ini")
-_GRAMMAR_SUFFIXES = ".yaml .yml .ini .gram .jsgf .grxml .abnf .srgs .fsg .arpa .lm .fst"
-_TOLD_BY_NAME = "name an atros, Home Assistant or Rhino task *.yaml, Rhasspy's *.ini, and plain sentences *.txt"
+_IN_A_FOLDER = ("task.yaml", "task.yml", "sentences.ini", "nlu.yml")
+_GRAMMAR_SUFFIXES = ".yaml .yml .ini .gram .jsgf .grxml .abnf .srgs .fsg .arpa .lm .fst .grammar"
+_TOLD_BY_NAME = "name a task in YAML or JSON *.yaml or *.json, Rhasspy's *.ini, and plain sentences *.txt"
 
 
 def read_task(path: Path, names: list[str]) -> WrittenTask:
@@ -73,10 +73,7 @@ def _read(file: Path) -> WrittenTask:
         return read_hassil(file)
     suffix = Path(file.name.lower().removesuffix(".gz")).suffix
     if suffix in YAML_SUFFIXES:
-        root = read_yaml(file)
-        if is_hassil(root):
-            return read_hassil(file, root)
-        return read_rhino(root) if is_rhino(root) else read_yaml_task(root)
+        return read_structured_task(file)
     if suffix == ".ini":
         return read_rhasspy(file)
     try:

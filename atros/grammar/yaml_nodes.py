@@ -50,6 +50,11 @@ class Node:
         """An empty node if the key is missing."""
         return self.mapping().get(key) or Node("", self.path, self.line)
 
+    def required(self, key: str) -> "Node":
+        if key not in self.mapping():
+            raise self.error(f"this has no '{key}'; add it")
+        return self.field(key)
+
     def items(self) -> list["Node"]:
         """One item may stand without a list around it."""
         return self.content if isinstance(self.content, list) else [self] if self.content else []
@@ -71,6 +76,18 @@ def read_yaml(path: Path) -> Node:
 
 
 def parse_yaml(text: str, path: Path | None = None) -> Node:
+    return only_document(parse_documents(text, path))
+
+
+def only_document(documents: list[Node]) -> Node:
+    first, *others = documents
+    if others:
+        raise others[0].error("a second YAML document begins here; remove the --- above")
+    return first
+
+
+def parse_documents(text: str, path: Path | None = None) -> list[Node]:
+    """Those that are not empty, or else one that is."""
     text = plain(text).replace("\N{NO-BREAK SPACE}", " ")  # as pasted from a web page
     try:
         events = yaml.parse(text, _LOADER)
@@ -82,10 +99,7 @@ def parse_yaml(text: str, path: Path | None = None) -> Node:
         found = re.search(_NOT_PRINTABLE, text)
         line = text.count("\n", 0, found.start()) + 1 if found else None
         raise AtrosError("YAML allows no control characters; remove this one", path, line) from error
-    first, *others = [document for document in documents if document.content] or [Node("", path, 1)]
-    if others:
-        raise others[0].error("a second YAML document begins here; remove the --- above")
-    return first
+    return [document for document in documents if document.content] or [Node("", path, 1)]
 
 
 class _Composer:

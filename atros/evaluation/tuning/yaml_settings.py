@@ -9,8 +9,7 @@ from typing import Any
 
 from atros.base.errors import AtrosError, require
 from atros.base.text import plain, read_text
-from atros.formats.assistants.hassil_files import is_hassil
-from atros.formats.assistants.rhino import is_rhino
+from atros.formats.structured_tasks import foreign_reader
 from atros.grammar.yaml_nodes import Node, parse_yaml
 
 _ENCODINGS = ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be", "cp1252")  # a byte-order mark stays as text
@@ -33,7 +32,7 @@ def encoding_of(path: Path) -> str:
 def edited(text: str, settings: Mapping[str, float]) -> str:
     """Editing by lines can go wrong in YAML, so the result is parsed and checked."""
     root = parse_yaml(text)
-    require(not (is_hassil(root) or is_rhino(root)), "this format has no place for settings")
+    require(foreign_reader(root) is None, "this format has no place for settings")
     expected = _bare(root)
     start = len(text) - len(text.lstrip("\ufeff"))
     end = len(text.rstrip("\0\x1a"))

@@ -1,0 +1,130 @@
+"""What Alexa, Rasa and Snips have in common: sample utterances whose slots have custom or built-in types."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from atros.base.errors import require
+from atros.formats.assistants.built_in_slots import BuiltInSlots
+from atros.grammar.slot_lists import Entry, filling, list_expression
+from atros.grammar.slot_types.combinators import either, maybe, say
+from atros.grammar.template import SPACE
+from atros.grammar.text_slots import TEXT
+from atros.grammar.verbaliser import Verbaliser
+from atros.grammar.written_task import Diagnostic, WrittenTask
+from atros.grammar.yaml_nodes import Node
+from atros.language.compiler import compile_grammar
+from atros.language.grammar import Emit, Expression, Repeat, Sequence, Word
+from atros.language.meaning import INTENT
+from atros.language.transducer import LIST_PREFIX
+from atros.language.walker import Walker
+
+_AND = {"en": "and", "es": "y"}
+
+_Values = dict[tuple[str, ...], dict[str, Entry]]  # by spoken words and value, so "Paris" and "paris" do not compete
+
+
+class Slot(NamedTuple):
+    name: str
+    kind: str  # the name of its type in the file
+    repeats: bool = False
+
+
+class _Sample(NamedTuple):
+    intent: str
+    pieces: tuple[str | Slot, ...]
+
+
+class Samples:
+    """Collects samples and values in any order. `built_in` maps the tool's types to the kinds of `BuiltInSlots`."""
+
+    def __init__(self, language: str, built_in: Mapping[str, str]) -> None:
+        self._language = language
+        self._verbaliser = Verbaliser(language or "en")
+        self._types = BuiltInSlots(self._verbaliser)
+        self._built_in = {kind: ours for kind, ours in built_in.items() if self._types.has(ours)}
+        self._samples: dict[_Sample, Node] = {}
+        self._values = defaultdict[str, _Values](dict)
+        self._examples: list[tuple[str, str, Node]] = []
+        self._slots: dict[Slot, Expression] = {}
+        self._lists: dict[str, Expression] = {}
+        self._diagnostics: dict[str, Diagnostic] = {}
+
+    def add(self, intent: str, pieces: Iterable[str | Slot], node: Node) -> None:
+        self._samples.setdefault(_Sample(intent, tuple(filter(None, pieces))), node)
+
+    def add_value(self, kind: str, said: str, value: str, node: Node) -> None:
+        if words := self._words(said, node):
+            entry = Entry(said, value, path=node.path, line=node.line)
+            self._values[kind].setdefault(words, {}).setdefault(value.casefold(), entry)
+
+    def add_example(self, kind: str, said: str, node: Node) -> None:
+        """Words that fill a slot in a sample. They are their own value, unless the file gives them another."""
+        self._examples.append((kind, " ".join(said.split()), node))
+
+    def warn(self, message: str, node: Node) -> None:
+        self._diagnostics.setdefault(message, Diagnostic(message, node.line))
+
+    def task(self) -> WrittenTask:
+        for kind, said, node in self._examples:
+            if self._words(said, node) not in self._values[kind]:
+                self.add_value(kind, said, said, node)
+        usable = {sample: node for sample, node in self._samples.items() if self._is_usable(sample, node)}
+        require(usable, "there are no sample utterances here; add some to an intent")
+        sentences = [self._sentence(sample, node) for sample, node in usable.items()]
+        transducer = compile_grammar(either(*sentences), {}, self._lists | self._types.callees)
+        lines = {sample.intent: node.line for sample, node in reversed(usable.items())}
+        return WrittenTask(transducer, [], self._language, list(self._diagnostics.values()), intent_lines=lines)
+
+    def _words(self, text: str, node: Node) -> tuple[str, ...]:
+        with node.blamed():
+            return next(iter(self._verbaliser.ways_to_say(text)), ())
+
+    def _is_usable(self, sample: _Sample, node: Node) -> bool:
+        if any(self._words(piece, node) for piece in sample.pieces if isinstance(piece, str)):
+            return True
+        kinds = [self._built_in.get(piece.kind) for piece in sample.pieces if isinstance(piece, Slot)]
+        if TEXT in kinds:
+            self.warn(f"a sample of {sample.intent} would accept any speech, so it is left out; add words to it", node)
+        return bool(kinds) and TEXT not in kinds
+
+    def _sentence(self, sample: _Sample, node: Node) -> Expression:
+        written: list[Expression] = []
+        for piece in sample.pieces:
+            if isinstance(piece, Slot):
+                written.append(self._slot(piece, node))
+            else:
+                written += [SPACE if token.isspace() else Word(token) for token in re.findall(r"\s+|\S+", piece)]
+        said = self._verbaliser.of_template(Sequence(tuple(written)), node.path, node.line)
+        return say(said, Emit((INTENT + sample.intent,)))
+
+    def _slot(self, slot: Slot, node: Node) -> Expression:
+        if slot not in self._slots:
+            one = self._filling(slot, node)
+            more = Repeat(say(maybe(_AND.get(self._verbaliser.language, "")), one))
+            self._slots[slot] = either(one, say(one, more)) if slot.repeats else one
+        return self._slots[slot]
+
+    def _filling(self, slot: Slot, node: Node) -> Expression:
+        values = self._values[slot.kind]
+        ways = []
+        if ours := self._built_in.get(slot.kind):
+            ways.append(self._types.filling(slot.name, ours))
+            values = {} if ours == TEXT else self._beyond(ways[0], values)
+        elif not values:
+            cause = f"the slot type {slot.kind} has no values and no built-in match, so its samples cannot be said"
+            self.warn(f"{cause}; list its values", node)
+        if values or not ways:
+            entries = [entry for same_words in values.values() for entry in same_words.values()]
+            self._lists[LIST_PREFIX + slot.kind] = list_expression(entries, self._verbaliser, filling)
+            ways.append(filling(slot.name, [slot.kind]))
+        return either(*ways)
+
+    def _beyond(self, typed: Expression, values: _Values) -> _Values:
+        """The values that the type cannot say. Any other would have two meanings, and half the confidence."""
+        if not values:
+            return {}
+        walker = Walker(compile_grammar(typed, {}, self._types.callees))
+        return {words: entries for words, entries in values.items() if walker.walk_words(words).score == -math.inf}

@@ -1,0 +1,75 @@
+"""Tells the tasks that are written in YAML or JSON apart, by their content."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+from atros.base.errors import AtrosError
+from atros.base.text import read_text
+from atros.formats.assistants.alexa import is_alexa, read_alexa
+from atros.formats.assistants.hassil import read_hassil
+from atros.formats.assistants.hassil_files import is_hassil
+from atros.formats.assistants.rasa import is_rasa, read_rasa
+from atros.formats.assistants.rhino import is_rhino, read_rhino
+from atros.formats.assistants.snips import is_snips_json, is_snips_yaml, read_snips_json, read_snips_yaml
+from atros.formats.assistants.speech_to_phrase import is_speech_to_phrase, read_speech_to_phrase
+from atros.grammar.written_task import WrittenTask
+from atros.grammar.yaml_nodes import Node, only_document, parse_documents
+from atros.grammar.yaml_task import read_yaml_task
+
+Reader = Callable[[Path, Node], WrittenTask]
+
+_READERS: dict[Callable[[Node], bool], Reader] = {
+    is_rasa: read_rasa,
+    is_alexa: read_alexa,
+    is_snips_json: lambda _, root: read_snips_json(root),
+    is_speech_to_phrase: read_speech_to_phrase,  # before hassil, which has `data` too
+    is_hassil: read_hassil,
+    is_rhino: lambda _, root: read_rhino(root),
+}
+# Files that lie beside a task, by a key that shows them. Ours has none of these keys.
+_NEIGHBOURS = {
+    "stories": "these are Rasa's stories; name its nlu.yml",
+    "session_config": "this is Rasa's domain; name its nlu.yml",
+    "pipeline": "this is Rasa's configuration; name its nlu.yml",
+    "rasa_nlu_data": "this is Rasa's older JSON; turn it into YAML with rasa data convert nlu",
+    "manifest": "this is the manifest of an Alexa skill; name its interaction model, such as en-US.json",
+}
+
+
+def read_structured_task(path: Path) -> WrittenTask:
+    documents = _documents(path)
+    if is_snips_yaml(documents[0]):
+        return read_snips_yaml(documents)
+    root = only_document(documents)
+    if reader := foreign_reader(root):
+        return reader(path, root)
+    for key in root.mapping():
+        if key in _NEIGHBOURS:
+            raise AtrosError(_NEIGHBOURS[key], path)
+    if isinstance(root.field("rules").content, list) and "intents" not in root.mapping():
+        raise AtrosError("these are Rasa's rules; name its nlu.yml", path)
+    return read_yaml_task(root)
+
+
+def foreign_reader(root: Node) -> Reader | None:
+    return next((reader for fits, reader in _READERS.items() if fits(root)), None)
+
+
+def _documents(path: Path) -> list[Node]:
+    """JSON is read as YAML, which keeps its lines. But advice on YAML would not mend it."""
+    text = read_text(path)
+    try:
+        return parse_documents(text, path)
+    except AtrosError:
+        if text.lstrip().startswith("{") and ".json" in path.name.lower():
+            _check_json(text, path)
+        raise
+
+
+def _check_json(text: str, path: Path) -> None:
+    try:
+        json.loads(text)
+    except json.JSONDecodeError as error:
+        cause = f"this is not valid JSON ({error.msg.lower()}); check the commas, quotes and brackets"
+        raise AtrosError(cause, path, error.lineno) from None
