@@ -60,7 +60,7 @@ def command(
     """Recognise speech.
 
     TASK is a YAML task or its folder, a JSGF, SRGS or Sphinx FSG grammar, an n-gram, OpenFst text, a compiled task, a
-    list of sentences, or a task from Home Assistant, Rhasspy or Rhino. It can also be "dictation", a general English
+    list of sentences, or a task from Home Assistant, Rasa or the like. It can also be "dictation", a general English
     trigram. A path under tasks/ that does not exist names a bundled example.
 
     INPUT is an audio file, a folder of them, a manifest, or - for standard input. Raw audio, or WAV of unknown length,

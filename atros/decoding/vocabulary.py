@@ -43,7 +43,7 @@ def _as_written(task: Task, model: Model) -> Lexicon:
                 f"this task is in '{task.language}' and the model in '{model.language}'; choose another with --model"
             )
             raise AtrosError(cause)
-        own = _own(task.pronunciations, model) if task.pronunciations else Lexicon.from_entries([])
+        own = _own(task, model)
     every = [task.transducer.words[label] for label in task.transducer.spoken_labels().tolist()]
     asides = [word for aside in task.asides(task.language or model.language) for word in words_of(aside)]
     lexicon = model.lexicon.only(every + asides).updated(own)
@@ -96,10 +96,24 @@ def phrase_entries(phrase: str, lexicon: Lexicon, weight: float) -> Iterator[tup
             yield phrase, Pronunciation(phones, weight)
 
 
-def _own(pronunciations: Lexicon, model: Model) -> Lexicon:
-    from atros.formats.dictionary import phone_mapper
+def _own(task: Task, model: Model) -> Lexicon:
+    """In the model's phones. An entry that the task does not use need not fit them."""
+    if not task.pronunciations:
+        return Lexicon.from_entries([])
 
-    return replace(pronunciations, phone_names=tuple(map(phone_mapper(model.hmms.phones), pronunciations.phone_names)))
+    from atros.formats.dictionary import UnknownPhoneError, phone_mapper, warn_of_skipped
+
+    map_phone = phone_mapper(model.hmms.phones)
+    entries, skipped = [], []
+    for word, way in task.pronunciations.entries():
+        try:
+            entries.append((word, way._replace(phones=tuple(map(map_phone, way.phones)))))
+        except UnknownPhoneError as error:
+            skipped.append(AtrosError(f"in '{word}', {error.cause}", task.path))
+            if word in task.transducer.word_labels:
+                raise skipped[-1] from None
+    warn_of_skipped(skipped)
+    return Lexicon.from_entries(entries)
 
 
 def _is_a_mark(word: str) -> bool:

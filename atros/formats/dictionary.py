@@ -39,6 +39,10 @@ def report_skipped(skipped: Sequence[AtrosError], kept: int) -> None:
     """If most entries have a phone that the model lacks, the dictionary was written for another model."""
     if len(skipped) > kept:
         raise skipped[0]
+    warn_of_skipped(skipped)
+
+
+def warn_of_skipped(skipped: Sequence[AtrosError]) -> None:
     if skipped:
         which = f"this entry and {len(skipped) - 1} more are" if len(skipped) > 1 else "this entry is"
         warnings.warn(f"{skipped[0]} ({which} skipped)", AtrosWarning, stacklevel=2)

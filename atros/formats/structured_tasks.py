@@ -30,7 +30,7 @@ _READERS: dict[Callable[[Node], bool], Reader] = {
 # Files that lie beside a task, by a key that shows them. Ours has none of these keys.
 _NEIGHBOURS = {
     "stories": "these are Rasa's stories; name its nlu.yml",
-    "session_config": "this is Rasa's domain; name its nlu.yml",
+    "responses": "this is Rasa's domain; name its nlu.yml",
     "pipeline": "this is Rasa's configuration; name its nlu.yml",
     "rasa_nlu_data": "this is Rasa's older JSON; turn it into YAML with rasa data convert nlu",
     "manifest": "this is the manifest of an Alexa skill; name its interaction model, such as en-US.json",

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from atros import Recognizer, Task
 from atros.base.errors import AtrosError, AtrosWarning
 from atros.formats.dictionary import read_dictionary
 
@@ -88,3 +89,11 @@ def test_kaldi_lexicons_agree(shared):
     assert plain["eight"] == [(("ey", "t"), 0)]
     for name in "lexiconp.txt", "lexiconp_disambig.txt":
         assert list(read_dictionary(folder / name, plain.phone_names).entries()) == list(plain.entries())
+
+
+def test_only_the_pronunciations_that_a_task_uses_must_fit():
+    task = "intents: {light: [lamp]}\npronunciations: {lamp: L AE M P, loch: L AA X}"
+    with pytest.warns(AtrosWarning, match="in 'loch', the model has no phone 'X'"):
+        Recognizer(Task.from_yaml(task))
+    with pytest.raises(AtrosError, match="in 'loch', the model has no phone 'X'"):
+        Recognizer(Task.from_yaml(task.replace("[lamp]", "[loch]")))

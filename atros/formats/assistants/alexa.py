@@ -64,7 +64,7 @@ def read_alexa(path: Path, root: Node) -> WrittenTask:
             samples.add(name, [phrase], intent)
         if not (written or standard or name in _NEVER_SAID):
             samples.warn(f"the intent {name} has no samples, so it cannot be said; add some", intent)
-    return samples.task()
+    return samples.task()._replace(sources=[path.with_suffix("")])  # the cache must know that the name matters
 
 
 def _slot(node: Node, types: dict[str, Node]) -> Slot:

@@ -34,8 +34,8 @@ class BuiltInSlots:
     def filling(self, slot: str, kind: str) -> Expression:
         match kind:
             case "moment":
-                date = say(maybe(_BEFORE_A_DATE[self._language]), self.filling(slot, "date"))
-                time = say(maybe(_BEFORE_A_TIME[self._language]), self.filling(slot, "time"))
+                date = say(maybe(_BEFORE_A_DATE[self._language]), self.filling(f"{slot}.date", "date"))
+                time = say(maybe(_BEFORE_A_TIME[self._language]), self.filling(f"{slot}.time", "time"))
                 return either(say(date, maybe(time)), say(time, maybe(date)))
             case "period":
                 return say(maybe(_BEFORE_A_DURATION[self._language]), self.filling(slot, "duration"))

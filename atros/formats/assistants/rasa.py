@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from atros.base.text import read_text
 from atros.formats.assistants.samples import Samples, Slot
@@ -39,6 +40,12 @@ _LANGUAGE = re.compile(r"""^language:\s*["']?([a-z]{2,3})(?![a-z])""", re.MULTIL
 _COUNT = re.compile(r"0|[1-9][0-9]{0,3}")  # a longer figure is more likely a code
 
 
+class _Mention(NamedTuple):
+    said: str
+    value: str | None
+    node: Node
+
+
 def is_rasa(root: Node) -> bool:
     return isinstance(root.content, dict) and "nlu" in root.content
 
@@ -52,19 +59,23 @@ def read_rasa(path: Path, root: Node) -> WrittenTask:
         samples.warn(message, node)
     for intent, pieces, node in data.examples:
         samples.add(intent, pieces, node)
-    canonical = {said.casefold(): value for value, ways in data.synonyms.items() for said in ways}
     for entity, mentions in data.mentions.items():
-        values = {}
-        for said, stated, node in mentions:
-            if value := stated or canonical.get(said.casefold()):
-                samples.add_value(entity, said, value, node)
-            else:
-                samples.add_example(entity, said, node)
-            values[(value or said).casefold()] = node
-        for value, ways in data.synonyms.items():
-            for said in [value, *ways] if value.casefold() in values else ():
-                samples.add_value(entity, said, value, values[value.casefold()])
+        _add_values(samples, entity, mentions, data.synonyms)
     return samples.task()._replace(sources=configs)
+
+
+def _add_values(samples: Samples, entity: str, mentions: list[_Mention], synonyms: dict[str, list[str]]) -> None:
+    """A block of synonyms names no entity, so it goes to each one that has its value."""
+    canonical = {said.casefold(): value for value, ways in synonyms.items() for said in (*ways, value)}
+    values: dict[str, Node] = {}
+    for said, stated, node in mentions:
+        if value := stated or canonical.get(said.casefold()):
+            samples.add_value(entity, said, value, node)
+            values.setdefault(value, node)
+        samples.add_example(entity, value or said, node)
+    for value, node in values.items():
+        for said in synonyms.get(value, ()):
+            samples.add_value(entity, said, value, node)
 
 
 def _language(configs: list[Path]) -> str:
@@ -76,7 +87,7 @@ def _language(configs: list[Path]) -> str:
 class _TrainingData:
     def __init__(self, root: Node) -> None:
         self.examples: list[tuple[str, list[str | Slot], Node]] = []
-        self.mentions = defaultdict[str, list[tuple[str, str | None, Node]]](list)  # words and value, by entity
+        self.mentions = defaultdict[str, list[_Mention]](list)  # by entity
         self.synonyms = defaultdict[str, list[str]](list)  # by value, whatever the entity
         self.remarks: list[tuple[str, Node]] = []
         for block in root.field("nlu").items():
@@ -84,7 +95,7 @@ class _TrainingData:
 
     def types_of_figures(self) -> dict[str, str]:
         """If an entity is only ever a figure, those in the file are examples and not a list."""
-        said = {entity: [words for words, *_ in mentions] for entity, mentions in self.mentions.items()}
+        said = {entity: [mention.said for mention in mentions] for entity, mentions in self.mentions.items()}
         figures = {entity: ways for entity, ways in said.items() if all(map(str.isdecimal, ways))}
         return {entity: "number" if all(map(_COUNT.fullmatch, ways)) else "digits" for entity, ways in figures.items()}
 
@@ -102,7 +113,7 @@ class _TrainingData:
         elif section == "synonym":
             self.synonyms[name] += [line.text() for line in lines]
         elif section == "lookup":
-            self.mentions[name] += [(line.text(), None, line) for line in lines]
+            self.mentions[name] += [_Mention(line.text(), None, line) for line in lines]
         else:
             self.remarks.append((f"the regex {name} is ignored; list the values in a lookup", block))
 
@@ -124,7 +135,7 @@ class _TrainingData:
         for found in _ANNOTATION.finditer(text):
             fields = _fields(found, example)
             entity = fields["entity"]
-            self.mentions[entity].append((found["said"].strip(), fields.get("value"), example))
+            self.mentions[entity].append(_Mention(found["said"].strip(), fields.get("value"), example))
             name = ".".join(fields[key] for key in ("entity", "role", "group") if key in fields)
             yield from (text[end : found.start()], Slot(name, entity))
             end = found.end()

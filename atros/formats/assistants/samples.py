@@ -1,6 +1,5 @@
 """What Alexa, Rasa and Snips have in common: sample utterances whose slots have custom or built-in types."""
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -17,11 +16,13 @@ from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.grammar.yaml_nodes import Node
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Emit, Expression, Repeat, Sequence, Word
-from atros.language.meaning import INTENT
-from atros.language.transducer import LIST_PREFIX
+from atros.language.meaning import INTENT, REFUSE
+from atros.language.transducer import LIST_PREFIX, NONE
 from atros.language.walker import Walker
 
 _AND = {"en": "and", "es": "y"}
+_PREFIX = re.compile(r"(?<!\S)\w{1,4}['\u2019]$")  # as in l'{name}
+_SUFFIX = re.compile(r"['\u2019]?[a-z]{1,3}\b")  # as in {room}'s and {fruit}s
 
 _Values = dict[tuple[str, ...], dict[str, Entry]]  # by spoken words and value, so "Paris" and "paris" do not compete
 
@@ -30,6 +31,8 @@ class Slot(NamedTuple):
     name: str
     kind: str  # the name of its type in the file
     repeats: bool = False
+    prefix: str = ""  # with the suffix, the rest of a word that the slot is part of
+    suffix: str = ""
 
 
 class _Sample(NamedTuple):
@@ -92,7 +95,7 @@ class Samples:
 
     def _sentence(self, sample: _Sample, node: Node) -> Expression:
         written: list[Expression] = []
-        for piece in sample.pieces:
+        for piece in self._with_affixes(sample.pieces):
             if isinstance(piece, Slot):
                 written.append(self._slot(piece, node))
             else:
@@ -100,11 +103,24 @@ class Samples:
         said = self._verbaliser.of_template(Sequence(tuple(written)), node.path, node.line)
         return say(said, Emit((INTENT + sample.intent,)))
 
+    def _with_affixes(self, pieces: Iterable[str | Slot]) -> list[str | Slot]:
+        """A list's values take in the letters that touch them. On its own, the s of "kitchen's" would be spelt out."""
+        joined = ["", *pieces, ""]
+        for place, slot in enumerate(joined):
+            if isinstance(slot, Slot) and self._values[slot.kind] and slot.kind not in self._built_in:
+                before, after = joined[place - 1], joined[place + 1]
+                if isinstance(before, str) and (prefix := _PREFIX.search(before)):
+                    joined[place - 1], slot = before[: prefix.start()], slot._replace(prefix=prefix[0])
+                if isinstance(after, str) and (suffix := _SUFFIX.match(after)):
+                    joined[place + 1], slot = after[suffix.end() :], slot._replace(suffix=suffix[0])
+                joined[place] = slot
+        return joined
+
     def _slot(self, slot: Slot, node: Node) -> Expression:
         if slot not in self._slots:
             one = self._filling(slot, node)
             more = Repeat(say(maybe(_AND.get(self._verbaliser.language, "")), one))
-            self._slots[slot] = either(one, say(one, more)) if slot.repeats else one
+            self._slots[slot] = say(one, more) if slot.repeats else one
         return self._slots[slot]
 
     def _filling(self, slot: Slot, node: Node) -> Expression:
@@ -118,8 +134,10 @@ class Samples:
             self.warn(f"{cause}; list its values", node)
         if values or not ways:
             entries = [entry for same_words in values.values() for entry in same_words.values()]
-            self._lists[LIST_PREFIX + slot.kind] = list_expression(entries, self._verbaliser, filling)
-            ways.append(filling(slot.name, [slot.kind]))
+            entries = [entry._replace(say=slot.prefix + entry.say + slot.suffix) for entry in entries]
+            name = slot.prefix + slot.kind + slot.suffix
+            self._lists[LIST_PREFIX + name] = list_expression(entries, self._verbaliser, filling)
+            ways.append(filling(slot.name, [name]))
         return either(*ways)
 
     def _beyond(self, typed: Expression, values: _Values) -> _Values:
@@ -127,4 +145,10 @@ class Samples:
         if not values:
             return {}
         walker = Walker(compile_grammar(typed, {}, self._types.callees))
-        return {words: entries for words, entries in values.items() if walker.walk_words(words).score == -math.inf}
+        return {words: entries for words, entries in values.items() if not _accepts(walker, words)}
+
+
+def _accepts(walker: Walker, words: tuple[str, ...]) -> bool:
+    moves = walker.walk_words(words).moves
+    symbols = (symbol for _, arc in moves if arc != NONE for symbol in walker.transducer.output_of(arc))
+    return bool(moves) and not any(symbol.startswith(REFUSE) for symbol in symbols)

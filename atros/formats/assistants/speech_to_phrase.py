@@ -53,9 +53,8 @@ def read_speech_to_phrase(path: Path, root: Node) -> WrittenTask:
     whole = say(Emit((OPEN + _WHOLE_SENTENCE,)), either(*sentences), Emit((CLOSE,)))
     names = ", ".join(f"{{{name}}}" for name in lists.unfilled)
     diagnostics = [Diagnostic(f"nothing fills {names}; give the values under 'lists'")] if names else []
-    return WrittenTask(
-        compile_grammar(whole, spoken, lists.callees | lists.types.callees), shared, language, diagnostics
-    )
+    transducer = compile_grammar(whole, spoken, lists.callees | lists.types.callees)
+    return WrittenTask(transducer, shared, language, diagnostics)
 
 
 def _templates(root: Node) -> Iterator[Node]:
@@ -106,7 +105,6 @@ class _Lists:
     def _range(self, node: Node) -> Expression:
         """Steps and gaps are filled in, or a number that falls in one would be heard as its neighbour."""
         parts = node.field("multi_range").items() or [node.required("range")]
+        low, high = parts[0].required("from").text(), parts[-1].required("to").text()
         with node.blamed():
-            return number_range(
-                self._verbaliser, parts[0].required("from").text(), parts[-1].required("to").text(), "1"
-            )
+            return number_range(self._verbaliser, low, high, step="1")
