@@ -23,7 +23,10 @@ from atros.language.transducer import ANY_PHONE
 
 _IN_A_FOLDER = ("task.yaml", "task.yml", "sentences.ini", "nlu.yml")
 _GRAMMAR_SUFFIXES = ".yaml .yml .ini .gram .jsgf .grxml .abnf .srgs .fsg .arpa .lm .fst .grammar"
-_TOLD_BY_NAME = "name a task in YAML or JSON *.yaml or *.json, Rhasspy's *.ini, and plain sentences *.txt"
+_TOLD_BY_NAME = (
+    "name an atros, Home Assistant, Rhino, Rasa, Alexa or Snips task *.yaml or *.json, "
+    "Rhasspy's *.ini, Julius's *.grammar, and plain sentences *.txt"
+)
 
 
 def read_task(path: Path, names: list[str]) -> WrittenTask:
