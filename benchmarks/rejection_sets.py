@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -142,10 +142,15 @@ class Sets:
 
     def wrong_length(self) -> Iterator[Case]:
         """AN4's digit strings against a slot that is one shorter, and one that is one longer."""
+
+        @cache
+        def recognizer_for(length: int) -> atros.Recognizer:
+            slots = {"number": {"type": "digits", "length": length}}
+            return self._recognizer({"intents": {"dial": "{number}"}, "slots": slots})
+
         for slot, value, samples in _spelt(self._data):
             for length in (len(value) - 1, len(value) + 1) if slot == "digits" and len(value) > 1 else ():
-                task = {"intents": {"dial": "{number}"}, "slots": {"number": {"type": "digits", "length": length}}}
-                yield Case(self._recognizer(task), samples)
+                yield Case(recognizer_for(length), samples)
 
     def negations(self) -> Iterator[Case]:
         """Read sentences against a task of their own words without one negation."""
