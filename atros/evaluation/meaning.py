@@ -93,7 +93,7 @@ def _contents(label: object) -> list[str]:
 def _normalised(value: object) -> str:
     """A label may write 10 as 10.0 or "10", and a name in any case."""
     if isinstance(value, dict):  # such as money
-        return str(sorted((str(key), _normalised(part)) for key, part in value.items()))
+        return ", ".join(sorted(f"{key} {_normalised(part)}" for key, part in value.items()))
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     return " ".join(spelling(str(value)).split())

@@ -25,6 +25,9 @@ def read_yaml_task(root: Node) -> WrittenTask:
     if version and version.text() not in map(str, range(1, _VERSION + 1)):
         cause = f"this task has format {version.text()} and this atros reads up to {_VERSION}"
         raise version.error(f"{cause}; upgrade atros")
+    for key, node in root.mapping().items():
+        if key in Settings.__dataclass_fields__:
+            raise node.error(f"'{key}' is a setting; move it under 'settings'")
     fields = root.mapping(_KEYS)
     sections = ("intents", "rules", "slots", "pronunciations", "settings")
     intents, rules, lists, pronounced, settings = (root.field(key).mapping() for key in sections)

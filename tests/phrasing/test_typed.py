@@ -182,3 +182,8 @@ def test_samples_of_free_text_can_be_parsed():
 def test_half_a_scale_is_not_taken_for_a_half(options, language, text):
     task = atros.Task.from_yaml(f"language: {language}\nintents: {{pay: '{{x}}'}}\nslots: {{x: {{{options}}}}}")
     assert task.parse(text).reason == "that number is not said in full"
+
+
+def test_a_setting_at_the_top_of_a_task():
+    with pytest.raises(atros.AtrosError, match="line 2: 'max_commands' is a setting; move it under 'settings'"):
+        atros.Task.from_yaml("intents: {stop: stop}\nmax_commands: 2")
