@@ -1,6 +1,7 @@
 """Tells the tasks that are written in YAML or JSON apart, by their content."""
 
 import json
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -35,6 +36,7 @@ _NEIGHBOURS = {
     "rasa_nlu_data": "this is Rasa's older JSON; turn it into YAML with rasa data convert nlu",
     "manifest": "this is the manifest of an Alexa skill; name its interaction model, such as en-US.json",
 }
+_ESCAPE = re.compile(r"(?P<pair>\\u(?i:d[89ab][0-9a-f]{2})\\u(?i:d[c-f][0-9a-f]{2}))|\\.")
 
 
 def read_structured_task(path: Path) -> WrittenTask:
@@ -59,12 +61,18 @@ def foreign_reader(root: Node) -> Reader | None:
 def _documents(path: Path) -> list[Node]:
     """JSON is read as YAML, which keeps its lines. But advice on YAML would not mend it."""
     text = read_text(path)
-    try:
+    if ".json" not in path.name.lower():
         return parse_documents(text, path)
+    try:
+        return parse_documents(_ESCAPE.sub(_unescaped, text), path)
     except AtrosError:
-        if text.lstrip().startswith("{") and ".json" in path.name.lower():
-            _check_json(text, path)
+        _check_json(text, path)
         raise
+
+
+def _unescaped(escape: re.Match[str]) -> str:
+    """JSON writes an emoji as two surrogates, which YAML forbids."""
+    return str(json.loads(f'"{escape[0]}"')) if escape["pair"] else escape[0]
 
 
 def _check_json(text: str, path: Path) -> None:
@@ -73,3 +81,5 @@ def _check_json(text: str, path: Path) -> None:
     except json.JSONDecodeError as error:
         cause = f"this is not valid JSON ({error.msg.lower()}); check the commas, quotes and brackets"
         raise AtrosError(cause, path, error.lineno) from None
+    except (RecursionError, ValueError):
+        return  # too deep or too long for Python, which the first error says better

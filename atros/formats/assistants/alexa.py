@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from atros.formats.assistants.samples import Samples, Slot
+from atros.formats.assistants.samples import Samples, Slot, without_nulls
 from atros.grammar.hand_written import suggestion
 from atros.grammar.written_task import WrittenTask
 from atros.grammar.yaml_nodes import Node
@@ -43,7 +43,7 @@ def is_alexa(root: Node) -> bool:
 
 
 def read_alexa(path: Path, root: Node) -> WrittenTask:
-    model = root.mapping().get("interactionModel", root).field("languageModel")
+    model = without_nulls(root.mapping().get("interactionModel", root).field("languageModel"))
     language = locale[1] if (locale := _LOCALE.search(path.name)) else ""
     samples = Samples(language, _BUILT_IN)
     types = {kind.required("name").text(): kind for kind in model.field("types").items()}

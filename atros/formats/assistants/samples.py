@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from atros.base.errors import require
@@ -38,6 +39,15 @@ class Slot(NamedTuple):
 class _Sample(NamedTuple):
     intent: str
     pieces: tuple[str | Slot, ...]
+
+
+def without_nulls(node: Node) -> Node:
+    """Programs that write these files put null for what is absent, and a `Node` would take it for a word."""
+    if isinstance(node.content, str):
+        return replace(node, content="") if node.content == "null" and not node.quoted else node
+    if isinstance(node.content, list):
+        return replace(node, content=list(map(without_nulls, node.content)))
+    return replace(node, content={key: without_nulls(child) for key, child in node.content.items()})
 
 
 class Samples:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from atros.formats.assistants.samples import Samples, Slot
+from atros.formats.assistants.samples import Samples, Slot, without_nulls
 from atros.grammar.written_task import WrittenTask
 from atros.grammar.yaml_nodes import Node
 
@@ -50,6 +50,7 @@ def read_snips_yaml(documents: list[Node]) -> WrittenTask:
 
 
 def read_snips_json(root: Node) -> WrittenTask:
+    root = without_nulls(root)
     samples = Samples(root.field("language").language() if "language" in root.mapping() else "", _BUILT_IN)
     for name, entity in root.field("entities").mapping().items():
         for entry in entity.field("data").items():
@@ -96,7 +97,7 @@ def _chunk(samples: Samples, chunk: Node) -> str | Slot:
     text = chunk.field("text").content  # with the spaces at its ends
     if not isinstance(text, str):
         raise chunk.error("the 'text' of this chunk is a list or a mapping; make it a string")
-    if "slot_name" not in chunk.mapping():
+    if not chunk.field("slot_name").content:
         return text
     entity = chunk.required("entity").text()
     samples.add_example(entity, text, chunk)

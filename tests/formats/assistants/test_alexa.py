@@ -12,12 +12,12 @@ SLOTS = [
 ]
 SAMPLES = ["order {count} with {topping}", "deliver to {town}", "tell the driver {note}", "{note}"]
 MODEL = {
-    "invocationName": "pizza place",
+    "invocationName": "pizza \N{SLICE OF PIZZA}",
     "intents": [
         {"name": "Order", "slots": SLOTS, "samples": SAMPLES},
         {"name": "AMAZON.StopIntent", "samples": ["hang up"]},
         {"name": "AMAZON.FallbackIntent", "samples": []},
-        {"name": "AMAZON.LoopOnIntent"},
+        {"name": "AMAZON.LoopOnIntent", "slots": None, "samples": None},
     ],
     "types": [
         {
@@ -83,7 +83,7 @@ def test_the_language_is_in_the_name(load):
         ("to {town}", "to {town", "a brace in this sample has no partner"),
         ('"type": "Topping"', '"type": "Toppings"', "no slot type 'Toppings'; did you mean 'Topping'"),
         ('"value": "ham"', '"valeu": "ham"', "this has no 'value'"),
-        ('"pizza place",', '"pizza place"', ":5: this is not valid JSON"),
+        ('"intents": [', '"intents" [', ":5: this is not valid JSON"),
         ("interactionModel", "manifest", "manifest of an Alexa skill"),
     ],
 )
