@@ -69,7 +69,7 @@ def read_language(path: StrPath) -> WrittenTask:
             case "slf":
                 transducer = htk_slf.read_slf(path)
             case "jsgf":
-                transducer = read_jsgf(path, sources)
+                return read_jsgf(path)
             case _:
                 transducer = read_openfst_text(path, sources)
     return WrittenTask(transducer, sources)

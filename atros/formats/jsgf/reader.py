@@ -3,9 +3,10 @@
 from itertools import pairwise
 from pathlib import Path
 
-from atros.base.errors import StrPath, blame, require
-from atros.formats.jsgf.tokens import MAX_FILES, TOO_MANY_FILES, Cursor, Token, read_tokens
+from atros.base.errors import AtrosError, StrPath, blame, require
+from atros.formats.jsgf.tokens import MAX_FILES, TOO_MANY_FILES, Cursor, Token, read_tokens, warning
 from atros.formats.tags import Tag, read_tag
+from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import (
     EMPTY,
@@ -21,25 +22,48 @@ from atros.language.grammar import (
     sequence,
 )
 from atros.language.meaning import OPEN
-from atros.language.transducer import Transducer
 from atros.language.values import CLOSE
 
 _SPECIAL_RULES: dict[str, Expression] = {"NULL": EMPTY, "VOID": VOID}
+_MAKE_PUBLIC = "write 'public' before the rule that a sentence must match"
 _EXTENSIONS = (".gram", ".jsgf")
 
 
-def read_jsgf(path: StrPath, sources: list[Path] | None = None) -> Transducer:
-    """The union of the file's public rules. The files that it imports are added to `sources`."""
+def read_jsgf(path: StrPath) -> WrittenTask:
+    """The union of the file's public rules."""
     with blame(path):
         grammars: list[_Grammar] = []
         main = _Grammar(Path(path), grammars)
         rules: dict[str, Expression] = {}
         for grammar in grammars:  # grows as imports are met
             rules |= grammar.parse()
-        if sources is not None:
-            sources += [grammar.path for grammar in grammars[1:]]
-        require(main.public, "no rule is public; write 'public' before the rule that a sentence must match")
-        return compile_grammar(Choice(tuple(map(Reference, main.public))), rules)
+        if main.missing_import and not main.public:
+            raise main.missing_import
+        entries = list(main.public) or main.outermost_rules()
+        _check_references(entries, grammars)
+        transducer = compile_grammar(Choice(tuple(map(Reference, entries))), rules)
+    diagnostics = [diagnostic for grammar in grammars for diagnostic in grammar.diagnostics]
+    return WrittenTask(transducer, [grammar.path for grammar in grammars], diagnostics=diagnostics)
+
+
+def _check_references(entries: list[str], grammars: list["_Grammar"]) -> None:
+    """As in PocketSphinx, an undefined rule matters only if a sentence can lead to it."""
+    uses = {name: used for grammar in grammars for name, used in grammar.uses.items()}
+    reached = set(entries)
+    pending = list(entries)
+    while pending:
+        new = uses[pending.pop()] - reached
+        reached |= new
+        pending += new
+    for grammar in grammars:
+        for rule, error in grammar.undefined:
+            if rule in reached:
+                raise grammar.missing_import or error
+            grammar.warn(f"<{rule}> is never used, and in it {error.cause}", error.line)
+
+
+class _NotFoundError(AtrosError):
+    """An imported grammar has no file."""
 
 
 class _Grammar(Cursor):
@@ -47,7 +71,8 @@ class _Grammar(Cursor):
 
     def __init__(self, path: Path, grammars: list["_Grammar"]) -> None:
         require(len(grammars) < MAX_FILES, TOO_MANY_FILES)
-        super().__init__(path, read_tokens(path))
+        tokens, ignored = read_tokens(path)
+        super().__init__(path, tokens)
         self.identity = path.resolve()
         self.name = path.stem
         self._grammars = grammars
@@ -55,6 +80,13 @@ class _Grammar(Cursor):
         namesakes = sum(grammar.path.stem == path.stem for grammar in grammars)
         self.prefix = f"{path.stem}{'*' * namesakes}." if grammars else ""
         self._imports: list[tuple[str, _Grammar, str]] = []  # the grammar's name, the grammar, and a rule or *
+        self._rule = ""  # the one that is being parsed
+        self.uses: dict[str, set[str]] = {}  # the rules that each refers to
+        self.undefined: list[tuple[str, AtrosError]] = []  # each with the rule that it is found in
+        self.missing_import: AtrosError | None = None
+        self.diagnostics: list[Diagnostic] = []
+        for token in ignored[:1]:
+            self.warn(f"text between rules, such as this {token.text[0]}, is ignored; put // before it", token.line)
         self.defined: set[str] = set()
         self.public: dict[str, None] = {}  # a set in written order
         for index, (name, after) in enumerate(pairwise(self._tokens)):
@@ -72,14 +104,27 @@ class _Grammar(Cursor):
             if self._accept("word", "grammar"):
                 self.name = self._expect("word", "the grammar's name").text
             elif self._accept("word", "import"):
-                self._import(self._expect("rule", "<grammar.rule> or <grammar.*>"))
+                self._import_line(self._expect("rule", "<grammar.rule> or <grammar.*>"))
             else:
                 self._accept("word", "public")
                 name = self._expect("rule", "a rule such as 'public <name> = words;'").text
                 self._expect("=", "=")
-                rules[self.prefix + name] = self._choice(depth=0)
+                self._rule = self.prefix + name
+                self.uses[self._rule] = set()
+                rules[self._rule] = self._choice(depth=0)
             self._expect(";", ";")
         return rules
+
+    def outermost_rules(self) -> list[str]:
+        """They stand in for public rules, since Sphinx lets the program name any rule."""
+        inner = {name for rule, used in self.uses.items() for name in used if name != rule}
+        names = [name for name in self.uses if name not in inner]
+        require(names, f"no rule is public; {_MAKE_PUBLIC}")
+        self.warn(f"no rule is public, so a sentence may match <{'> or <'.join(names)}>; {_MAKE_PUBLIC}", 1)
+        return names
+
+    def warn(self, message: str, line: int | None) -> None:
+        self.diagnostics.append(warning(message, line, self.path if self.prefix else None))
 
     def _choice(self, depth: int) -> Expression:
         self._check_depth(depth)
@@ -128,10 +173,10 @@ class _Grammar(Cursor):
             return inner if closer == ")" else Repeat(inner, 0, 1)
         return None
 
-    def _reference(self, token: Token) -> Reference:
+    def _reference(self, token: Token) -> Expression:
         qualifier, _, rule = token.text.rpartition(".")
         if rule in self.defined and _qualifies(qualifier, self.name):
-            return Reference(self.prefix + rule, self.path, token.line)
+            return self._use(self.prefix + rule, token)
         owners = {
             grammar: name
             for name, grammar, imported in self._imports
@@ -142,9 +187,22 @@ class _Grammar(Cursor):
             raise self._error(f"more than one import has <{rule}>; write {choices}", token)
         if not owners and not qualifier:
             known = [r for _, grammar, imported in self._imports for r in grammar.public if imported in (r, "*")]
-            raise Reference(rule, self.path, token.line).undefined([*self.defined, *known, *_SPECIAL_RULES])
+            error = Reference(rule, self.path, token.line).undefined([*self.defined, *known, *_SPECIAL_RULES])
+            self.undefined.append((self._rule, error))
+            return VOID
         owner = next(iter(owners)) if owners else self._import(token)  # a full name needs no import line
-        return Reference(owner.prefix + rule, self.path, token.line)
+        return self._use(owner.prefix + rule, token)
+
+    def _use(self, name: str, token: Token) -> Reference:
+        self.uses[self._rule].add(name)
+        return Reference(name, self.path, token.line)
+
+    def _import_line(self, token: Token) -> None:
+        try:
+            self._import(token)
+        except _NotFoundError as error:  # which matters only if one of its rules is needed
+            self.missing_import = self.missing_import or error
+            self.warn(error.cause, token.line)
 
     def _import(self, token: Token) -> "_Grammar":
         name, _, rule = token.text.rpartition(".")
@@ -170,7 +228,9 @@ class _Grammar(Cursor):
                     identity = path.resolve()
                     known = next((grammar for grammar in self._grammars if grammar.identity == identity), None)
                     return known or _Grammar(path, self._grammars)
-        raise self._error(f"the grammar {name} is not found; put {parts[-1]}.gram beside this file", token)
+        raise _NotFoundError(
+            f"the grammar {name} is not found; put {parts[-1]}.gram beside this file", self.path, token.line
+        )
 
 
 def _tagged(item: Expression, tag: Tag) -> Expression:

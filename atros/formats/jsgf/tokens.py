@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from atros.base.errors import AtrosError
 from atros.base.text import read_bytes, read_text
+from atros.grammar.written_task import Diagnostic
 from atros.language.grammar import MAX_NESTING
 
 MAX_FILES = 1000
@@ -15,10 +16,10 @@ TOO_MANY_FILES = f"the grammar is spread over more than {MAX_FILES:,} files; joi
 
 _TOKEN = re.compile(
     r"""\s*(?:
-      (?P<skipped> \#(?i:JSGF)\b[^;\n]*;? | //[^\n]* | /\*.*?\*/ )
+      (?P<skipped> \#[ ]?(?i:JSGF)[^;\n]*;? | //[^\n]* | /\*.*?\*/ )
     | (?P<mark> [;=|*+()\[\]] )
     | (?P<word> (?:[^\s;=|*+()\[\]<>{}"“”/] | (?<=\w)/(?=\w))++ )
-    | < (?P<rule> [^<>\s]+ ) >
+    | < (?P<rule> [^<>\s]+ | [^<>\n;=|]+ ) >
     | ["“] (?P<quoted> (?:[^"”\\\n]|\\.)*+ ) ["”]
     | \{ (?P<tag> (?:[^}\\]|\\.)*+ ) \}
     | / (?P<weight> [^/*\n]+ ) /
@@ -26,8 +27,9 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE | re.DOTALL,
 )
+_BETWEEN_RULES = re.compile(r"\s*(?P<ignored>#(?! ?(?i:JSGF)).*|[;\\])")  # PocketSphinx passes over these
 _ESCAPE = re.compile(r'\\([\\"”{}])')
-_CLOSERS = {"/*": "*/", "/": "/", '"': '"', "“": "”", "{": "}", "<": "> and no spaces in the name"}
+_CLOSERS = {"/*": "*/", "/": "/", '"': '"', "“": "”", "{": "}", "<": ">"}
 _DECLARATION = re.compile(
     rb"""\s*(?:#(?:JSGF|ABNF)[ \t]+[^\s;]+[ \t]+|<\?xml[^>]*?encoding\s*=\s*["'])([\w.:-]+)""", re.IGNORECASE
 )
@@ -40,11 +42,17 @@ class Token(NamedTuple):
     line: int
 
 
-def read_tokens(path: Path) -> list[Token]:
+def read_tokens(path: Path) -> tuple[list[Token], list[Token]]:
+    """Those of the grammar, and those between its rules that mean nothing."""
     text = read_declared_text(path).rstrip()
-    tokens = []
-    line, counted = 1, 0
-    for match in _TOKEN.finditer(text):
+    tokens: list[Token] = []
+    ignored: list[Token] = []
+    line, counted, position = 1, 0, 0
+    while True:
+        is_between_rules = not tokens or tokens[-1].kind == ";"
+        if not (match := (is_between_rules and _BETWEEN_RULES.match(text, position)) or _TOKEN.match(text, position)):
+            return [*tokens, Token("end", "", line)], ignored
+        position = match.end()
         kind = str(match.lastgroup)
         line += text.count("\n", counted, match.start(kind))
         counted = match.start(kind)
@@ -55,9 +63,17 @@ def read_tokens(path: Path) -> list[Token]:
             raise AtrosError(f"this {content} closes nothing; remove it or put it in quotes", path, line)
         if kind in ("quoted", "tag"):
             content = _ESCAPE.sub(r"\1", content)
-        if kind != "skipped":
+        if kind == "rule":
+            content = ".".join(part.strip() for part in content.split("."))
+        if kind == "ignored":
+            ignored.append(Token(kind, content, line))
+        elif kind != "skipped":
             tokens.append(Token(content if kind == "mark" else kind, content, line))
-    return [*tokens, Token("end", "", line)]
+
+
+def warning(message: str, line: int | None, other_file: Path | None) -> Diagnostic:
+    """`other_file` is given if the line is not in the grammar's main file."""
+    return Diagnostic(f"in {other_file.name}, line {line}, {message}") if other_file else Diagnostic(message, line)
 
 
 def read_declared_text(path: Path) -> str:

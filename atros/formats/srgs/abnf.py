@@ -6,15 +6,16 @@ from pathlib import Path
 
 from atros.base.errors import AtrosError, blame, require
 from atros.formats.jsgf.tokens import Cursor, Token
-from atros.formats.srgs.document import SPECIAL_RULES, Document, choice, repeat
+from atros.formats.srgs.document import SPECIAL_RULES, Document, choice, literal_tag, repeat
 from atros.language.grammar import EMPTY, Expression, Repeat, sequence
 
-_HEADER = re.compile(r"\s*#ABNF[ \t]+1\.0([ \t]+[\w.:-]+)?[ \t]*;[ \t]*(?=\n|\Z)")
+_HEADER = re.compile(r"\s*((?:/\*(?s:.*?)\*/\s*|//.*\s*)*+)#ABNF[ \t]+1\.0([ \t]+[\w.:-]+)?[ \t]*;[ \t]*(?=\n|\Z)")
 _TOKEN = re.compile(
     r"""\s*(?:
       (?P<skipped> //[^\n]* | /\*.*?\*/ | ![\w-]+ )  # the last is the language of an item
     | (?P<mark> [;=|()\[\]~] )
-    | (?P<word> [^\s;=|*+?!~$()\[\]<>{}"“”/]+ )
+    | :[ ]* " (?P<value> [^"]* ) "
+    | (?P<word> (?:[^\s;=|*+?!~$()\[\]<>{}"“”/:] | :(?![ ]*"))++ )
     | \$ (?P<rule> [\w-]+ )
     | \$< (?P<uri> [^<>]* ) >
     | < (?P<angled> [^<>]* ) >
@@ -28,13 +29,17 @@ _TOKEN = re.compile(
 )
 # An apostrophe is a quote only in these declarations; elsewhere it is part of a word.
 _META = re.compile(r"""\s*(?:meta|http-equiv)\s+("[^"]*"|'[^']*')\s+is\s+("[^"]*"|'[^']*')""")
+_ESCAPED = re.compile(r"^[ \t]*tag-format\s*&lt;", re.MULTILINE)
 _DECLARATIONS = {"language": "word", "mode": "word", "root": "rule", "tag-format": "angled", "base": "angled"}
 
 
 def read_abnf(path: Path, text: str) -> Document:
     if not (header := _HEADER.match(text)):
         raise AtrosError("the header is wrong; write '#ABNF 1.0 UTF-8;' on a line of its own", path, 1)
+    require(not _ESCAPED.search(text), "this text is escaped for HTML; write < for &lt; and > for &gt;")
     parser = _Parser(path, list(_tokens(path, text.rstrip(), header.end())))
+    if header[1]:
+        parser.document.warn("a comment comes before the header; move it down", 1)
     parser.parse()
     return parser.document
 
@@ -119,7 +124,15 @@ class _Parser(Cursor):
 
     def _item(self, depth: int) -> Expression | None:
         if token := self._accept("word") or self._accept("quoted"):
+            if token.kind == "word" and re.search(r"(?<!\d):.", token.text):
+                self.document.warn(f'{token.text} is read as a word; to give a value, write word:"value"', token.line)
             return self.document.token(token.text)
+        if token := self._accept("value"):
+            if not self.document.header.get("tag-format", "").startswith("lumenvox"):
+                self.document.warn(
+                    """word:"value" is read as LumenVox's short tag; write a tag in braces""", token.line
+                )
+            return literal_tag(" ".join(token.text.split()), token.line)
         if token := self._accept("tag"):
             return self.document.tag(token.text, token.line)
         if token := self._accept("uri"):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from atros.formats.srgs.document import Document, Script
-from atros.formats.srgs.scripts import Sum, Variable
+from atros.formats.srgs.scripts import LOCAL, Sum, Variable
 from atros.grammar.hand_written import suggestion
 from atros.language.grammar import Choice, Expression, Reference, Repeat, Sequence
 
@@ -11,7 +11,7 @@ from atros.language.grammar import Choice, Expression, Reference, Repeat, Sequen
 def warn_of_unset_values(documents: list[Document]) -> None:
     rules = [(document, list(_in_order(body))) for document in documents for body in document.rules.values()]
     scripts = [item for _, items in rules for item in items if isinstance(item, Script)]
-    properties = {name for script in scripts for variable, _ in script.assignments for name in variable[1:]}
+    properties = {name for script in scripts for each in script.assignments for name in each.variable[1:]}
     for document, items in rules:
         met: set[str] = set()
         for item in items:
@@ -20,12 +20,12 @@ def warn_of_unset_values(documents: list[Document]) -> None:
                 continue
             for variable in _read_by(item):
                 if cause := _why_unset(variable, met, properties):
-                    document.warn(f"{'.'.join(variable)} has no value, as {cause}", item.line)
+                    document.warn(f"{'.'.join(variable).removeprefix(LOCAL)} has no value, as {cause}", item.line)
 
 
 def _why_unset(variable: Variable, met: set[str], properties: set[str]) -> str:
     owner, *names = variable
-    rule = "" if owner == "out" else names.pop(0)
+    rule = names.pop(0) if owner in ("rules", "meta") else ""
     if rule and not rule.endswith("()") and rule not in met:
         cure = suggestion(rule, sorted(met)) if met else "put the tag after the reference"
         return f"its rule does not refer to {rule} before this tag; {cure}"
@@ -34,7 +34,7 @@ def _why_unset(variable: Variable, met: set[str], properties: set[str]) -> str:
 
 
 def _read_by(script: Script) -> Iterator[Variable]:
-    for _, source in script.assignments:
+    for _, source, _ in script.assignments:
         if isinstance(source, tuple):
             yield from [variable for variable, _ in source.terms] if isinstance(source, Sum) else [source]
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from atros.base.errors import AtrosError, require
 from atros.formats.srgs.scripts import OUT, Assignment, is_script, read_script
 from atros.formats.tags import read_tag
+from atros.grammar.hand_written import suggestion
 from atros.language.grammar import (
     EMPTY,
     VOID,
@@ -26,6 +27,7 @@ SPECIAL_RULES: dict[str, Expression] = {"NULL": EMPTY, "VOID": VOID, "GARBAGE": 
 
 _REPEAT = re.compile(r"\s*([0-9]{1,18})\s*(?:(-)\s*([0-9]{1,18})?\s*)?")
 _WEIGHT = re.compile(r"\s*([0-9]+(\.[0-9]*)?|\.[0-9]+)\s*")
+_COMPUTED = re.compile(r"""\w ?= ?\w+( ?\+ ?[\w"']|\()|\bSWI_(?!meaning)""")
 _KEY_NAMES = {"star": "*", "pound": "#"}
 
 
@@ -49,6 +51,7 @@ class Document:
     references: list[tuple[Reference, str]] = field(default_factory=list)  # each with the media type that it expects
     targets: dict[str, tuple["Document", str]] = field(default_factory=dict)
     warnings: dict[str, int] = field(default_factory=dict)  # each message with its first line
+    _declared: set[str] = field(default_factory=set)  # the variables of the rule that is being read
 
     @property
     def mode(self) -> str:
@@ -57,15 +60,17 @@ class Document:
     def check(self) -> None:
         require(self.mode in ("voice", "dtmf"), f"the mode {self.mode} is unknown; write voice or dtmf")
         declaration = 'xml:lang="en-US" to <grammar>' if self.media_type.endswith("xml") else "'language en-US;'"
-        require(self.header.get("language") or self.mode == "dtmf", f"no language is declared; add {declaration}")
+        if self.mode == "voice" and not self.header.get("language"):
+            self.warn(f"no language is declared; add {declaration}", 1)
         root = self.header.get("root")
         if root is not None and root not in self.rules:
-            raise Reference(root).undefined(self.rules)
+            raise AtrosError(f"the root is {root}, but no rule has that name; {suggestion(root, self.rules)}")
 
     def define(self, name: str, body: Expression, public: bool) -> None:
         require(name not in self.rules, f"the rule {name} is already defined; join the two or rename one")
         require(name not in SPECIAL_RULES, f"{name} is a special rule; give yours another name")
         self.rules[name] = body
+        self._declared.clear()
         if public:
             self.public.append(name)
 
@@ -90,11 +95,24 @@ class Document:
         if not even:
             return EMPTY
         if notation.endswith("-literals"):
-            return Script((LABEL + even,), (Assignment(OUT, even),), line)
-        if notation.startswith("semantics") or is_script(text):
-            return Script((LABEL + even,), read_script(text), line)
+            return literal_tag(even, line)
+        has_keys = notation.startswith("swi-semantics")
+        is_declared = has_keys or notation.startswith(("semantics", "lumenvox"))
+        if is_declared or is_script(text, self._declared) or self._is_computed(even):
+            return Script((LABEL + even,), read_script(text, self._declared, has_keys), line)
         tag = read_tag(even)  # it stands alone, so there are no words for it to capture
         return Emit((LABEL + even,) if tag.captures else tag.output)
+
+    def _is_computed(self, tag: str) -> bool:
+        """Nuance's `to = city.code` would pass for an assignment of bare text."""
+        owners = re.findall(r"= ?(\w+)\.\w", tag)
+        is_read = any(reference.name.endswith(f"#{name}") for name in owners for reference, _ in self.references)
+        return is_read or bool(_COMPUTED.search(tag))
+
+
+def literal_tag(text: str, line: int) -> Script:
+    """It makes the text the value of its rule."""
+    return Script((LABEL + text,), (Assignment(OUT, text, (text,)),), line)
 
 
 def choice(items: list[Expression], weights: list[str | None]) -> Expression:

@@ -5,17 +5,17 @@ from pathlib import Path
 from urllib.parse import unquote, urljoin, urlsplit
 
 from atros.base.errors import AtrosError, blame, require
-from atros.formats.jsgf.tokens import MAX_FILES, TOO_MANY_FILES, read_declared_text
+from atros.formats.jsgf.tokens import MAX_FILES, TOO_MANY_FILES, read_declared_text, warning
 from atros.formats.srgs.abnf import read_abnf
 from atros.formats.srgs.diagnostics import warn_of_unset_values
 from atros.formats.srgs.document import Document
 from atros.formats.srgs.meaning import with_meaning
 from atros.formats.srgs.xml import read_xml
-from atros.grammar.written_task import Diagnostic, WrittenTask
+from atros.grammar.written_task import WrittenTask
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Reference
 
-SIGN = re.compile(r"\A\s*(#ABNF|<\?xml|<!--|<!DOCTYPE|<(\w+:)?grammar\s+[\w:-]+\s*=)")
+SIGN = re.compile(r"\A\s*((?:/\*(?s:.*?)\*/\s*|//.*\s*)*+#ABNF|<\?xml|<!--|<!DOCTYPE|<(\w+:)?grammar\s+[\w:-]+\s*=)")
 
 
 def read_srgs(path: Path) -> WrittenTask:
@@ -26,13 +26,11 @@ def read_srgs(path: Path) -> WrittenTask:
     transducer = compile_grammar(*with_meaning(main, entries))
     warn_of_unset_values(documents)
     diagnostics = [
-        Diagnostic(message, line)
-        if document is main
-        else Diagnostic(f"in {document.path.name}, line {line}, {message}")
+        warning(message, line, None if document is main else document.path)
         for document in documents
         for message, line in document.warnings.items()
     ]
-    language = main.header["language"].partition("-")[0].lower() if main.mode == "voice" else ""
+    language = main.header.get("language", "").partition("-")[0].lower() if main.mode == "voice" else ""
     return WrittenTask(transducer, [document.path for document in documents], language, diagnostics)
 
 
@@ -67,6 +65,8 @@ def _link(main: Document) -> list[Document]:
 
 
 def _file(address: str, document: Document) -> Path:
+    is_built_in = address.startswith(("builtin:", "grammar:"))
+    require(not is_built_in, f"{address} is built into another recogniser; write its words as a rule")
     base = document.header.get("base") or document.header.get("meta base", "")
     try:
         uri = urlsplit(urljoin(urljoin(document.path.absolute().as_uri(), base), address))

@@ -20,7 +20,7 @@ MAX_STEPS = 1_000_000  # tags, references and runs of words, with repeats and co
 MAX_WAYS = 1000  # the copies of one rule, and the needs at one place in it
 
 _FIRST, _LAST = 0, 1
-_MAX_PASSES = 10
+_MAX_PASSES = 20
 _TOO_LARGE = f"written out, the rules have over {MAX_STEPS:,} tags and references; lower the repeat counts"
 
 
@@ -28,13 +28,13 @@ def with_meaning(document: Document, entries: list[str]) -> tuple[Expression, di
     """The root and the rules to compile. A script that is not understood leaves a warning in its document."""
     flow = Flow()
     for _ in range(_MAX_PASSES):  # a sum is known to be none only once its terms have been reached
-        known = len(flow.not_sums)
+        known = flow.failures
         rewriter = _Rewriter(flow)
-        root = Choice(tuple(rewriter.copy(document, name, (Want(OUT, WHOLE),)) for name in entries))
+        root = Choice(tuple(rewriter.copy(document, name, Needs((Want(OUT, WHOLE),))) for name in entries))
         rewriter.run()
-        if len(flow.not_sums) == known:
+        if flow.failures == known:
             break
-    require(len(flow.not_sums) == known, TOO_TANGLED)
+    require(flow.failures == known, TOO_TANGLED)
     return root, rewriter.rules
 
 
@@ -98,13 +98,13 @@ class _Rewriter:
         self.rules: dict[str, Expression] = {}
         self._flow = flow
         self._steps = 0
-        self._names: dict[tuple[Document, str, tuple[Want, ...]], str] = {}
-        self._pending: list[tuple[Document, str, tuple[Want, ...]]] = []
+        self._names: dict[tuple[Document, str, Needs], str] = {}
+        self._pending: list[tuple[Document, str, Needs]] = []
         self._copies = Counter[tuple[Document, str]]()
         self._namesakes = Counter[str]()
 
-    def copy(self, document: Document, rule: str, wants: tuple[Want, ...], use: Reference | None = None) -> Reference:
-        key = (document, rule, wants)
+    def copy(self, document: Document, rule: str, wanted: Needs, use: Reference | None = None) -> Reference:
+        key = (document, rule, wanted)
         if key not in self._names:
             self._copies[document, rule] += 1
             name = "".join(rule.split())
@@ -115,16 +115,16 @@ class _Rewriter:
         return Reference(self._names[key], use.path if use else None, use.line if use else None)
 
     def run(self) -> None:
-        for document, rule, wants in self._pending:
-            self._rewrite(self._names[document, rule, wants], _Graph(document.rules[rule]), document, wants)
+        for document, rule, wanted in self._pending:
+            self._rewrite(self._names[document, rule, wanted], _Graph(document.rules[rule]), document, wanted)
 
-    def _rewrite(self, name: str, graph: _Graph, document: Document, wants: tuple[Want, ...]) -> None:
+    def _rewrite(self, name: str, graph: _Graph, document: Document, wanted: Needs) -> None:
         # A path without scripts has the value of its last reference, or else its words.
-        inherited = tuple(want._replace(variable=LATEST + want.variable[1:]) for want in wants)
+        inherited = tuple(want._replace(variable=LATEST + want.variable[1:]) for want in wanted.wants)
         has_scripts = any(isinstance(step.item, Script) for steps in graph.steps_into for step in steps)
-        places = [(_LAST, Needs(inherited, scripts=False))]
+        places = [(_LAST, Needs(inherited, scripts=False, join=wanted.join.without_scripts() if wanted.join else None))]
         if has_scripts:
-            places.append((_LAST, Needs(wants, scripts=True)))
+            places.append((_LAST, wanted._replace(scripts=True)))
         onward: defaultdict[tuple[int, Needs], list[Expression]] = defaultdict(list)
         ways = Counter[int]()
         starts = list[Expression]()
@@ -135,7 +135,11 @@ class _Rewriter:
             for source, item, share in graph.steps_into[node]:
                 self._steps += 1
                 if share and not (isinstance(item, Script) and needs.scripts is False):
-                    earlier, item = self._step_back(item, needs, document)
+                    earlier, item = self._step_back(item, needs, document, is_whole=(source, node) == (_FIRST, _LAST))
+                    if earlier.join:
+                        join, text = earlier.join.written()
+                        earlier = earlier._replace(join=join)
+                        item = sequence([Emit(text) if text else EMPTY, item])
                     if (source, earlier) not in onward:
                         places.append((source, earlier))
                         ways[source] += 1
@@ -145,7 +149,9 @@ class _Rewriter:
         self.rules |= {f"{name} {number}": Choice(tuple(onward[place])) for number, place in enumerate(places)}
         self.rules[name] = Choice(tuple(starts))
 
-    def _step_back(self, item: Expression, needs: Needs, document: Document) -> tuple[Needs, Expression]:
+    def _step_back(
+        self, item: Expression, needs: Needs, document: Document, is_whole: bool
+    ) -> tuple[Needs, Expression]:
         if isinstance(item, Script):
             if self._flow.is_unclear(item):
                 tag = shorten(item.output[0][1:], 80, placeholder=" ...")
@@ -155,8 +161,11 @@ class _Rewriter:
             return needs, Emit(output) if output else EMPTY
         if isinstance(item, Reference):
             owner, rule = document.targets[item.name]
-            needs, wants, captures = self._flow.before_reference(rule, needs)
-            return needs, _inside(captures, self.copy(owner, rule, wants, item))
+            needs, wanted, captures = self._flow.before_reference(rule, needs)
+            return needs, _inside(captures, self.copy(owner, rule, wanted, item))
+        if needs.join and is_whole and needs.scripts is False:
+            with self._flow.joining(needs.join.script):
+                return needs._replace(join=None), needs.join.spelled(item)
         return needs, item
 
 

@@ -12,6 +12,7 @@ from atros.language.grammar import EMPTY, MAX_NESTING, VOID, Expression, sequenc
 _SRGS = "http://www.w3.org/2001/06/grammar"
 _XML = "http://www.w3.org/XML/1998/namespace"
 _HEADER = {f"{_XML} lang": "language", f"{_XML} base": "base"} | {name: name for name in ("mode", "root", "tag-format")}
+_ITEM_ATTRIBUTES = "repeat", "repeat-prob", "weight", "tag"
 _TOKEN = re.compile(r'"([^"]*)"|([^\s"]+)|"')
 
 
@@ -32,33 +33,44 @@ class _Element:
 
 
 def read_xml(path: Path, text: str) -> Document:
-    grammar = _tree(text)
+    grammar, namespace = _tree(text)
     header = {_HEADER[name]: setting for name, setting in grammar.attributes.items() if name in _HEADER}
     document = Document(path, "application/srgs+xml", header)
     with blame(path, grammar.line):
-        require(grammar.name != " grammar", f'no namespace is declared; add xmlns="{_SRGS}" to <grammar>')
-        require(grammar.name == "grammar", f'this is not an SRGS grammar; begin it with <grammar xmlns="{_SRGS}"')
-        require(grammar.attributes.get("version") == "1.0", 'the version is not 1.0; give <grammar> version="1.0"')
+        is_sapi = grammar.name == "GRAMMAR"
+        require(not is_sapi, "this is Microsoft's older SAPI notation, not SRGS; rewrite it in SRGS")
+        require(grammar.name == "grammar", f"this XML is a <{grammar.name}>; save its <grammar> in a file of its own")
+        if namespace != _SRGS:
+            document.warn(f'the namespace of SRGS is not declared; add xmlns="{_SRGS}" to <grammar>', grammar.line)
+        if grammar.attributes.get("version") != "1.0":
+            document.warn('the version is not declared as 1.0; add version="1.0" to <grammar>', grammar.line)
         for element in grammar.children():
             with blame(path, element.line):
                 _declare(element, document)
     return document
 
 
-def _tree(text: str) -> _Element:
+def _tree(text: str) -> tuple[_Element, str]:
+    """The root and its namespace, which is taken for that of SRGS."""
     parser = expat.ParserCreate(namespace_separator=" ")
     unclosed = [_Element("", {}, 1)]
     pieces: list[str] = []  # Expat hands a text over in parts
+    root_namespace = ""
 
     def end_text() -> None:
         unclosed[-1].content.append("".join(pieces))
         pieces.clear()
 
     def start(name: str, attributes: dict[str, str]) -> None:
+        nonlocal root_namespace
         require(len(unclosed) <= MAX_NESTING, f"elements nest over {MAX_NESTING} deep; move the inner ones into a rule")
         end_text()
-        name = name.removeprefix(f"{_SRGS} ") if " " in name else f" {name}"
-        element = _Element(name, attributes, parser.CurrentLineNumber)
+        namespace, _, local = name.rpartition(" ")
+        if len(unclosed) == 1:
+            root_namespace = namespace
+        element = _Element(
+            local if namespace in ("", _SRGS, root_namespace) else name, attributes, parser.CurrentLineNumber
+        )
         unclosed[-1].content.append(element)
         unclosed.append(element)
 
@@ -80,7 +92,7 @@ def _tree(text: str) -> _Element:
         raise AtrosError(f"the XML is broken ({expat.ErrorString(error.code)}); mend it", line=error.lineno) from None
     except AtrosError as error:
         raise AtrosError(error.cause, line=parser.CurrentLineNumber) from None
-    return unclosed[0].children()[0]
+    return unclosed[0].children()[0], root_namespace
 
 
 def _declare(element: _Element, document: Document) -> None:
@@ -112,31 +124,53 @@ def _expansions(parent: _Element, document: Document) -> list[Expression]:
 
 def _expansion(element: _Element, document: Document) -> Expression | None:
     attributes = element.attributes
+    for name in attributes:
+        if element.name == "item" and name not in _ITEM_ATTRIBUTES and " " not in name:
+            document.warn(f"<item> has no attribute {name}, so it is ignored; correct it or remove it", element.line)
     with blame(document.path, element.line):
         match element.name:
             case "item":
-                item = sequence(_expansions(element, document))
+                item = _tagged(sequence(_expansions(element, document)), element, document)
                 return repeat(item, attributes["repeat"]) if "repeat" in attributes else item
             case "one-of":
-                options = element.children()
-                require({option.name for option in options} == {"item"}, "<one-of> needs items alone; correct it")
-                items = [_expansion(option, document) or EMPTY for option in options]
-                return choice(items, [option.attributes.get("weight") for option in options])
+                return _tagged(_one_of(element, document), element, document)
             case "token":
-                return document.token(element.text())
+                return _tagged(document.token(element.text()), element, document)
             case "tag":
                 return document.tag(element.text(), element.line)
             case "ruleref" if "uri" in attributes:
-                return document.reference(attributes["uri"], attributes.get("type", ""), element.line)
+                reference = document.reference(attributes["uri"], attributes.get("type", ""), element.line)
+                return _tagged(reference, element, document)
             case "ruleref":
                 special = attributes.get("special", "")
                 require(special, 'this refers to no rule; give it uri="#name" or special="NULL"')
                 if special not in SPECIAL_RULES:
                     message = f"the special rule {special} is unknown, so it never matches; use NULL, VOID or GARBAGE"
                     document.warn(message, element.line)
-                return SPECIAL_RULES.get(special, VOID)
+                return _tagged(SPECIAL_RULES.get(special, VOID), element, document)
         _skip(element, document)
         return None
+
+
+def _one_of(element: _Element, document: Document) -> Expression:
+    options = element.children()
+    require(options, "this <one-of> is empty; put items in it")
+    for option in options:
+        cure = f"put this <{option.name}> inside an <item>"
+        if option.name not in ("item", "ruleref", "token", "one-of"):  # a tag may be meant for one item or for all
+            raise AtrosError(f"<one-of> holds only items; {cure}, or after the <one-of>", document.path, option.line)
+        if option.name != "item":
+            document.warn(f"<one-of> should hold only items; {cure}", option.line)
+    items = [_expansion(option, document) or EMPTY for option in options]
+    return choice(items, [option.attributes.get("weight") for option in options])
+
+
+def _tagged(item: Expression, element: _Element, document: Document) -> Expression:
+    """Drafts of the standard had tags as attributes."""
+    if "tag" not in element.attributes:
+        return item
+    document.warn("the attribute tag is read as a <tag> after the element's words; write it so", element.line)
+    return sequence([item, document.tag(element.attributes["tag"], element.line)])
 
 
 def _skip(element: _Element, document: Document) -> None:

@@ -35,11 +35,34 @@ def write(tmp_path):
     ],
 )
 def test_notation(write, body, expected):
-    assert sentences(read_jsgf(write(body)), 3) == dict.fromkeys(expected.split(", "), 0)
+    assert sentences(read_jsgf(write(body)).transducer, 3) == dict.fromkeys(expected.split(", "), 0)
+
+
+@pytest.mark.parametrize(
+    ("body", "warning"),
+    [
+        ("<a> = <b>; <b> = x;", ":1: no rule is public, so a sentence may match <a>;"),
+        ("public <a> = x;\n<b> = <c>;", ":4: <b> is never used, and in it there is no rule <c>"),
+        ("import <absent.*>; public <a> = x;", ":3: the grammar absent is not found"),
+        ('# a "remark\npublic <a> = x;', ":3: text between rules"),
+        ("public <a> = x;;\\", ":3: text between rules"),
+    ],
+)
+def test_what_sphinx_takes_loads_with_a_warning(write, body, warning):
+    language = read_jsgf(write(body))
+    assert sentences(language.transducer, 2) == {"x": 0}
+    assert [diagnostic.to_stored()[: len(warning)] for diagnostic in language.diagnostics] == [warning]
+
+
+@pytest.mark.parametrize("header", ["#JSGFv1.0;", "# JSGF V1.0;", "#JSGF V 1.0"])
+def test_spaces_in_headers_and_names(tmp_path, header):
+    (tmp_path / "g.gram").write_text(f"{header}\ngrammar g; public <a> = < g . my rule >; <my rule> = x;")
+    language = read_language(tmp_path / "g.gram")
+    assert (sentences(language.transducer, 2), language.diagnostics) == ({"x": 0}, [])
 
 
 def test_weights_are_shared_out(write):
-    weights = sentences(read_jsgf(write("public <a> = /6/ x | /0/ never | / 1e0f / y [z] | w;")), 3)
+    weights = sentences(read_jsgf(write("public <a> = /6/ x | /0/ never | / 1e0f / y [z] | w;")).transducer, 3)
     shares = {said: math.exp(weight) for said, weight in weights.items()}
     assert shares == pytest.approx({"x": 6 / 8, "y": 1 / 8, "y z": 1 / 8, "w": 1 / 8})
 
@@ -84,7 +107,9 @@ def test_declared_encodings(tmp_path, declared, actual, word):
         ("public <a> = x;\n<a> = y;", ":4: <a> is already defined"),
         ("public <a> = /-1/ x | /2/ y;", ":3: these weights"),
         ("public <a> = /0,5/ x | /2/ y;", ":3: /0,5/ is not a weight"),
-        ("<a> = x;", "no rule is public"),
+        ("<a> = x <b>; <b> = y | <a>;", "no rule is public"),
+        ("import <absent.*>;\npublic <a> = <b>; <b> = <c>;", ":3: the grammar absent is not found"),
+        ("public <a> = x;\n<b = <a>;", ":4: this < is never closed"),
         ("public <a> = <VOID>;", "main.gram: no sentence is accepted"),
         ("public <a> = x |\n y <a> z;", ":4: <a> comes back inside itself"),
         ("import <absent.*>;", ":3: the grammar absent is not found"),

@@ -11,6 +11,7 @@ ABNF = "#ABNF 1.0 UTF-8;\nlanguage en-US; root $a; tag-format <{}>;\n{}"
 XML = '<grammar xmlns="http://www.w3.org/2001/06/grammar" version="1.0" xml:lang="es-MX" root="a">\n{}\n</grammar>'
 SIZE = '$size = small | very large {out = "xl"};'
 NUMBER = "$n = one {out = 1} | two {out = 2};"
+DIGIT = '$d = oh {out = "0"} | one {out = "1"} | two {out = "2"};'
 
 
 def abnf(rules, notation="semantics/1.0"):
@@ -80,6 +81,57 @@ def test_assignments(read, rules, sentence, intent, slots):
     assert language.diagnostics == []
 
 
+@pytest.mark.parametrize(
+    ("rules", "sentence", "slots"),
+    [
+        ('$a = {out.k = "N"} ($d {out.k += rules.d})<1-4>;', "one two", {"k": "N12"}),
+        ('$a = {$ = ""} ($d {$ += $$})<1->;', "oh oh two", {"value": "002"}),
+        ("$a = {out.k = 5} ($n {out.k += rules.n})<1->;", "one two", {"k": 8}),
+        ('$a = $n $n {out.k = rules.n + ""};', "one two", {"k": "2"}),
+        ('$a = $size $n {out.k = rules.size + " " + rules.n};', "very large two", {"k": "xl 2"}),
+        ('$a = $b {out.k = "#" + meta.b.text}; $b = x y | z;', "x y", {"k": "#x y"}),
+        ("$a = $d $b {out.k = rules.d + rules.b}; $b = $d $n {out = rules.d + rules.n};", "oh one two", {"k": "012"}),
+        ("$a = $b {out.k = rules.b}; $b = $d | $d $b {out = rules.d + rules.b};", "two oh one", {"k": "201"}),
+        ("$a = $d {var first = rules.d} $d {out.k = first + '/' + rules.d};", "one two", {"k": "1/2"}),
+        ("$a = {var sum = 0} ($n {sum += rules.n})<1-> {out.k = (sum + 10)};", "two two", {"k": 14}),
+        ("$a = $n {out.k = 9} {out.k = rules.n};", "two", {"k": 2}),
+        ("$a = {var v = 1} x {out.k = 9} {out.k = v};", "x", {"k": 1}),
+        ("$a = x {!{ {out.k = 1;} }!};", "x", {"k": 1}),
+    ],
+)
+def test_joined_strings_and_variables(read, rules, sentence, slots):
+    language = read(abnf(rules + SIZE + NUMBER + DIGIT))
+    result = atros.Task(language.transducer).parse(sentence)
+    assert (result.slots, result.labels, language.diagnostics) == (slots, (), [])
+
+
+def test_a_condition_leaves_no_stale_value(read):
+    language = read(abnf("$a = {out.k = 1; out.m = 1} $n {if (rules.n > 1) out.k = 2};" + NUMBER))
+    assert atros.Task(language.transducer).parse("two").slots == {"m": 1}
+
+
+@pytest.mark.parametrize(
+    ("notation", "rules", "sentence", "slots"),
+    [
+        ("lumenvox/1.0", '$a = $b {$.k = $b}; $b = go:"1" | (start over):"0" | 10:30;', "start over", {"k": "0"}),
+        ("lumenvox/1.0", '$a = $b {$.k = $b}; $b = go:"1" | (start over):"0" | 10:30;', "go", {"k": "1"}),
+        ("swi-semantics/1.0", "$a = $b {to = b.V; as = b.SWI_literal}; $b = x {V = 'y'};", "x", {"to": "y", "as": "x"}),
+        ("swi-semantics/1.0", "$a = x {SWI_meaning = 1; M = SWI_meaning};", "x", {"SWI_meaning": 1, "M": 1}),
+    ],
+)
+def test_the_tags_of_vendors(read, notation, rules, sentence, slots):
+    language = read(abnf(rules, notation))
+    assert (atros.Task(language.transducer).parse(sentence).slots, language.diagnostics) == (slots, [])
+
+
+@pytest.mark.parametrize("tag", ["to = b.code", "to = b + 1", "SWI_disallow = 1"])
+def test_an_expression_does_not_pass_for_text(read, tag):
+    language = read(abnf(f"$a = $b {{{tag}}} {{op=+; file=a.txt}} {{out-of-stock}}; $b = x;", "own"))
+    result = atros.Task(language.transducer).parse("x")
+    assert (result.slots, result.labels) == ({"op": "+", "file": "a.txt"}, (tag, "out-of-stock"))
+    assert len(language.diagnostics) == 1
+
+
 def test_entities_have_their_words(read):
     task = atros.Task(read(abnf("$a = ($size {out.size = rules.size} tea)<1->;" + SIZE)).transducer)
     entities = task.parse("very large tea small tea").entities
@@ -95,8 +147,13 @@ def test_a_literal_is_the_value_of_its_rule(read):
     ("tag", "slots"),
     [
         ("out = f(rules.n)", {"k": "small one"}),
-        ("out = rules.size + rules.n", {"k": "small one"}),
-        ("out = 'a' + rules.n", {"k": "small one"}),
+        ("out = rules.n + rules.size", {"k": "small one"}),
+        ("out = 'a' + rules.n + rules.size", {"k": "small one"}),
+        ("out = 1 + 2 + rules.size", {"k": "small one"}),
+        ("out = 'a'; out += 1 + 2", {"k": "small one"}),
+        ("out = 1; out -= rules.n", {"k": "small one"}),
+        ("out.x = 1; out.x = rules.n / 2", {}),
+        ("var v = 1; v++; out.x = v", {}),
         ("out.x = 1; out.y = rules.n / 2", {"k.x": 1}),
         ("out += rules.size", {"k": "small one"}),
         ("if (rules.n) out.x = 1; out.y = 2", {}),
@@ -146,7 +203,12 @@ def test_what_is_left_out_gets_a_warning(read):
         (abnf("$a = $colour; $color = x;"), ":3: there is no rule <colour>; did you mean <color>"),
         (abnf("$a = x | y $a z;"), ":3: <a.*> comes back inside itself"),
         (abnf("$a = x $b; $b = y $b;"), ":3: <b> always comes back to itself"),
-        (abnf("$a = $<builtin:digits>;"), ":3: builtin:digits is not a local file"),
+        (abnf("$a = $<builtin:digits>;"), ":3: builtin:digits is built into another recogniser"),
+        (abnf("$b = x;"), "the root is a, but no rule has that name"),
+        (abnf("$a = x;").replace(" tag-format <", "\ntag-format &lt;"), "escaped for HTML"),
+        (xml("<one-of><item>x</item>\n<tag>y</tag></one-of>"), ":3: <one-of> holds only items; put this <tag>"),
+        ('<?xml version="1.0"?><vxml/>', ":1: this XML is a <vxml>"),
+        ('<?xml version="1.0"?><GRAMMAR/>', ":1: this is Microsoft's older SAPI notation"),
         (abnf("$a = $<https://grammars.invalid/g>;"), ":3: .* is not a local file"),
         (abnf("$a = $<absent>;"), ":3: there is no file"),
         (abnf("$a = $<.>;"), ":3: there is no file"),
@@ -177,16 +239,26 @@ def test_a_real_grammar_means_the_same_in_both_notations(shared, name):
 
 
 @pytest.mark.parametrize(
-    ("whole", "part"),
+    ("text", "said", "warning"),
     [
-        (xml("x"), 'xmlns="http://www.w3.org/2001/06/grammar"'),
-        (xml("x").replace("es-MX", "en-US"), 'xml:lang="en-US"'),
-        (abnf("$a = x;"), "language en-US;"),
+        (xml("x").replace("xmlns=", "was="), "x", 'add xmlns="http://www.w3.org/2001/06/grammar"'),
+        (xml("x").replace("http:", "https:"), "x", 'add xmlns="http://www.w3.org/2001/06/grammar"'),
+        (xml("x").replace('xml:lang="es-MX"', ""), "x", 'add xml:lang="en-US"'),
+        (xml("x").replace('version="1.0"', ""), "x", 'add version="1.0"'),
+        (xml("<one-of><token>x</token></one-of>"), "x", "put this <token> inside an <item>"),
+        (xml('<item tag="hot">x</item>'), "x {#hot}", "the attribute tag is read as a <tag>"),
+        (xml('<item count="optional">x</item>'), "x", "<item> has no attribute count"),
+        (abnf("$a = x;").replace("language en-US;", ""), "x", "add 'language en-US;'"),
+        ("/* mine */\n// too\n" + abnf("$a = x;"), "x", "a comment comes before the header"),
+        (abnf('$a = x:"go";'), "x {@go}", "LumenVox's short tag"),
+        (abnf("$a = x:go;"), "x:go", "x:go is read as a word"),
     ],
+    ids=lambda text: text[-24:],
 )
-def test_a_missing_declaration_is_shown_as_it_must_be_written(read, whole, part):
-    with pytest.raises(atros.AtrosError, match=f"is declared; add '?{part}"):
-        read(whole.replace(part, ""))
+def test_what_other_tools_take_loads_with_a_warning(read, text, said, warning):
+    language = read(text)
+    assert sentences(language.transducer, 2) == {said: 0}
+    assert [warning in diagnostic.message for diagnostic in language.diagnostics] == [True]
 
 
 @pytest.mark.parametrize(
