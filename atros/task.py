@@ -22,6 +22,7 @@ from atros.parsing.results import assemble
 from atros.result import WILDCARD, Result, Word
 
 if TYPE_CHECKING:
+    from atros.language.ranking import Ranker
     from atros.language.validation import PathValidator
     from atros.parsing.lenient_parser import LenientParser
     from atros.search.settings import Settings
@@ -169,6 +170,12 @@ class Task:
 
         return PathValidator(self.transducer, self.language or "en")
 
+    @cached_property
+    def ranker(self) -> "Ranker | None":
+        from atros.language.ranking import Ranker
+
+        return Ranker.of(self.transducer)
+
     def lenient(self, language: str, settings: "Settings") -> Transducer:
         """With the other ways to say its sentences that the settings allow."""
         from atros.phrasing.leniency import lenient
@@ -188,7 +195,7 @@ class Task:
 
         language = self.language or "en"
         settings = Settings().changed(self.settings | changes)
-        parser_of = partial(Parser, self.validator, language, self.asides(language), settings.max_commands)
+        parser_of = partial(Parser, self.validator, self.ranker, language, self.asides(language), settings.max_commands)
         return LenientParser(self.transducer, partial(self.lenient, language, settings), parser_of, settings)
 
 

@@ -24,7 +24,7 @@ from benchmarks.rejection import outcome_of, print_outcomes
 from benchmarks.rejection_sets import Case, Sets
 from benchmarks.report import print_head, print_row
 
-_VOICES = "rms", "slt", "awb", "kal16"
+VOICES = "rms", "slt", "awb", "kal16"
 _SYNTHETIC_CASES = 120
 _POLITE = "could you {} for me", "go ahead and {}", "hey, {}, thanks", "i'd like you to {} right now", "can you {}"
 _NO_COMMANDS = "did you {}", "should i {}", "i don't want you to {}", "why would you {}", "how do i {}"
@@ -127,11 +127,11 @@ def _has_commands(slots: list[Any], result: atros.Result) -> bool:
 
 
 def _spoken(recognizer: atros.Recognizer, sentences: Iterable[tuple[str, list[Any] | None]]) -> Iterator[Case]:
-    for (text, slots), voice in zip(sentences, cycle(_VOICES)):
-        yield Case(recognizer, _synthesised(text, voice), partial(_has_commands, slots) if slots else None)
+    for (text, slots), voice in zip(sentences, cycle(VOICES)):
+        yield Case(recognizer, synthesised(text, voice), partial(_has_commands, slots) if slots else None)
 
 
-def _synthesised(text: str, voice: str) -> Floats:
+def synthesised(text: str, voice: str) -> Floats:
     with TemporaryDirectory() as folder:
         path = Path(folder) / "speech.wav"
         subprocess.run(["flite", "-voice", voice, "-t", text, "-o", path], check=True)

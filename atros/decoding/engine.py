@@ -21,6 +21,7 @@ from atros.language.validation import PathValidator
 from atros.lexicon.lexicon import Lexicon
 from atros.model import Model
 from atros.phrasing.interpreter import Interpreter
+from atros.phrasing.reparsing import Reparser
 from atros.profile import Profile, adapted
 from atros.search.decoder import Search
 from atros.search.network import Network, phone_loop
@@ -65,9 +66,10 @@ class Engine:
         self._idle_searches: list[Search] = []
 
         require(rescore is None or self.settings.lattice_beam, "rescoring needs a lattice; leave lattice_beam above 0")
+        reparser = task.ranker and Reparser(task.ranker, is_needed=True)
         reader = PathReader(
             transducer=transducer,
-            interpreter=Interpreter(lenient, language, self.settings.max_commands),
+            interpreter=Interpreter(lenient, language, self.settings.max_commands, reparser),
             model=model,
             is_dictation=grammar.is_dictation,
             with_phones=aligning,
@@ -77,7 +79,7 @@ class Engine:
         )
         rescorer = Rescorer(rescore.transducer) if rescore else None
         builder = KeywordResultBuilder if task.spotting else ResultBuilder
-        self.results = builder(reader, self.settings, words_only, has_meanings(grammar), rescorer)
+        self.results = builder(reader, self.settings, words_only, has_meanings(grammar), rescorer, bool(task.ranker))
 
     def with_task(self, task: Task) -> "Engine":
         other = Engine(task, self.model, self.changes, rescore=None if task.spotting else self.rescore)

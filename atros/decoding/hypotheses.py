@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 from atros.confidence.meaning import COMPARED, Scores
 from atros.language.meaning import Meaning
+from atros.language.writing import WRITTEN_LABEL
 from atros.result import WILDCARD, Entity, Result
 
 _PATHS_A_MEANING = 3  # the most that are read, since many paths of a translator end in one translation
+_MERE_WORDING = WRITTEN_LABEL, "response:"  # labels that are no part of a meaning
 _FAILED_CHECK = math.log(0.05)  # how much less often a given number is said if it fails its checksum
 
 
@@ -86,7 +88,8 @@ def _meaning(hypothesis: Hypothesis) -> Hashable:
     unspoken = (span for span in meaning.spans if span.first == span.last and span.value is not None)
     fixed = {(span.command, span.slot): repr(span.value) for span in unspoken}
     slots = frozenset([*_slots(hypothesis), *fixed.items()])
-    return *meaning.intents, slots, result.translation, result.labels, result.reason
+    labels = tuple(label for label in result.labels if not label.startswith(_MERE_WORDING))
+    return *meaning.intents, slots, result.translation, labels, result.reason
 
 
 def _words(hypothesis: Hypothesis) -> Hashable:

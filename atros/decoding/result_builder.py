@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from heapq import merge
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -47,6 +48,7 @@ class ResultBuilder:
     words_only: bool  # as in dictation, where a few wrong words are expected and are no reason to reject
     by_meaning: bool  # its outputs tell sentences apart; if not, their words do
     rescorer: Rescorer | None = None
+    is_ranked: bool = False  # its words decide its meaning, so paths with the same outputs may yet differ in it
 
     def final(self, search: Search, audio: AudioInfo) -> Result:
         """After the last frame."""
@@ -126,7 +128,9 @@ class ResultBuilder:
         if self.rescorer:
             yield from self.rescorer.ranked(lattice, count, self.by_meaning)
         else:
-            yield from ((path, float(lattice.scores[path].sum())) for path in lattice.paths(self.by_meaning))
+            kinds = (True, False) if self.is_ranked else (self.by_meaning,)
+            scored = (((path, float(lattice.scores[path].sum())) for path in lattice.paths(kind)) for kind in kinds)
+            yield from merge(*scored, key=lambda pair: -pair[1])
 
     def _segments(self, links: np.ndarray, lattice: Lattice) -> list[Segment]:
         return segments_of(path_of(links, self.reader.transducer, lattice.language_weight), self.reader.transducer)

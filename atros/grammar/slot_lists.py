@@ -92,7 +92,7 @@ def _expression(entry: Entry, verbaliser: Verbaliser, lists: ListLookup) -> Expr
     require(words, f"'{name}' has nothing to say in it; write it in words, and give it a value")
     value = name if entry.value is None else entry.value
     is_as_said = value == " ".join(word.text if isinstance(word, Word) else "\0" for word in words)
-    return Sequence(words if is_as_said else (*words, Emit((value_symbol(value),))))
+    return Sequence(words if is_as_said else (*words, Emit((value_symbol(value), *verbaliser.note_on(name)))))
 
 
 def number_range(verbaliser: Verbaliser, low: str, high: str, step: str, multiplier: str = "1") -> Expression:

@@ -13,6 +13,7 @@ from atros.language.grammar import (
     Permutation,
     Reference,
     Sequence,
+    Weighted,
     Word,
     one_of,
 )
@@ -26,6 +27,10 @@ _WEIGHT = re.compile(r"\s*+/(-?(?:[0-9]*+\.)?[0-9]++)/")
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "<": ">"}
 
 ListLookup = Callable[[str, str], Expression]  # from the names of a list and of the slot that it fills
+
+
+class Joinable(Weighted):
+    """A slot that may be part of a written word, as in `{name}'s`."""
 
 
 class Template:

@@ -4,8 +4,9 @@ from collections.abc import Container, Iterable, Iterator, Mapping
 from pathlib import Path
 
 from atros.base.errors import AtrosError, blame, require
-from atros.grammar.template import SPACE
+from atros.grammar.template import SPACE, Joinable
 from atros.language.grammar import MAX_NESTING, Choice, Expression, Permutation, Reference, Sequence, Word
+from atros.language.transducer import Output
 from atros.lexicon.lexicon import spelling
 from atros.lexicon.spoken import plain_words, readings
 
@@ -39,6 +40,10 @@ class Verbaliser:
         self._forms = 0
         with blame(path, line):
             return self._say([written], 0)
+
+    def note_on(self, name: str) -> Output:
+        """What a list's entry gives besides its value."""
+        return ()
 
     def _of_token(self, token: str) -> tuple[Expression, ...]:
         if token not in self._tokens:
@@ -80,8 +85,11 @@ class Verbaliser:
         first = run[0]
         if isinstance(first, Permutation):
             return (Permutation(tuple([self._say([part], depth) for part in first.items])),)
+        return self._of_touching(run)
+
+    def _of_touching(self, run: list[Expression]) -> tuple[Expression, ...]:
         texts = [item.text for item in run if isinstance(item, Word)]
-        return self.of_name("".join(texts)) if texts else (first,)
+        return self.of_name("".join(texts)) if texts else (run[0],)
 
     def _count(self, forms: int) -> None:
         self._forms += forms
@@ -114,7 +122,7 @@ def _has_letter(items: Iterable[Expression], direction: int) -> bool:
             if not _can_vanish(item):
                 return False
         else:
-            return isinstance(item, Word | Reference) and item is not SPACE
+            return isinstance(item, Word | Reference | Joinable) and item is not SPACE
     return False
 
 

@@ -23,6 +23,10 @@ PLACE = "<"  # here goes the translation of the earliest slot of this name that 
 SKIP = "?"  # a count and a name: unless such a slot waits to be placed, leave out that many parts of the translation
 COPY = "^"  # the word of this arc goes into the translation as it is, for want of better
 FREE = "/"  # the rest of the innermost open slot is free text
+RANK = "R"  # a tier and an order, which choose among parses of the same words; see `ranking.py`. It is never first
+JOIN = "-"  # what comes next is written with no space before it
+WRITTEN = "W"  # how the latest words are written; see `writing.py`
+FIGURES = "F"  # the open slot is written in figures: its value, divided by this number
 # These are never stored; `atros.phrasing` adds them.
 NEXT = "&"  # another command begins
 CORRECTION = ";"  # this arc's word is an editing term, such as "I mean"

@@ -96,11 +96,24 @@ def quantity(digits: str, fraction: str, language: str) -> list[Reading]:
     before = list(plain or whole(digits or "0", language))
     if not fraction:
         return before
-    point = phrases(WORDINGS[language].point)[:2] if language in WORDINGS else [()]
+    point = phrases(WORDINGS[language].point)[:2] if language in WORDINGS else [_decimal_point(language)]
     ways = joined(before[:1], point, [digit_by_digit(fraction, language)])
     if fraction.endswith("0"):  # 21.50 must suit a slot that has one decimal
         ways += quantity(digits, fraction.rstrip("0"), language)
     return ways
+
+
+@cache
+def _decimal_point(language: str) -> Reading:
+    """Without its word, 20.5 would be said as 25 in French. It is what the language puts between the digits of 2.5."""
+    from unicode_rbnf.engine import RbnfError
+
+    engine = _engine(language)
+    try:
+        words = words_of(engine.format_number("2.5").text) if engine else []
+    except (RbnfError, ValueError):
+        return ()
+    return tuple(words[1:-1])
 
 
 def ordinal(digits: str, language: str) -> list[Reading]:

@@ -7,8 +7,9 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import compress
 
-from atros.language.meaning import CORRECTION, FREE, Meaning
+from atros.language.meaning import CORRECTION, FREE, WRITTEN, Meaning
 from atros.language.negation import Token, lost_negation, negations
+from atros.language.ranking import Ranker
 from atros.language.tokens import words_of
 from atros.language.transducer import ANY_PHONE, EPSILON_LABEL, NONE, Output, Transducer, phrase_of
 from atros.language.validation import PathValidator
@@ -18,6 +19,7 @@ from atros.lexicon.lexicon import spelling
 from atros.parsing.results import AMBIGUOUS, assemble, rejected
 from atros.parsing.token_lattice import TokenLattice, TokenReader
 from atros.phrasing.interpreter import Interpreter
+from atros.phrasing.reparsing import Reparser
 from atros.phrasing.sentence import Sentence
 from atros.result import WILDCARD, Result, Word
 
@@ -30,12 +32,15 @@ class Parser:
     def __init__(
         self,
         validator: PathValidator,
+        ranker: Ranker | None,
         language: str,
         ignored: Sequence[str],
         max_commands: int,
         transducer: Transducer,
     ) -> None:
-        self._interpreter = Interpreter(transducer, language, max_commands)
+        self._ranker = ranker if ranker and ranker.transducer is transducer else None  # it can read the tokens itself
+        reparser = ranker and Reparser(ranker, is_needed=not self._ranker)
+        self._interpreter = Interpreter(transducer, language, max_commands, reparser)
         self.transducer = transducer
         self._validator = validator
         self._tokens = TokenReader(transducer, language, ignored, validator.is_learnt, validator.translates)
@@ -47,9 +52,12 @@ class Parser:
 
     def parse(self, text: str) -> Result:
         tokens = text.split()
-        lattice = self._tokens.lattice(tokens)
+        lattice = self._tokens.lattice(tokens, cuts_tokens=bool(self._ranker))
         nodes = lattice.bounds[-1] + 1
-        walk = self._first_try.walk(lattice.edges, nodes)
+        if self._ranker:
+            walk = self._ranker.walk(lattice.edges, nodes, lattice.joints)
+        else:
+            walk = self._first_try.walk(lattice.edges, nodes)
         if not walk.moves and self._first_try is not self._walker:  # all that was left ended inside a category
             walk = self._walker.walk(lattice.edges, nodes)
         if walk.moves:
@@ -109,12 +117,12 @@ class Parser:
         if transducer.label[arc] != EPSILON_LABEL or not _is_a_value(self._output_of(arc)):
             return 1.0
         state = int(transducer.first_arc.searchsorted(arc, "right")) - 1
-        odds: dict[Output, float] = {}
+        odds: dict[str, float] = {}
         for other in range(transducer.first_arc[state], transducer.first_arc[state + 1]):
             if transducer.label[other] != EPSILON_LABEL:
                 break
             if transducer.target[other] == transducer.target[arc] and _is_a_value(self._output_of(other)):
-                odds[self._output_of(other)] = math.exp(min(transducer.weight[other] - transducer.weight[arc], 0))
+                odds[self._output_of(other)[0]] = math.exp(min(transducer.weight[other] - transducer.weight[arc], 0))
         return round(1 / sum(odds.values()), 4)
 
     def _explain(self, tokens: list[str], lattice: TokenLattice, walk: Walk) -> str:
@@ -145,4 +153,4 @@ def _word(word: str, confidence: float) -> Word:
 
 
 def _is_a_value(output: Output) -> bool:
-    return len(output) == 1 and output[0].startswith(VALUE)
+    return [symbol[:1] for symbol in output] in ([VALUE], [VALUE, WRITTEN])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import compress, pairwise
+from itertools import accumulate, chain, combinations, compress, pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,7 @@ _SAID, _SPELT, _WILD, _IGNORED = -0.01, -0.1, -3.0, -4.0
 _OTHER_FORM = -3.0  # a learnt task must find the other form of a contraction much likelier than the one typed
 _CAPITAL = -2.5  # for each letter of a word such as MIKE, so that a slot of letters spells it and does not give M
 _AS_UNKNOWN = -6.0  # likewise for a word of a list that is taken for a new name
+_CUT, _LONGEST_CUT = -0.2, 40  # for a token that is read as several, and its most letters
 _TOKENS_REMEMBERED = 10_000
 
 
@@ -31,6 +32,14 @@ class TokenLattice(NamedTuple):
     typed: dict[Edge, str]  # the edges that keep a token as it was typed
     bounds: list[int]  # the node before each token, and then the last node
     breaks: set[int]  # the nodes after a comma or a figure
+    joints: set[int]  # the nodes where a token was cut in two
+
+
+class _Way(NamedTuple):
+    words: tuple[str, ...]
+    weight: float
+    typed: str  # what a wildcard or an unknown word among them stands for
+    joints: tuple[int, ...] = ()  # the places of the words that follow a cut
 
 
 class TokenReader:
@@ -46,6 +55,7 @@ class TokenReader:
                 self._phrases.setdefault(_plain_words(phrase), []).append(labels)
         self._longest_phrase = max(map(len, self._phrases), default=0)
         self._ways = lru_cache(_TOKENS_REMEMBERED)(lambda token: list(self._ways_to_read(token)))
+        self._cut_ways = lru_cache(_TOKENS_REMEMBERED)(lambda token: list(self._ways_to_cut(token)))
         self._in_figures = {} if self._open_ended else _in_figures(transducer, language)
 
         self.labels: dict[str, list[range]] = {}
@@ -66,29 +76,32 @@ class TokenReader:
             if (known := [other for other in others if all(word in self.labels for word in other)])
         }
 
-    def lattice(self, tokens: list[str]) -> TokenLattice:
+    def lattice(self, tokens: list[str], cuts_tokens: bool = False) -> TokenLattice:
         edges = []
         typed = {}
         bounds = [0]
+        joints = set[int]()
         for token in tokens:
-            ways = self._ways(token)
+            ways = [_Way(words, weight, token) for words, weight in self._ways(token)]
+            ways += self._cut_ways(token) if cuts_tokens else ()
             start = inner = bounds[-1]
-            end = start + 1 + sum(len(words) - 1 for words, _ in ways if words)
-            for words, weight in ways:
+            end = start + 1 + sum(len(way.words) - 1 for way in ways if way.words)
+            for words, weight, text, cuts in ways:
                 nodes = [start, *range(inner + 1, inner + len(words)), end]
                 inner += len(nodes) - 2
+                joints.update(nodes[place] for place in cuts)
                 for word, (source, target) in zip(words or [None], pairwise(nodes), strict=True):
                     for labels in self.labels.get(word, []) if word else [range(0)]:
                         edges.append(Edge(source, target, labels, weight))
                         if word and word[0] == "<" and word != spelling(token):
-                            typed[edges[-1]] = token.strip('.,;:!?¿¡"') or token
+                            typed[edges[-1]] = text.strip('.,;:!?¿¡"') or text
             bounds.append(end)
         for edge, text in self._asides(tokens, bounds):
             edges.append(edge)
             typed[edge] = text
         edges += [*self._spelt_out(tokens, bounds), *self._contracted(tokens, bounds)]
         breaks = {node for token, node in zip(tokens, bounds[1:], strict=True) if not token[-1].isalpha()}
-        return TokenLattice(sorted(edges, key=lambda edge: edge.source), typed, bounds, breaks)
+        return TokenLattice(sorted(edges, key=lambda edge: edge.source), typed, bounds, breaks, joints)
 
     def _ways_to_read(self, token: str) -> Iterator[tuple[tuple[str, ...], float]]:
         written = spelling(token)
@@ -113,6 +126,18 @@ class TokenReader:
                 yield from ((words, _SAID) for words in said)
         if ANY_PHONE in self.labels and (words_of(token) or token == WILDCARD):
             yield (ANY_PHONE,), _WILD
+
+    def _ways_to_cut(self, token: str) -> Iterator[_Way]:
+        """As two or three pieces, such as "l'" and "interrupteur". One of them may be for a wildcard."""
+        places = range(1, len(token) if len(token) <= _LONGEST_CUT else 0)
+        places_between = [place for place in places if not token[place - 1 : place + 1].isdigit()]
+        for cuts in chain(combinations(places_between, 1), combinations(places_between, 2)):
+            pieces = [token[first:last] for first, last in pairwise([0, *cuts, None])]
+            for said in product(*([words for words, _ in self._ways(piece) if words] for piece in pieces)):
+                wild = [piece for piece, words in zip(pieces, said, strict=True) if words == (ANY_PHONE,)]
+                if len(wild) <= 1:
+                    joints = tuple(accumulate(map(len, said[:-1])))
+                    yield _Way(tuple(chain(*said)), _WILD if wild else _CUT, "".join(wild), joints)
 
     def _asides(self, tokens: list[str], bounds: list[int]) -> Iterator[tuple[Edge, str]]:
         """Phrases that are passed over, and those that the transducer has a label for. Each comes with its text."""

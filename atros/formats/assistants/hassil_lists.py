@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 
 from atros.base.errors import AtrosError, require
 from atros.grammar.slot_lists import RANGE, Entry, filling, list_expression, number_range
-from atros.grammar.slot_types.options import typed_slot
+from atros.grammar.template import Joinable
+from atros.grammar.text_slots import STAND_IN, free_text
 from atros.grammar.verbaliser import Verbaliser
 from atros.grammar.yaml_nodes import Node
-from atros.language.grammar import VOID, Expression
-from atros.language.transducer import LIST_PREFIX
+from atros.language.grammar import VOID, Emit, Expression, Sequence
+from atros.language.meaning import FIGURES, FREE
+from atros.language.transducer import GENERAL_NGRAM, LIST_PREFIX
 
 Context = tuple[tuple[str, str], ...]  # of an entry, such as its domain
 
@@ -29,8 +31,12 @@ class Condition(NamedTuple):
 
 def conditions(node: Node, is_required: bool) -> Iterator[Condition]:
     for key, wanted in node.mapping().items():
-        if values := (wanted.field("value") if isinstance(wanted.content, dict) else wanted).items():
+        if values := wanted_values(wanted):
             yield Condition(key, frozenset(value.text() for value in values), is_required)
+
+
+def wanted_values(node: Node) -> list[Node]:
+    return (node.field("value") if isinstance(node.content, dict) else node).items() if node.content != "null" else []
 
 
 def json_of(node: Node) -> Any:
@@ -42,7 +48,8 @@ def json_of(node: Node) -> Any:
 class Lists:
     """A list is one callee for each context among its entries. Those with none are under the list's own name."""
 
-    def __init__(self, verbaliser: Verbaliser, context_keys: set[str]) -> None:
+    def __init__(self, verbaliser: Verbaliser, context_keys: set[str], has_ngram: bool) -> None:
+        self._has_ngram = has_ngram
         self._verbaliser, self._context_keys = verbaliser, context_keys  # those that some sentence asks about
         self._parts: dict[str, dict[Context, str]] = {}
         self.callees: dict[str, Expression] = {}
@@ -54,28 +61,31 @@ class Lists:
             self._parts[name] = {context: f"{name} {dict(context)}" if context else name for context in bodies}
             self.callees |= {LIST_PREFIX + self._parts[name][context]: body for context, body in bodies.items()}
         parts = self._parts[name].items()
-        return filling(slot, [part for context, part in parts if all(rule.admits(context) for rule in restrictions)])
+        admitted = [part for context, part in parts if all(rule.admits(context) for rule in restrictions)]
+        return Joinable(filling(slot, admitted), 0.0)
 
     def _undeclared(self, name: str) -> Expression:
         if bounds := RANGE.fullmatch(name):
-            return number_range(self._verbaliser, *bounds.groups("1"))
+            return self._numbers(*bounds.groups("1"))
         self.undefined.append(name)
         return VOID
 
     def _read(self, node: Node) -> Mapping[Context, Expression]:
         with node.blamed():
             if "values" in node.mapping():
-                entries: dict[Context, list[Entry]] = {(): []}
+                entries: dict[Context, dict[str, Entry]] = {(): {}}
                 for item in node.field("values").items():
-                    entries.setdefault(self._context(item), []).append(_entry(item))
+                    entry = _entry(item)  # of those that are written alike, hassil takes the first
+                    entries.setdefault(self._context(item), {}).setdefault(entry.say.casefold(), entry)
                 require(len(entries) <= _MAX_CONTEXTS, f"this list has over {_MAX_CONTEXTS} contexts; join some")
                 return {
-                    context: list_expression(some, self._verbaliser, _no_lists) for context, some in entries.items()
+                    context: list_expression(some.values(), self._verbaliser, _no_lists)
+                    for context, some in entries.items()
                 }
             if "range" in node.mapping():
                 return {(): self._range(node.field("range"))}
             if str(node.field("wildcard").content).lower() in ("true", "yes", "on"):
-                return {(): typed_slot({"type": "wildcard"}, self._verbaliser.language)[0]}
+                return {(): self._wildcard()}
         raise node.error("a list needs values, a range or 'wildcard: true'; add one of them")
 
     def _context(self, item: Node) -> Context:
@@ -89,7 +99,17 @@ class Lists:
         if given.get("fractions", "halves") not in _FRACTIONS:
             raise node.field("fractions").error("there are no such fractions; write halves or tenths")
         step = _FRACTIONS[given["fractions"]] if "fractions" in given else given.get("step", "1")
-        return number_range(self._verbaliser, given["from"], given["to"], step, given.get("multiplier", "1"))
+        return self._numbers(given["from"], given["to"], step, given.get("multiplier", "1"))
+
+    def _numbers(self, low: str, high: str, step: str, multiplier: str = "1") -> Expression:
+        return Sequence((number_range(self._verbaliser, low, high, step, multiplier), Emit((FIGURES + multiplier,))))
+
+    def _wildcard(self) -> Expression:
+        """Without an n-gram its speech is still found, so that it is refused and not bent into another sentence."""
+        if not self._has_ngram:
+            return Sequence((Emit((FREE,)), STAND_IN))
+        self.callees[GENERAL_NGRAM] = STAND_IN
+        return free_text(GENERAL_NGRAM, (), self._verbaliser)
 
 
 def _entry(node: Node) -> Entry:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from atros.base.errors import AtrosError
 from atros.formats.assistants.hassil import Block, blocks_of, compile_blocks
@@ -14,8 +14,21 @@ from atros.grammar.verbaliser import Verbaliser
 from atros.grammar.written_task import WrittenTask
 from atros.grammar.yaml_nodes import Node
 from atros.language.grammar import EMPTY
+from atros.language.writing import WRITTEN_LABEL
 
 TRIGGER = "HassSentenceTrigger"
+
+_CUSTOM_TIER, _TRIGGER_TIER = -1, -2
+
+
+class _Said(Protocol):
+    """A `Result`, which lies above the formats."""
+
+    @property
+    def text(self) -> str: ...
+
+    @property
+    def labels(self) -> tuple[str, ...]: ...
 
 
 def read_home_assistant(
@@ -26,7 +39,8 @@ def read_home_assistant(
     own = _built_in(language)
     added = custom_roots(custom)
     home = node_of({"lists": {name: _as_templates(given, Verbaliser(code)) for name, given in lists.items()}})
-    blocks = [*blocks_of(own), *(block for root in added for block in blocks_of(root)), *_trigger_blocks(triggers)]
+    custom_blocks = [block._replace(tier=_CUSTOM_TIER) for root in added for block in blocks_of(root)]
+    blocks = [*blocks_of(own), *custom_blocks, *_trigger_blocks(triggers)]
     return compile_blocks(blocks, [own, *added, home], code, list(custom))
 
 
@@ -44,13 +58,10 @@ def errors(language: str, custom: Sequence[Path] = ()) -> dict[str, str]:
     return {key: text for node in _responses(language, custom) for key, text in _templates(node.field("errors"))}
 
 
-def written_text(result: Any) -> str:
+def written_text(result: _Said) -> str:
     """The sentence as Home Assistant's own matcher needs it, with names as they are written and numbers in figures."""
-    text = f" {result.text} "
-    for entity in result.entities:
-        if entity.slot in ("name", "area", "floor") or isinstance(entity.value, int | float):
-            text = text.replace(f" {entity.text} ", f" {entity.value} ", 1)
-    return text.strip()
+    texts = (label.removeprefix(WRITTEN_LABEL) for label in result.labels if label.startswith(WRITTEN_LABEL))
+    return next(texts, result.text)
 
 
 def _built_in(language: str) -> Node:
@@ -76,7 +87,8 @@ def _as_templates(given: Mapping[str, Any], verbaliser: Verbaliser) -> Mapping[s
 
 def _trigger_blocks(triggers: Sequence[str]) -> Iterator[Block]:
     for trigger in triggers:
-        yield Block(TRIGGER, node_of({"sentences": [trigger], "lists": _wildcards(trigger)}))
+        node = node_of({"sentences": [trigger], "lists": _wildcards(trigger)})
+        yield Block(TRIGGER, node, tier=_TRIGGER_TIER, labels=(f"trigger:{' '.join(trigger.split())}",))
 
 
 def _wildcards(template: str) -> dict[str, Any]:
