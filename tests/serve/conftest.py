@@ -23,8 +23,9 @@ ROOMY = Limits(streams=20, upload_bytes=10**6, task_bytes=10**4, duration=20, id
 class Running:
     """A server on a thread and on free ports, with real clients for it."""
 
-    def __init__(self, tasks, token=None, origins=(), **limits):
-        self._server = Server(Service(tasks, replace(ROOMY, **limits), {}), "127.0.0.1", 0, 0, token, origins)
+    def __init__(self, tasks, token=None, origins=(), parts=None, **limits):
+        self.service = Service(tasks, replace(ROOMY, **limits), {}, **parts or {})
+        self._server = Server(self.service, "127.0.0.1", 0, 0, token, origins)
         self.address, self.wyoming_address = self._server.address, self._server.wyoming_address
         self._thread = Thread(target=self._server.run)
         self._thread.start()
@@ -68,7 +69,7 @@ def server(tasks):
 def start(tasks):
     """Starts a server with a token or with other limits."""
     started = []
-    yield lambda **options: started.append(Running(tasks, **options)) or started[-1]
+    yield lambda tasks=tasks, **options: started.append(Running(tasks, **options)) or started[-1]
     for running in started:
         running.close()
 

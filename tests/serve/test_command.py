@@ -38,5 +38,8 @@ def test_what_stops_it_from_starting(server, monkeypatch):
     assert "two tasks would be called 'home'" in complaint("tasks/home/task.yaml")
     assert "already in use" in complaint("--port", server.address.split(":")[1])
     assert "the token is empty" in complaint("--token", "")
+    assert "needs --hass-url" in complaint("home-assistant")
+    assert "are for the task home-assistant" in complaint("--language", "de")
+    assert "such as tcp://" in complaint("--fallback", "whisper:10300")
     monkeypatch.setattr(serve, "find_spec", lambda _: None)
     assert "pip install 'atros[serve]'" in complaint()

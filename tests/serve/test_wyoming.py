@@ -1,29 +1,22 @@
-import asyncio
 import socket
+from dataclasses import replace
+from unittest.mock import create_autospec
 
 import numpy as np
 import pytest
 from wyoming.asr import Transcribe, Transcript
-from wyoming.audio import AudioChunk, AudioStart, AudioStop
-from wyoming.client import AsyncClient
+from wyoming.audio import AudioChunk
 from wyoming.event import Event, read_event
 from wyoming.info import Describe, Info
 from wyoming.intent import Entity, Intent, Recognize
+from wyoming.wake import Detect
 
-
-def ask(server, *requests):
-    async def exchange():
-        async with asyncio.timeout(30), AsyncClient.from_uri(f"tcp://{server.wyoming_address}") as client:
-            for request in requests:
-                await client.write_event(request if isinstance(request, Event) else request.event())
-            return await client.read_event()
-
-    return asyncio.run(exchange())
-
-
-def speech(audio, channels=1):
-    chunks = [AudioChunk(16000, 2, channels, audio[i : i + 8000]) for i in range(0, len(audio), 8000)]
-    return [AudioStart(16000, 2, channels), *chunks, AudioStop()]
+import atros
+from atros.base.errors import AtrosWarning
+from atros.serve.service import Waker
+from atros.serve.tasks import ServedTask
+from atros.serve.wyoming import discovery
+from tests.serve.wyoming_client import ask, replies, speech
 
 
 def test_describe(server):
@@ -43,7 +36,60 @@ def test_speech_to_text(server, pcm):
 def test_intents(server, kind):
     reply = Intent.from_event(ask(server, kind("Set a timer for 10 minutes.", context={"conversation_id": "1"})))
     assert reply == Intent("startTimer", [Entity("minutes", 10)], context={"conversation_id": "1"})
-    assert ask(server, kind("sing a song")).type == "not-recognized"
+    refusal = ask(server, kind("sing a song"))
+    assert (refusal.type, refusal.data["text"]) == ("not-recognized", "Sorry, I couldn't understand that")
+
+
+def test_a_task_is_picked_by_language(start, tasks, pcm):
+    british = atros.Task.from_yaml("intents: {british: [turn on the lamp]}")
+    british = atros.Recognizer(replace(british, language="en-GB"), tasks[0].recognizer.model)
+    server = start([tasks[0], ServedTask("british", british)])
+    for language, intent in ("en_gb", "british"), ("en-US", "setLight"), ("fr", "setLight"), (None, "setLight"):
+        assert ask(server, Transcript("turn on the lamp", language=language)).data["name"] == intent
+    assert ask(server, Transcribe(language="en-GB"), *speech(pcm["timer"])).data == {"text": "", "language": "en-GB"}
+
+
+def test_a_wildcard_is_not_sent_as_its_mark(start, tasks, pcm):
+    task = atros.Task.from_yaml("intents: {set: ['set a timer for {what}']}\nslots: {what: {type: wildcard}}")
+    recognizer = atros.Recognizer(task, tasks[0].recognizer.model)
+    assert recognizer.decode(pcm["timer"], sample_rate=16000).text == "set a timer for *"
+    assert ask(start([ServedTask("wild", recognizer)]), *speech(pcm["timer"])).data["text"] == ""
+
+
+def test_wake_words_in_a_stream_beyond_the_limits(start, tasks, pcm):
+    waker = Waker.of(["set a  timer", "quiet room"], tasks[0].recognizer.model, {})
+    server = start(parts={"waker": waker}, duration=1, upload_bytes=20_000, idle=0.3)
+    models = Info.from_event(ask(server, Describe())).wake[0].models
+    assert [model.name for model in models] == ["set a timer", "quiet room"]
+    audio = speech(pcm["lamp"] + pcm["timer"] + pcm["room"])
+    first, second = replies(server, Detect(), 0.4, *audio)
+    assert (first.type, first.data["name"], second.data["name"]) == ("detection", "set a timer", "quiet room")
+    assert len(pcm["lamp"]) < first.data["timestamp"] * 32 < len(pcm["lamp"] + pcm["timer"])
+    assert ask(server, Detect(["quiet room"]), *speech(pcm["timer"])).type == "not-detected"
+    assert ask(server, Detect(["hello"])).data["code"] == "model_not_found"
+
+
+def test_only_rejected_speech_goes_to_the_fallback(start, tasks, pcm):
+    other = start(tasks[1:])
+    host, port = other.wyoming_address.split(":")
+    server = start(parts={"fallback": (host, int(port))})
+    assert ask(server, *speech(pcm["room"])).data["text"].startswith("do you have a quiet")
+    other.close()
+    assert ask(server, *speech(pcm["lamp"])).data["text"] == "turn on the lamp"
+    assert ask(server, *speech(bytes(32000))).data["text"] == ""
+    with pytest.warns(AtrosWarning, match="the fallback at 127.0.0.1:.* failed") as caught:
+        assert ask(server, *speech(pcm["room"])).data["text"] == ""
+    assert len(caught) == 1
+
+
+def test_the_announcement_stays_on_the_network_of_the_host(monkeypatch):
+    monkeypatch.setattr(discovery, "Zeroconf", zeroconf := create_autospec(discovery.Zeroconf))
+    with discovery.announced("127.0.0.1:10300"):
+        zeroconf.assert_called_once_with(interfaces=["127.0.0.1"])
+        (service,) = zeroconf.return_value.register_service.call_args.args
+        assert service.type == "_wyoming._tcp.local."
+        assert (service.parsed_addresses(), service.port) == (["127.0.0.1"], 10300)
+    zeroconf.return_value.close.assert_called_once()
 
 
 @pytest.mark.parametrize(

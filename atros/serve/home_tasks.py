@@ -1,0 +1,94 @@
+"""Home Assistant's own sentences as tasks, one for each language, with the names of one home."""
+
+import re
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from atros.base.errors import AtrosError, AtrosWarning, blame, require
+from atros.formats.assistants.home_assistant import read_home_assistant
+from atros.grammar.verbaliser import Verbaliser
+from atros.lexicon.guessing import guess
+from atros.model import Model
+from atros.recognizer import Recognizer
+from atros.serve.agent import Agent, in_language
+from atros.serve.home import Home
+from atros.serve.tasks import ServedTask
+from atros.task import from_written
+
+
+class HomeTasks:
+    """`custom` holds a folder of sentences for each language, as Home Assistant's `custom_sentences` does."""
+
+    def __init__(
+        self, name: str, languages: Sequence[str], custom: Path | None, model: Model, settings: Mapping[str, Any]
+    ) -> None:
+        self.served: list[ServedTask] = []
+        self.agents: list[Agent] = []
+        self._name = name
+        self._languages = list(dict.fromkeys(languages))
+        self._custom = custom
+        self._model = model
+        self._settings = settings
+        self._sources: object = None
+
+    def update(self, home: Home) -> None:
+        """Compiles again, if the names or the sentences have changed."""
+        self._languages = self._languages or [home.language]
+        with blame(self._custom):
+            files = {file: file.read_bytes() for file in self._custom.rglob("[!.]*.yaml")} if self._custom else {}
+        sources = home.lists, home.triggers, files
+        if sources == self._sources:
+            return
+        spoken = in_language(self._languages, self._model.language or self._languages[0], str)
+        sayable = _sayable(home, self._model, spoken[0]) if spoken else home
+        agents = [self._agent(language, sayable if language in spoken else home) for language in self._languages]
+        self.served = [self._served(agent) for agent in agents if agent.language in spoken]
+        self.agents = agents
+        self._sources = sources
+
+    def _agent(self, language: str, home: Home) -> Agent:
+        name = self._name if language == self._languages[0] else f"{self._name}-{language}"
+        custom = self._folders(language)
+        task = from_written(read_home_assistant(language, home.lists, custom, home.triggers))
+        nameless = from_written(read_home_assistant(language, {**home.lists, "name": {"values": []}}, custom))
+        return replace(Agent.of(name, language, task, self._settings, custom), nameless=nameless)
+
+    def _served(self, agent: Agent) -> ServedTask:
+        return ServedTask(agent.name, Recognizer(agent.task, self._model, **self._settings))
+
+    def _folders(self, language: str) -> list[Path]:
+        if not self._custom:
+            return []
+        cure = f"give the folder above, or move them into {self._custom / language}"
+        with blame(self._custom):
+            require(not any(self._custom.glob("[!.]*.yaml")), f"these sentences are in no language's folder; {cure}")
+        folders = (self._custom / code for code in (language, language.partition("-")[0]))
+        return [folder for folder in folders if folder.is_dir()][:1]
+
+
+def _sayable(home: Home, model: Model, language: str) -> Home:
+    """One name that the model cannot pronounce, as in another script, must not silence the whole home."""
+    names = [value["in"] for given in home.lists.values() for value in given["values"]]
+    texts = {trigger: re.sub(r"\{.*?\}|[][()|;]", " ", trigger) for trigger in home.triggers}
+    texts |= {name: name for name in names}
+    unsayable = [text for text, words in texts.items() if not _can_say(words, model, language[:2].lower())]
+    if unsayable:
+        cause = f"the model cannot say {', '.join(unsayable)}; add an alias in Home Assistant, or use --lexicon"
+        warnings.warn(cause, AtrosWarning, stacklevel=1)
+    lists = {
+        slot: {"values": [value for value in given["values"] if value["in"] not in unsayable]}
+        for slot, given in home.lists.items()
+    }
+    return replace(home, lists=lists, triggers=tuple(text for text in home.triggers if text not in unsayable))
+
+
+def _can_say(text: str, model: Model, language: str) -> bool:
+    try:
+        words = [word for way in Verbaliser(language).ways_to_say(text) for word in way]
+    except AtrosError:
+        return False
+    unknown = model.lexicon.lacks(words)
+    return not guess(unknown, model.lexicon, model.hmms.phones, language, model.letters)[0].lacks(unknown)
