@@ -44,6 +44,12 @@ class _Step(NamedTuple):
     share: float
 
 
+class _Way(NamedTuple):
+    item: Expression
+    target: int  # the number of the place that it leads to
+    share: float
+
+
 class _Graph:
     def __init__(self, body: Expression) -> None:
         self.steps_into: list[list[_Step]] = [[], []]
@@ -125,12 +131,12 @@ class _Rewriter:
         places = [(_LAST, Needs(inherited, scripts=False, join=wanted.join.without_scripts() if wanted.join else None))]
         if has_scripts:
             places.append((_LAST, wanted._replace(scripts=True)))
-        onward: defaultdict[tuple[int, Needs], list[Expression]] = defaultdict(list)
+        onward: defaultdict[tuple[int, Needs], list[_Way]] = defaultdict(list)
         ways = Counter[int]()
         starts = list[Expression]()
         for number, (node, needs) in enumerate(places):  # grows as places are reached
-            rest = EMPTY if node == _LAST else Reference(f"{name} {number}")
             if node == _FIRST and not needs.scripts:
+                rest = Reference(f"{name} {number}")
                 starts.append(_inside(self._flow.slots_around(needs), rest))
             for source, item, share in graph.steps_into[node]:
                 self._steps += 1
@@ -143,11 +149,24 @@ class _Rewriter:
                     if (source, earlier) not in onward:
                         places.append((source, earlier))
                         ways[source] += 1
-                    onward[source, earlier].append(_weighted(sequence([item, rest]), share))
+                    onward[source, earlier].append(_Way(item, number, share))
             require(ways[node] <= MAX_WAYS, TOO_TANGLED)
             require(self._steps <= MAX_STEPS, _TOO_LARGE)
-        self.rules |= {f"{name} {number}": Choice(tuple(onward[place])) for number, place in enumerate(places)}
+        self._define_places(name, [onward[place] for place in places])
         self.rules[name] = Choice(tuple(starts))
+
+    def _define_places(self, name: str, places: list[list[_Way]]) -> None:
+        """A place with nothing after it is not referred to, so recursion before a silent tag still comes last."""
+        ends: set[int] = set()
+        for number, ways in enumerate(places):
+            if not ways or (len(ways) == 1 and ways[0].target in ends and (ways[0].item, ways[0].share) == (EMPTY, 1)):
+                ends.add(number)
+        for number, ways in enumerate(places):
+            options = []
+            for item, target, share in ways:
+                rest = EMPTY if target in ends else Reference(f"{name} {target}")
+                options.append(_weighted(sequence([item, rest]), share))
+            self.rules[f"{name} {number}"] = Choice(tuple(options))
 
     def _step_back(
         self, item: Expression, needs: Needs, document: Document, is_whole: bool
