@@ -8,6 +8,7 @@ from atros.formats.assistants.samples import Samples, Slot, without_nulls
 from atros.grammar.hand_written import suggestion
 from atros.grammar.written_task import WrittenTask
 from atros.grammar.yaml_nodes import Node
+from atros.lexicon.wording import WORDINGS
 
 _BUILT_IN = {
     "AMAZON.DATE": "date",
@@ -53,6 +54,10 @@ def read_alexa(path: Path, root: Node) -> WrittenTask:
             for said in value, *entry.field("name").field("synonyms").items():
                 if said.content:
                     samples.add_value(name, said.text(), value.text(), said)
+    if wording := WORDINGS.get(language or "en"):
+        for name, words in ("AMAZON.Month", wording.months), ("AMAZON.DayOfWeek", wording.weekdays):
+            for word in words:
+                samples.add_example(name, word, model)
     for intent in model.field("intents").items():
         name = intent.required("name").text()
         slots = {slot.name: slot for slot in (_slot(node, types) for node in intent.field("slots").items())}

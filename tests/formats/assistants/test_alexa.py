@@ -70,6 +70,15 @@ def test_a_type_without_a_match_can_be_filled(loaded):
     assert task.parse("deliver to Leeds").slots == {"town": "Leeds"}
 
 
+@pytest.mark.parametrize(
+    ("file", "kind", "said"), [("en-US.json", "Month", "march"), ("es-ES.json", "DayOfWeek", "sábado")]
+)
+def test_months_and_weekdays_are_known(load, file, kind, said):
+    intent = {"name": "Pick", "slots": [{"name": "when", "type": f"AMAZON.{kind}"}], "samples": ["{when}"]}
+    task, notes = load({file: json.dumps({"languageModel": {"intents": [intent]}})})
+    assert (task.parse(said).slots, notes) == ({"when": said}, [])
+
+
 def test_the_language_is_in_the_name(load):
     task, notes = load({"es-MX.json": TEXT})
     assert task.parse("detente").intent == "AMAZON.StopIntent"
