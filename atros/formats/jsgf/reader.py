@@ -73,6 +73,8 @@ class _Grammar(Cursor):
         require(len(grammars) < MAX_FILES, TOO_MANY_FILES)
         tokens, ignored = read_tokens(path)
         super().__init__(path, tokens)
+        if not grammars and all(token.kind not in ("=", ";") for token in tokens):
+            raise AtrosError("there is no JSGF rule here; write one such as 'public <name> = words;'", path)
         self.identity = path.resolve()
         self.name = path.stem
         self._grammars = grammars

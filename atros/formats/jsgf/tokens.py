@@ -27,7 +27,8 @@ _TOKEN = re.compile(
     )""",
     re.VERBOSE | re.DOTALL,
 )
-_BETWEEN_RULES = re.compile(r"\s*(?P<ignored>#(?! ?(?i:JSGF)).*|[;\\])")  # PocketSphinx passes over these
+# PocketSphinx passes over these.
+_BETWEEN_RULES = re.compile(r"\s*(?P<ignored>#(?! ?(?i:JSGF)).*|/ +[/*][^<\n]*|[;\\])")
 _ESCAPE = re.compile(r'\\([\\"”{}])')
 _CLOSERS = {"/*": "*/", "/": "/", '"': '"', "“": "”", "{": "}", "<": ">"}
 _DECLARATION = re.compile(

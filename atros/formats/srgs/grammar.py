@@ -22,6 +22,7 @@ def read_srgs(path: Path) -> WrittenTask:
     main = _read(path)
     documents = _link(main)
     entries = [main.header["root"]] if "root" in main.header else main.public
+    require(main.rules, "this grammar has no rules; add one, or name the file that has them")
     require(entries, "no rule is the root, and none is public; declare as root the one that a sentence must match")
     transducer = compile_grammar(*with_meaning(main, entries))
     warn_of_unset_values(documents)

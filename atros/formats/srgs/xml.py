@@ -11,6 +11,7 @@ from atros.language.grammar import EMPTY, MAX_NESTING, VOID, Expression, sequenc
 
 _SRGS = "http://www.w3.org/2001/06/grammar"
 _XML = "http://www.w3.org/XML/1998/namespace"
+_XINCLUDE = "http://www.w3.org/2001/XInclude include"
 _HEADER = {f"{_XML} lang": "language", f"{_XML} base": "base"} | {name: name for name in ("mode", "root", "tag-format")}
 _ITEM_ATTRIBUTES = "repeat", "repeat-prob", "weight", "tag"
 _TOKEN = re.compile(r'"([^"]*)"|([^\s"]+)|"')
@@ -47,6 +48,9 @@ def read_xml(path: Path, text: str) -> Document:
         for element in grammar.children():
             with blame(path, element.line):
                 _declare(element, document)
+        lacks_root = not document.rules or header.get("root") not in (None, *document.rules)
+        has_includes = any(element.name == _XINCLUDE for element in grammar.children())
+        require(not (lacks_root and has_includes), "XInclude is not read; expand it first, with xmllint --xinclude")
     return document
 
 
@@ -155,6 +159,10 @@ def _expansion(element: _Element, document: Document) -> Expression | None:
 def _one_of(element: _Element, document: Document) -> Expression:
     options = element.children()
     require(options, "this <one-of> is empty; put items in it")
+    if len(options) > 2 and [option.name for option in options] == ["item", "tag"] * (len(options) // 2):
+        document.warn("each <tag> in this <one-of> is read as part of the item before it; move it in", element.line)
+        pairs = zip(options[::2], options[1::2], strict=True)
+        options = [_Element("item", _weight(item), item.line, [item, tag]) for item, tag in pairs]
     for option in options:
         cure = f"put this <{option.name}> inside an <item>"
         if option.name not in ("item", "ruleref", "token", "one-of"):  # a tag may be meant for one item or for all
@@ -163,6 +171,10 @@ def _one_of(element: _Element, document: Document) -> Expression:
             document.warn(f"<one-of> should hold only items; {cure}", option.line)
     items = [_expansion(option, document) or EMPTY for option in options]
     return choice(items, [option.attributes.get("weight") for option in options])
+
+
+def _weight(item: _Element) -> dict[str, str]:
+    return {"weight": item.attributes["weight"]} if "weight" in item.attributes else {}
 
 
 def _tagged(item: Expression, element: _Element, document: Document) -> Expression:

@@ -45,6 +45,8 @@ def test_notation(write, body, expected):
         ("public <a> = x;\n<b> = <c>;", ":4: <b> is never used, and in it there is no rule <c>"),
         ("import <absent.*>; public <a> = x;", ":3: the grammar absent is not found"),
         ('# a "remark\npublic <a> = x;', ":3: text between rules"),
+        ("/ * a remark */\npublic <a> = x;", ":3: text between rules"),
+        ("/ / a remark\npublic <a> = x;", ":3: text between rules"),
         ("public <a> = x;;\\", ":3: text between rules"),
     ],
 )
@@ -59,6 +61,13 @@ def test_spaces_in_headers_and_names(tmp_path, header):
     (tmp_path / "g.gram").write_text(f"{header}\ngrammar g; public <a> = < g . my rule >; <my rule> = x;")
     language = read_language(tmp_path / "g.gram")
     assert (sentences(language.transducer, 2), language.diagnostics) == ({"x": 0}, [])
+
+
+@pytest.mark.parametrize("text", ["tea | juice", "T 0 1 <unknown> 2.3"])
+def test_another_kind_of_file_is_named_as_such(tmp_path, text):
+    (tmp_path / "g.gram").write_text(text)
+    with pytest.raises(AtrosError, match="there is no JSGF rule here"):
+        read_language(tmp_path / "g.gram")
 
 
 def test_weights_are_shared_out(write):

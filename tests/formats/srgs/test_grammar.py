@@ -293,3 +293,24 @@ def test_figures_and_symbols_may_be_typed_as_they_are_said(read, typed, text):
 def test_a_value_that_nothing_gives_gets_a_warning(write, rules, message):
     with pytest.warns(atros.AtrosWarning, match=f"g:3: .*{message}"):
         atros.Task.load(write({"g": abnf(rules + SIZE + NUMBER)}) / "g")
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (XML.format('<i:include xmlns:i="http://www.w3.org/2001/XInclude" href="a.xml"/>'), "XInclude is not read"),
+        ('<grammar version="1.0" src="towns.grxml"/>', "this grammar has no rules"),
+    ],
+)
+def test_rules_that_are_elsewhere_are_named_as_the_cause(read, text, cause):
+    with pytest.raises(atros.AtrosError, match=cause):
+        read(text)
+
+
+def test_a_tag_after_every_item_belongs_to_that_item(read):
+    items = '<item weight="3">x</item><tag>out.k = 1</tag><item>y</item><tag>out.k = 2</tag>'
+    language = read(xml(f"<one-of>{items}</one-of>"))
+    task = atros.Task(language.transducer)
+    assert [task.parse(word).slots for word in "xy"] == [{"k": 1}, {"k": 2}]
+    assert sorted(sentences(language.transducer, 9).values()) == pytest.approx([math.log(0.25), math.log(0.75)])
+    assert ["the item before it" in diagnostic.message for diagnostic in language.diagnostics] == [True]
