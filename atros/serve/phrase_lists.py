@@ -31,7 +31,7 @@ def phrase_task(phrases: Sequence[str], language: str) -> Task:
     builder.end(between)
     for *beginning, last in ways:
         state = between
-        weight = -math.log(len(ways))
+        weight = -math.log(max(len(ways), len(words)))  # or a lone phrase's first word would be heard everywhere
         for word in beginning:
             target = builder.state()
             builder.arc(state, word, target, weight)

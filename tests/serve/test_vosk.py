@@ -64,6 +64,13 @@ def test_a_long_phrase_can_be_left_at_any_word(server, say, more):
         assert texts(speak(socket, PAUSE.join(spoken))) == ["one two", "six seven eight"]
 
 
+def test_a_vocabulary_given_as_one_phrase_does_not_favour_its_first_word(server, say):
+    digits = "one zero zero zero one"
+    with server.vosk() as socket:
+        configure(socket, phrase_list=["oh one two three four five six seven eight nine zero", "[unk]"])
+        assert texts(speak(socket, read_audio(say(digits, "slt"), 16000).astype("<i2").tobytes())) == [digits]
+
+
 def test_reset_and_a_change_of_task(server, pcm):
     with server.vosk("/hotel") as socket:
         configure(socket)
