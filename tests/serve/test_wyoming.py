@@ -12,7 +12,7 @@ from wyoming.intent import Entity, Intent, Recognize
 from wyoming.wake import Detect
 
 import atros
-from atros.base.errors import AtrosWarning
+from atros.base.errors import AtrosError, AtrosWarning
 from atros.serve.service import Waker
 from atros.serve.tasks import ServedTask
 from atros.serve.wyoming import discovery
@@ -90,6 +90,14 @@ def test_the_announcement_stays_on_the_network_of_the_host(monkeypatch):
         assert service.type == "_wyoming._tcp.local."
         assert (service.parsed_addresses(), service.port) == (["127.0.0.1"], 10300)
     zeroconf.return_value.close.assert_called_once()
+
+
+@pytest.mark.parametrize("address", ["0.0.0.0:10300", "[::]:10300"])
+def test_an_address_that_leads_nowhere_is_not_announced(monkeypatch, address):
+    monkeypatch.setattr(discovery, "Zeroconf", create_autospec(discovery.Zeroconf))
+    monkeypatch.setattr(discovery, "_own_address", lambda: "0.0.0.0")
+    with pytest.raises(AtrosError, match="--zeroconf: there is no one address"), discovery.announced(address):
+        pass
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import socket
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 
 from zeroconf import ServiceInfo, Zeroconf
 
@@ -18,8 +18,8 @@ def announced(address: str) -> Iterator[None]:
     host, _, port = address.rpartition(":")
     host = host.strip("[]")
     with blame("--zeroconf"):
-        require(host != "::", "there is no one address to announce; give --host 0.0.0.0, or this machine's address")
         host = _own_address() if host == "0.0.0.0" else host
+        require(host not in ("::", "0.0.0.0"), "there is no one address to announce; give this machine's to --host")
         zeroconf = Zeroconf(interfaces=[host])
     name = f"atros-{socket.gethostname().partition('.')[0]:.40}-{port}"  # Home Assistant knows it again by this
     service = ServiceInfo(_TYPE, f"{name}.{_TYPE}", int(port), server=f"{name}.local.", parsed_addresses=[host])
@@ -29,7 +29,8 @@ def announced(address: str) -> Iterator[None]:
 
 
 def _own_address() -> str:
-    """The one by which multicast leaves this machine. To connect a UDP socket sends nothing."""
+    """The one by which multicast leaves this machine, or else 0.0.0.0. To connect a UDP socket sends nothing."""
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-        probe.connect(_MULTICAST_DNS)
+        with suppress(OSError):  # there is no route
+            probe.connect(_MULTICAST_DNS)
         return str(probe.getsockname()[0])
