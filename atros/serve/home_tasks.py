@@ -16,7 +16,7 @@ from atros.recognizer import Recognizer
 from atros.serve.agent import Agent, in_language
 from atros.serve.home import Home
 from atros.serve.tasks import ServedTask
-from atros.task import from_written
+from atros.task import Task, from_written
 
 
 class HomeTasks:
@@ -33,6 +33,8 @@ class HomeTasks:
         self._model = model
         self._settings = settings
         self._sources: object = None
+        self._nameless: dict[str, Task] = {}
+        self._nameless_sources: object = None
 
     def update(self, home: Home) -> None:
         """Compiles again, if the names or the sentences have changed."""
@@ -43,21 +45,37 @@ class HomeTasks:
         if sources == self._sources:
             return
         spoken = in_language(self._languages, self._model.language or self._languages[0], str)
+        places = {**home.lists, "name": {"values": []}}
+        if (places, files) != self._nameless_sources:  # they take as long as the rest, and seldom change
+            self._nameless = {language: self._task(language, places) for language in self._languages}
+            self._nameless_sources = places, files
+        agents = [self._agent(language, home) for language in self._languages]
         sayable = _sayable(home, self._model, spoken[0]) if spoken else home
-        agents = [self._agent(language, sayable if language in spoken else home) for language in self._languages]
-        self.served = [self._served(agent) for agent in agents if agent.language in spoken]
+        self.served = [self._served(agent, home, sayable) for agent in agents if agent.language in spoken]
         self.agents = agents
         self._sources = sources
 
     def _agent(self, language: str, home: Home) -> Agent:
         name = self._name if language == self._languages[0] else f"{self._name}-{language}"
-        custom = self._folders(language)
-        task = from_written(read_home_assistant(language, home.lists, custom, home.triggers))
-        nameless = from_written(read_home_assistant(language, {**home.lists, "name": {"values": []}}, custom))
-        return replace(Agent.of(name, language, task, self._settings, custom), nameless=nameless)
+        task = self._task(language, home.lists, home.triggers)
+        agent = Agent.of(name, language, task, self._settings, self._folders(language))
+        return replace(agent, nameless=self._nameless[language])
 
-    def _served(self, agent: Agent) -> ServedTask:
-        return ServedTask(agent.name, Recognizer(agent.task, self._model, **self._settings))
+    def _served(self, agent: Agent, home: Home, sayable: Home) -> ServedTask:
+        """A name that cannot be said can still be typed, or come from the fallback, so the agent keeps it."""
+        task = agent.task if sayable == home else self._task(agent.language, sayable.lists, sayable.triggers)
+        return ServedTask(agent.name, Recognizer(task, self._model, **self._settings))
+
+    def _task(self, language: str, lists: Mapping[str, Any], triggers: Sequence[str] = ()) -> Task:
+        """A faulty trigger must not silence the whole home."""
+        try:
+            return from_written(read_home_assistant(language, lists, self._folders(language), triggers))
+        except AtrosError as error:
+            if not triggers:
+                raise
+            task = self._task(language, lists)
+            warnings.warn(f"the sentence triggers are left out, since {error.cause}", AtrosWarning, stacklevel=1)
+            return task
 
     def _folders(self, language: str) -> list[Path]:
         if not self._custom:

@@ -129,13 +129,20 @@ def test_things_here_come_before_a_name_elsewhere(follow):
 def test_names(follow, pcm):
     with pytest.warns(match="cannot say 关灯, 台灯"):
         server = follow()
-    for name in "Desk Bulb 2", "{{ work }} (left|right)", "New", "porch bulb":
+    for name in "Desk Bulb 2", "{{ work }} (left|right)", "New", "porch bulb", "台灯":
         assert slots(server, f"turn on the {name}") == {"name": name}
     for name in "Old", "Secret", "work left":
         assert slots(server, f"turn on the {name}") is None
     assert slots(server, "turn on the fans in the galley")["area"] == "Kitchen"
     assert slots(server, "turn on the fans top floor")["floor"] == "Upstairs"
     assert ask(server, Transcribe(language="en"), *speech(pcm["lamp"])).data["text"] == "turn on the LAMP"
+
+
+def test_a_faulty_trigger_leaves_the_rest_working(follow, hass):
+    hass.triggers = ["<greeting> there"]
+    with pytest.warns(match="triggers are left out, since there is no rule <greeting>"):
+        server = follow()
+    assert slots(server, "turn on the lamp") == {"name": "LAMP"}
 
 
 def test_responses(follow):
