@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from typing import Any
 from urllib.parse import urlsplit
 
-from websockets.exceptions import WebSocketException
+from websockets.exceptions import ConnectionClosed, WebSocketException
 from websockets.sync.client import ClientConnection, connect
 
 from atros.base.errors import AtrosError, blame, require
@@ -61,6 +61,8 @@ def connected(url: str, token: str) -> Iterator[HomeApi]:
                 api = HomeApi(connection)
                 api.log_in(token)
                 yield api
+        except ConnectionClosed as error:
+            raise AtrosError("Home Assistant closed the connection, as it does when it restarts") from error
         except (OSError, WebSocketException) as error:
             cause = str(getattr(error, "strerror", None) or error).rstrip(".")
             raise AtrosError(f"Home Assistant does not answer ({cause}); check that it runs at this URL") from error

@@ -194,7 +194,7 @@ def test_it_follows_changes_and_restarts(follow, hass, tmp_path):
     hass.hang_up()
     eventually(lambda: len(server.troubles) > 1)
     time.sleep(0.2)
-    assert "does not answer" in server.troubles[1] and knows("Star")
+    assert "closed the connection" in server.troubles[1] and knows("Star")
     hass.state = "RUNNING"
     eventually(lambda: hass.fire("homeassistant_started") or knows("Moon"))
     assert not knows("Star")
