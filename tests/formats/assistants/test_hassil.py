@@ -141,7 +141,8 @@ def home_of(files):
 @pytest.mark.parametrize("language", ["en", "es"])
 def test_home_assistants_own_sentences(shared, tmp_path, layout, language):
     root = shutil.copytree(shared / "formats/hassil_yaml" / layout, tmp_path / layout, copy_function=shutil.copyfile)
-    paths = sorted((root / "tests" / language).rglob("*.yaml"))
+    pattern = "*/*.yaml" if layout == "current" else "*.yaml"  # newer tests have their own names, not _fixtures.yaml's
+    paths = sorted((root / "tests" / language).glob(pattern))
     files = {path: yaml.load(path.read_text("utf-8"), yaml.CSafeLoader) for path in paths}
     folder = root / "sentences" / language
     folder.chmod(0o700)

@@ -16,7 +16,7 @@ DOMAINS = {
 }
 LISTS = {
     "name": {"values": [{"in": name, "context": {"domain": domain}} for name, domain in DOMAINS.items()]},
-    "area": {"values": ["Study", {"in": "den", "out": "Living Room"}]},
+    "area": {"values": ["Study", "Garage", {"in": "den", "out": "Living Room"}]},
     "floor": {"values": []},
 }
 CUSTOM = """
@@ -48,6 +48,7 @@ def home(custom):
         ("turn off the study lamp", "HassTurnOff", {"name": "Study Lamp"}),
         ("turn off the study lights", "HassTurnOff", {"area": "Study", "domain": "light"}),
         ("turn off the lights in the den", "HassTurnOff", {"area": "Living Room", "domain": "light"}),
+        ("open the garage door", "HassTurnOn", {"area": "Garage", "device_class": "door", "domain": "cover"}),  # a tie
         ("turn off the lights in the attic", None, {}),
         ("don't turn off the study lamp", None, {}),
         ("add oat milk to groceries", "HassListAddItem", {"item": "oat milk", "name": "Groceries"}),
