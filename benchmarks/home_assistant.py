@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import click
 import yaml
-from hassil import Intents, TextSlotList, recognize_best
+from hassil import Intents, SlotList, TextSlotList, recognize_best
 from home_assistant_intents import get_intents
 
 import atros
@@ -42,7 +42,9 @@ class Home:
         texts = (text for file in files for case in file.get("tests", []) for text in case["sentences"])
         self.sentences = list(dict.fromkeys(texts))
         entries = {name: _entries(files, key) for name, key in _LISTS.items()}
-        self._lists = {name: TextSlotList.from_tuples(some, allow_template=False) for name, some in entries.items()}
+        self._lists: dict[str, SlotList] = {
+            name: TextSlotList.from_tuples(some, allow_template=False) for name, some in entries.items()
+        }
         self._intents = Intents.from_dict(get_intents(language) or {})
         values = {
             name: [dict(zip(("in", "out", "context"), one, strict=True)) for one in entries[name]] for name in _LISTS
@@ -51,7 +53,9 @@ class Home:
 
     def by_hassil(self, text: str) -> Meaning | None:
         found = recognize_best(text, self._intents, self._lists, intent_context={"area": _HERE}, best_slot_name="name")
-        return found and _meaning(found.intent.name, {slot: entity.value for slot, entity in found.entities.items()})
+        if found is None:
+            return None
+        return _meaning(found.intent.name, {slot: entity.value for slot, entity in found.entities.items()})
 
     def compare(self) -> Iterator[tuple[str, str]]:
         """Each sentence, with each thing that holds of it."""

@@ -66,7 +66,7 @@ class Engine:
         self._idle_searches: list[Search] = []
 
         require(rescore is None or self.settings.lattice_beam, "rescoring needs a lattice; leave lattice_beam above 0")
-        reparser = task.ranker and Reparser(task.ranker, is_needed=True)
+        reparser = Reparser(task.ranker, is_needed=True) if task.ranker else None
         reader = PathReader(
             transducer=transducer,
             interpreter=Interpreter(lenient, language, self.settings.max_commands, reparser),

@@ -30,8 +30,8 @@ class _Cost(NamedTuple):
     reading: float = 0.0  # with the small costs that order the readings of a token
     joins: int = 0
 
-    def plus(self, other: Self) -> Self:
-        return self._make(map(add, self, other))
+    def plus(self, other: "_Cost") -> "_Cost":
+        return _Cost._make(map(add, self, other))
 
 
 class _Place(NamedTuple):

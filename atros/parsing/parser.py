@@ -39,7 +39,7 @@ class Parser:
         transducer: Transducer,
     ) -> None:
         self._ranker = ranker if ranker and ranker.transducer is transducer else None  # it can read the tokens itself
-        reparser = ranker and Reparser(ranker, is_needed=not self._ranker)
+        reparser = Reparser(ranker, is_needed=not self._ranker) if ranker else None
         self._interpreter = Interpreter(transducer, language, max_commands, reparser)
         self.transducer = transducer
         self._validator = validator
