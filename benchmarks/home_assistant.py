@@ -21,7 +21,7 @@ from benchmarks.rejection import outcome_of, print_outcomes
 from benchmarks.rejection_sets import Case
 from benchmarks.report import print_head, print_row
 
-_LANGUAGES = "en", "es", "de", "fr", "nl"
+_LANGUAGES = "en", "es", "de", "fr", "nl", "it"
 _HERE = "the speaker's area"
 _LISTS = {"name": "entities", "area": "areas", "floor": "floors"}
 _FREE_SLOTS = {"item", "message", "search_query", "conversation_command"}
