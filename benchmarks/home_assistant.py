@@ -1,24 +1,25 @@
 """Home Assistant's test sentences, through atros and through its own matcher hassil. Synthetic speech needs flite."""
 
 from collections import Counter
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Iterable, Iterator
 from itertools import cycle
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import click
+import numpy as np
 import yaml
 from hassil import Intents, SlotList, TextSlotList, recognize_best
 from home_assistant_intents import get_intents
 
 import atros
+from atros.base.native import Floats
 from atros.formats.assistants.home_assistant import read_home_assistant, written_text
+from atros.serve.wyoming.transcription import can_be_sent
 from atros.task import from_written
 from benchmarks.data import EXISTING_FOLDER, Data, spread
+from benchmarks.noise import RATE
 from benchmarks.phrasing import VOICES, synthesised
-from benchmarks.rejection import outcome_of, print_outcomes
-from benchmarks.rejection_sets import Case
 from benchmarks.report import print_head, print_row
 
 _LANGUAGES = "en", "es", "de", "fr", "nl", "it"
@@ -26,6 +27,7 @@ _HERE = "the speaker's area"
 _LISTS = {"name": "entities", "area": "areas", "floor": "floors"}
 _FREE_SLOTS = {"item", "message", "search_query", "conversation_command"}
 _SPOKEN_CASES = 200
+_FREE_CASES = 60
 
 
 class Meaning(NamedTuple):
@@ -90,15 +92,26 @@ def _entries(files: list[Any], key: str) -> list[tuple[str, str, dict[str, str]]
 
 def _print_speech(home: Home, data: Data) -> None:
     recognizer = atros.Recognizer(home.task)
-    sets: dict[str, list[Case]] = {"synthetic, fixed words": [], "synthetic, free text": []}
-    for text, voice in zip(spread(home.sentences, _SPOKEN_CASES), cycle(VOICES)):
-        if wanted := home.by_hassil(text):
-            is_right = partial(lambda wanted, result: by_atros(result) == wanted, wanted)
-            kind = "free text" if wanted.slots.keys() & _FREE_SLOTS else "fixed words"
-            sets[f"synthetic, {kind}"].append(Case(recognizer, synthesised(text, voice), is_right))
+    meanings = {text: meaning for text in home.sentences if (meaning := home.by_hassil(text))}
+    free = [text for text, meaning in meanings.items() if meaning.slots.keys() & _FREE_SLOTS]
+    fixed = [text for text in spread(home.sentences, _SPOKEN_CASES) if text in meanings and text not in free]
+    print_head("Speech", "Cases", "Accepted and right", "Accepted and wrong", "Sent and right", "Sent and wrong")
+    for name, texts in ("fixed words", fixed), ("free text", spread(free, _FREE_CASES)):
+        cases = ((synthesised(text, voice), meanings[text]) for text, voice in zip(texts, cycle(VOICES)))
+        _print_set(f"synthetic, {name}", recognizer, cases)
     for name in "read", "coffee":
-        sets[name] = [Case(recognizer, samples) for _, samples in data.recordings(name)]
-    print_outcomes({name: list(map(outcome_of, cases)) for name, cases in sets.items()})
+        _print_set(name, recognizer, ((samples, None) for _, samples in data.recordings(name)))
+
+
+def _print_set(name: str, recognizer: atros.Recognizer, cases: Iterable[tuple[Floats, Meaning | None]]) -> None:
+    """What the recognizer accepts, and what the Wyoming server sends of that."""
+    outcomes = []
+    for samples, wanted in cases:
+        result = recognizer.decode(samples, sample_rate=RATE)
+        is_right = by_atros(result) == wanted
+        decisions = result.accepted, can_be_sent(result, recognizer)
+        outcomes.append([is_taken and holds for is_taken in decisions for holds in (is_right, not is_right)])
+    print_row(name, len(outcomes), *(f"{share:.1%}" for share in np.mean(outcomes, axis=0)))
 
 
 @click.command(help=__doc__)

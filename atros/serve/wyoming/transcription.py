@@ -51,11 +51,9 @@ class Transcription:
         """None for speech that was not understood. Silence is not passed on, since dictation makes words of it."""
         samples = memoryview(self._audio)  # as bytes, they could be taken for a file
         result = recognizer.decode(samples, sample_rate=self._rate)
-        if not result.accepted:
-            return "" if result.reason == NO_SPEECH else None
-        if any(word.word == WILDCARD for word in result.words):  # the mark would land on a shopping list
-            return None
-        return _as_written(result, recognizer)
+        if can_be_sent(result, recognizer):
+            return _as_written(result, recognizer)
+        return "" if result.reason == NO_SPEECH else None
 
     async def _pass_on(self, host: str, port: int) -> str:
         """If the other recogniser fails, the utterance stays rejected."""
@@ -71,6 +69,14 @@ class Transcription:
         starts = range(0, len(self._audio), _CHUNK_BYTES)
         chunks = [AudioChunk(self._rate, 2, 1, bytes(self._audio[start : start + _CHUNK_BYTES])) for start in starts]
         return [Transcribe(language=self._language), AudioStart(self._rate, 2, 1), *chunks, AudioStop()]
+
+
+def can_be_sent(result: Result, recognizer: Recognizer) -> bool:
+    """Home Assistant cannot ask back, so whatever is sent lands on its shopping list."""
+    if not result.accepted or any(word.word == WILDCARD for word in result.words):
+        return False
+    # Only an entity of free text can be less sure than its result, whose confidence leaves those words out.
+    return all(engine_of(recognizer).results.accepts(entity.confidence) for entity in result.entities)
 
 
 def _as_written(result: Result, recognizer: Recognizer) -> str:
