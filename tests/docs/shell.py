@@ -101,9 +101,11 @@ def _stand_in(word):
 def _parse(command, arguments):
     # `--devices` acts while it is parsed, and then exits.
     with patch("atros.audio.microphone.input_devices", list), suppress(click.exceptions.Exit):
+        parent = None  # click keeps a command's first help option, which gets its `-h` from the parent
         while isinstance(command, click.Group):
-            _, command, arguments = command.resolve_command(click.Context(command), arguments)
-        command.make_context(command.name, list(arguments))
+            parent = click.Context(command, parent, **command.context_settings)
+            _, command, arguments = command.resolve_command(parent, arguments)
+        command.make_context(command.name, list(arguments), parent)
     return "parsed", b""
 
 

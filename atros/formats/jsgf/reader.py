@@ -74,7 +74,8 @@ class _Grammar(Cursor):
         tokens, ignored = read_tokens(path)
         super().__init__(path, tokens)
         if not grammars and all(token.kind not in ("=", ";") for token in tokens):
-            raise AtrosError("there is no JSGF rule here; write one such as 'public <name> = words;'", path)
+            cause = "there is no JSGF rule here; write one such as 'public <name> = words;'"
+            raise AtrosError(cause, path, tokens[0].line)
         self.identity = path.resolve()
         self.name = path.stem
         self._grammars = grammars

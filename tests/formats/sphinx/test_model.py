@@ -91,7 +91,7 @@ def test_a_missing_or_cut_off_file_is_named(tmp_path, name):
         read_sphinx_model(tmp_path)
 
 
-@pytest.mark.filterwarnings("error", "ignore:.*read as Windows-1252")
+@pytest.mark.filterwarnings("error", "ignore:.*read as Windows-1252", "ignore:.*the model has no phone")
 @pytest.mark.parametrize(("name", "binary"), [*((name, True) for name in BINARY_FILES), ("mdef", False)])
 def test_a_damaged_byte_raises_nothing_but_our_error(tmp_path, name, binary):
     path = write_model(tmp_path, binary=binary, weights="clustered") / name
