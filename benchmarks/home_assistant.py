@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from itertools import cycle
+from itertools import cycle, product
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,7 +27,6 @@ _HERE = "the speaker's area"
 _LISTS = {"name": "entities", "area": "areas", "floor": "floors"}
 _FREE_SLOTS = {"item", "message", "search_query", "conversation_command"}
 _SPOKEN_CASES = 200
-_FREE_CASES = 60
 
 
 class Meaning(NamedTuple):
@@ -96,8 +95,8 @@ def _print_speech(home: Home, data: Data) -> None:
     free = [text for text, meaning in meanings.items() if meaning.slots.keys() & _FREE_SLOTS]
     fixed = [text for text in spread(home.sentences, _SPOKEN_CASES) if text in meanings and text not in free]
     print_head("Speech", "Cases", "Accepted and right", "Accepted and wrong", "Sent and right", "Sent and wrong")
-    for name, texts in ("fixed words", fixed), ("free text", spread(free, _FREE_CASES)):
-        cases = ((synthesised(text, voice), meanings[text]) for text, voice in zip(texts, cycle(VOICES)))
+    for name, spoken in ("fixed words", zip(fixed, cycle(VOICES))), ("free text", product(free, VOICES)):
+        cases = ((synthesised(text, voice), meanings[text]) for text, voice in spoken)
         _print_set(f"synthetic, {name}", recognizer, cases)
     for name in "read", "coffee":
         _print_set(name, recognizer, ((samples, None) for _, samples in data.recordings(name)))

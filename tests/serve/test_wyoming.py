@@ -56,6 +56,23 @@ def test_a_wildcard_is_not_sent_as_its_mark(start, tasks, pcm):
     assert ask(start([ServedTask("wild", recognizer)]), *speech(pcm["timer"])).data["text"] == ""
 
 
+def test_doubtful_free_text_goes_to_the_fallback(start, server, tasks, pcm):
+    def served(**settings):
+        return [ServedTask("free", atros.Recognizer(task, tasks[0].recognizer.model, **settings))]
+
+    task = atros.Task.from_yaml("intents: {HassStartTimer: ['set a timer {text}']}")
+    usual = served()
+    result = usual[0].recognizer.decode(pcm["timer"], sample_rate=16000)
+    strict = served(sensitivity=1 - (result.confidence + result.entities[0].confidence) / 2)
+    assert strict[0].recognizer.decode(pcm["timer"], sample_rate=16000).accepted
+
+    host, port = server.wyoming_address.split(":")
+    audio = speech(pcm["timer"])
+    assert ask(start(usual), *audio).data["text"] == "set a timer for ten minutes"
+    assert ask(start(strict), *audio).data["text"] == ""
+    assert ask(start(strict, parts={"fallback": (host, int(port))}), *audio).data["text"] == result.text
+
+
 def test_wake_words_in_a_stream_beyond_the_limits(start, tasks, pcm):
     waker = Waker.of(["set a  timer", "quiet room"], tasks[0].recognizer.model, {})
     server = start(parts={"waker": waker}, duration=1, upload_bytes=20_000, idle=0.3)
