@@ -10,6 +10,8 @@ from atros.result import Seconds
 
 T = TypeVar("T")
 
+_LONGEST_TEXT = 1000
+
 STATUS = {
     "bad_request": 400,
     "invalid_api_key": 401,
@@ -49,6 +51,10 @@ class Limits:
     def check_task(self, text: str) -> None:
         if len(text.encode(errors="replace")) > self.task_bytes:
             raise Refusal("too_large", f"this task is over {self.task_bytes:,} bytes; shorten it, or raise --max-task")
+
+    def check_text(self, text: str) -> None:
+        if len(text) > _LONGEST_TEXT:
+            raise Refusal("too_large", f"this text is over {_LONGEST_TEXT:,} characters; send one sentence")
 
     def check_duration(self, duration: Seconds) -> None:
         if duration > self.duration:

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import partial
 from ipaddress import ip_address
-from pathlib import Path
 
 import uvicorn
 from starlette.applications import Starlette
@@ -18,22 +17,16 @@ from starlette.routing import Route, WebSocketRoute
 from starlette.types import ASGIApp
 
 from atros.base.errors import AtrosError, blame
+from atros.decoding.engine import engine_of
 from atros.serve import openai, vosk
+from atros.serve.compiler import compile_in_subprocess
 from atros.serve.connections import ConnectionWatch
 from atros.serve.middleware import AccessControl, as_browsers_send, refusal_response
+from atros.serve.page.routes import page_routes
+from atros.serve.recognizer_cache import RecognizerCache
 from atros.serve.service import Service
+from atros.serve.tasks import ServedTask
 from atros.serve.wyoming import Wyoming
-
-_PAGE = Path(__file__).with_name("page")
-_MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
-_PAGE_HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
-        "base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'"
-    ),
-    "X-Content-Type-Options": "nosniff",
-    "Cache-Control": "no-cache",
-}
 
 
 class Server:
@@ -49,6 +42,8 @@ class Server:
         origins: Sequence[str] = (),
     ) -> None:
         origins = list(map(as_browsers_send, origins))
+        if any(served.files for served in service.tasks):
+            service.cache = _CacheWithFiles(service)
         self._service = service
         self._web = _listen(host, port)
         self._wyoming = None if wyoming_port is None else _listen(host, wyoming_port)
@@ -93,6 +88,20 @@ class Server:
             await self._uvicorn.serve([self._web])
 
 
+class _CacheWithFiles(RecognizerCache):
+    """Lets a client's task name the files that the served tasks use."""
+
+    def __init__(self, service: Service) -> None:
+        default = service.task()
+        super().__init__(default, service.limits, engine_of(default.recognizer).changes)
+        self._files = [file for served in service.tasks for file in served.files]
+
+    async def for_yaml(self, text: str) -> ServedTask:
+        return await self._cached(
+            "task", text, lambda: compile_in_subprocess(text, self._limits.compiling, self._files)
+        )
+
+
 def _listen(host: str, port: int) -> socket.socket:
     with blame(f"{host}:{port}"):
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
@@ -107,8 +116,7 @@ def _address(listener: socket.socket) -> str:
 
 def _make_app(service: Service) -> Starlette:
     routes = [
-        _file("/", _PAGE / "index.html"),
-        *(_file(f"/page/{path.name}", path) for path in _PAGE.iterdir() if path.suffix in _MEDIA_TYPES),
+        *page_routes(service),
         Route("/health", partial(_health, service)),
         Route("/v1/models", partial(openai.models, service)),
         Route("/v1/models/{name}", partial(openai.model, service)),
@@ -118,11 +126,6 @@ def _make_app(service: Service) -> Starlette:
     ]
     failures = AtrosError, HTTPException, ClientDisconnect
     return Starlette(routes=routes, exception_handlers=dict.fromkeys(failures, _refuse))
-
-
-def _file(url: str, path: Path) -> Route:
-    response = Response(path.read_bytes(), headers=_PAGE_HEADERS, media_type=_MEDIA_TYPES[path.suffix])
-    return Route(url, response, methods=["GET"])
 
 
 async def _health(service: Service, _: Request) -> Response:

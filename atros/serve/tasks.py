@@ -1,17 +1,22 @@
 """The tasks that are served, each under the name by which clients choose it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from atros.base.bundled import locate
-from atros.base.errors import require
+from atros.base.bundled import bundled, locate
+from atros.base.errors import AtrosError, require
+from atros.base.text import read_text
+from atros.grammar.yaml_nodes import read_yaml
 from atros.language.meaning import INTENT
-from atros.language.transducer import SYMBOL_SEPARATOR
+from atros.language.transducer import LIST_PREFIX, SYMBOL_SEPARATOR
 from atros.model import Model
 from atros.recognizer import Recognizer
 from atros.result import Result
+from atros.serve.compiler import TaskFile, file_names
+from atros.task import Task
 
 _EXTRA_FIELDS = (
     "accepted",
@@ -33,6 +38,8 @@ class ServedTask:
     recognizer: Recognizer
     source: str | None = None  # the YAML of a written task, for the page to edit
     warnings: tuple[str, ...] = ()  # for the client that sent the task
+    files: tuple[TaskFile, ...] = ()
+    recordings: tuple[Path, ...] = ()  # the synthetic speech that ships with an example task
 
     @property
     def language(self) -> str:
@@ -50,7 +57,11 @@ def load_tasks(sources: Sequence[str], model: Model, settings: Mapping[str, Any]
         path = locate(source).absolute()
         name = _name(path)
         require(name not in tasks, f"two tasks would be called '{name}'; rename one of them")
-        tasks[name] = ServedTask(name, Recognizer(source, model, **settings), _yaml_text(path))
+        recognizer = Recognizer(source, model, **settings)
+        yaml = _yaml_file(path)
+        text = read_text(yaml) if yaml else None
+        files = tuple(_files(name, yaml, recognizer.task)) if yaml else ()
+        tasks[name] = ServedTask(name, recognizer, text, files=files, recordings=_recordings(path))
     return list(tasks.values())
 
 
@@ -59,9 +70,27 @@ def _name(path: Path) -> str:
     return path.parent.name if stem == "task" and path.is_file() else stem
 
 
-def _yaml_text(path: Path) -> str | None:
+def _yaml_file(path: Path) -> Path | None:
     files = [file for file in (path, path / "task.yaml", path / "task.yml") if file.suffix in (".yaml", ".yml")]
-    return next((file.read_text("utf-8-sig", "replace") for file in files if file.is_file()), None)
+    return next((file for file in files if file.is_file()), None)
+
+
+def _files(name: str, yaml: Path, task: Task) -> Iterator[TaskFile]:
+    """Only those that were read for the task. Every list is, but a slot of free text only if a template has it."""
+    if task.path is None or task.path.absolute() not in (yaml, yaml.parent):
+        return  # a compiled task lay beside the YAML, and was loaded in its place
+    with suppress(AtrosError):  # another tool's format may have several documents
+        root = read_yaml(yaml)
+        for slot, key, file in file_names(root):
+            is_list = "type" not in root.field("slots").field(slot).mapping()
+            if is_list or LIST_PREFIX + slot in task.transducer.words:
+                yield TaskFile(name, key, file.text(), str(yaml.parent / file.text().replace("\\", "/")))
+
+
+def _recordings(path: Path) -> tuple[Path, ...]:
+    folder = (path if path.is_dir() else path.parent).resolve()
+    is_example = folder.parent == bundled("tasks").resolve()
+    return tuple(sorted(folder.glob("synthetic-*.flac"))) if is_example else ()
 
 
 def accepted_text(result: Result) -> str:

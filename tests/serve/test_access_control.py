@@ -23,6 +23,7 @@ def test_the_token_protects_all_but_the_page_and_health(start):
     server = start(token="sesame")
     assert [server.http(path).status for path in ("/", "/page/main.js", "/health")] == [200] * 3
     assert [server.http(path).status for path in ("/v1/models", "/v1/models?token=sesame")] == [401] * 2
+    assert [server.http(path, b"").status for path in ("/v1/understand", "/v1/sample")] == [401] * 2
     assert server.http("/v1/models", Host="proxied.invalid", Authorization="Bearer sesame").status == 200
     with server.openai("barley") as client, pytest.raises(openai.AuthenticationError):
         client.audio.transcriptions.create(file=b"", model="home")

@@ -1,4 +1,4 @@
-// Sound from a file or the microphone, as 16-bit mono samples.
+// Sound from a file or the microphone and to the speaker, as 16-bit mono samples.
 
 export const RATE = 16000;
 
@@ -15,6 +15,25 @@ export async function readRecording(file) {
   return toInt16((await mixer.startRendering()).getChannelData(0));
 }
 
+let speaker = null;
+
+export function play(samples) {
+  stopPlaying();
+  if (!samples.length) return;
+  const buffer = new AudioBuffer({ length: samples.length, sampleRate: RATE });
+  buffer.copyToChannel(Float32Array.from(samples, (sample) => sample / 32768), 0);
+  const context = (speaker = new AudioContext());
+  const source = new AudioBufferSourceNode(context, { buffer });
+  source.onended = () => speaker === context && stopPlaying();
+  source.connect(context.destination);
+  source.start();
+}
+
+export function stopPlaying() {
+  speaker?.close();
+  speaker = null;
+}
+
 // Returns the function that closes it.
 export async function openMicrophone(onChunk) {
   if (!navigator.mediaDevices) throw new Error("A browser allows the microphone only on localhost or over HTTPS.");
@@ -25,7 +44,7 @@ export async function openMicrophone(onChunk) {
     context.close();
   };
   try {
-    await context.audioWorklet.addModule("page/capture.js");
+    await context.audioWorklet.addModule(new URL("capture.js", import.meta.url));
     const audio = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
     media = await navigator.mediaDevices.getUserMedia({ audio });
     const mono = { channelCount: 1, channelCountMode: "explicit", numberOfOutputs: 0 };
