@@ -97,9 +97,8 @@ class _CacheWithFiles(RecognizerCache):
         self._files = [file for served in service.tasks for file in served.files]
 
     async def for_yaml(self, text: str) -> ServedTask:
-        return await self._cached(
-            "task", text, lambda: compile_in_subprocess(text, self._limits.compiling, self._files)
-        )
+        make = partial(compile_in_subprocess, text, self._limits.compiling, self._files)
+        return await self._cached("task", text, make)
 
 
 def _listen(host: str, port: int) -> socket.socket:

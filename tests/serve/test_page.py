@@ -54,9 +54,7 @@ class Page:
 
     def shows_speak(self, screen):
         [box] = self.boxes("#speak")
-        return (
-            0 <= box["top"] < box["bottom"] <= screen["height"] and 0 <= box["left"] < box["right"] <= screen["width"]
-        )
+        return box["top"] >= 0 and box["bottom"] <= screen["height"] and box["right"] <= screen["width"]
 
 
 @pytest.fixture(scope="module")

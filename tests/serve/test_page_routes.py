@@ -20,12 +20,27 @@ slots:
   memo: {type: text, ngram: memo.arpa, phrases: {file: lists/memos.txt}}
   unused: {type: text, phrases: {file: secret.txt}}
 """
+ARPA = r"""
+\data\
+ngram 1=3
+ngram 2=1
+
+\1-grams:
+-1 <s> -1
+-1 </s>
+-1 bread -1
+
+\2-grams:
+-1 <s> bread
+
+\end\
+"""
 FILES = {
     "songs.yaml": "- {say: yesterday, value: 7}\n",
     "music/task.yaml": MUSIC,
     "music/rooms.txt": "kitchen\n",
     "music/lists/memos.txt": "milk\n",
-    "music/memo.arpa": "\\data\\\nngram 1=3\n\n\\1-grams:\n-1 <s>\n-1 </s>\n-1 bread\n\n\\end\\\n",
+    "music/memo.arpa": ARPA,
     "music/secret.txt": "sesame\n",
     "music/synthetic-voice.flac": "",
     "lights/task.yaml": "intents: {light: ['light the {room}']}\nslots: {room: {file: rooms.txt}}",
@@ -49,9 +64,8 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def with_files(folder, tasks):
-    served = load_tasks(
-        [str(folder / "music"), str(folder / "lights")], tasks[0].recognizer.model, {"politeness": False}
-    )
+    sources = [str(folder / "music"), str(folder / "lights")]
+    served = load_tasks(sources, tasks[0].recognizer.model, {"politeness": False})
     with closing(Running(served)) as running:
         yield running
 

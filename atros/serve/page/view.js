@@ -12,8 +12,8 @@ const percent = (fraction) => (fraction < 0.005 ? "<1%" : `${Math.round(100 * fr
 
 function plain(value) {
   if (Array.isArray(value)) return `[${value.map(plain).join(", ")}]`;
-  if (value instanceof Object) return `{${Object.entries(value).map(([key, part]) => `${key}: ${plain(part)}`).join(", ")}}`;
-  return String(value);
+  if (!(value instanceof Object)) return String(value);
+  return `{${Object.entries(value).map(([key, part]) => `${key}: ${plain(part)}`).join(", ")}}`;
 }
 
 function element(tag, ...children) {
@@ -90,7 +90,8 @@ function describe(result) {
 
 const noted = (text, note) => element("div", text, element("small", note));
 const assignments = (slots) => Object.entries(slots).map(([slot, value]) => `${slot} = ${plain(value)}`);
-const summary = ({ intent, slots, translation }) => [intent, ...assignments(slots), translation].filter(Boolean).join(", ");
+const summary = ({ intent, slots, translation }) =>
+  [intent, ...assignments(slots), translation].filter(Boolean).join(", ");
 const alternative = (other) => noted(`${other.text} (${percent(other.confidence)})`, summary(other));
 
 // A bar over the time of a word or an entity, with its label.
