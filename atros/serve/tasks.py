@@ -71,8 +71,8 @@ def _name(path: Path) -> str:
 
 
 def _yaml_file(path: Path) -> Path | None:
-    files = [file for file in (path, path / "task.yaml", path / "task.yml") if file.suffix in (".yaml", ".yml")]
-    return next((file for file in files if file.is_file()), None)
+    files = path, path / "task.yaml", path / "task.yml"
+    return next((file for file in files if file.suffix.lower() in (".yaml", ".yml") and file.is_file()), None)
 
 
 def _files(name: str, yaml: Path, task: Task) -> Iterator[TaskFile]:

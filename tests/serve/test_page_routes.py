@@ -43,7 +43,7 @@ FILES = {
     "music/memo.arpa": ARPA,
     "music/secret.txt": "sesame\n",
     "music/synthetic-voice.flac": "",
-    "lights/task.yaml": "intents: {light: ['light the {room}']}\nslots: {room: {file: rooms.txt}}",
+    "lights/task.YAML": "intents: {light: ['light the {room}']}\nslots: {room: {file: rooms.txt}}",
     "lights/rooms.txt": "hall\n",
 }
 
@@ -64,7 +64,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def with_files(folder, tasks):
-    sources = [str(folder / "music"), str(folder / "lights")]
+    sources = [str(folder / "music"), str(folder / "lights/task.YAML")]
     served = load_tasks(sources, tasks[0].recognizer.model, {"politeness": False})
     with closing(Running(served)) as running:
         yield running
@@ -133,6 +133,6 @@ def test_an_edited_task_reads_no_other_file(with_files, folder, slot, cause):
 
 
 def test_the_yaml_beside_a_compiled_task_offers_no_files(folder, tmp_path, tasks):
-    shutil.copytree(folder / "lights", tmp_path / "lights")
-    tasks[0].recognizer.task.save(tmp_path / "lights/task.atros")
-    assert load_tasks([str(tmp_path / "lights")], tasks[0].recognizer.model, {})[0].files == ()
+    shutil.copytree(folder / "music", tmp_path / "music")
+    tasks[0].recognizer.task.save(tmp_path / "music/task.atros")
+    assert load_tasks([str(tmp_path / "music")], tasks[0].recognizer.model, {})[0].files == ()

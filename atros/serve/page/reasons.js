@@ -9,7 +9,7 @@ const EXPLANATIONS = [
   [/^the sound does not fit/, "These are the closest words in the task, but you probably said something else."],
   [/^these words have more than one/, "The task gives these words two meanings. Reword one of them in the task."],
   [/^this is outside what the task learnt/, "None of the task's examples was like this. Use other words."],
-  [/^a negation such as|was heard where the task has/, "Accepting this might do the opposite of what you asked."],
+  [/^a negation such as|was heard (where|before) /, "Accepting this might do the opposite of what you asked."],
   [/^the word .* was not heard/, "The task needs that word. Say it clearly, or make it optional in the task."],
   [/^no words were heard for/, "That slot takes free text, and cannot be empty."],
   [/^heard \d+ commands/, "Give one command at a time, or raise max_commands in the task's settings."],

@@ -48,8 +48,9 @@ export async function openStream(choice, onPartial) {
     socket.onmessage = ({ data }) => {
       const reply = JSON.parse(data);
       if ("partial" in reply) return onPartial({ ...reply, text: reply.partial });
+      if ("error" in reply) reject(new Error(reply.error));
+      socket.onclose = resolve; // by then the server has a stream free for the next request
       socket.close();
-      return "error" in reply ? reject(new Error(reply.error)) : resolve();
     };
   });
   await Promise.race([ended, new Promise((resolve) => (socket.onopen = resolve))]);
