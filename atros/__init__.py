@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from atros.base.errors import AtrosError, AtrosWarning
     from atros.decoding.recordings import align
+    from atros.event import Event
     from atros.language.relative_dates import resolve_date
     from atros.lattice import Lattice
-    from atros.live.events import Event
     from atros.model import Model
     from atros.profile import Profile
     from atros.recognizer import Recognizer
@@ -40,7 +40,7 @@ _MODULES = (
     "base.errors",
     "language.relative_dates",
     "result",
-    "live.events",
+    "event",
     "task",
     "lattice",
     "model",

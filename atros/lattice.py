@@ -1,9 +1,8 @@
 """What else may have been said."""
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from heapq import heappop, heappush
-from itertools import count, islice
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, TypeVar
 
@@ -12,20 +11,16 @@ from numpy.typing import NDArray
 
 from atros.base.errors import AtrosError, StrPath, require
 from atros.base.lazy import cached_property
-from atros.base.native import Floats, Ints, lib, pointer, within
-from atros.language.meaning import BEGIN_TAG, COPY, FREE, INSIDE_TAG, OPEN
-from atros.language.transducer import Output
-from atros.language.values import CLOSE
+from atros.base.native import CData, Floats, Ints, array_of, ffi, lib, owned, pointer, record, strings, texts_of, within
+from atros.language.transducer import SYMBOL_SEPARATOR, Output
 
 if TYPE_CHECKING:
     from atros.formats.htk.lattice import LatticeLink
 
 T = TypeVar("T")
 Doubles = NDArray[np.float64]
-_Trail = tuple[int, "_Trail"] | None  # a path's last link, and the path before it
 
-_EFFORT, _EFFORT_A_PATH = 2000, 1000  # in partial paths
-_TAGS = frozenset({BEGIN_TAG, INSIDE_TAG, COPY})
+_COLUMNS = {"source": "i4", "target": "i4", "word": "i4", "output": "i4", "acoustic": "f4", "language": "f4"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -62,6 +57,8 @@ class Lattice:
             len({column.shape for column in columns}) == 1
             and within(self.source, 0, len(self.times))
             and within(self.target, 0, len(self.times))
+            and within(self.output, 0, len(self.outputs))
+            and len(self.times) > 0
             and (self.source < self.target).all()
             and (self.target[:-1] <= self.target[1:]).all()
             and self.language_weight > 0,
@@ -78,8 +75,8 @@ class Lattice:
 
         times, links, language_weight = read_lattice(path)
         source, target, spoken, said, acoustic, language = zip(*links, strict=True)
-        words, word = numbered("", spoken)
-        outputs, output = numbered((), said)
+        words, word = _numbered("", spoken)
+        outputs, output = _numbered((), said)
         return cls(
             times=np.array(times, float),
             source=np.array(source, np.int32),
@@ -139,41 +136,13 @@ class Lattice:
         Paths differ in their words or, with `by_meaning`, in their meaning. This is an A* search with bounded effort,
         so it may stop before it has found every path.
         """
-        rest = self._totals(best_only=True, backward=True)
-        best_on = self.scores + rest[self.target]
-        order = np.lexsort((-best_on, self.source))
-        first = self.source[order].searchsorted(np.arange(len(self.times) + 1)).tolist()
-        costs = (rest[self.source] - best_on)[order].tolist()
-        links, target, word, output = (column.tolist() for column in (order, self.target, self.word, self.output))
-        prefixes: dict[Hashable, int] = {}  # numbers for the sequences of words and symbols met so far
-        seen: set[tuple[int, int]] = set()
-        serial = count(-1, -1)  # of equals, the newest goes on
-        effort = _EFFORT
-        # Each entry has a cost, a serial, a place in `links`, and the prefix, slot depth and path before that link.
-        queue: list[tuple[float, int, int, int, int, _Trail]] = [(0.0, 0, 0, 0, 0, None)] if first[1] else []
-        while queue and effort > 1:
-            effort -= 1
-            cost, _, place, prefix, depth, trail = heappop(queue)
-            link = links[place]
-            if place + 1 < first[self.source[link] + 1]:
-                heappush(queue, (cost - costs[place] + costs[place + 1], next(serial), place + 1, prefix, depth, trail))
-
-            symbols = self.outputs[output[link]] if by_meaning else ()
-            kinds = [symbol[:1] for symbol in symbols]
-            depth = 0 if FREE in kinds else max(depth + kinds.count(OPEN) - kinds.count(CLOSE), 0)
-            word_counts = word[link] and (not by_meaning or depth or _TAGS.intersection(kinds))
-            for part in (*symbols, word[link]) if word_counts else symbols:
-                prefix = prefixes.setdefault((prefix, part), len(prefixes) + 1)
-
-            node = target[link]
-            if (node, prefix) in seen:
-                continue
-            seen.add((node, prefix))
-            if node == len(self.times) - 1:
-                yield _unwound((link, trail))
-                effort += _EFFORT_A_PATH
-            elif first[node] < first[node + 1]:
-                heappush(queue, (cost, next(serial), first[node], prefix, depth, (link, trail)))
+        native = self._native()
+        search = owned(lib.atros_paths_new(native, by_meaning), lib.atros_paths_free, native)
+        links = ffi.new("int32_t **")
+        while length := lib.atros_paths_next(search, links):
+            if length < 0:
+                raise MemoryError
+            yield ffi.unpack(links[0], length)
 
     def confusions(self) -> list[dict[str, float]]:
         """Return a confusion network: for each place in the sentence, the probability of each word, or of "" for none.
@@ -199,6 +168,17 @@ class Lattice:
             place[word] = place.get(word, 0) + float(self.posteriors[link])
         return [_ranked(places[index]) for index in np.argsort(spans.sum(axis=1), kind="stable")]
 
+    def _native(self) -> CData:
+        return record(
+            "atros_word_lattice",
+            nodes=len(self.times),
+            links=len(self.source),
+            words=strings(self.words),
+            outputs=strings(list(map(SYMBOL_SEPARATOR.join, self.outputs))),
+            language_weight=self.language_weight,
+            **{name: np.ascontiguousarray(getattr(self, name), dtype) for name, dtype in _COLUMNS.items()},
+        )
+
     def _through(self, best_only: bool) -> Doubles:
         """By link, the score of the paths through it, less that of all paths."""
         before = self._totals(best_only, backward=False)
@@ -217,6 +197,17 @@ class Lattice:
         return totals
 
 
+def lattice_of(native: CData) -> Lattice:
+    """A copy of an `atros_word_lattice`."""
+    return Lattice(
+        times=array_of(native.times, native.nodes),
+        words=tuple(texts_of(native.words)),
+        outputs=tuple([tuple(output.split(SYMBOL_SEPARATOR)) if output else () for output in texts_of(native.outputs)]),
+        language_weight=native.language_weight,
+        **{name: array_of(getattr(native, name), native.links) for name in _COLUMNS},
+    )
+
+
 def draw(lattice: Lattice, path: StrPath) -> None:
     """As SVG, whatever the file's name."""
     from atros.formats.drawings.lattice_svg import write_svg
@@ -233,7 +224,7 @@ def _links(lattice: Lattice) -> list["LatticeLink"]:
     return list(map(LatticeLink, *nodes, words, outputs, lattice.acoustic, lattice.language))
 
 
-def numbered(first: T, items: Sequence[T]) -> tuple[tuple[T, ...], Ints]:
+def _numbered(first: T, items: Sequence[T]) -> tuple[tuple[T, ...], Ints]:
     """The distinct items, beginning with `first`, and the place of each item among them."""
     places = {first: 0}
     numbers = np.array([places.setdefault(item, len(places)) for item in items], np.int32)
@@ -243,11 +234,3 @@ def numbered(first: T, items: Sequence[T]) -> tuple[tuple[T, ...], Ints]:
 def _ranked(place: dict[str, float]) -> dict[str, float]:
     words = sorted((place | {"": 1 - sum(place.values())}).items(), key=lambda item: -item[1])
     return {word: round(probability, 4) for word, probability in words if probability >= 1e-4}
-
-
-def _unwound(trail: _Trail) -> list[int]:
-    links = []
-    while trail:
-        link, trail = trail
-        links.append(link)
-    return links[::-1]

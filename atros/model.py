@@ -6,6 +6,13 @@ from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 
+from atros.acoustic.calibration import (
+    MEANINGS_WITH_A_NETWORK,
+    MEANINGS_WITH_GAUSSIANS,
+    MEANINGS_WITH_PHONE_SCORES,
+    Calibration,
+    MeaningCalibration,
+)
 from atros.acoustic.hmms import Hmms
 from atros.acoustic.mixtures import Mixtures
 from atros.acoustic.tdnn import NeuralNetwork
@@ -13,8 +20,6 @@ from atros.base import storage
 from atros.base.bundled import bundled
 from atros.base.cache import cached
 from atros.base.errors import AtrosWarning, StrPath, blame, require
-from atros.confidence import meaning
-from atros.confidence.words import Calibration
 from atros.features.frontend import FrontEnd
 from atros.formats import sphinx_wheel
 from atros.lexicon.letters import LetterToSound
@@ -89,13 +94,13 @@ class Model:
         return self.front_end.frame_seconds * (self.network.stride if self.network else 1)
 
     @property
-    def meaning_calibration(self) -> meaning.MeaningCalibration:
+    def meaning_calibration(self) -> MeaningCalibration:
         """Its own, or else the one that was fitted to a model of its kind."""
         if self.calibration.meaning:
             return self.calibration.meaning
         if self.mixtures:
-            return meaning.FOR_GAUSSIANS
-        return meaning.FOR_NETWORKS if self.network else meaning.FOR_PHONE_SCORES
+            return MEANINGS_WITH_GAUSSIANS
+        return MEANINGS_WITH_A_NETWORK if self.network else MEANINGS_WITH_PHONE_SCORES
 
     def __repr__(self) -> str:
         return f"<Model {self.language!r}: {len(self.hmms.phones)} phones, {len(self.lexicon.words)} words>"

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Collection, Iterable, Sequence
 from copy import copy
-from dataclasses import replace
 from itertools import chain, repeat
 from os import PathLike
 from typing import TypeVar
@@ -14,7 +13,7 @@ from atros.base.native import Floats
 from atros.decoding.engine import BaseRecognizer, Engine, engine_of
 from atros.decoding.homophones import warn_of_homophones
 from atros.decoding.recordings import decode_blocks, decode_scores
-from atros.live.events import Timeouts
+from atros.event import Timeouts
 from atros.model import Model
 from atros.profile import Profile
 from atros.result import Result, Seconds
@@ -157,8 +156,7 @@ class Recognizer(BaseRecognizer):
         if isinstance(wake, Recognizer):
             require(wake.task.spotting, "a recognizer that wakes needs keywords for its task; see Task.from_keywords")
             return engine_of(wake)
-        keywords = Task.from_keywords(wake, self.task.language or self.model.language or "en")
-        return self._engine.with_task(replace(keywords, pronunciations=self.task.pronunciations))
+        return self._engine.with_keywords(wake)
 
 
 def with_nbest(recognizer: Recognizer, count: int) -> Recognizer:

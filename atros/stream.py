@@ -1,17 +1,23 @@
 """Recognition of audio as it arrives."""
 
+import io
+import wave
 from collections.abc import AsyncIterable, AsyncIterator, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from os import PathLike
 from threading import Lock
-from typing import Any
+from typing import Any, cast
+
+import numpy as np
 
 from atros.audio import ChunkReader, Samples
 from atros.audio.samples import SAMPLE_TYPES
 from atros.base.errors import AtrosError, StrPath, require
+from atros.base.native import CData, checked, decoded, ffi, lib, owned, pointer, record
 from atros.decoding.engine import BaseRecognizer, Engine, engine_of
-from atros.live.endpointer import Endpointer
-from atros.live.events import Event, Timeouts
+from atros.event import Event, Kind, Timeouts
+from atros.parsing.results import result_of
 from atros.result import Result
 from atros.task import Task
 
@@ -33,23 +39,22 @@ class Stream:
         endpoints: bool,
         channel: int | None,
     ) -> None:
-        self._reader = ChunkReader(sample_rate, engine.model.front_end.sample_rate, channel)
-        self._endpointer = Endpointer(engine, waker, timeouts, endpoints)
-        self._whole = engine  # with all its intents
+        engine.frames.require_a_scorer()
+        self._reader = ChunkReader(sample_rate, sample_rate, channel)
+        self._whole = self._listening = engine  # with all its intents, and with those that are enabled
+        options = record("atros_stream_options", push_to_talk=not endpoints, **timeouts.native_fields)
+        bundles = engine.native, waker.native if waker else ffi.NULL
+        handle = checked(lib.atros_waking_stream_new, *bundles, int(sample_rate), options)
+        self._native = owned(handle, lib.atros_stream_free, waker)
         self._finished = False
         self._feeding = Lock()
         self._changing = Lock()
-        if waker:
-            self._check_rate(waker)
 
     def feed(self, chunk: Samples) -> list[Event]:
         """Take the next audio, as int16 bytes or a NumPy array of any size, and return the events that it caused."""
         with self._turn():
-            self._endpointer.buffer.append(self._reader.feed_unchanged(chunk))
-            events: list[Event] = []
-            while self._endpointer.is_due:
-                events += self._endpointer.step()
-            return events
+            self._append(chunk)
+            return list(iter(self._next_event, None))
 
     def finish(self) -> Result:
         """End the audio, and return the result of the utterance that was still open."""
@@ -62,8 +67,7 @@ class Stream:
         """
         for chunk in [chunks] if isinstance(chunks, SAMPLE_TYPES) else chunks:
             self._take(chunk)
-            while self._endpointer.is_due:
-                yield from self._step()
+            yield from iter(self._step, None)
         yield from self._finish()[1]
 
     async def async_events(self, chunks: AsyncIterable[Samples]) -> AsyncIterator[Event]:
@@ -73,9 +77,8 @@ class Stream:
         require(isinstance(chunks, AsyncIterable), "async_events needs an async iterable of chunks; else use events")
         async for chunk in chunks:
             self._take(chunk)
-            while self._endpointer.is_due:
-                for event in await to_thread(self._step):
-                    yield event
+            while event := await to_thread(self._step):
+                yield event
         for event in (await to_thread(self._finish))[1]:
             yield event
 
@@ -100,29 +103,57 @@ class Stream:
                 whole = whole.with_task(task if isinstance(task, Task) else Task.load(task))
             elif task is not None:
                 whole = engine_of(task)
-                self._check_rate(whole)
+                self._check_model(whole)
             if slots:
                 whole = whole.with_task(whole.task.with_slots(slots))
             chosen = whole if intents is None else whole.with_task(whole.task.with_intents(intents))
-            self._endpointer.switch(chosen, awake)
+            lib.atros_stream_switch(self._native, chosen.native, awake)
             self._whole = whole
+            self._listening = chosen
 
     def _take(self, chunk: Samples) -> None:
         with self._turn():
-            self._endpointer.buffer.append(self._reader.feed_unchanged(chunk))
+            self._append(chunk)
 
-    def _step(self) -> list[Event]:
+    def _append(self, chunk: Samples) -> None:
+        samples = self._reader.feed_unchanged(chunk)
+        if samples.dtype == np.int16:
+            lib.atros_stream_feed(self._native, samples.tobytes(), len(samples), lib.ATROS_INT16)
+        else:
+            lib.atros_stream_feed_scaled(self._native, pointer(np.ascontiguousarray(samples, "f")), len(samples))
+
+    def _step(self) -> Event | None:
         with self._turn():
-            return self._endpointer.step()
+            return self._next_event()
+
+    def _next_event(self) -> Event | None:
+        if event := lib.atros_stream_next(self._native):
+            return Event(cast(Kind, decoded(event.kind)), self._result(event.result), event.time)
+        if cause := lib.atros_stream_error(self._native):
+            raise AtrosError(decoded(cause))
+        return None
 
     def _finish(self) -> tuple[Result, list[Event]]:
         with self._turn():
             self._finished = True
-            self._endpointer.buffer.append(self._reader.finish())
-            return self._endpointer.finish()
+            lib.atros_stream_finish(self._native)
+            events = list(iter(self._next_event, None))
+            return self._result(lib.atros_stream_last_result(self._native)), events
 
-    def _check_rate(self, other: Engine) -> None:
-        ours = self._endpointer.buffer.sample_rate
+    def _result(self, native: CData) -> Result:
+        report = ffi.cast("atros_report *", native)
+        if not report.audio:
+            return result_of(native)
+        file = io.BytesIO()
+        with wave.open(file, "wb") as writer:
+            writer.setparams((1, 2, self._whole.frames.sample_rate, 0, "NONE", ""))
+            writer.writeframes(ffi.buffer(report.audio, 2 * report.audio_count))
+        return replace(result_of(native), audio=file.getvalue())
+
+    def _check_model(self, other: Engine) -> None:
+        """C checks the rate too, and would stop the stream."""
+        other.frames.require_a_scorer()
+        ours = self._whole.frames.sample_rate
         theirs = other.frames.sample_rate
         require(ours == theirs, f"this stream's model is for {ours} Hz and the other for {theirs}; start a new stream")
 

@@ -15,15 +15,15 @@ from atros.base.lazy import cached_property
 from atros.formats import sphinx_wheel
 from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.language.compact_ngram import GENERAL_ENGLISH, is_compact_ngram
+from atros.language.evidence import TrainingEvidence
+from atros.language.meaning import has_ranks
 from atros.language.transducer import ANY_PHONE, Transducer
 from atros.lexicon.lexicon import Lexicon
 from atros.lexicon.wording import wording_of
 from atros.parsing.results import assemble
-from atros.result import WILDCARD, Result, Word
+from atros.result import WILDCARD, Result
 
 if TYPE_CHECKING:
-    from atros.language.ranking import Ranker
-    from atros.language.validation import PathValidator
     from atros.parsing.lenient_parser import LenientParser
     from atros.search.settings import Settings
 
@@ -144,10 +144,7 @@ class Task:
         sampler = Sampler(self.transducer, seed)
         with blame(self._path):
             drawn = [sampler.draw() for _ in range(count)]
-        return [
-            assemble([Word(word=WILDCARD if word == ANY_PHONE else word) for word in words], meaning, None)
-            for words, meaning in drawn
-        ]
+        return [assemble([WILDCARD if word == ANY_PHONE else word for word in words], said) for words, said in drawn]
 
     # The rest is for atros itself, and is no part of the public interface.
 
@@ -165,16 +162,13 @@ class Task:
         return () if self.transducer.is_open_ended else wording_of(language).asides
 
     @cached_property
-    def validator(self) -> "PathValidator":
-        from atros.language.validation import PathValidator
-
-        return PathValidator(self.transducer, self.language or "en")
+    def evidence(self) -> TrainingEvidence:
+        return TrainingEvidence(self.transducer, self.language or "en")
 
     @cached_property
-    def ranker(self) -> "Ranker | None":
-        from atros.language.ranking import Ranker
-
-        return Ranker.of(self.transducer)
+    def ranked(self) -> Transducer | None:
+        """Its transducer, if its sentences have ranks."""
+        return self.transducer if has_ranks(self.transducer) else None
 
     def lenient(self, language: str, settings: "Settings") -> Transducer:
         """With the other ways to say its sentences that the settings allow."""
@@ -195,7 +189,7 @@ class Task:
 
         language = self.language or "en"
         settings = Settings().changed(self.settings | changes)
-        parser_of = partial(Parser, self.validator, self.ranker, language, self.asides(language), settings.max_commands)
+        parser_of = partial(Parser, self.evidence, self.ranked, language, self.asides(language), settings.max_commands)
         return LenientParser(self.transducer, partial(self.lenient, language, settings), parser_of, settings)
 
 

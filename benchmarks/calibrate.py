@@ -1,6 +1,7 @@
 """Fits a model's confidence to the sets of the rejection benchmark, and measures it on each corpus left out in turn."""
 
 from collections.abc import Iterator, Mapping
+from copy import copy
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -9,14 +10,15 @@ from typing import NamedTuple
 import click
 
 import atros
-from atros.confidence.meaning import MeaningCalibration, path_evidence
-from atros.confidence.segments import spoken_words
+from atros.acoustic.calibration import MeaningCalibration
+from atros.base.native import copied
 from atros.decoding.engine import engine_of
-from atros.decoding.result_builder import Findings
+from atros.decoding.recordings import native_result
 from atros.evaluation import error_rates
 from atros.evaluation.confidence import judged_words
 from atros.language.tokens import words_of
-from atros.training.calibration import Example, MeaningExample, calibrate, calibrate_meanings
+from atros.parsing.results import result_of
+from atros.training.calibration import Evidence, Example, MeaningExample, calibrate, calibrate_meanings
 from benchmarks.data import Data, data_option
 from benchmarks.rejection import Outcome, print_outcomes, sounds_option
 from benchmarks.rejection_sets import Case, Sets
@@ -57,29 +59,25 @@ def _trials(sets: Sets, name: str, every: int) -> list[Trial]:
     return [_trial(case, _WEIGHTS[name] / len(cases), name in _MISHEARD_BY_DESIGN) for case in cases]
 
 
-def _findings(case: Case) -> Findings | None:
-    """None for what is refused at any confidence."""
-    engine = engine_of(case.recognizer)
-    frames, audio = engine.frames.utterance(32768 * case.samples)
-    search = engine.borrow_search()
-    search.feed(frames, last=True)
-    found = engine.results.findings(search, audio)
-    engine.return_search(search)
-    return found if found.lattice and audio.has_syllable and not found.hypotheses[0].result.reason else None
+def _findings(case: Case) -> tuple[atros.Result, Evidence] | None:
+    """At full sensitivity, where a result keeps its meaning. None for what is refused at any confidence."""
+    engine = copy(engine_of(case.recognizer))
+    engine.native = copied(engine.native)
+    engine.native.sensitivity = 1
+    native = native_result(engine, [32768 * case.samples])
+    evidence = Evidence.of(native)
+    return (result_of(native), evidence) if evidence else None
 
 
 def _trial(case: Case, weight: float, is_near: bool) -> Trial:
     in_task = case.is_right is not None
     if not (found := _findings(case)):
         return Trial(in_task)
-    best = found.hypotheses[0].result
+    best, evidence = found
     right = bool(case.is_right and case.is_right(best))
     words_right = [right] * len(best.words) if right or not (in_task or is_near) else []
-    words = Example(spoken_words(found.chosen_path), in_task or is_near, words_right, case.is_voice)
-    meanings = [hypothesis.scores for hypothesis in found.hypotheses]
-    evidence = path_evidence(found.best_path)
-    meaning = MeaningExample(evidence, right, weight, in_task, meanings, found.horizon, best.confidence)
-    return Trial(in_task, words, meaning)
+    words = Example(evidence, in_task or is_near, words_right, case.is_voice)
+    return Trial(in_task, words, MeaningExample(evidence, right, weight, in_task))
 
 
 def _dictation(model: atros.Model, data: Data) -> Iterator[Example]:
@@ -87,12 +85,12 @@ def _dictation(model: atros.Model, data: Data) -> Iterator[Example]:
     recognizer = atros.Recognizer("dictation", model)
     for utterance, samples in data.recordings("read")[::2]:
         if found := _findings(Case(recognizer, samples)):
-            best = found.hypotheses[0].result
+            best, evidence = found
             judged = iter(judged_words([error_rates.Trial(utterance, best)]))
             # A hyphenated word is judged in parts.
             parts = [list(islice(judged, len(words_of(word.word)))) for word in best.words]
             right = [all(part.is_right for part in of_word) for of_word in parts]
-            yield Example(spoken_words(found.chosen_path), True, right, is_dictation=True)
+            yield Example(evidence, True, right, is_dictation=True)
 
 
 def _fitted(trials: Mapping[str, list[Trial]]) -> MeaningCalibration:
@@ -110,8 +108,7 @@ def _left_out(trials: Mapping[str, list[Trial]]) -> dict[str, list[Outcome]]:
 def _outcome(trial: Trial, calibration: MeaningCalibration) -> Outcome:
     if not (example := trial.meaning):
         return Outcome(0.0, False, trial.in_task)
-    confidence = calibration.in_task(example.evidence) * example.posterior(calibration.posterior_scale)
-    return Outcome(confidence, example.right, trial.in_task)
+    return Outcome(example.evidence.confidence(calibration), example.right, trial.in_task)
 
 
 @click.command(help=__doc__)

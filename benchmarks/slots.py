@@ -3,13 +3,15 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from unittest.mock import patch
+from dataclasses import replace
 
 import click
 
 import atros
 from atros.formats.corpora.corpus import Utterance
-from atros.language.values import CHECKSUMS
+from atros.language.meaning import OPEN
+from atros.language.transducer import SYMBOL_SEPARATOR
+from atros.language.values import APPEND
 from benchmarks import slot_references as references
 from benchmarks.data import Data, data_option, spread
 from benchmarks.noise import RATE
@@ -85,12 +87,12 @@ def an4(data: Data, part: str, show: bool, limit: int | None, typed: bool) -> No
 @part_option
 @show_option
 def checksum(data: Data, part: str, show: bool) -> None:
-    """AN4's numbers have no check digit, so the remainder that passes is set for each: its own, or another."""
+    """AN4's numbers have no check digit, so the task puts one before each: that which passes, or another."""
     model = atros.Model.load()
-    plain, checked = (
-        atros.Recognizer(atros.Task.from_yaml(task), model) for task in (_AN4_TASKS["Numbers"], _CHECKED_NUMBERS)
-    )
-    luhn = CHECKSUMS["luhn"]
+    plain = atros.Recognizer(atros.Task.from_yaml(_AN4_TASKS["Numbers"]), model)
+    checked = [
+        atros.Recognizer(_after_a_digit(atros.Task.from_yaml(_CHECKED_NUMBERS), digit), model) for digit in range(10)
+    ]
     tally = Tally(show)
     for place, (utterance, samples) in enumerate(data.recordings("an4", part)):
         text = str(utterance.text)
@@ -98,11 +100,20 @@ def checksum(data: Data, part: str, show: bool) -> None:
         if not slots:
             continue
         tally.add("No checksum", text, slots, plain.decode(samples, sample_rate=RATE))
-        for kind, shift in ("The number passes", 0), ("The number fails", 1 + place % 9):
-            passing = (luhn(str(slots["digits"])) + shift) % 10
-            with patch.dict(CHECKSUMS, luhn=lambda digits, passing=passing: luhn(digits) - passing):
-                tally.add(kind, text, None if shift else slots, checked.decode(samples, sample_rate=RATE))
+        passing = next(digit for digit in range(10) if checked[digit].task.parse(text).accepted)
+        failing = (passing + 1 + place % 9) % 10
+        expected = {"digits": f"{passing}{slots['digits']}"}
+        tally.add("The number passes", text, expected, checked[passing].decode(samples, sample_rate=RATE))
+        tally.add("The number fails", text, None, checked[failing].decode(samples, sample_rate=RATE))
     tally.print(total=False)
+
+
+def _after_a_digit(task: atros.Task, digit: int) -> atros.Task:
+    opening = f"{OPEN}digits"
+    outputs = (
+        output.replace(opening, f"{opening}{SYMBOL_SEPARATOR}{APPEND}{digit}") for output in task.transducer.outputs
+    )
+    return replace(task, transducer=replace(task.transducer, outputs=tuple(outputs)))
 
 
 def _kind(utterance: Utterance) -> str | None:

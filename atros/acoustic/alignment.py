@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from atros.acoustic.hmms import Hmms
 from atros.acoustic.scorer import Scorer
 from atros.base.errors import require
-from atros.base.native import Floats, Ints, ffi, lib, pointer, within
+from atros.base.native import Floats, Ints, ffi, lib, pointer, record, within
 
 # The columns of a segmentation, which has a row for each phone of an utterance. END is the frame after its last.
 PHONE, POSITION, END = range(3)
@@ -76,7 +76,7 @@ def align_chain(hmms: Hmms, scorer: Scorer, frames: Floats, spans: Ints, context
     occupancy = np.zeros((rows[-1], hmms.senones.shape[1] + 1), np.float32)
     transition_counts = np.zeros(hmms.transitions.shape)
     score = ffi.new("double *")
-    chain = hmms.native, ffi.from_buffer("atros_span[]", spans), len(spans)
+    chain = record("atros_hmms", **hmms.native_fields), ffi.from_buffer("atros_span[]", spans), len(spans)
     results = pointer(occupancy), pointer(transition_counts), score
     if not lib.atros_align_states(*chain, scorer.new(), pointer(scorer.checked(frames)), soft, *results):
         raise MemoryError

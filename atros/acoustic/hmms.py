@@ -8,7 +8,7 @@ import numpy as np
 
 from atros.base.errors import require
 from atros.base.lazy import cached_property
-from atros.base.native import CData, Floats, Ints, record, within
+from atros.base.native import Fields, Floats, Ints, within
 
 MAX_PHONES = 500
 MAX_STATES = 16
@@ -103,16 +103,15 @@ class Hmms:
         return [phone for phone in range(len(self.phones)) if phone != self.silence]
 
     @cached_property
-    def native(self) -> CData:
+    def native_fields(self) -> Fields:
         states = self.senones.shape[1]
         chain = np.eye(states + 1, dtype=bool) | np.eye(states + 1, k=-1, dtype=bool)
         arrays = ("context_of", "hmm_of", "base_hmm", "senones", "topology_of", "transitions")
-        return record(
-            "atros_hmms",
-            phones=len(self.phones),
-            contexts=self.hmm_of.shape[-1],
-            states=states,
-            silence=self.silence,
-            linear=not np.isfinite(self.transitions[:, ~chain]).any(),
+        return {
+            "phones": len(self.phones),
+            "contexts": self.hmm_of.shape[-1],
+            "states": states,
+            "silence": self.silence,
+            "linear": not np.isfinite(self.transitions[:, ~chain]).any(),
             **{name: np.ascontiguousarray(getattr(self, name)) for name in arrays},
-        )
+        }

@@ -2,20 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from atros.acoustic.mixtures import Mixtures
 from atros.base.errors import require
-from atros.base.native import CData, Floats, Ints, lib, owned, pointer, record, within
+from atros.base.native import CData, Fields, Floats, Ints, lib, owned, pointer, record, within
 
 GROUP: int = lib.ATROS_GROUP
 _UNUSED = -1e30
 
 # Worked out once, however many scorers share the mixtures.
-_prepared: WeakKeyDictionary[Mixtures, dict[str, Any]] = WeakKeyDictionary()
+_prepared: WeakKeyDictionary[Mixtures, Fields] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -25,6 +24,7 @@ class Scorer:
     dimension: int
     senones: int
     new: Callable[[], CData]
+    mixtures: Fields | None = None  # those of its `atros_mixtures`
 
     def score(self, frames: Floats, handle: CData = None, padding: int = 0) -> Floats:
         """Every senone's scores, as [senone, frame], with zeros for `padding` further frames."""
@@ -65,17 +65,16 @@ def gaussian_scorer(
 ) -> Scorer:
     if mixtures not in _prepared:
         _prepared[mixtures] = _tables(mixtures)
-    tables = record(
-        "atros_mixtures", density_beam=density_beam, best_only=best_only, scale=scale, **_prepared[mixtures]
-    )
+    fields = {"density_beam": density_beam, "best_only": best_only, "scale": scale} | _prepared[mixtures]
+    tables = record("atros_mixtures", **fields)
 
     def new() -> CData:
         return owned(lib.atros_gaussian_scorer_new(tables, portable), lib.atros_scorer_free, tables)
 
-    return Scorer(mixtures.dimension, len(mixtures.weights), new)
+    return Scorer(mixtures.dimension, len(mixtures.weights), new, fields)
 
 
-def _tables(mixtures: Mixtures) -> dict[str, Any]:
+def _tables(mixtures: Mixtures) -> Fields:
     codebooks, densities, dimension = mixtures.means.shape
     senones, streams, _ = mixtures.weights.shape
     groups = -(-densities // GROUP)

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from atros.adaptation.clustering import Voice
 from atros.base.native import Floats
 from atros.features.frontend import FrontEnd
 from atros.features.tables import level_weights
-from atros.features.vad import speech_among_neighbours
+
+_BELOW_PEAK, _ABOVE_FLOOR = 22, 4  # dB; speech is within the one and beyond the other
 
 # All lengths are in frames of 10 ms.
 _LONGEST, _SHORTEST = 3000, 100
@@ -50,7 +52,7 @@ def _cut(front_end: FrontEnd, samples: Floats, first: int, sure_pause: int) -> l
     hop = front_end.hop
     cepstra = front_end.raw_cepstra(samples)
     level = np.convolve(np.pad(cepstra @ level_weights(front_end), 3, "edge"), np.ones(7) / 7, "valid")
-    is_speech = speech_among_neighbours(level, _AROUND)
+    is_speech = _is_speech(level)
     cuts = _cuts(cepstra[:, 1:], level, np.flatnonzero(is_speech), sure_pause)
     found = []
     for start, end in zip([0, *cuts], [*cuts, None], strict=True):
@@ -95,3 +97,9 @@ def _is_telephone(samples: Floats, is_speech: np.ndarray, front_end: FrontEnd) -
     power = np.square(np.abs(np.fft.rfft(frames[is_speech[::4][: len(frames)]] * np.hanning(size)))).sum(axis=0)
     hz = np.fft.rfftfreq(size, 1 / front_end.sample_rate)
     return bool(power[hz > 4300].sum() < 10 ** (_TELEPHONE_DB / 10) * power[(hz > 300) & (hz < 3400)].sum())
+
+
+def _is_speech(level: np.ndarray) -> np.ndarray:
+    """The level of a long recording drifts, so each frame is compared with those around it."""
+    around = sliding_window_view(np.pad(level, _AROUND, "edge"), 2 * _AROUND + 1)
+    return np.asarray(level > np.maximum(around.max(axis=1) - _BELOW_PEAK, around.min(axis=1) + _ABOVE_FLOOR))

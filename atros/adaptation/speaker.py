@@ -5,8 +5,8 @@ import warnings
 from bisect import bisect
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from functools import cache, partial
-from itertools import accumulate
+from functools import cache
+from itertools import accumulate, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from atros.base.errors import AtrosWarning, require
 from atros.base.native import Floats, Ints
 from atros.decoding.engine import Engine
 from atros.decoding.frames import FrameSource
-from atros.decoding.recordings import aligner, decode_samples
+from atros.decoding.recordings import aligner, decode_blocks, decode_frames, search_for
 from atros.model import Model
 from atros.profile import METHODS, Profile, adapted, checksum_of
 from atros.result import Result, Seconds
@@ -54,7 +54,7 @@ def adapt(engine: Engine, speech: Iterable[tuple[Floats, str | None]], methods: 
             example = _example(engine, tracer, samples)
         else:
             text_engine = aligner(text, model)
-            example = _example(text_engine, text_engine.borrow_search(), samples)
+            example = _example(text_engine, search_for(text_engine), samples)
         if example:
             examples.append(example)
         elif text is not None:
@@ -72,17 +72,18 @@ def adapt(engine: Engine, speech: Iterable[tuple[Floats, str | None]], methods: 
 def decode_twice(engine: Engine, recordings: Sequence[Floats], starts: Iterable[Seconds] | None = None) -> list[Result]:
     profile = adapt(engine, ((samples, None) for samples in recordings), None)
     engine = engine.with_profile(profile) if profile.methods else engine
-    return list(map(partial(decode_samples, engine), recordings, starts or [0.0] * len(recordings)))
+    return [
+        decode_blocks(engine, [samples], start)
+        for samples, start in zip(recordings, starts or repeat(0.0), strict=False)
+    ]
 
 
 def _example(engine: Engine, search: Search, samples: Floats) -> _Example | None:
     """None if the recording is rejected."""
-    frames, audio = engine.frames.utterance(samples)
-    path = search.decode(frames)
-    if not engine.results.final(search, audio).accepted:
+    if not decode_frames(engine, search, *engine.frames.utterance(samples)).accepted:
         return None
     hmms = engine.model.hmms
-    phones = segmentation(path, hmms)
+    phones = segmentation(search.path(finished=True), hmms)
     return _Example(samples, phones, speech_frames(hmms, [phones]) * engine.model.frame_seconds)
 
 

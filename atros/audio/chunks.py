@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from atros.audio.samples import SAMPLE_TYPES, Mixer, Samples, check_rate
 from atros.base.errors import AtrosError, require
-from atros.base.native import Floats
+from atros.base.native import Floats, lib, owned, pointer
 
 _PCM = np.dtype("<i2")
 
@@ -21,15 +21,10 @@ class ChunkReader:
         self._is_direct = sample_rate == target_rate and not channel
         self._odd_byte = b""
         self._finished = False
-        self._resamplers: list[Any] = []  # one or none
+        self._resampler = None
         if sample_rate != target_rate:
-            import weakref
-
-            import soxr
-
-            self._resamplers.append(soxr.ResampleStream(sample_rate, target_rate, num_channels=1))
-            # soxr reports a leak if one outlives Python, as it would in the traceback of a kept error.
-            weakref.finalize(self, self._resamplers.clear)
+            handle = lib.atros_resampler_new(int(sample_rate), target_rate)
+            self._resampler = owned(handle, lib.atros_resampler_free)
 
     def feed(self, chunk: Samples) -> Floats:
         return self._resample(self._mixer.mono(self._array(chunk)), last=False)
@@ -56,6 +51,10 @@ class ChunkReader:
     def _resample(self, samples: Floats, last: bool) -> Floats:
         require(not self._finished, "this stream is finished; start a new one")
         self._finished = last
-        for resampler in self._resamplers:
-            samples = resampler.resample_chunk(samples, last)
-        return samples
+        if not self._resampler:
+            return samples
+        output = np.empty(lib.atros_resampler_room(self._resampler, len(samples)), np.float32)
+        samples = np.ascontiguousarray(samples)
+        return output[
+            : lib.atros_resampler_feed(self._resampler, pointer(samples), len(samples), last, pointer(output))
+        ]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.errors import AtrosError, require
-from atros.base.native import Floats
+from atros.base.native import Floats, ffi, lib, pointer
 
 Samples: TypeAlias = bytes | bytearray | memoryview | NDArray[Any]  # bytes are mono, little-endian int16
 Span: TypeAlias = tuple[float, float]  # start and end in seconds; an open end is inf
@@ -19,8 +19,6 @@ _MAX_FLOAT = 16  # mixing may overshoot 1, but not this far
 MOST_CHANNELS = 1024  # libsndfile's limit
 _USUAL_CHANNELS = 8
 _CANCELLED = 1 / 9  # the power of the sum over that of the difference, at a correlation of -0.8
-_HARMLESS_OFFSET = 300  # a hundredth of full scale
-_FAINT, _STEP, _MOST_GAIN = 64, 64, 2**24  # a swing of under 64 is 60 dB below full scale
 
 
 def check_rate(rate: int) -> None:
@@ -107,44 +105,16 @@ class Mixer:
         return opposed
 
 
-class Level:
-    """Corrects the two faults that the front end cannot bear: a large offset, and very faint sound."""
-
-    def __init__(self) -> None:
-        self._offset = 0.0
-        self._gain = 1
-        self._swing = 0.0
-
-    def learn(self, samples: Floats) -> bool:
-        """Whether the correction has changed. The first sound fixes the offset, and the loudest the gain."""
-        if self._swing >= _FAINT or not len(samples):
-            return False
-        swing = float(np.ptp(samples))
-        if swing <= self._swing:
-            return False
-        before = self._offset, self._gain
-        mean = float(samples.mean())
-        if not self._swing and abs(mean) > min(_HARMLESS_OFFSET, _STEP * swing):
-            self._offset = mean
-        self._swing = swing
-        self._gain = 1
-        while swing * self._gain < _FAINT and self._gain < _MOST_GAIN:
-            self._gain *= _STEP
-        return before != (self._offset, self._gain)
-
-    def corrected(self, samples: Floats) -> Floats:
-        is_needed = self._offset or self._gain > 1
-        return (samples - np.float32(self._offset)) * np.float32(self._gain) if is_needed else samples
-
-
 def levelled(samples: Floats) -> Floats:
-    """A whole recording, corrected."""
+    """A whole recording, without a large offset, and made louder if it is very faint."""
     return next(levelled_blocks([samples]))
 
 
 def levelled_blocks(blocks: Iterable[Floats]) -> Iterator[Floats]:
     """Each block is corrected by what has been heard up to its end."""
-    level = Level()
+    level = ffi.new("atros_level *")
     for block in blocks:
-        level.learn(block)
-        yield level.corrected(block)
+        corrected = np.array(block, np.float32)
+        lib.atros_level_learn(level, pointer(corrected), len(block))
+        lib.atros_level_correct(level, pointer(corrected), len(block), pointer(corrected))
+        yield corrected

@@ -17,6 +17,7 @@ from atros.base.errors import AtrosError
 _COMMANDS = {
     "adapt": "Make a speaker profile, for use with --profile.",
     "align": "Find the times of words and phones in speech whose text is known.",
+    "bundle": "Link a task and a model into one file, for C programs and browsers.",
     "compile": "Compile a task into one file that loads quickly.",
     "convert": "Write a model, task, lattice or other file in another format.",
     "decode": "Recognise speech.",

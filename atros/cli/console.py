@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import click
 
 from atros.base.errors import AtrosWarning
-from atros.live.events import Event
+from atros.event import Event
 from atros.result import Command, Result
 
 T = TypeVar("T")

@@ -15,7 +15,7 @@ import click
 from atros.cli import console, options
 from atros.cli.console import ENDINGS, Printer, utterances_in
 from atros.cli.options import Loader
-from atros.live.events import Event
+from atros.event import Event
 
 if TYPE_CHECKING:
     from atros.audio.microphone import Block

@@ -11,7 +11,7 @@ import click
 
 import atros
 from atros.base.errors import AtrosError
-from atros.live.events import Timeouts
+from atros.event import Timeouts
 from atros.search.settings import Settings
 
 FOLDER = click.Path(file_okay=False, path_type=Path)

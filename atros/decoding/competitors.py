@@ -4,6 +4,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
+import numpy as np
+
+from atros.base.native import Fields, strings
 from atros.decoding.vocabulary import phrase_entries
 from atros.language.negation import COMMONEST, ENGLISH_OPPOSITES, negations
 from atros.language.transducer import ANY_PHONE, EPSILON_LABEL, Transducer
@@ -47,12 +50,16 @@ class Competitors:
             variants += _opposites(task, model.lexicon)
         return cls(fillers, tuple(variants))
 
-    def negations_by_label(self, pronunciations: Pronunciations) -> dict[int, str]:
-        return {pronunciations.filler_labels[way]: word for word, way in self.negations.entries()}
-
-    def words_said(self) -> dict[tuple[int, tuple[str, ...]], str]:
-        """What each variant stands for, by its label and its phones."""
-        return {(variant.label, variant.pronunciation.phones): variant.said for variant in self.variants}
+    def native_fields(self, pronunciations: Pronunciations) -> Fields:
+        """The first filler is silence."""
+        phrases = {way: phrase for phrase, way in self.negations.entries()}
+        said = {(variant.label, variant.pronunciation.phones): variant.said for variant in self.variants}
+        return {
+            "negations": strings(["", *(phrases.get(way, "") for way in pronunciations.noises)]),
+            "said": strings([*said.values()]),
+            "sounds": strings(["".join(f"{phone} " for phone in phones) for _, phones in said]),
+            "labels": np.array([label for label, _ in said], np.int32),
+        }
 
 
 def _negations(phrases: Iterable[str], lexicon: Lexicon, penalty: float) -> Iterator[tuple[str, Pronunciation]]:

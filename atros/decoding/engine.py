@@ -1,5 +1,6 @@
-"""Joins a model and a task into the network that is searched."""
+"""Joins a model and a task into the bundle that the C run time decodes with."""
 
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import replace
 from functools import partial
@@ -7,23 +8,18 @@ from typing import Any
 
 from atros.acoustic.scorer import gaussian_scorer, matrix_scorer
 from atros.base.errors import StrPath, blame, require
+from atros.base.native import CData, Fields, copied, lib, owned, record, strings
 from atros.decoding.competitors import Competitors
 from atros.decoding.frames import FrameSource
 from atros.decoding.free_text import ngrams_of, with_ngrams
-from atros.decoding.keyword_spotting import KeywordResultBuilder
-from atros.decoding.path_reader import PathReader
-from atros.decoding.rescoring import Rescorer
-from atros.decoding.result_builder import ResultBuilder
 from atros.decoding.vocabulary import aside_variants, fillers_for, lexicon_for
 from atros.language.meaning import has_meanings
 from atros.language.transducer import Transducer
-from atros.language.validation import PathValidator
 from atros.lexicon.lexicon import Lexicon
 from atros.model import Model
-from atros.phrasing.interpreter import Interpreter
-from atros.phrasing.reparsing import Reparser
+from atros.phrasing.semantics import semantics_of
 from atros.profile import Profile, adapted
-from atros.search.decoder import Search
+from atros.search.decoder import search_space
 from atros.search.network import Network, phone_loop
 from atros.search.pronunciations import Pronunciations
 from atros.search.settings import FOR_FREE_TEXT, Settings, defaults_for
@@ -31,7 +27,7 @@ from atros.task import Task
 
 
 class Engine:
-    """What a recognizer and its streams share: a source of frames, a network, searches of it, and a result builder."""
+    """What a recognizer and its streams share. `native` is the `atros_bundle`, and `native_fields` describes it."""
 
     def __init__(
         self,
@@ -50,7 +46,7 @@ class Engine:
         grammar = task.transducer
         language = task.language or model.language
         words_only = aligning or (grammar.is_open_ended and not grammar.output.size)
-        self._traces_phones = aligning or not words_only  # a meaning is judged phone by phone
+        self.traces_phones = aligning or not words_only  # a meaning is judged phone by phone
         ngrams = ngrams_of(task)
         vocabulary = len(grammar.words) + sum(len(ngram.words) for ngram in ngrams.values())
         defaults = defaults_for(vocabulary, model.network is not None, words_only) | (FOR_FREE_TEXT if ngrams else {})
@@ -63,28 +59,32 @@ class Engine:
         competitors = Competitors() if words_only or task.spotting else Competitors.of(task, model)
         self.network = self._network(transducer, competitors)
         self.phone_loop = phone_loop(self.network)
-        self._idle_searches: list[Search] = []
 
         require(rescore is None or self.settings.lattice_beam, "rescoring needs a lattice; leave lattice_beam above 0")
-        reparser = Reparser(task.ranker, is_needed=True) if task.ranker else None
-        reader = PathReader(
-            transducer=transducer,
-            interpreter=Interpreter(lenient, language, self.settings.max_commands, reparser),
-            model=model,
-            is_dictation=grammar.is_dictation,
-            with_phones=aligning,
-            validator=PathValidator(transducer, language) if ngrams and task.validator.is_learnt else task.validator,
-            negations=competitors.negations_by_label(self.network.pronunciations),
-            variants=competitors.words_said(),
-        )
-        rescorer = Rescorer(rescore.transducer) if rescore else None
-        builder = KeywordResultBuilder if task.spotting else ResultBuilder
-        self.results = builder(reader, self.settings, words_only, has_meanings(grammar), rescorer, bool(task.ranker))
+        self.native_fields: Fields = self._acoustics() | {
+            "semantics": semantics_of(lenient, task.ranked, task.evidence, language, self.settings.max_commands),
+            "competitors": competitors.native_fields(self.network.pronunciations),
+            "rescorer": rescore.transducer.native_fields if rescore else None,
+            "sensitivity": self.settings.sensitivity,
+            "nbest": self.settings.nbest,
+            "words_only": words_only,
+            "by_meaning": has_meanings(grammar),
+            "is_dictation": grammar.is_dictation,
+            "may_run_on": grammar.may_run_on,
+            "spotting": task.spotting,
+            "lists_phones": aligning,
+        }
+        pool = owned(lib.atros_pool_new(), lib.atros_pool_free)
+        self.native: CData = record("atros_bundle", pool=pool, **self.native_fields)
 
     def with_task(self, task: Task) -> "Engine":
         other = Engine(task, self.model, self.changes, rescore=None if task.spotting else self.rescore)
         other.unadapted = self.unadapted
         return other
+
+    def with_keywords(self, phrases: str | Iterable[str]) -> "Engine":
+        keywords = Task.from_keywords(phrases, self.task.language or self.model.language or "en")
+        return self.with_task(replace(keywords, pronunciations=self.task.pronunciations))
 
     def with_profile(self, profile: Profile | StrPath | None) -> "Engine":
         """In place of any that it has."""
@@ -95,25 +95,24 @@ class Engine:
         return other
 
     def with_nbest(self, count: int) -> "Engine":
-        """It costs nothing, since only the result builder differs."""
+        """It costs nothing, since it shares the search space and the decoders."""
         other = copy(self)
-        other.results = replace(self.results, settings=self.settings.changed({"nbest": count}))
+        other.settings = self.settings.changed({"nbest": count})
+        other.native = copied(self.native)
+        other.native.nbest = count
         return other
 
-    def borrow_search(self) -> Search:
-        """For one thread to use. One that has been used before has its trees ready."""
-        try:
-            search = self._idle_searches.pop()
-        except IndexError:
-            search = self.new_search(self.network, self.phone_loop)
-        search.begin()
-        return search
-
-    def return_search(self, search: Search) -> None:
-        self._idle_searches.append(search)
-
-    def new_search(self, network: Network, loop: Network) -> Search:
-        return Search(network, loop, self._traces_phones)
+    def _acoustics(self) -> Fields:
+        model = self.model
+        return {
+            "front_end": model.front_end.native_fields,
+            "network": model.network.native_fields(model.acoustic_scale) if model.network else None,
+            "skipping": self.frames.skipping,
+            "space": search_space(self.network, self.phone_loop, self.traces_phones),
+            "frame_seconds": model.frame_seconds,
+            "phones": strings(model.hmms.phones),
+            "calibration": model.calibration.native_fields | model.meaning_calibration.native_fields,
+        }
 
     def _network(self, transducer: Transducer, competitors: Competitors) -> Network:
         model, settings = self.model, self.settings

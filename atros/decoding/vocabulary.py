@@ -30,7 +30,7 @@ def lexicon_for(task: Task, model: Model, ngrams: Iterable[Transducer] = ()) -> 
     for ngram in ngrams:
         lexicon = _as_written(replace(task, transducer=ngram), model).updated(lexicon)
     is_english = (task.language or model.language).startswith("en")
-    if not (is_english and task.validator.is_learnt and task.transducer.is_open_ended):
+    if not (is_english and task.evidence.is_learnt and task.transducer.is_open_ended):
         return lexicon
     return with_other_forms(lexicon, task.transducer.word_labels, model.lexicon)
 

@@ -4,30 +4,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.errors import require
-from atros.base.native import CData, record
+from atros.base.native import Fields
 from atros.features.settings import FrontEndSettings, HtkStyle
 
 Table = NDArray[np.float64]
 
 
-def steps(front: FrontEndSettings, style: HtkStyle) -> CData:
+def steps(front: FrontEndSettings, style: HtkStyle) -> Fields:
     """What C needs for the steps that only HTK takes."""
     squares = _hertz(_corners(front, style)[1:-1]) ** 2
     # The bands are taken for a spectrum, whose two ends repeat their neighbours.
     cosines = np.cos(np.outer(np.arange(style.lpc_order + 1), np.linspace(0, np.pi, front.bands + 2)))
     cosines[:, [1, -2]] += cosines[:, [0, -1]] / 2
-    return record(
-        "atros_htk_steps",
-        remove_dc=bool(front.remove_dc),
-        pre_emphasis=front.pre_emphasis,
-        log_energy=bool(front.log_energy),
-        raw_energy=style.raw_energy,
-        use_power=style.use_power,
-        lpc_order=style.lpc_order,
-        compression=style.compression,
-        equal_loudness=(squares / (squares + 1.6e5)) ** 2 * (squares + 1.44e6) / (squares + 9.61e6),
-        cosines=np.ascontiguousarray(cosines[:, 1:-1] / (front.bands + 1)),
-    )
+    return {
+        "remove_dc": bool(front.remove_dc),
+        "pre_emphasis": front.pre_emphasis,
+        "log_energy": bool(front.log_energy),
+        "raw_energy": style.raw_energy,
+        "use_power": style.use_power,
+        "lpc_order": style.lpc_order,
+        "compression": style.compression,
+        "equal_loudness": (squares / (squares + 1.6e5)) ** 2 * (squares + 1.44e6) / (squares + 9.61e6),
+        "cosines": np.ascontiguousarray(cosines[:, 1:-1] / (front.bands + 1)),
+    }
 
 
 def filters(front: FrontEndSettings, style: HtkStyle) -> Table:

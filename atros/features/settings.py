@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-import numpy as np
-
 from atros.base.errors import require
 from atros.base.native import Floats, is_bounded, lib
 
@@ -70,11 +68,6 @@ class HtkStyle:
             "a frequency warp needs a lower and a higher cut-off; give both",
         )
         require({self.acceleration_context, self.third_context} <= {*range(1, 11)}, "derivatives reach 1 to 10 frames")
-
-    def normalised(self, cepstra: Floats, peak: Floats) -> Floats:
-        """The frames with their energy measured from `peak`."""
-        below_peak = np.minimum(peak - cepstra[:, -1], self.silence_floor_db * np.log(10) / 10)
-        return np.column_stack([cepstra[:, :-1], 1 - self.energy_scale * below_peak]).astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)

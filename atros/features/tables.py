@@ -1,19 +1,46 @@
 """What a front end's settings mean, worked out once as the tables that drive the C code."""
 
+import math
+
 import numpy as np
 
 from atros.base.errors import require
-from atros.base.native import BLOCK, CData, Floats, record
+from atros.base.native import BLOCK, Fields, Floats
 from atros.features import htk
 from atros.features.htk import Table
-from atros.features.settings import FrontEndSettings
+from atros.features.settings import FrontEndSettings, HtkStyle
 
 _LOG_FLOOR = 1e-4
 _SPEECH_MARGIN_SECONDS = 0.15  # models are trained on speech with a little silence around it
 _LEVEL_DRIFT_DB_A_SECOND = 3
+_PREVIEW_SECONDS = 3  # what the mean of a preview counts for
 
 
-def spectral(front: FrontEndSettings) -> CData:
+def front_end(front: FrontEndSettings) -> Fields:
+    prior_mean = np.zeros(front.coefficients, np.float32)
+    prior_seconds = math.inf
+    if front.mean != "none":
+        prior_mean[: len(front.prior_mean)] = front.prior_mean
+        prior_seconds = front.prior_seconds if front.prior_mean else 0
+    stages = _cmn_and_deltas(front)
+    style = front.htk or HtkStyle()
+    return {
+        "sample_rate": front.sample_rate,
+        "spectral": _spectral(front),
+        "stage_count": len(stages),
+        "stages": stages,
+        "batch_mean": front.mean == "batch",
+        "prior_mean": prior_mean,
+        "prior_frames": prior_seconds * front.frame_rate,
+        "preview_frames": _PREVIEW_SECONDS * front.frame_rate,
+        "short_frames": front.short_seconds / front.frame_seconds if front.prior_mean else 0,
+        "normalise_energy": style.normalise_energy,
+        "energy_scale": style.energy_scale,
+        "energy_range": style.silence_floor_db * math.log(10) / 10,
+    }
+
+
+def _spectral(front: FrontEndSettings) -> Fields:
     """The way from samples to cepstra."""
     style = front.htk
     window = np.ones(front.window_size) if style and not style.hamming else np.hamming(front.window_size)
@@ -22,25 +49,24 @@ def spectral(front: FrontEndSettings) -> CData:
     turns = np.exp(-1j * angles)
     dither_power = front.dither * (window @ window) * np.abs(1 - front.pre_emphasis * turns) ** 2
     bits = front.fft_size.bit_length() - 2
-    return record(
-        "atros_spectral_tables",
-        hop=front.hop,
-        window_size=front.window_size,
-        fft_size=front.fft_size,
-        pre_emphasis=0 if style else front.pre_emphasis,
-        remove_dc=bool(front.remove_dc and not style),
-        window=window.astype(np.float32),
-        twiddles=turns.astype(np.complex64).view(np.float32),
-        bit_reversal=np.arange(1 << bits, dtype=np.int32).reshape((2,) * bits).T.flatten(),
-        filters=_sparse(filters),
-        denoised_bands=front.bands if front.remove_noise else 0,
-        floors=((0 if style else _LOG_FLOOR) + filters @ dither_power).astype(np.float32),
-        basis=_sparse(htk.basis(front, style) if style else _basis(front)),
-        htk=htk.steps(front, style) if style else None,
-    )
+    return {
+        "hop": front.hop,
+        "window_size": front.window_size,
+        "fft_size": front.fft_size,
+        "pre_emphasis": 0 if style else front.pre_emphasis,
+        "remove_dc": bool(front.remove_dc and not style),
+        "window": window.astype(np.float32),
+        "twiddles": turns.astype(np.complex64).view(np.float32),
+        "bit_reversal": np.arange(1 << bits, dtype=np.int32).reshape((2,) * bits).T.flatten(),
+        "filters": _sparse(filters),
+        "denoised_bands": front.bands if front.remove_noise else 0,
+        "floors": ((0 if style else _LOG_FLOOR) + filters @ dither_power).astype(np.float32),
+        "basis": _sparse(htk.basis(front, style) if style else _basis(front)),
+        "htk": htk.steps(front, style) if style else None,
+    }
 
 
-def cmn_and_deltas(front: FrontEndSettings) -> list[CData]:
+def _cmn_and_deltas(front: FrontEndSettings) -> list[Fields]:
     """The stages from cepstra to features. The transform is linear like the derivatives, so the last does both."""
     *early, taps = htk.derivative_taps(front, front.htk) if front.htk and front.layout != "splice" else [_taps(front)]
     if front.htk and front.htk.suppress_energy:
@@ -50,19 +76,18 @@ def cmn_and_deltas(front: FrontEndSettings) -> list[CData]:
     return [_delta_stage(front, stage) for stage in (*early, taps)]
 
 
-def _delta_stage(front: FrontEndSettings, taps: Table) -> CData:
-    return record(
-        "atros_cmn_deltas_tables",
-        coefficients=taps.shape[1],
-        centred=front.centred_coefficients,
-        level=None if front.htk else level_weights(front),
-        speech_range=front.speech_range_db,
-        speech_margin=round(_SPEECH_MARGIN_SECONDS * front.frame_rate),
-        level_drift=_LEVEL_DRIFT_DB_A_SECOND / front.frame_rate,
-        memory_frames=front.memory_seconds * front.frame_rate,
-        reach=taps.shape[2] // 2,
-        taps=_sparse(np.pad(taps, ((0, 0), (0, 0), (0, BLOCK - 1))).reshape(len(taps), -1)),
-    )
+def _delta_stage(front: FrontEndSettings, taps: Table) -> Fields:
+    return {
+        "coefficients": taps.shape[1],
+        "centred": front.centred_coefficients,
+        "level": None if front.htk else level_weights(front),
+        "speech_range": front.speech_range_db,
+        "speech_margin": round(_SPEECH_MARGIN_SECONDS * front.frame_rate),
+        "level_drift": _LEVEL_DRIFT_DB_A_SECOND / front.frame_rate,
+        "memory_frames": front.memory_seconds * front.frame_rate,
+        "reach": taps.shape[2] // 2,
+        "taps": _sparse(np.pad(taps, ((0, 0), (0, 0), (0, BLOCK - 1))).reshape(len(taps), -1)),
+    }
 
 
 def level_weights(front: FrontEndSettings) -> Floats:
@@ -148,12 +173,11 @@ def _difference(distance: int) -> Table:
     return np.concatenate([[-1.0], np.zeros(2 * distance - 1), [1.0]])
 
 
-def _sparse(matrix: Table) -> CData:
+def _sparse(matrix: Table) -> Fields:
     rows, columns = np.nonzero(matrix)
-    return record(
-        "atros_matrix",
-        rows=len(matrix),
-        starts=np.searchsorted(rows, np.arange(len(matrix) + 1)).astype(np.int32),
-        columns=columns.astype(np.int32),
-        weights=matrix[rows, columns].astype(np.float32),
-    )
+    return {
+        "rows": len(matrix),
+        "starts": np.searchsorted(rows, np.arange(len(matrix) + 1)).astype(np.int32),
+        "columns": columns.astype(np.int32),
+        "weights": matrix[rows, columns].astype(np.float32),
+    }

@@ -1,8 +1,6 @@
-"""The words that negate, and where a sentence would lose one."""
+"""The words that negate."""
 
-from collections.abc import Sequence, Set
-from itertools import groupby
-from typing import NamedTuple
+from collections.abc import Set
 
 _CONTRACTED = "ain aren can couldn didn doesn don hadn hasn haven isn mustn needn shan shouldn wasn weren won wouldn"
 _WORDS = {
@@ -35,21 +33,3 @@ def negations(language: str, vocabulary: Set[str]) -> frozenset[str]:
         return listed
     most = max(len(words & vocabulary) for words in _BY_LANGUAGE.values())
     return frozenset[str]().union(*(words for words in _BY_LANGUAGE.values() if len(words & vocabulary) == most))
-
-
-class Token(NamedTuple):
-    is_fixed: bool  # it is one of the task's own words, and not what a wildcard or a filler took
-    negation: str | None = None
-
-
-def lost_negation(tokens: Sequence[Token]) -> str | None:
-    """A reason to refuse, if a negation that the task has no place for may turn its words round.
-
-    Only a wildcard that ends the sentence can hold one, as part of a longer value: "remind me not to call".
-    """
-    runs = [list(run) for _, run in groupby(tokens, key=lambda token: token.is_fixed)]
-    for run in runs:
-        found = [token.negation for token in run if token.negation]
-        if found and (run is not runs[-1] or len(found) == len(run)):
-            return f"a negation such as '{found[0]}' was heard where the task has none"
-    return None

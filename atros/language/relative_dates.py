@@ -5,11 +5,11 @@ from calendar import monthrange
 from datetime import date, datetime, timedelta
 
 from atros.base.errors import AtrosError
-from atros.language.values import PARTS_OF_THE_DAY
 
+_PARTS_OF_THE_DAY = "morning", "afternoon", "evening", "night"
 _WEEKDAYS = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
 _NEAR_DAYS = {"yesterday": -1, "today": 0, "tomorrow": 1, "day after tomorrow": 2}
-_NEAR_DAYS |= {"tonight": 0, "last night": -1} | {f"this {part}": 0 for part in PARTS_OF_THE_DAY}
+_NEAR_DAYS |= {"tonight": 0, "last night": -1} | {f"this {part}": 0 for part in _PARTS_OF_THE_DAY}
 _FIRST_OF_SEVEN_DAYS = {"": 0, "this": 0, "next": 1, "last": -7}  # among which a weekday is looked for
 _MONTHS_BETWEEN_LEAP_DAYS = 8 * 12  # at most
 
@@ -30,7 +30,7 @@ def resolve_date(value: str, today: date) -> date:
 
 
 def _resolved(value: str, today: date) -> date:
-    day = value if value in _NEAR_DAYS else re.sub(f" ({'|'.join(PARTS_OF_THE_DAY)})$", "", value)
+    day = value if value in _NEAR_DAYS else re.sub(f" ({'|'.join(_PARTS_OF_THE_DAY)})$", "", value)
     if day in _NEAR_DAYS:
         return today + timedelta(_NEAR_DAYS[day])
     if found := re.fullmatch(r"(\w+) next week", day):

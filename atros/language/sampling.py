@@ -4,8 +4,8 @@ import numpy as np
 
 from atros.base.errors import AtrosError
 from atros.base.native import Ints
-from atros.language.meaning import REFUSE, Meaning, interpret
-from atros.language.transducer import ANY_PHONE, END_LABEL, EPSILON_LABEL, NONE, SYMBOL_SEPARATOR, Output, Transducer
+from atros.language.meaning import REFUSE, Outputs, interpret
+from atros.language.transducer import ANY_PHONE, END_LABEL, EPSILON_LABEL, NONE, SYMBOL_SEPARATOR, Transducer
 
 _NEVER = np.iinfo(np.int32).max
 _FREE_ARCS = 100  # after these, a sentence takes the shortest way to an end
@@ -20,21 +20,21 @@ class Sampler:
         self._random = np.random.default_rng(None if seed is None else abs(seed))
         self._distances = _distances(transducer)
 
-    def draw(self) -> tuple[list[str], Meaning]:
+    def draw(self) -> tuple[list[str], Outputs]:
         """A run of `ANY_PHONE` comes as one."""
         # A walk may have no words, fail a checksum, or lose its way out to a back-off that is shadowed.
         for _ in range(_ATTEMPTS):
             sentence = self._walk()
-            if sentence and sentence[0] and not sentence[1].refusal:
+            if sentence and sentence[0] and not interpret(sentence[1]).refusal:
                 return sentence
         raise AtrosError("no sentence can be drawn; fill the task's empty lists, or give it a template with words")
 
-    def _walk(self) -> tuple[list[str], Meaning] | None:
+    def _walk(self) -> tuple[list[str], Outputs] | None:
         transducer = self._transducer
         state = self._transducer.start
         words = list[str]()
         returns = list[int]()
-        outputs = list[tuple[int, Output]]()
+        outputs: Outputs = []
         for step in range(_MAX_ARCS):
             arc = self._choose(state, must_end=step > _FREE_ARCS)
             if arc is None:
@@ -44,7 +44,7 @@ class Sampler:
             state = int(transducer.target[arc])
             if label == END_LABEL:
                 if not returns:
-                    return words, interpret(outputs)
+                    return words, outputs
                 state = returns.pop()
             elif transducer.callee[label] != NONE:
                 returns.append(state)

@@ -1,8 +1,7 @@
-"""Cuts a sentence into words and a translation into tokens, and joins such tokens again."""
+"""Cuts a sentence into words and a translation into tokens."""
 
 import re
 import unicodedata
-from collections.abc import Sequence
 
 UNKNOWN = "<unk>"
 
@@ -17,9 +16,6 @@ _TARGET_TOKEN = re.compile(
       | \.{3} | \S""",
     re.VERBOSE,
 )
-_CLINGS_LEFT = {*".,;:!?%)]}»”…\N{RIGHT SINGLE QUOTATION MARK}", "..."}
-_CLINGS_RIGHT = set("([{¿¡«“$£\N{LEFT SINGLE QUOTATION MARK}")
-_CLOSER = {"¿": "?", "¡": "!"}
 
 
 def folded(text: str) -> str:
@@ -44,31 +40,3 @@ def unknown_words(token: str) -> list[str]:
 def split_target(text: str) -> list[str]:
     """Words with their case, and each mark of punctuation by itself."""
     return _TARGET_TOKEN.findall(text)
-
-
-def missing_marks(tokens: Sequence[str]) -> list[str]:
-    """The marks that would close each ¿ and ¡ left open, the innermost first."""
-    awaited = []
-    for token in tokens:
-        if token in _CLOSER:
-            awaited.append(_CLOSER[token])
-        elif token in awaited:
-            awaited.remove(token)
-    return awaited[::-1]
-
-
-def join_target(tokens: Sequence[str]) -> str:
-    """Puts spaces between the tokens where people do."""
-    text = ""
-    glued = True
-    open_quotes = set[str]()
-    for place, token in enumerate(tokens):
-        left, right = token in _CLINGS_LEFT, token in _CLINGS_RIGHT
-        if token in ('"', "'"):
-            # An apostrophe that nothing closes ends a word, as in "the guests' keys".
-            right = token not in open_quotes and (token == '"' or token in tokens[place + 1 :])
-            left = not right
-            open_quotes = open_quotes | {token} if right else open_quotes - {token}
-        text += token if glued or left else f" {token}"
-        glued = right
-    return text

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from atros.base.errors import AtrosError, require
 from atros.base.lazy import cached_property
-from atros.base.native import MAX_MAGNITUDE, CData, Floats, Ints, record, within
+from atros.base.native import MAX_MAGNITUDE, CData, Fields, Floats, Ints, record, strings, within
 from atros.language.tokens import UNKNOWN
 
 EPSILON, END = "<eps>", "</s>"
@@ -200,9 +200,19 @@ class Transducer:
         return np.flatnonzero(spoken & (self.callee == NONE)).astype(np.int32)
 
     @cached_property
-    def native(self) -> CData:
+    def native_fields(self) -> Fields:
         arrays = ("first_arc", "label", "target", "weight", "backoff", "backoff_weight", "callee")
-        return record("atros_transducer", start=self.start, **{name: getattr(self, name) for name in arrays})
+        return {name: getattr(self, name) for name in arrays} | {
+            "start": self.start,
+            "states": self.state_count,
+            "output": self.output if self.output.size else None,
+            "words": strings(self.words),
+            "outputs": strings(self.outputs),
+        }
+
+    @cached_property
+    def native(self) -> CData:
+        return record("atros_transducer", **self.native_fields)
 
     def reached(self, starts: np.ndarray, into_calls: bool = True) -> tuple[np.ndarray, np.ndarray]:
         """Whether paths from these states get to each state, and the arcs that they take other than ends."""

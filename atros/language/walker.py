@@ -1,11 +1,11 @@
 """Finds a transducer's best path for typed input."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from atros.base.errors import require
-from atros.base.native import CData, ffi, lib, owned
+from atros.base.native import CData, ffi, lib, new_result, owned
 from atros.language.transducer import Transducer
 
 
@@ -33,23 +33,42 @@ class Walker:
 
     def walk(self, edges: Sequence[Edge], nodes: int) -> Walk:
         """From node zero to the last. The edges must be sorted by source, and lead to later nodes."""
-        fields = [(source, target, labels.start, labels.stop, weight) for source, target, labels, weight in edges]
-        require(nodes > 0 and all(0 <= edge[0] < edge[1] < nodes for edge in fields), "an edge leads nowhere")
+        fields = _checked(edges, nodes)
         try:
             handle = self._idle.pop()
         except IndexError:
             native = self.transducer.native
-            handle = owned(lib.atros_walker_new(native, len(self.transducer.words)), lib.atros_walker_free, native)
+            handle = owned(lib.atros_walker_new(native), lib.atros_walker_free, native)
         reached = ffi.new("bool[]", nodes)
         walked = ffi.new("atros_walked *")
         if not lib.atros_walk(handle, fields, len(fields), nodes, self._beam, reached, walked):
             raise MemoryError
-        numbers = ffi.unpack(ffi.cast("int32_t *", walked.moves), 2 * walked.length) if walked.length else []
+        walk = _walk_of(walked, reached)
         self._idle.append(handle)
-        return Walk(list(zip(numbers[-2::-2], numbers[::-2], strict=True)), walked.score, ffi.unpack(reached, nodes))
+        return walk
 
     def walk_words(self, words: Sequence[str]) -> Walk:
         """Words exactly as the transducer has them."""
         known = self.transducer.word_labels
         edges = [Edge(node, node + 1, known[word]) for node, word in enumerate(words) if word in known]
         return self.walk(edges, len(words) + 1)
+
+
+def walk_ranked(transducer: Transducer, edges: Sequence[Edge], nodes: int, joints: Container[int]) -> Walk:
+    """For sentences that have ranks. `joints` are the nodes where a token was cut, which needs a slot beside it."""
+    reached = ffi.new("bool[]", nodes)
+    walked = ffi.new("atros_walked *")
+    graph = _checked(edges, nodes), len(edges), nodes, [node in joints for node in range(nodes)]
+    with new_result(lib.atros_walk_ranked, transducer.native, *graph, reached, walked):
+        return _walk_of(walked, reached)
+
+
+def _checked(edges: Sequence[Edge], nodes: int) -> list[tuple[int, int, int, int, float]]:
+    fields = [(source, target, labels.start, labels.stop, weight) for source, target, labels, weight in edges]
+    require(nodes > 0 and all(0 <= edge[0] < edge[1] < nodes for edge in fields), "an edge leads nowhere")
+    return fields
+
+
+def _walk_of(walked: CData, reached: CData) -> Walk:
+    numbers = ffi.unpack(ffi.cast("int32_t *", walked.moves), 2 * walked.length) if walked.length else []
+    return Walk(list(zip(numbers[-2::-2], numbers[::-2], strict=True)), walked.score, list(reached))

@@ -3,24 +3,21 @@
 import difflib
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import lru_cache
 from itertools import compress
 
-from atros.language.meaning import CORRECTION, FREE, WRITTEN, Meaning
-from atros.language.negation import Token, lost_negation, negations
-from atros.language.ranking import Ranker
+from atros.base.native import CData, encoded, ffi, lib, new_result, record
+from atros.language.evidence import TrainingEvidence
+from atros.language.meaning import CORRECTION, WRITTEN
+from atros.language.negation import negations
 from atros.language.tokens import words_of
 from atros.language.transducer import ANY_PHONE, EPSILON_LABEL, NONE, Output, Transducer, phrase_of
-from atros.language.validation import PathValidator
 from atros.language.values import VALUE
-from atros.language.walker import Edge, Walk, Walker
+from atros.language.walker import Edge, Walk, Walker, walk_ranked
 from atros.lexicon.lexicon import spelling
-from atros.parsing.results import AMBIGUOUS, assemble, rejected
+from atros.parsing.results import result_of
 from atros.parsing.token_lattice import TokenLattice, TokenReader
-from atros.phrasing.interpreter import Interpreter
-from atros.phrasing.reparsing import Reparser
-from atros.phrasing.sentence import Sentence
+from atros.phrasing.semantics import semantics_of
 from atros.result import WILDCARD, Result, Word
 
 # A task that accepts anything has far too many paths to follow them all.
@@ -31,85 +28,58 @@ _SUGGESTIONS, _REMEMBERED = 12, 10_000
 class Parser:
     def __init__(
         self,
-        validator: PathValidator,
-        ranker: Ranker | None,
+        evidence: TrainingEvidence,
+        ranked: Transducer | None,
         language: str,
         ignored: Sequence[str],
         max_commands: int,
         transducer: Transducer,
     ) -> None:
-        self._ranker = ranker if ranker and ranker.transducer is transducer else None  # it can read the tokens itself
-        reparser = Reparser(ranker, is_needed=not self._ranker) if ranker else None
-        self._interpreter = Interpreter(transducer, language, max_commands, reparser)
+        """`ranked` is the task's own transducer, if its sentences have ranks."""
         self.transducer = transducer
-        self._validator = validator
-        self._tokens = TokenReader(transducer, language, ignored, validator.is_learnt, validator.translates)
+        self._walks_by_rank = ranked is transducer
+        semantics = semantics_of(transducer, ranked, evidence, language, max_commands)
+        self._semantics = record("atros_semantics", **semantics | {"reparses": not self._walks_by_rank})
+        self._tokens = TokenReader(transducer, language, ignored, evidence.is_learnt, evidence.translates)
         self._negations = negations(language, self._tokens.labels.keys())
         self._walker = Walker(transducer, _OPEN_ENDED_BEAM) if transducer.is_open_ended else Walker(transducer)
-        self._first_try = Walker(transducer, _TRANSLATOR_BEAM) if validator.translates else self._walker
+        self._first_try = Walker(transducer, _TRANSLATOR_BEAM) if evidence.translates else self._walker
         self._output_of = lru_cache(_REMEMBERED)(transducer.output_of)
         self._share = lru_cache(_REMEMBERED)(self._share_of_its_words)
 
     def parse(self, text: str) -> Result:
         tokens = text.split()
-        lattice = self._tokens.lattice(tokens, cuts_tokens=bool(self._ranker))
+        lattice = self._tokens.lattice(tokens, cuts_tokens=self._walks_by_rank)
         nodes = lattice.bounds[-1] + 1
-        if self._ranker:
-            walk = self._ranker.walk(lattice.edges, nodes, lattice.joints)
+        if self._walks_by_rank:
+            walk = walk_ranked(self.transducer, lattice.edges, nodes, lattice.joints)
         else:
             walk = self._first_try.walk(lattice.edges, nodes)
         if not walk.moves and self._first_try is not self._walker:  # all that was left ended inside a category
             walk = self._walker.walk(lattice.edges, nodes)
         if walk.moves:
             return self._result(lattice, walk)
-        words = [Word(word=word) for word in words_of(text)]
-        return assemble(words, Meaning(), self._explain(tokens, lattice, walk), complete=False, confidence=0.0)
+        words = tuple(Word(word=word) for word in words_of(text))
+        said = " ".join(word.word for word in words)
+        reason = self._explain(tokens, lattice, walk)
+        return Result(text=said, words=words, accepted=False, confidence=0.0, complete=False, reason=reason)
 
     def _result(self, lattice: TokenLattice, walk: Walk) -> Result:
-        arcs = [arc for _, arc in walk.moves if arc != NONE]
-        sentence, said = self._read(lattice, walk)
-        texts = [word.word for word in sentence.words]
-        validation = self._validator.validate(arcs, texts)
-        if validation.word_supports:
-            sentence.words = list(map(_word, texts, validation.word_supports))
-        words, meaning = self._interpreter.interpret(sentence)
-        reason = (lost_negation(said) or validation.reason) if words else "there are no words"
-        share = math.prod(self._share(arc) for arc in arcs)
-        confidence = validation.support * share * meaning.price
-        result = assemble(words, meaning, reason, confidence=confidence)
-        if result.accepted and share <= 0.5:
-            return rejected(result, AMBIGUOUS)
-        if validation.false_names and result.accepted:  # they are still copied, but fill no slot
-            meaning.spans = [span for span in meaning.spans if span.first not in validation.false_names]
-            known = assemble(words, meaning, None)
-            return replace(result, slots=known.slots, entities=known.entities, commands=known.commands)
-        return result
+        moves = [self._move(lattice, edge, arc) for edge, arc in walk.moves if arc != NONE]
+        share = math.prod(self._share(arc) for arc, *_ in moves)
+        return result_of(new_result(lib.atros_read_typed, self._semantics, moves, len(moves), share))
 
-    def _read(self, lattice: TokenLattice, walk: Walk) -> tuple[Sentence, list[Token]]:
-        """What the walk says, and its words as the test for a lost negation needs them."""
-        sentence = Sentence()
-        said = []
-        is_free = False
-        for edge_index, arc in walk.moves:
-            output = self._output_of(arc) if arc != NONE else ()
-            sentence.add_output(output)
-            is_free = FREE in output if output else is_free
-            if NONE in (edge_index, arc):
-                continue
-            edge = lattice.edges[edge_index]
-            if edge.source in lattice.breaks:
-                sentence.add_break()
-            label = edge.labels.start
-            word = self.transducer.words[label]
-            text = lattice.typed.get(edge) or word
-            if phrase_of(word):
-                parts = text.split() if CORRECTION in output else words_of(text)  # a comma after "no" tells much
-                sentence.add_aside([_word(part, 1.0) for part in parts], label, output)
-                continue
-            sentence.add_word(_word(text, 1.0), label)
-            is_fixed = is_free or word != ANY_PHONE  # free text keeps its negations
-            said.append(Token(is_fixed, text if not is_fixed and spelling(text) in self._negations else None))
-        return sentence, said
+    def _move(self, lattice: TokenLattice, edge_index: int, arc: int) -> tuple[int, CData, bool, bool]:
+        """The fields of an `atros_typed_move`."""
+        if edge_index == NONE:
+            return arc, ffi.NULL, False, False
+        edge = lattice.edges[edge_index]
+        word = self.transducer.words[edge.labels.start]
+        text = lattice.typed.get(edge) or word
+        if phrase_of(word):  # a comma after "no" tells much
+            text = " ".join(text.split() if CORRECTION in self._output_of(arc) else words_of(text))
+        negates = word == ANY_PHONE and spelling(text) in self._negations
+        return arc, ffi.new("char[]", encoded(text)), edge.source in lattice.breaks, negates
 
     def _share_of_its_words(self, arc: int) -> float:
         """Entries of a list that have the same words end in parallel arcs, each with its value."""
@@ -145,11 +115,6 @@ class Parser:
         offers = [Edge(node, target, labels) for target, labels in enumerate(vocabulary.values(), node + 1)]
         reached = self._walker.walk(before + offers, node + 1 + len(offers)).reached[node + 1 :]
         return sorted(WILDCARD if word == ANY_PHONE else word for word in compress(vocabulary, reached))
-
-
-@lru_cache(_REMEMBERED)
-def _word(word: str, confidence: float) -> Word:
-    return Word(word=word, confidence=confidence)
 
 
 def _is_a_value(output: Output) -> bool:

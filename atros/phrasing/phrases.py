@@ -16,6 +16,8 @@ class Phrasebook:
     false_editing_terms: Phrases = ()  # "fifty, not sixty"
     goal_prepositions: Phrases = ()  # "no" after their object corrects it; in "with cream, no milk" it does not
     no_may_negate_any_value: bool = False  # "cincuenta, no sesenta" is "fifty, not sixty"
+    tens: Phrases = ()  # one of these and one of the units may be one number, where two slots meet
+    units: Phrases = ()
     # With `tolerance`, a phrase of one of these groups may be left out, or swapped for another of the same group.
     determiners: Phrases = ()
     requests: Phrases = ()  # one may also be added before a sentence
@@ -45,6 +47,9 @@ _PHRASEBOOKS = {
         editing_terms="no, i mean, i meant, sorry, actually, wait, make that, or rather, correction",
         false_editing_terms="not",
         goal_prepositions="to, from, in, into, at, on, for",
+        tens="twenty, thirty, forty, fifty, sixty, seventy, eighty, ninety",
+        units="""one, two, three, four, five, six, seven, eight, nine,
+            first, second, third, fourth, fifth, sixth, seventh, eighth, ninth""",
         determiners="a, an, the, my, our, this, that",
         requests="""i want, i need, i'd like, i would like, i'd love, i'll have, i'll take, i'll get, i will have,
             we want, we'd like, can i get, can i have, could i get, could i have, may i get, may i have, can we get,

@@ -6,8 +6,7 @@ from typing import Self
 from atros.acoustic.hmms import Hmms
 from atros.acoustic.scorer import Scorer
 from atros.base.errors import require
-from atros.base.lazy import cached_property
-from atros.base.native import CData, Floats, record
+from atros.base.native import Fields, Floats
 from atros.language.builder import Builder
 from atros.language.transducer import ANY_PHONE, Transducer
 from atros.lexicon.lexicon import Lexicon
@@ -38,18 +37,16 @@ class Network:
     ) -> Self:
         return cls(transducer, Pronunciations(transducer, lexicon, fillers, hmms, settings), hmms, scorer, settings)
 
-    @cached_property
-    def native(self) -> CData:
-        """It copies the structs of its parts, so it must not outlive this object."""
-        return record(
-            "atros_network",
-            transducer=self.transducer.native[0],
-            pronunciations=self.pronunciations.native[0],
-            hmms=self.hmms.native[0],
-            language_weight=self.settings.language_weight,
-            word_look_ahead=self.settings.word_look_ahead,
-            language_look_ahead=self.settings.language_look_ahead,
-        )
+    @property
+    def native_fields(self) -> Fields:
+        return {
+            "transducer": self.transducer.native_fields,
+            "pronunciations": self.pronunciations.native_fields,
+            "hmms": self.hmms.native_fields,
+            "language_weight": self.settings.language_weight,
+            "word_look_ahead": self.settings.word_look_ahead,
+            "language_look_ahead": self.settings.language_look_ahead,
+        }
 
 
 def phone_loop(network: Network) -> Network:

@@ -7,7 +7,7 @@ import numpy as np
 
 from atros.acoustic.hmms import Hmms
 from atros.base.errors import require
-from atros.base.native import CData, record
+from atros.base.native import Fields
 from atros.language.transducer import ANY_PHONE, NONE, Transducer
 from atros.lexicon.lexicon import Lexicon, Pronunciation
 from atros.search.settings import Settings
@@ -47,25 +47,25 @@ class Pronunciations:
                 (transducer.words.index(ANY_PHONE), [len(hmms.phones) + p], -settings.phone_penalty)
                 for p in hmms.speech_phones()
             ]
-        noises = sorted({variant for _, variant in fillers.entries()})
-        self.filler_labels = {variant: label for label, variant in enumerate(noises, labels + 1)}
+        self.noises = sorted({variant for _, variant in fillers.entries()})  # in the order of their labels
         extra.append((labels, [hmms.silence], -settings.silence_penalty))
-        for (names, weight), label in self.filler_labels.items():
+        for label, (names, weight) in enumerate(self.noises, labels + 1):
             extra.append((label, [phone_ids[name] for name in names], weight))
         self._add(extra)
         self._add(list(self._tee_skips()))
         self._add([(label, [phone_ids[name] for name in names], weight) for label, (names, weight) in further])
 
         order = np.argsort(self._label, kind="stable")
-        self.native: CData = record(
-            "atros_pronunciations",
-            labels=labels,
-            fillers=1 + len(noises),
-            first_variant=np.searchsorted(self._label[order], np.arange(labels + len(noises) + 2)).astype(np.int32),
-            first_phone=self._first_phone[order].astype(np.int32),
-            weight=self._weight[order].astype(np.float32),
-            phones=self._phones.astype(np.int16),
-        )
+        self.native_fields: Fields = {
+            "labels": labels,
+            "fillers": 1 + len(self.noises),
+            "first_variant": np.searchsorted(self._label[order], np.arange(labels + len(self.noises) + 2)).astype(
+                np.int32
+            ),
+            "first_phone": self._first_phone[order].astype(np.int32),
+            "weight": self._weight[order].astype(np.float32),
+            "phones": self._phones.astype(np.int16),
+        }
 
     def _add(self, variants: list[_Variant]) -> None:
         if variants:

@@ -7,13 +7,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
+from atros.acoustic.calibration import Calibration
 from atros.acoustic.look_ahead import look_ahead_model
 from atros.audio import native_rate
 from atros.base import storage
 from atros.base.errors import AtrosError, require
 from atros.base.native import Shorts
 from atros.base.workers import Workers
-from atros.confidence.words import Calibration
 from atros.formats.corpora import read_corpus
 from atros.formats.corpora.corpus import Utterance
 from atros.lexicon.lexicon import Lexicon

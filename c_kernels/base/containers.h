@@ -1,7 +1,7 @@
-/* The two containers of the search: a growing list, and a table that finds its items by key.
+/* Two containers: a growing list, and a table that finds its items by key.
  *
  * When memory runs out they jump to `escape`, which the public function in progress has set. All memory hangs
- * off the search, so nothing leaks, and the code in between needs no checks. */
+ * off their owner, so nothing leaks, and the code in between needs no checks. */
 #ifndef ATROS_CONTAINERS_H
 #define ATROS_CONTAINERS_H
 
@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "atros.h"
+#include "api/kernels.h"
 
 void *allocate(jmp_buf *escape, size_t bytes); /* zeroed */
 void *enlarge(jmp_buf *escape, void *items, int32_t *capacity, int64_t needed, size_t item_size);

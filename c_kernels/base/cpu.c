@@ -6,6 +6,9 @@
 #elif defined(__GNUC__) && defined(__aarch64__)
 #define INSTRUCTION_SET "neon"
 #define SUPPORTED true
+#elif defined(__wasm_simd128__)
+#define INSTRUCTION_SET "simd128"
+#define SUPPORTED true
 #else
 #define INSTRUCTION_SET "portable"
 #define SUPPORTED false

@@ -2,7 +2,7 @@
 #ifndef ATROS_CPU_H
 #define ATROS_CPU_H
 
-#include "atros.h"
+#include "api/kernels.h"
 
 bool cpu_has_vectors(void);
 

@@ -2,7 +2,7 @@
 #ifndef ATROS_HTK_H
 #define ATROS_HTK_H
 
-#include "atros.h"
+#include "api/kernels.h"
 
 /* Lays the frames end to end, each pre-emphasised by itself, and gives their log energies if those are wanted. */
 void htk_cut_frames(const atros_spectral_tables *, const float *signal, int count, float *frames, float *energies);

@@ -2,7 +2,7 @@
 #ifndef ATROS_NOISE_H
 #define ATROS_NOISE_H
 
-#include "atros.h"
+#include "api/kernels.h"
 
 /* Starts as all zeros. */
 typedef struct {

@@ -3,7 +3,7 @@
 #define ATROS_SPECTRUM_H
 
 #include "base/cpu.h"
-#include "atros.h"
+#include "api/kernels.h"
 
 /* Frame f starts at signal[f * hop], and all of a block's frames must be readable. `work` is fft_size aligned rows. */
 DECLARE_KERNEL(void, power_spectra,

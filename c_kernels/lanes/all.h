@@ -3,5 +3,6 @@
 #include "lanes/look_ahead.h"
 #include "lanes/layers.h"
 #include "lanes/mixtures.h"
+#include "lanes/resampling.h"
 #include "lanes/spectrum.h"
 #include "lanes/statistics.h"

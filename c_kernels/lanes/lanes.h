@@ -1,4 +1,4 @@
-/* `lanes` holds one float for each of WIDTH frames: eight with AVX2, four with NEON, one in plain C.
+/* `lanes` holds one float for each of WIDTH frames: eight with AVX2, four with NEON or SIMD128, one in plain C.
  *
  * A kernel reads like scalar code for one frame, and + - * / act on every lane. Lanes never mix, so a frame's
  * result does not depend on which frames share its block, and so not on how the audio was cut into chunks. */
@@ -8,7 +8,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "atros.h"
+#include "api/kernels.h"
 
 #define LANES_INLINE static inline LANES_TARGET
 
@@ -37,6 +37,19 @@ LANES_INLINE lanes mul_add(lanes a, lanes b, lanes c) { return vfmaq_f32(c, a, b
 LANES_INLINE lanes larger(lanes a, lanes b) { return vmaxnmq_f32(a, b); }
 LANES_INLINE bool any_above(lanes a, lanes b) { return vmaxvq_u32(vcgtq_f32(a, b)); }
 LANES_INLINE lanes if_above(lanes a, lanes b, lanes x) { return vbslq_f32(vcgtq_f32(a, b), x, splat(0)); }
+
+#elif defined(LANES_VECTOR) && defined(__wasm_simd128__)
+#include <wasm_simd128.h>
+#define LANES_TARGET
+enum { WIDTH = 4 };
+typedef float lanes __attribute__((vector_size(16)));
+LANES_INLINE lanes splat(float x) { return (lanes)wasm_f32x4_splat(x); }
+LANES_INLINE lanes load(const float *from) { return (lanes)wasm_v128_load(from); }
+LANES_INLINE void store(float *to, lanes x) { wasm_v128_store(to, (v128_t)x); }
+LANES_INLINE lanes mul_add(lanes a, lanes b, lanes c) { return a * b + c; }
+LANES_INLINE lanes larger(lanes a, lanes b) { return (lanes)wasm_f32x4_pmax((v128_t)b, (v128_t)a); }
+LANES_INLINE bool any_above(lanes a, lanes b) { return wasm_v128_any_true((v128_t)(a > b)); }
+LANES_INLINE lanes if_above(lanes a, lanes b, lanes x) { return (lanes)wasm_v128_and((v128_t)(a > b), (v128_t)x); }
 
 #else
 #undef LANES_VECTOR

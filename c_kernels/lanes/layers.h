@@ -9,6 +9,16 @@ LANES_INLINE lane_sums add_products(lane_sums sums, int32_t inputs, const int8_t
     return sums + (lane_sums)_mm256_madd_epi16(pairs, _mm256_set1_epi16(1));
 }
 LANES_INLINE lanes as_floats(lane_sums sums) { return _mm256_cvtepi32_ps((__m256i)sums); }
+#elif defined(LANES_VECTOR) && defined(__wasm_simd128__)
+typedef v128_t lane_sums;
+/* It has only 16-bit dot products, so the even and the odd bytes are taken in turn. */
+LANES_INLINE lane_sums add_products(lane_sums sums, int32_t inputs, const int8_t *weights) {
+    v128_t x = wasm_i32x4_splat(inputs), w = wasm_v128_load(weights);
+    v128_t even_x = wasm_v128_and(x, wasm_i16x8_splat(0xFF)), even_w = wasm_i16x8_shr(wasm_i16x8_shl(w, 8), 8);
+    v128_t odd = wasm_i32x4_dot_i16x8(wasm_u16x8_shr(x, 8), wasm_i16x8_shr(w, 8));
+    return sums + wasm_i32x4_dot_i16x8(even_x, even_w) + odd;
+}
+LANES_INLINE lanes as_floats(lane_sums sums) { return (lanes)wasm_f32x4_convert_i32x4(sums); }
 #elif defined(LANES_VECTOR)
 typedef int32x4_t lane_sums;
 LANES_INLINE lane_sums add_products(lane_sums sums, int32_t inputs, const int8_t *weights) {

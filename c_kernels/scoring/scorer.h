@@ -3,7 +3,7 @@
 #ifndef ATROS_SCORER_H
 #define ATROS_SCORER_H
 
-#include "atros.h"
+#include "api/kernels.h"
 
 typedef struct {
     float lane[ATROS_BLOCK];

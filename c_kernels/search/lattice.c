@@ -147,7 +147,7 @@ static void add_link(atros_search *s, const vertex *v, predecessor w) {
         .phone_loop = beside.phone_loop, .silence = beside.silence};
 }
 
-bool atros_search_lattice(atros_search *s, atros_lattice *found) {
+bool search_lattice(atros_search *s, atros_lattice *found) {
     if (setjmp(s->escape)) return false;
     lattice *l = &s->lattice;
     const atros_hmms *hmms = &s->network->hmms;

@@ -11,7 +11,7 @@ static void evict_trees(atros_search *s) {
     evict_unused_trees(&s->tree_cache);
     /* The trees in use may pass the limit by themselves, and must not cause an eviction in every frame. */
     size_t roomy = s->tree_cache.bytes + s->tree_cache.bytes / 4;
-    s->evict_at = roomy > s->options.tree_bytes ? roomy : s->options.tree_bytes;
+    s->evict_at = (size_t)fmax((double)roomy, s->options.tree_bytes);
 }
 
 static float silence_score(atros_search *s, int32_t lane) {
@@ -48,17 +48,18 @@ static bool prepare(atros_search *s) {
     return true;
 }
 
-atros_search *atros_search_new(const atros_network *network, const atros_options *options, atros_scorer *scorer) {
+atros_search *search_new(const atros_network *network, const atros_options *options, atros_scorer *scorer) {
     atros_search *s = malloc(sizeof *s);
     if (!s) return NULL;
     *s = (atros_search){.network = network, .options = *options, .scorer = scorer};
-    s->evict_at = options->tree_bytes;
-    if (prepare(s) && atros_search_begin(s)) return s;
-    atros_search_free(s);
+    s->evict_at = (size_t)options->tree_bytes;
+    if (prepare(s) && search_begin(s)) return s;
+    search_free(s);
     return NULL;
 }
 
-void atros_search_free(atros_search *s) {
+void search_free(atros_search *s) {
+    if (!s) return;
     tree_cache_free(&s->tree_cache);
     fan_outs_free(&s->fan_outs);
     table_free(&s->calls);
@@ -73,7 +74,7 @@ void atros_search_free(atros_search *s) {
     free(s);
 }
 
-bool atros_search_begin(atros_search *s) {
+bool search_begin(atros_search *s) {
     if (setjmp(s->escape)) return false;
     table_keep(&s->hypotheses, 0);
     s->departures.count = s->backpointers.count = s->sweep_at = 0;
@@ -98,8 +99,8 @@ static bool search_block(atros_search *s, const float *look_ahead, int32_t first
     return true;
 }
 
-bool atros_search_feed(atros_search *s, const float *look_ahead, atros_search *phone_loop, const float *loop_look_ahead,
-                       const float *frames, int32_t count) {
+bool search_feed(atros_search *s, const float *look_ahead, atros_search *phone_loop, const float *loop_look_ahead,
+                 const float *frames, int32_t count) {
     for (int32_t first = 0; first < count; first += ATROS_BLOCK) {
         int32_t length = count - first < ATROS_BLOCK ? count - first : ATROS_BLOCK;
         scorer_load(s->scorer, frames + (size_t)first * (size_t)s->scorer->dimension, length);
@@ -128,7 +129,7 @@ static token best_live_token(atros_search *s) {
     return record_arrival(s, &ended);
 }
 
-bool atros_search_path(atros_search *s, bool finished, atros_path *path) {
+bool search_path(atros_search *s, bool finished, atros_path *path) {
     if (setjmp(s->escape)) return false;
     if (finished && s->counters.frames) { /* nothing follows, so there is nothing to save by pruning */
         list_departures(s, -FLT_MAX);
@@ -139,9 +140,9 @@ bool atros_search_path(atros_search *s, bool finished, atros_path *path) {
     return true;
 }
 
-float atros_search_ending_gap(const atros_search *s) { return s->best + s->network->word_look_ahead - s->ending.score; }
+float search_ending_gap(const atros_search *s) { return s->best + s->network->word_look_ahead - s->ending.score; }
 
-atros_counters atros_search_counters(const atros_search *s) {
+atros_counters search_counters(const atros_search *s) {
     atros_counters counters = s->counters;
     counters.senone_blocks = s->scorer->senone_blocks;
     counters.trees_built = s->tree_cache.built;

@@ -67,7 +67,7 @@ typedef struct {
     const word *word; /* one of the leaf's */
 } arrival;
 
-struct atros_search {
+typedef struct atros_search {
     const atros_network *network;
     atros_options options;
     atros_scorer *scorer;
@@ -93,7 +93,7 @@ struct atros_search {
     int32_t sweep_at;
     lattice lattice;
     atros_counters counters;
-};
+} atros_search;
 
 static inline hypothesis *hypothesis_at(const atros_search *s, int32_t i) { return table_item(&s->hypotheses, i); }
 
@@ -101,6 +101,17 @@ static inline hypothesis *hypothesis_at(const atros_search *s, int32_t i) { retu
 static inline float floor_of(const atros_search *s, float beam) {
     return s->best - beam > s->cutoff ? s->best - beam : s->cutoff;
 }
+
+/* search.c. The scorer is not its own, so that a phone loop can share its work. */
+atros_search *search_new(const atros_network *network, const atros_options *options, atros_scorer *scorer);
+void search_free(atros_search *s);
+bool search_begin(atros_search *s);
+/* Advances a search and, unless it is NULL, a phone loop. Each takes look-ahead scores as [frame][phone], or NULL. */
+bool search_feed(atros_search *s, const float *look_ahead, atros_search *phone_loop, const float *loop_look_ahead,
+                 const float *frames, int32_t count);
+bool search_path(atros_search *s, bool finished, atros_path *path);
+float search_ending_gap(const atros_search *s);
+atros_counters search_counters(const atros_search *s);
 
 /* entries.c */
 void enter_next_phones(atros_search *s, const float *look_ahead);
@@ -117,6 +128,7 @@ void begin_sentence(atros_search *s);
 void end_words(atros_search *s, float floor);
 
 /* lattice.c */
+bool search_lattice(atros_search *s, atros_lattice *found);
 void record_frame(atros_search *s);
 void record_word_end(atros_search *s, const arrival *a, int32_t caller_before, bool ends_sentence);
 

@@ -170,12 +170,12 @@ static bool prepare(atros_walker *w, int32_t labels) {
     return true;
 }
 
-atros_walker *atros_walker_new(const atros_transducer *language, int32_t labels) {
+atros_walker *atros_walker_new(const atros_transducer *language) {
     atros_walker *w = malloc(sizeof *w);
     if (!w) return NULL;
     *w = (atros_walker){.language = language, .visits = table_new(&w->escape, sizeof(visit)),
                         .calls = calls_new(&w->escape)};
-    if (prepare(w, labels)) return w;
+    if (prepare(w, language->words.count)) return w;
     atros_walker_free(w);
     return NULL;
 }

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from atros.features.vad import QuietTimer
 
 from atros.acoustic.tdnn import NeuralStream, SilenceSkippingStream
-from atros.features.vad import QuietTimer
 from tests.acoustic.test_tdnn import NETWORK
 
 LEVEL = np.eye(7, dtype=np.float32)[0]

@@ -2,8 +2,8 @@ import itertools
 
 import numpy as np
 import pytest
-
 from atros.decoding.lattices import lattice_of, path_of
+
 from tests.search.test_decoder import Case
 
 

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import atros
-from atros.confidence.meaning import MeaningCalibration
-from atros.confidence.words import Calibration
+from atros.acoustic.calibration import Calibration, MeaningCalibration
 from atros.decoding.frames import AudioInfo
 from atros.evaluation.tuning import tune
 from atros.evaluation.tuning.dev_set import Example

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "atros.h"
+#include "api/kernels.h"
 
 enum { ROOM = 1 << 14, FRAMES = 21, DIMENSION = 13 };
 

@@ -3,13 +3,13 @@
 from itertools import product
 
 import pytest
+from atros.language.validation import PathValidator, Validation
 
 from atros import Recognizer, Task
 from atros.formats.corpora.corpus import Utterance
 from atros.language.builder import sentence
 from atros.language.tokens import split_target
 from atros.language.transducer import NONE
-from atros.language.validation import PathValidator, Validation
 from atros.language.walker import Walker
 from atros.training.tagger import learn_tagger
 from atros.training.translator import learn_translator

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
+from atros.search.look_ahead import PhoneLookAhead, QuietLookAhead
 
 from atros.acoustic.scorer import matrix_scorer
-from atros.search.look_ahead import PhoneLookAhead, QuietLookAhead
 from tests.search.reference import random_hmms
 
 PHONES, STATES, WINDOW = 4, 3, 5

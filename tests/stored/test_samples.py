@@ -4,13 +4,13 @@ import hashlib
 import json
 
 import pytest
+from atros.confidence import meaning
 from numpy.testing import assert_allclose, assert_array_equal
 from safetensors import safe_open
 
 import atros
 from atros.base import storage
 from atros.base.errors import AtrosError
-from atros.confidence import meaning
 from atros.features.frontend import FrontEnd
 from atros.lexicon.letters import LetterToSound
 from atros.profile import adapted

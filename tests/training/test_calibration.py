@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from atros.confidence.meaning import MeaningCalibration, PathEvidence, Scores
+from atros.acoustic.calibration import MeaningCalibration, PathEvidence, Scores
 from atros.training.calibration import MeaningExample, calibrate_meanings
 
 TRUTH = MeaningCalibration(0.06, local=(3, -1.5, 0, 1), overall=(2, 0, 2, -1))

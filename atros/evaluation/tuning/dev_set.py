@@ -11,7 +11,7 @@ from atros.base.native import Floats
 from atros.base.workers import threads
 from atros.decoding.engine import Engine, engine_of
 from atros.decoding.frames import AudioInfo
-from atros.decoding.recordings import decode_frames
+from atros.decoding.recordings import decode_frames, search_for
 from atros.evaluation.tuning.error_metric import ErrorMetric, Tally, Verdict
 from atros.formats.corpora.corpus import Utterance
 from atros.recognizer import Recognizer
@@ -64,7 +64,7 @@ class DevSet:
         engine = self._engine(self.task, asdict(_without_threshold(settings)))
 
         def recognise(example: Example) -> Result:
-            return decode_frames(engine, example.frames, example.audio)
+            return decode_frames(engine, search_for(engine), example.frames, example.audio)
 
         with threads(self._jobs) as workers:
             results = self._progress(workers.map(recognise, self._examples), len(self._examples))

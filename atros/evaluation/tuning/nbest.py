@@ -9,11 +9,10 @@ import numpy as np
 
 from atros.evaluation.tuning.error_metric import ErrorMetric, is_unwanted
 from atros.formats.corpora.corpus import Utterance
-from atros.language.meaning import interpret
 from atros.language.transducer import Output
 from atros.lattice import Lattice
 from atros.parsing.results import assemble
-from atros.result import Result, Word
+from atros.result import Result
 
 _PATHS = 50
 _TEMPERATURE = 3.0  # nats; a candidate this far behind another has 1/e of its share
@@ -61,11 +60,11 @@ class NbestLists:
 
 
 def _read(lattice: Lattice, links: list[int]) -> Result:
-    words: list[Word] = []
+    words: list[str] = []
     outputs: list[tuple[int, Output]] = []
     for word, output in zip(lattice.word[links].tolist(), lattice.output[links].tolist(), strict=True):
         if output:
             outputs.append((len(words), lattice.outputs[output]))
         if word:
-            words.append(Word(word=lattice.words[word]))
-    return assemble(words, interpret(outputs), None)
+            words.append(lattice.words[word])
+    return assemble(words, outputs)

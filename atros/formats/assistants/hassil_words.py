@@ -4,9 +4,8 @@ from itertools import groupby
 
 from atros.grammar.verbaliser import Verbaliser
 from atros.language.grammar import Emit, Expression, Sequence, Word, one_of
-from atros.language.meaning import JOIN
+from atros.language.meaning import JOIN, written
 from atros.language.transducer import Output
-from atros.language.writing import written
 from atros.lexicon.lexicon import spelling
 
 POSSESSIVE = "'s"

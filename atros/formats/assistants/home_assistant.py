@@ -14,7 +14,7 @@ from atros.grammar.verbaliser import Verbaliser
 from atros.grammar.written_task import WrittenTask
 from atros.grammar.yaml_nodes import Node
 from atros.language.grammar import EMPTY
-from atros.language.writing import WRITTEN_LABEL
+from atros.language.meaning import WRITTEN_LABEL
 
 TRIGGER = "HassSentenceTrigger"
 

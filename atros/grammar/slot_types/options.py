@@ -140,7 +140,7 @@ def _money(options: Options, language: str) -> Expression:
 class SlotType(NamedTuple):
     grammar: Callable[[Options, str], Expression]
     options: tuple[str, ...] = ()
-    form: str = ""  # the key of `values.FORMS` that turns the sum into the value
+    form: str = ""  # the one of `values.FORMS` that turns the sum into the value
 
 
 SLOT_TYPES = {

@@ -76,7 +76,7 @@ def can_be_sent(result: Result, recognizer: Recognizer) -> bool:
     if not result.accepted or any(word.word == WILDCARD for word in result.words):
         return False
     # Only an entity of free text can be less sure than its result, whose confidence leaves those words out.
-    return all(engine_of(recognizer).results.accepts(entity.confidence) for entity in result.entities)
+    return all(entity.confidence >= 1 - engine_of(recognizer).settings.sensitivity for entity in result.entities)
 
 
 def _as_written(result: Result, recognizer: Recognizer) -> str:

@@ -5,18 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from atros.base.native import Floats
-from atros.confidence.meaning import FOR_GAUSSIANS, PathEvidence, path_evidence
-from atros.confidence.segments import segments_of, spoken_words
-from atros.confidence.words import Calibration
-from atros.decoding.lattices import lattice_of, with_posteriors
+from atros.acoustic.calibration import MEANINGS_WITH_GAUSSIANS, Calibration
+from atros.base.native import Floats, lib, new_result
 from atros.language.builder import Builder
 from atros.language.transducer import NONE
 from atros.lexicon.lexicon import Lexicon
 from atros.search.decoder import Search
 from atros.search.network import phone_loop
 from atros.search.settings import Settings
-from atros.training.calibration import Example, MeaningExample, balanced, calibrate, calibrate_meanings
+from atros.training.calibration import Evidence, Example, MeaningExample, balanced, calibrate, calibrate_meanings
 from atros.training.gmm.segmenter import Segmenter
 
 _EXCERPTS = 400
@@ -29,20 +26,21 @@ def calibration_for(segmenter: Segmenter, held_out: Sequence[tuple[str, Floats]]
     """From texts with their frames. With too little held-out speech, the prior."""
     lexicon = segmenter.lexicon
     rng = np.random.default_rng(0)
-    trials = []
+    examples = []
     for words, frames in _excerpts(segmenter, held_out, rng):
         changed = int(rng.integers(len(words)))
         for wrong in [], [changed], range(len(words)):
             choices = [
                 _distractors(word, lexicon, rng) if place in wrong else [word] for place, word in enumerate(words)
             ]
-            trials += _decode_choices(segmenter, choices, frames, [place not in wrong for place in range(len(words))])
-    examples = [example for example, _ in trials]
+            examples += _decode_choices(segmenter, choices, frames, [place not in wrong for place in range(len(words))])
     right = np.array([all(example.words_right) for example in examples], bool)
     if min(right.sum(), sum(not example.in_task for example in examples)) < _FEWEST_EXAMPLES:
         return prior
-    meanings = list(map(MeaningExample, [evidence for _, evidence in trials], right, balanced(right)))
-    return replace(calibrate(examples, prior), meaning=calibrate_meanings(meanings, prior.meaning or FOR_GAUSSIANS))
+    meanings = list(map(MeaningExample, [example.evidence for example in examples], right, balanced(right)))
+    return replace(
+        calibrate(examples, prior), meaning=calibrate_meanings(meanings, prior.meaning or MEANINGS_WITH_GAUSSIANS)
+    )
 
 
 def _excerpts(
@@ -71,7 +69,7 @@ def _distractors(word: str, lexicon: Lexicon, rng: np.random.Generator) -> list[
 
 def _decode_choices(
     segmenter: Segmenter, choices: Sequence[list[str]], frames: Floats, right: list[bool]
-) -> list[tuple[Example, PathEvidence]]:
+) -> list[Example]:
     builder = Builder()
     start = state = builder.state()
     for words in choices:
@@ -82,9 +80,6 @@ def _decode_choices(
     builder.end(state)
     network = segmenter.network(builder.build(start), Settings())
     search = Search(network, phone_loop(network), trace_phones=True)
-    segments = segments_of(search.decode(frames), network.transducer)
-    lattice = lattice_of(search.lattice()[0], network)
-    if not lattice:
-        return []
-    spoken = spoken_words(with_posteriors(segments, lattice, network.transducer))
-    return [(Example(spoken, any(right), right), path_evidence(segments))]
+    search.feed(frames, last=True)
+    evidence = Evidence.of(new_result(lib.atros_evidence_of, search.native))
+    return [Example(evidence, any(right), right)] if evidence else []

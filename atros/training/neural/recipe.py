@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import torch
 
+from atros.acoustic.calibration import FOR_NETWORKS, Calibration
 from atros.base.errors import require
 from atros.base.native import Floats, Shorts
-from atros.confidence.words import FOR_NETWORKS, Calibration
 from atros.features.frontend import FrontEnd
 from atros.search.settings import Settings
 from atros.training.gmm.confidence import calibration_for

@@ -9,7 +9,7 @@ import numpy as np
 
 from atros.base.errors import blame, require
 from atros.language.linking import callee_of, with_intents
-from atros.language.meaning import INTENT, Meaning
+from atros.language.meaning import INTENT, Meaning, interpret
 from atros.language.sampling import Sampler
 from atros.language.tokens import UNKNOWN
 from atros.language.transducer import ANY_PHONE, NONE, SYMBOL_SEPARATOR, Transducer
@@ -26,7 +26,7 @@ class WrittenSource:
 
     def __init__(self, task: Task, language: str) -> None:
         with blame(task.path):
-            is_written = task.transducer.output.size and not (task.validator.is_learnt or task.spotting)
+            is_written = task.transducer.output.size and not (task.evidence.is_learnt or task.spotting)
             require(is_written, "this is not a written task with intents or slots; give one, such as a YAML task")
             self._grammars = dict(_slot_grammars(task.transducer, language))
             self.grammars = defaultdict[str, list[SlotGrammar]](list)  # by slot
@@ -69,7 +69,7 @@ def _draw(transducer: Transducer) -> Iterator[tuple[list[str], Meaning]]:
     seen = set[tuple[str, str]]()
     for _ in range(_MOST_BATCHES):
         batch = [sampler.draw() for _ in range(_BATCH)]
-        yield from batch
+        yield from ((words, interpret(outputs)) for words, outputs in batch)
         pairs = {pair for words, _ in batch for pair in pairwise(["", *words, ""])}
         if pairs <= seen:
             return

@@ -13,11 +13,12 @@ from atros.grammar.slot_types.options import Options, typed_slot
 from atros.language.builder import Builder
 from atros.language.compiler import compile_grammar
 from atros.language.grammar import Emit
-from atros.language.meaning import COPY, OPEN, PLACE, interpret, target
+from atros.language.meaning import COPY, OPEN, PLACE, target
 from atros.language.tokens import UNKNOWN, split_target
 from atros.language.transducer import NONE, Output, Transducer
-from atros.language.values import CLOSE, as_text
+from atros.language.values import CLOSE
 from atros.language.walker import Walker
+from atros.parsing.results import assemble
 from atros.training.categories import Phrase, link_categories, token_of
 from atros.training.translator.alignment import Alignment
 from atros.training.translator.pairs import Pair
@@ -96,8 +97,9 @@ class Typed:
 
     def _value(self, words: Phrase) -> list[Phrase]:
         arcs = [arc for _, arc in self._walker.walk_words(words).moves if arc != NONE]
-        meaning = interpret((0, self._walker.transducer.output_of(arc)) for arc in arcs)
-        values = [as_text(span.value) for span in meaning.spans]
+        outputs = [*map(self._walker.transducer.output_of, arcs), (PLACE,)]
+        written = assemble([], ((0, output) for output in outputs)).translation
+        values = [written] if written else []
         if self._form == "time":
             values += [value[1:] for value in values if value.startswith("0")]
         return [tuple(split_target(value)) for value in values]

@@ -1,1 +1,0 @@
-"""Turns the scores of a path into the probability that it is right."""
