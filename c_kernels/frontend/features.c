@@ -87,9 +87,11 @@ bool atros_features(const atros_front_end *front_end, const float *cepstra, size
     return true;
 }
 
-static float *cepstra_of_samples(const atros_spectral_tables *tables, const float *samples, size_t count, size_t *frames) {
+static float *cepstra_of_samples(const atros_spectral_tables *tables, const float *samples, size_t count,
+                                 size_t *frames) {
     atros_spectral *spectral = atros_spectral_new(tables, false);
-    float *cepstra = spectral ? calloc(count / (size_t)tables->hop + 2, (size_t)tables->basis->rows * sizeof(float)) : NULL;
+    float *cepstra =
+        spectral ? calloc(count / (size_t)tables->hop + 2, (size_t)tables->basis->rows * sizeof(float)) : NULL;
     if (cepstra) *frames = atros_spectral_feed(spectral, samples, count, true, cepstra);
     atros_spectral_free(spectral);
     return cepstra;
@@ -108,7 +110,8 @@ atros_feature_stream *atros_feature_stream_new(const atros_front_end *front_end,
                                                bool portable) {
     size_t frames = 0;
     float *cepstra = NULL;
-    if (preview && front_end->batch_mean && !(cepstra = cepstra_of_samples(&front_end->spectral, preview, count, &frames)))
+    if (preview && front_end->batch_mean &&
+        !(cepstra = cepstra_of_samples(&front_end->spectral, preview, count, &frames)))
         return NULL;
     float mean_frames = cepstra ? front_end->preview_frames : front_end->prior_frames;
     atros_feature_stream *s = stages_new(front_end, cepstra, frames, mean_frames, portable);

@@ -39,7 +39,8 @@ static void lean_to_prior(const atros_front_end *front_end, double share, double
     double gain = 0;
     for (int32_t c = 0; level && c < width; c++)
         if (level[c]) gain += mean[c] - prior[c], carriers++;
-    for (int32_t c = 0; c < width; c++) mean[c] -= share * (mean[c] - prior[c] - (level && level[c] ? gain / carriers : 0));
+    for (int32_t c = 0; c < width; c++)
+        mean[c] -= share * (mean[c] - prior[c] - (level && level[c] ? gain / carriers : 0));
 }
 
 bool atros_speech_mean(const atros_front_end *front_end, const float *cepstra, size_t count, float *mean) {
@@ -55,7 +56,8 @@ bool atros_speech_mean(const atros_front_end *front_end, const float *cepstra, s
         frames++;
     }
     for (size_t c = 0; c < width; c++) sums[c] = frames ? sums[c] / (double)frames : front_end->prior_mean[c];
-    if ((double)frames < front_end->short_frames) lean_to_prior(front_end, 1 - (double)frames / front_end->short_frames, sums);
+    if ((double)frames < front_end->short_frames)
+        lean_to_prior(front_end, 1 - (double)frames / front_end->short_frames, sums);
     for (size_t c = 0; c < width; c++) mean[c] = (float)sums[c];
     free(sums);
     return succeeded;

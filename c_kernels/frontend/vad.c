@@ -56,7 +56,9 @@ bool atros_has_syllable(const float *samples, size_t count, int32_t sample_rate)
     return detector.found;
 }
 
-sound_tracker sound_tracker_new(int32_t sample_rate) { return (sound_tracker){.meter.hop = sample_rate / HOPS_A_SECOND}; }
+sound_tracker sound_tracker_new(int32_t sample_rate) {
+    return (sound_tracker){.meter.hop = sample_rate / HOPS_A_SECOND};
+}
 
 static void keep_levels(sound_tracker *t, int32_t most) {
     if (t->count <= most) return;

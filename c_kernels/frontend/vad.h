@@ -41,6 +41,7 @@ int64_t sound_onset(const sound_tracker *tracker, int64_t earliest);
 
 float level_of(const float *weights, const float *frame, int32_t dimension);
 /* Takes the number of frames that it has been since speech, and returns that number after one more frame. */
-int32_t count_quiet(const atros_silence_skipping *skipping, const float *frame, int32_t dimension, int32_t quiet_frames);
+int32_t count_quiet(const atros_silence_skipping *skipping, const float *frame, int32_t dimension,
+                    int32_t quiet_frames);
 
 #endif

@@ -109,14 +109,16 @@ static bool fits(const corrector *c, const division *d) {
 
     texts new_slots = {0};
     EACH(span, s, repaired.m.spans) {
-        if (!(d->before.count <= s->first && s->first < s->last && s->last <= d->before.count + c->repair.count)) continue;
+        if (!(d->before.count <= s->first && s->first < s->last && s->last <= d->before.count + c->repair.count))
+            continue;
         if (!first_new) first_new = s;
         PUSH(c->a, new_slots, s->slot);
     }
     bool renews_all = true;
     for (int32_t i = 0; i < old_count; i++) renews_all &= is_among(old_spans[i]->slot, new_slots);
     /* In "for ten, no, twenty minutes", the ten may have been taken for hours. */
-    return renews_all || (old_count == 1 && first_new && can_fill(c, first_new, &all, value_in(c, &d->reparandum, NULL)));
+    return renews_all ||
+           (old_count == 1 && first_new && can_fill(c, first_new, &all, value_in(c, &d->reparandum, NULL)));
 }
 
 /* As in "one two three, no, four". A repair that begins as the reparandum did replaces all of it. */
@@ -143,7 +145,8 @@ static bool may_negate(const corrector *c, const division *d) {
     const span *spans[LONGEST] = {0};
     list_spans(c, old, spans);
     const span *slot = spans[0];
-    bool is_number_or_name = slot->kind == JSON || (slot->kind == STRING && *slot->value && !is_lower_case(slot->value));
+    bool is_number_or_name =
+        slot->kind == JSON || (slot->kind == STRING && *slot->value && !is_lower_case(slot->value));
     bool is_goal = false;
     for (int32_t i = d->before.count - 1; i >= 0 && i >= d->before.count - 2; i--)
         is_goal |= is_in(word_in(c, &d->before, i)->text, &c->semantics->goal_prepositions);
@@ -203,7 +206,8 @@ static phrase take_run(said_words words, int32_t *place, bool of_terms) {
 static const char *correct(arena *a, const atros_semantics *semantics, sentence *command) {
     said_words words = command->words;
     if (words.count > LONGEST) return UNCLEAR;
-    corrector c = {.a = a, .semantics = semantics, .walker = arena_walker(a, &semantics->grammar), .words = words.items};
+    corrector c = {
+        .a = a, .semantics = semantics, .walker = arena_walker(a, &semantics->grammar), .words = words.items};
     meaning heard = interpret(a, command->outputs);
     EACH(span, s, heard.spans)
         for (int32_t place = s->first; place < s->last && place < words.count; place++)

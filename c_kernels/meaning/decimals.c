@@ -65,5 +65,6 @@ const char *decimal_text(arena *a, decimal number) {
     for (; number.places && number.digits % 10 == 0; number.places--) number.digits /= 10;
     const char *digits = format(a, "%0*lld", (int)number.places + 1, llabs(number.digits));
     int whole = (int)strlen(digits) - number.places;
-    return format(a, "%s%.*s%s%s", number.digits < 0 ? "-" : "", whole, digits, number.places ? "." : "", digits + whole);
+    return format(a, "%s%.*s%s%s", number.digits < 0 ? "-" : "", whole, digits, number.places ? "." : "",
+                  digits + whole);
 }

@@ -36,7 +36,8 @@ const char *unclear_boundary(arena *a, const atros_semantics *semantics, const s
         if (is_in(before, &semantics->negations) && !has_break_at(s, next->place))
             return format(a, "'%s' may negate the command after it", before);
         EACH(span, slot, m->spans)
-            if (slot->is_free && slot->last == next->place && may_reach_further(a, semantics, words_of_span(s->words, slot)))
+            if (slot->is_free && slot->last == next->place &&
+                may_reach_further(a, semantics, words_of_span(s->words, slot)))
                 return format(a, "the command after '%s' may be part of it", slot->slot);
     }
     return NULL;

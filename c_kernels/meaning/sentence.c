@@ -5,7 +5,8 @@ typedef sentence command_step(arena *a, const atros_semantics *semantics, senten
 void add_output(arena *a, sentence *s, const char *output) { add_symbols(a, &s->outputs, s->words.count, output); }
 
 void add_word(arena *a, sentence *s, said_word added) {
-    added.follows_break = s->break_is_due || (s->words.count && seconds_between(LAST(s->words), &added) >= PAUSE_SECONDS);
+    added.follows_break =
+        s->break_is_due || (s->words.count && seconds_between(LAST(s->words), &added) >= PAUSE_SECONDS);
     s->break_is_due = false;
     PUSH(a, s->words, added);
 }
@@ -88,6 +89,7 @@ meaning interpret_sentence(arena *a, const atros_semantics *semantics, sentence 
     }
     if (!m.objection) m.objection = objection;
     if (m.intents.count > semantics->max_commands)
-        m.objection = format(a, "heard %d commands; max_commands is %d", (int)m.intents.count, (int)semantics->max_commands);
+        m.objection =
+            format(a, "heard %d commands; max_commands is %d", (int)m.intents.count, (int)semantics->max_commands);
     return m;
 }

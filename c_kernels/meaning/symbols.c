@@ -41,7 +41,8 @@ const char *phrase_of(arena *a, const char *word) {
 
 int32_t find_label(const atros_transducer *t, const char *word) {
     for (int32_t label = ATROS_END + 1; label < t->words.count; label++)
-        if (*word_of(t, label) == *word && same(word_of(t, label), word) && t->callee[label] == ATROS_NONE) return label;
+        if (*word_of(t, label) == *word && same(word_of(t, label), word) && t->callee[label] == ATROS_NONE)
+            return label;
     return ATROS_NONE;
 }
 

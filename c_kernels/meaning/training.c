@@ -42,8 +42,9 @@ units units_of(const learnt_task *task, integers arcs, said_words words) {
         int32_t label = t->label[*arc], source = source_of(t, *arc);
         bool is_call = t->callee[label] != ATROS_NONE;
         if (!depth && label != ATROS_EPSILON)
-            PUSH(task->a, found, (unit){*arc, source, word_of(t, label), place, is_call, .backs_off = source != state,
-                                        .lacks_context = lacks_context(task, source), .has_output = *output_of(t, *arc)});
+            PUSH(task->a, found,
+                 (unit){*arc, source, word_of(t, label), place, is_call, .backs_off = source != state,
+                        .lacks_context = lacks_context(task, source), .has_output = *output_of(t, *arc)});
         if (!depth) state = t->target[*arc];
         unit *latest = LAST(found);
         if (latest) add_written_tokens(task, *arc, &latest->tokens);

@@ -1,9 +1,11 @@
 /* Accepts or refuses a path of a learnt translator or tagger, by how well its training data support the path. */
 #include "meaning/training.h"
 
-/* Each event multiplies a translation's support by its factor, as chosen on held-out EuTrans pairs and coffee orders. */
+/* Each event multiplies a translation's support by its factor, as chosen on held-out EuTrans pairs and coffee orders.
+ */
 static const double SHORTENED = 0.97;        /* GIATI backs off, and still remembers a word */
-static const double ON_DELAYED_OUTPUT = 0.9; /* it remembers only its delayed output, which the word writes or adds to */
+static const double ON_DELAYED_OUTPUT =
+    0.9; /* it remembers only its delayed output, which the word writes or adds to */
 static const double POOLED = 0.45;           /* OSTIA backs off, and so loses its place */
 static const double OUT_OF_CONTEXT = 0.7, COPIED = 0.5, NEW_NAME = 0.9;
 /* Of a translator's words, with the end as one more. One always passes. */
@@ -23,7 +25,8 @@ static void add_quoted(arena *a, texts *list, const unit *u) {
 
 static const char *listed(arena *a, texts all) {
     if (all.count <= WORDS_SHOWN) return joined(a, all, ", ");
-    return format(a, "%s and %d more", joined(a, (texts){all.items, WORDS_SHOWN, 0}, ", "), (int)all.count - WORDS_SHOWN);
+    return format(a, "%s and %d more", joined(a, (texts){all.items, WORDS_SHOWN, 0}, ", "),
+                  (int)all.count - WORDS_SHOWN);
 }
 
 static const char *out_of_domain(arena *a, units all) {
@@ -142,7 +145,9 @@ static validation validate_translation(const learnt_task *task, units all) {
 
 /* ---- Taggers ---- */
 
-static bool is_inside_a_slot(const learnt_task *task, const unit *u) { return has_symbol(output_of(task->t, u->arc), INSIDE_TAG); }
+static bool is_inside_a_slot(const learnt_task *task, const unit *u) {
+    return has_symbol(output_of(task->t, u->arc), INSIDE_TAG);
+}
 
 /* A reason to refuse, if the meaning would lose a negation or a value. Without lists, unknown values are the rule. */
 static const char *passed_over(const learnt_task *task, const unit *u, const unit *after) {
@@ -150,7 +155,8 @@ static const char *passed_over(const learnt_task *task, const unit *u, const uni
     bool is_doubtful = u->is_unknown && task->facts->has_calls;
     bool is_a_value = u->is_category || (u->has_output && !is_doubtful);
     bool is_in_a_slot = is_inside_a_slot(task, u) || is_inside_a_slot(task, after);
-    if (is_in(plain, &task->facts->source_negations) && !is_a_value && (u->is_unseen || after->is_unseen) && !is_in_a_slot)
+    if (is_in(plain, &task->facts->source_negations) && !is_a_value && (u->is_unseen || after->is_unseen) &&
+        !is_in_a_slot)
         return format(task->a, "the task never saw the negation '%s' in such a place", text);
     if (is_doubtful && !u->has_output && (strpbrk(plain, "0123456789") || find_label(task->t, plain) != ATROS_NONE))
         return format(task->a, "'%s' may be a slot's value, and the task has none in such a place", text);

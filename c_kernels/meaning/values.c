@@ -18,7 +18,8 @@ static int minutes_into(decimal minutes, int period) { return (int)((whole_part(
 static const char *date_text(arena *a, decimal total, const char *unit) {
     long long number = whole_part(total), year = number / 10000, month = number / 100 % 100, day = number % 100;
     if (*unit) return format(a, "in %lld %s%s", number, unit, number == 1 ? "" : "s");
-    return format(a, "%s-%s-%02lld", year ? format(a, "%04lld", year) : "-", month ? format(a, "%02lld", month) : "", day);
+    return format(a, "%s-%s-%02lld", year ? format(a, "%04lld", year) : "-", month ? format(a, "%02lld", month) : "",
+                  day);
 }
 
 static void settle(arena *a, span *s, decimal total) {
@@ -133,7 +134,8 @@ static void settle_times(arena *a, const span *date, span *first, span *end) {
         if (!(ends_with(time->form, "time") && time->ambiguous && time->has_total)) continue;
         int64_t earliest = 0;
         EACH(const span *, other, settled)
-            if (!same((*other)->slot, time->slot) && (*other)->total.digits > earliest) earliest = (*other)->total.digits;
+            if (!same((*other)->slot, time->slot) && (*other)->total.digits > earliest)
+                earliest = (*other)->total.digits;
         for (int minutes = minutes_into(time->total, HALF_DAY); minutes < 3 * HALF_DAY; minutes += HALF_DAY) {
             if (!is_within(date, minutes / 60) || minutes < earliest) continue;
             settle(a, time, (decimal){.digits = minutes});

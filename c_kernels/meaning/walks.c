@@ -2,7 +2,9 @@
 
 static void release_walker(void *walker) { atros_walker_free(walker); }
 
-atros_walker *arena_walker(arena *a, const atros_transducer *t) { return arena_own(a, atros_walker_new(t), release_walker); }
+atros_walker *arena_walker(arena *a, const atros_transducer *t) {
+    return arena_own(a, atros_walker_new(t), release_walker);
+}
 
 symbols symbols_of_walk(arena *a, const atros_transducer *t, atros_walked walked, int32_t first_place) {
     symbols outputs = {0};

@@ -40,7 +40,8 @@ const char *as_written(arena *a, const sentence *s, const meaning *m) {
     pieces all = {0};
     int32_t said = 0, opened = 0;
     EACH(symbol, next, s->outputs) {
-        for (; said < next->place && said < s->words.count; said++) PUSH(a, all, (piece){said, s->words.items[said].text});
+        for (; said < next->place && said < s->words.count; said++)
+            PUSH(a, all, (piece){said, s->words.items[said].text});
         const char *text = next->text;
         if (next->kind == OPEN) opened = next->place;
         if (next->kind == JOIN) PUSH(a, all, (piece){next->place - 1, NULL});

@@ -22,7 +22,9 @@ static double logistic(const double *weights, const double *inputs, int count) {
 
 static double acoustic_score(const segment *word) { return word->end->score - word->before->score - word->end->weight; }
 
-static double llr_of(const segment *word) { return acoustic_score(word) - word->end->phone_loop + word->before->phone_loop; }
+static double llr_of(const segment *word) {
+    return acoustic_score(word) - word->end->phone_loop + word->before->phone_loop;
+}
 
 /* An n-gram's errors come in runs, and among words that it did not expect. */
 static void word_inputs(const segment *word, double inputs[DICTATION_INPUTS]) {
@@ -36,7 +38,8 @@ static void word_inputs(const segment *word, double inputs[DICTATION_INPUTS]) {
 double word_confidence(const atros_calibration *c, const segment *word, bool is_dictation) {
     double inputs[DICTATION_INPUTS];
     word_inputs(word, inputs);
-    return rounded(is_dictation ? logistic(c->dictation, inputs, DICTATION_INPUTS) : logistic(c->word, inputs, WORD_INPUTS));
+    return rounded(is_dictation ? logistic(c->dictation, inputs, DICTATION_INPUTS)
+                                : logistic(c->word, inputs, WORD_INPUTS));
 }
 
 /* In noise, words may do as well as the phone loop, but so does silence. */
@@ -148,7 +151,8 @@ static void add_phone_evidence(arena *a, segments path, atros_evidence *e) {
     }
     double worst_word = sorted.words.count ? sorted.worst_word : llr_per_frame(spoken);
     double local[] = {1, sqrt(worst_run), sqrt(worst_pause), worst_word};
-    double overall[] = {1, against_silence / fmax(frames, 1), llr_per_frame(spoken), loss / fmax(sorted.judged.count, 1)};
+    double overall[] = {1, against_silence / fmax(frames, 1), llr_per_frame(spoken),
+                        loss / fmax(sorted.judged.count, 1)};
     memcpy(e->local, local, sizeof local);
     memcpy(e->overall, overall, sizeof overall);
     e->margin = sorted.words.count && sorted.wildcards.count ? llr : INFINITY;

@@ -21,7 +21,8 @@ static uint64_t sense_of_slots(arena *a, const hypothesis *h) {
         bool counts = is_fixed(s);
         for (const span *later = s + 1; counts && later <= LAST(h->meaning.spans); later++)
             counts = !(is_fixed(later) && later->command == s->command && same(later->slot, s->slot));
-        if (counts) sum += hash_text(hash_text(hash_bytes(1, &s->command, sizeof s->command), s->slot), value_json(a, s));
+        if (counts)
+            sum += hash_text(hash_text(hash_bytes(1, &s->command, sizeof s->command), s->slot), value_json(a, s));
     }
     return sum;
 }
@@ -46,7 +47,8 @@ void rank_by_checksum(hypotheses all, double acoustic_scale) {
     if (!any_fails) return;
     for (int32_t i = 0; i < all.count; i++) {
         hypothesis h = all.items[i];
-        h.scores = (atros_scores){0, log_odds(h.scores, acoustic_scale) + (h.meaning.failed_check ? log(FAILED_CHECK) : 0), 0};
+        h.scores =
+            (atros_scores){0, log_odds(h.scores, acoustic_scale) + (h.meaning.failed_check ? log(FAILED_CHECK) : 0), 0};
         int32_t at = i;
         for (; at && all.items[at - 1].scores.language < h.scores.language; at--) all.items[at] = all.items[at - 1];
         all.items[at] = h;
@@ -83,7 +85,8 @@ readings with_confidences(arena *a, hypotheses all, double acoustic_scale, doubl
         }
         PUSH(a, results, r);
         int32_t at = i;
-        for (; at > 1 && results.items[at - 1].confidence < r.confidence; at--) results.items[at] = results.items[at - 1];
+        for (; at > 1 && results.items[at - 1].confidence < r.confidence; at--)
+            results.items[at] = results.items[at - 1];
         results.items[at] = r;
     }
     return results;

@@ -24,9 +24,12 @@ static numbering numbering_new(arena *a) {
     return n;
 }
 
-static atros_strings strings_of(const numbering *n) { return (atros_strings){n->starts.count, n->starts.items, n->text.items}; }
+static atros_strings strings_of(const numbering *n) {
+    return (atros_strings){n->starts.count, n->starts.items, n->text.items};
+}
 
-static atros_word_lattice words_of_links(arena *a, const atros_network *network, const atros_link *links, int32_t count) {
+static atros_word_lattice words_of_links(arena *a, const atros_network *network, const atros_link *links,
+                                         int32_t count) {
     const atros_transducer *t = &network->transducer;
     int32_t nodes = links[count - 1].target + 1;
     double *frames = NEW(a, double, nodes);
@@ -49,7 +52,8 @@ static atros_word_lattice words_of_links(arena *a, const atros_network *network,
 
 double *path_totals(arena *a, const atros_word_lattice *l, bool best_only, bool backward) {
     double *totals = NEW(a, double, l->nodes);
-    for (int32_t node = 0; node < l->nodes; node++) totals[node] = node == (backward ? l->nodes - 1 : 0) ? 0 : -INFINITY;
+    for (int32_t node = 0; node < l->nodes; node++)
+        totals[node] = node == (backward ? l->nodes - 1 : 0) ? 0 : -INFINITY;
     const int32_t *from = backward ? l->target : l->source, *to = backward ? l->source : l->target;
     for (int32_t i = 0; i < l->links; i++) {
         int32_t link = backward ? l->links - 1 - i : i;
@@ -120,7 +124,8 @@ void add_posteriors(arena *a, const searched_lattice *l, segments path) {
     int32_t place = 0;
     EACH(segment, s, path) {
         if (!is_spoken_word(s)) continue;
-        s->density = (densities.items[place - (place > 0)] + densities.items[place + (place + 1 < densities.count)]) / 2;
+        s->density =
+            (densities.items[place - (place > 0)] + densities.items[place + (place + 1 < densities.count)]) / 2;
         place++;
     }
 }

@@ -12,7 +12,8 @@ double seconds_at(const path_reader *r, double frame) {
 static const char *negation_in(const path_reader *r, const segment *s) {
     const atros_strings *negations = &r->bundle->competitors.negations;
     int32_t filler = s->end->label - searched(r)->words.count;
-    return filler >= 0 && filler < negations->count && *string_at(negations, filler) ? string_at(negations, filler) : NULL;
+    return filler >= 0 && filler < negations->count && *string_at(negations, filler) ? string_at(negations, filler)
+                                                                                     : NULL;
 }
 
 static const char *phone_name(const path_reader *r, const atros_backpointer *end) {
@@ -54,10 +55,12 @@ static segments with_negations_in_free_text(const path_reader *r, segments path)
 
 static said_word timed_word(const path_reader *r, const char *text, const segment *s) {
     double confidence = word_confidence(&r->bundle->calibration, s, r->bundle->is_dictation || s->is_free);
-    said_word w = {text, seconds_at(r, s->before->frame), seconds_at(r, s->end->frame), confidence, .label = s->end->label};
+    said_word w = {text, seconds_at(r, s->before->frame), seconds_at(r, s->end->frame), confidence,
+                   .label = s->end->label};
     for (const atros_backpointer *end = s->before + 1; r->bundle->lists_phones && end <= s->end; end++)
         if (end->phone != ATROS_NONE)
-            PUSH(r->a, w.phones, (timed_phone){phone_name(r, end), seconds_at(r, end[-1].frame), seconds_at(r, end->frame)});
+            PUSH(r->a, w.phones,
+                 (timed_phone){phone_name(r, end), seconds_at(r, end[-1].frame), seconds_at(r, end->frame)});
     return w;
 }
 
@@ -122,7 +125,8 @@ sentence sentence_of_path(const path_reader *r, segments path) {
             add_speech(r, &said, s, negation_start == ATROS_NONE ? s->before->frame : negation_start);
             negation_start = ATROS_NONE;
         } else if (variant_said(r, s)) { /* a word that was skipped */
-            add_word(r->a, &said, (said_word){word_of(searched(r), s->end->label), end, end, 0, .label = s->end->label});
+            add_word(r->a, &said,
+                     (said_word){word_of(searched(r), s->end->label), end, end, 0, .label = s->end->label});
         }
     }
     return said;

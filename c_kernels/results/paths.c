@@ -41,7 +41,9 @@ static int better_choice_first(const void *first, const void *second) {
     return x->loss < y->loss ? -1 : x->loss > y->loss ? 1 : x->link - y->link;
 }
 
-static bool goes_before(const candidate *x, const candidate *y) { return x->loss != y->loss ? x->loss < y->loss : x->serial > y->serial; }
+static bool goes_before(const candidate *x, const candidate *y) {
+    return x->loss != y->loss ? x->loss < y->loss : x->serial > y->serial;
+}
 
 static void push(atros_paths *p, candidate added) {
     added.serial = ++p->serial;

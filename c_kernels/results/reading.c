@@ -7,7 +7,8 @@ entity entity_of(arena *a, said_words words, const span *s) {
     said_words own = words_of_span(words, s);
     entity e = {s->slot, text_of(a, own), .start = NAN, .end = NAN, .confidence = 1, .ambiguous = s->ambiguous};
     if (own.count) e.start = own.items->start, e.end = LAST(own)->end;
-    EACH(said_word, w, own) e.confidence = s->is_free ? e.confidence * w->confidence : fmin(e.confidence, w->confidence);
+    EACH(said_word, w, own)
+        e.confidence = s->is_free ? e.confidence * w->confidence : fmin(e.confidence, w->confidence);
     e.confidence = rounded(e.confidence);
     if (s->kind != OWN_WORDS) {
         e.value = s->value;
@@ -41,7 +42,8 @@ reading reading_of(arena *a, said_words words, const meaning *m, bool accepted) 
         if (*e.text) PUSH(a, understood.entities, e);
     }
     translate(a, words, m, accepted, &understood);
-    return (reading){text_of(a, words), .accepted = accepted, .confidence = 1, .words = words, .understood = understood};
+    return (reading){text_of(a, words), .accepted = accepted, .confidence = 1, .words = words,
+                     .understood = understood};
 }
 
 reading rejected(reading r, const char *reason) {

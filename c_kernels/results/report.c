@@ -45,9 +45,10 @@ static const char *slots_json(arena *a, entities slots) {
 static const char *entities_json(arena *a, entities all) {
     texts items = {0};
     EACH(entity, e, all)
-        PUSH(a, items, format(a, "{\"slot\": %s, \"text\": %s, \"value\": %s, %s, \"confidence\": %s, \"ambiguous\": %s}",
-                              json_string(a, e->slot), json_string(a, e->text), e->json, json_times(a, e->start, e->end),
-                              json_number(a, e->confidence), json_flag(e->ambiguous)));
+        PUSH(a, items,
+             format(a, "{\"slot\": %s, \"text\": %s, \"value\": %s, %s, \"confidence\": %s, \"ambiguous\": %s}",
+                    json_string(a, e->slot), json_string(a, e->text), e->json, json_times(a, e->start, e->end),
+                    json_number(a, e->confidence), json_flag(e->ambiguous)));
     return json_list(a, items);
 }
 
@@ -55,7 +56,8 @@ static const char *commands_json(arena *a, const understanding *u) {
     texts items = {0};
     EACH(command_meaning, c, u->commands)
         if ((c->intent && *c->intent) || c->slots.count)
-            PUSH(a, items, format(a, "{\"intent\": %s, \"slots\": %s}", json_string(a, c->intent), slots_json(a, c->slots)));
+            PUSH(a, items,
+                 format(a, "{\"intent\": %s, \"slots\": %s}", json_string(a, c->intent), slots_json(a, c->slots)));
     return json_list(a, items);
 }
 
@@ -100,9 +102,10 @@ static const char *reading_json(arena *a, const reading *r) {
 const char *meaning_json(arena *a, const meaning *m) {
     texts spans = {0};
     EACH(span, s, m->spans)
-        PUSH(a, spans, format(a, "[%s, %s, %d, %d]", json_string(a, s->slot), value_json(a, s), (int)s->first, (int)s->last));
-    return format(a, "[%s, %s, %s, %s]", json_string(a, *m->intents.items), json_list(a, spans), json_strings(a, m->labels),
-                  json_string(a, m->refusal));
+        PUSH(a, spans,
+             format(a, "[%s, %s, %d, %d]", json_string(a, s->slot), value_json(a, s), (int)s->first, (int)s->last));
+    return format(a, "[%s, %s, %s, %s]", json_string(a, *m->intents.items), json_list(a, spans),
+                  json_strings(a, m->labels), json_string(a, m->refusal));
 }
 
 atros_report *report_of(arena *a, const reading *r) {

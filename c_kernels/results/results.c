@@ -56,7 +56,8 @@ static uint64_t hash_of_arcs(arena *a, segments path) {
 
 /* A typed slot also reads some valid words as a near miss, and a translator's support covers its choices. */
 static bool adds_no_doubt(const atros_bundle *b, const reading *other, const reading *best) {
-    return same(other->text, best->text) && (other->reason || (b->semantics.training && b->semantics.training->translates));
+    return same(other->text, best->text) &&
+           (other->reason || (b->semantics.training && b->semantics.training->translates));
 }
 
 /* Adds the best path with each further meaning, or else with further words. */
@@ -143,12 +144,21 @@ static const char *why_in_doubt(arena *a, readings results) {
     return format(a, "it could also have been '%s'", results.items[1].text);
 }
 
+/* A polite phrase is left out of the text, and is speech all the same. */
+static bool has_aside(const path_reader *r, segments path) {
+    EACH(segment, s, path)
+        if (s->end->arc != ATROS_NONE && is_aside(word_of(&r->bundle->space->network.transducer, s->end->label)))
+            return true;
+    return false;
+}
+
 static reading verdict_on(const path_reader *r, const findings *f, const atros_options *options) {
     reading best = f->found.items->result;
     bool is_speech = best.words.count && r->audio.has_syllable;
     if (!is_speech || !f->is_complete) {
+        bool has_begun = is_speech || (r->audio.has_syllable && has_aside(r, f->best_path));
         best.confidence = 0;
-        return rejected(best, is_speech ? "no sentence was completed" : NO_SPEECH);
+        return rejected(best, has_begun ? "no sentence was completed" : NO_SPEECH);
     }
     const atros_evidence *evidence = weigh_findings(r->a, f, options);
     readings results = judged(r, f, evidence);

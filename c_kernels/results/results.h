@@ -22,7 +22,9 @@ typedef struct {
 typedef LIST(hypothesis) hypotheses;
 typedef LIST(reading) readings;
 
-static inline bool accepts(const atros_bundle *bundle, double confidence) { return confidence >= 1 - bundle->sensitivity; }
+static inline bool accepts(const atros_bundle *bundle, double confidence) {
+    return confidence >= 1 - bundle->sensitivity;
+}
 
 /* path_reader.c */
 double seconds_at(const path_reader *r, double frame);

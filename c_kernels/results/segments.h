@@ -31,7 +31,8 @@ integers arcs_of(arena *a, segments path);
 /* confidence.c */
 double word_confidence(const atros_calibration *c, const segment *word, bool is_dictation);
 double voice_confidence(const atros_calibration *c, segments path);  /* that it is speech at all */
-double speech_confidence(const atros_calibration *c, segments path); /* where a few wrong words are no reason to reject */
+double speech_confidence(const atros_calibration *c,
+                         segments path); /* where a few wrong words are no reason to reject */
 double keyword_confidence(arena *a, const atros_calibration *c, segments path);
 /* The path with its phones, and the same or a rescored one with its posteriors. */
 atros_evidence *evidence_of(arena *a, segments best, segments chosen);

@@ -3,8 +3,10 @@
 #include "results/reading.h"
 
 /* Each mark stands between spaces. */
-static const char CLINGS_LEFT[] = " . , ; : ! ? % ) ] } \xC2\xBB \xE2\x80\x9D \xE2\x80\xA6 \xE2\x80\x99 ... "; /* » ” … ’ */
-static const char CLINGS_RIGHT[] = " ( [ { $ \xC2\xBF \xC2\xA1 \xC2\xAB \xE2\x80\x9C \xC2\xA3 \xE2\x80\x98 ";  /* ¿ ¡ « “ £ ‘ */
+static const char CLINGS_LEFT[] =
+    " . , ; : ! ? % ) ] } \xC2\xBB \xE2\x80\x9D \xE2\x80\xA6 \xE2\x80\x99 ... "; /* » ” … ’ */
+static const char CLINGS_RIGHT[] =
+    " ( [ { $ \xC2\xBF \xC2\xA1 \xC2\xAB \xE2\x80\x9C \xC2\xA3 \xE2\x80\x98 "; /* ¿ ¡ « “ £ ‘ */
 static const char OPENS_QUESTION[] = "\xC2\xBF", OPENS_EXCLAMATION[] = "\xC2\xA1";
 
 /* "12.50 USD", or NULL if the value is not money. */
@@ -31,7 +33,8 @@ static void add_token(arena *a, aligned_tokens *tokens, said_words words, const 
     aligned_token added = {part->text, .copied = part->kind == COPY};
     EACH(int32_t, source, part->sources)
         if (*source >= 0 && *source < words.count) PUSH(a, added.sources, *source);
-    for (int32_t source = s ? s->first : 0; s && !part->sources.count && source < s->last && source < words.count; source++)
+    for (int32_t source = s ? s->first : 0; s && !part->sources.count && source < s->last && source < words.count;
+         source++)
         PUSH(a, added.sources, source);
     if (added.copied && added.sources.count) added.token = words.items[*added.sources.items].text;
     PUSH(a, *tokens, added);

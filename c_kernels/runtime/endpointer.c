@@ -18,11 +18,17 @@ static const double SURELY_SPEECH = 0.95; /* for a barge-in: it is asked at ever
 
 static int64_t later(int64_t first, int64_t second) { return first > second ? first : second; }
 static int64_t earlier(int64_t first, int64_t second) { return first < second ? first : second; }
-static int64_t in_samples(const endpointer *e, double seconds) { return (int64_t)rint(seconds * e->bundle->front_end.sample_rate); }
-static double in_seconds(const endpointer *e, int64_t samples) { return (double)samples / e->bundle->front_end.sample_rate; }
+static int64_t in_samples(const endpointer *e, double seconds) {
+    return (int64_t)rint(seconds * e->bundle->front_end.sample_rate);
+}
+static double in_seconds(const endpointer *e, int64_t samples) {
+    return (double)samples / e->bundle->front_end.sample_rate;
+}
 static double given_or(double timeout, double usual) { return timeout > 0 ? timeout : usual; }
 
-static const atros_bundle *active_bundle(const endpointer *e) { return e->waker && e->state == ASLEEP ? e->waker : e->bundle; }
+static const atros_bundle *active_bundle(const endpointer *e) {
+    return e->waker && e->state == ASLEEP ? e->waker : e->bundle;
+}
 
 static void report(endpointer *e, const char *kind, const reading *result) {
     double time = in_seconds(e, e->now);
@@ -47,7 +53,9 @@ static void enter(endpointer *e, endpointer_state state) {
 
 static void rest(endpointer *e) { enter(e, e->waker ? ASLEEP : WAITING); }
 
-static void open_at(endpointer *e, int64_t start) { open_utterance(e->a, &e->current, active_bundle(e), &e->buffer, start); }
+static void open_at(endpointer *e, int64_t start) {
+    open_utterance(e->a, &e->current, active_bundle(e), &e->buffer, start);
+}
 
 /* An open utterance is decoded again from its start, but for old talk that a search for keywords holds. */
 static void reopen_if_switched(endpointer *e) {
@@ -94,7 +102,9 @@ static void drop_if_noise(endpointer *e, double pause) {
     e->consumed = later(dealt_with, u->start);
 }
 
-static int64_t end_of(const endpointer *e, const reading *keyword) { return earlier(in_samples(e, LAST(keyword->words)->end), e->now); }
+static int64_t end_of(const endpointer *e, const reading *keyword) {
+    return earlier(in_samples(e, LAST(keyword->words)->end), e->now);
+}
 
 /* The command may follow in the same breath. */
 static void wake_up(endpointer *e, const reading *keyword) {

@@ -9,7 +9,8 @@ static const float LOUDEST_FLOAT = 16; /* mixing may overshoot 1, but not this f
 
 atros_resampler *resampler_for(arena *a, const atros_bundle *bundle, int sample_rate) {
     if (sample_rate < LOWEST_RATE || sample_rate > HIGHEST_RATE)
-        fail(a, format(a, "the sample rate is %d; it must be in hertz, from %d to %d", sample_rate, LOWEST_RATE, HIGHEST_RATE));
+        fail(a, format(a, "the sample rate is %d; it must be in hertz, from %d to %d", sample_rate, LOWEST_RATE,
+                       HIGHEST_RATE));
     if (sample_rate == bundle->front_end.sample_rate) return NULL;
     atros_resampler *resampler = atros_resampler_new(sample_rate, bundle->front_end.sample_rate);
     need(a, resampler);
@@ -32,7 +33,8 @@ static void scale_floats(arena *a, const float *samples, size_t count, float *sc
         are_in_range &= fabsf(samples[i]) <= LOUDEST_FLOAT;
         scaled[i] = samples[i] * FULL_SCALE;
     }
-    if (!are_in_range) fail(a, "float audio must lie in [-1, 1], and this is far louder or not a number; scale it down");
+    if (!are_in_range)
+        fail(a, "float audio must lie in [-1, 1], and this is far louder or not a number; scale it down");
 }
 
 void append_raw_samples(arena *a, floats *to, atros_resampler *resampler, const void *samples, size_t count,

@@ -96,7 +96,8 @@ static bool decode_some(atros_recording *r) {
     if (r->is_live)
         feed_samples(r->a, &r->pipeline, r->samples.items + r->done, count, r->is_decoded);
     else
-        feed_features(r->a, &r->pipeline, r->features + r->done * (size_t)feature_dimension(front_end), count, r->is_decoded);
+        feed_features(r->a, &r->pipeline, r->features + r->done * (size_t)feature_dimension(front_end), count,
+                      r->is_decoded);
     r->done += count;
     return count < left;
 }
@@ -156,7 +157,8 @@ static atros_result *decode(arena *a, const atros_bundle *bundle, const void *sa
                             atros_format format, int sample_rate, atros_error *error) {
     size_t most_samples = SECONDS_AT_ONCE * (size_t)bundle->front_end.sample_rate;
     atros_recording *r = arena_own(a, atros_recording_new(bundle, most_samples, 0), release_recording);
-    convert_and_decode(r, a, arena_own(a, NEW(a, conversion, 1), release_conversion), samples, count, format, sample_rate);
+    convert_and_decode(r, a, arena_own(a, NEW(a, conversion, 1), release_conversion), samples, count, format,
+                       sample_rate);
     atros_result *result = atros_recording_result(r, error);
     arena_free(a);
     return result;

@@ -19,7 +19,8 @@ static bool prepare(atros_stream *s, int sample_rate) {
     endpointer *e = &s->listener;
     if (setjmp(e->a->escape)) return false;
     const atros_stream_options *o = &e->options;
-    if (!(o->complete_timeout >= 0 && o->incomplete_timeout >= 0 && o->no_input_timeout >= 0 && o->max_speech_timeout >= 0))
+    if (!(o->complete_timeout >= 0 && o->incomplete_timeout >= 0 && o->no_input_timeout >= 0 &&
+          o->max_speech_timeout >= 0))
         fail(e->a, "a timeout is negative or not a number; give seconds, or zero for the default");
     if (e->waker) check_rate(e->a, e->bundle, e->waker);
     s->resampler = resampler_for(e->a, e->bundle, sample_rate);
@@ -64,7 +65,8 @@ static arena *still_open(atros_stream *s) {
 
 void atros_stream_feed(atros_stream *s, const void *samples, size_t count, atros_format format) {
     if (setjmp(s->listener.a->escape)) s->has_failed = true;
-    if (!s->has_failed) append_raw_samples(still_open(s), &s->listener.buffer.samples, s->resampler, samples, count, format);
+    if (!s->has_failed)
+        append_raw_samples(still_open(s), &s->listener.buffer.samples, s->resampler, samples, count, format);
 }
 
 void atros_stream_feed_scaled(atros_stream *s, const float *samples, size_t count) {

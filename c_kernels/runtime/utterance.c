@@ -2,7 +2,8 @@
 
 #include "search/decoder.h"
 
-static const double COMPLETE_WITHIN = 2.5; /* nats of the task's own: a sentence may end where that is one chance in twelve */
+static const double COMPLETE_WITHIN =
+    2.5; /* nats of the task's own: a sentence may end where that is one chance in twelve */
 static const double SECONDS_FOR_CMN = 1;
 
 /* The samples are moved only now and then, and the memory of a long utterance is given back after it. */
@@ -89,7 +90,8 @@ bool is_complete(const utterance *u) {
 
 static path_reader reader_of(arena *a, const utterance *u) {
     double rate = u->bundle->front_end.sample_rate;
-    return (path_reader){a, u->bundle, {(double)(u->end - u->start) / rate, (double)u->start / rate, u->syllables.found}};
+    return (path_reader){
+        a, u->bundle, {(double)(u->end - u->start) / rate, (double)u->start / rate, u->syllables.found}};
 }
 
 bool read_partial(arena *a, utterance *u, bool only_if_changed, reading *partial) {

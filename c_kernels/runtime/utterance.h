@@ -14,7 +14,9 @@ typedef struct {
 } audio_buffer;
 
 static inline int64_t buffer_end(const audio_buffer *b) { return b->first + b->samples.count; }
-static inline const float *recorded_at(const audio_buffer *b, int64_t place) { return b->samples.items + (place - b->first); }
+static inline const float *recorded_at(const audio_buffer *b, int64_t place) {
+    return b->samples.items + (place - b->first);
+}
 void forget_before(audio_buffer *b, int64_t place);
 
 typedef struct {

@@ -86,7 +86,8 @@ static void run_network(atros_tdnn_stream *s) {
 /* The first frame stands in for those before the start. */
 static void take_group(atros_tdnn_stream *s) {
     if (!s->group.count) return;
-    for (int32_t i = 0; !s->has_begun && i < s->network->past; i++) add_rows(s, &s->input, s->group.items, s->dimension);
+    for (int32_t i = 0; !s->has_begun && i < s->network->past; i++)
+        add_rows(s, &s->input, s->group.items, s->dimension);
     s->has_begun = true;
     add_rows(s, &s->input, s->group.items, s->group.count);
     memcpy(s->newest_frame, s->group.items + s->group.count - s->dimension, (size_t)s->dimension * sizeof(float));

@@ -29,7 +29,8 @@ static void check(atros_decoder *d, bool succeeded) {
 static bool prepare(atros_decoder *d) {
     if (setjmp(d->escape)) return false;
     const atros_search_space *space = d->space;
-    d->scorer = space->mixtures ? atros_gaussian_scorer_new(space->mixtures, false) : atros_matrix_scorer_new(space->senones);
+    d->scorer =
+        space->mixtures ? atros_gaussian_scorer_new(space->mixtures, false) : atros_matrix_scorer_new(space->senones);
     check(d, d->scorer);
     d->search = search_new(&space->network, &space->options, d->scorer);
     if (space->phone_loop) d->phone_loop = search_new(space->phone_loop, &space->phone_loop_options, d->scorer);
@@ -104,7 +105,8 @@ static void search_with_look_ahead(atros_decoder *d, const float *frames, int32_
         memset(d->cheap_scores + senone * d->stride + d->held, 0, (size_t)(window + ATROS_BLOCK) * sizeof(float));
     RESERVE(&d->escape, d->look_ahead, ready * phones);
     int32_t states = (int32_t)senones / phones;
-    check(d, atros_phone_look_ahead(d->cheap_scores, d->stride, phones, states, ready, window, d->look_ahead.items, false));
+    check(d, atros_phone_look_ahead(d->cheap_scores, d->stride, phones, states, ready, window, d->look_ahead.items,
+                                    false));
     search_frames(d, d->held_frames, ready, d->look_ahead.items);
 
     d->held -= ready;
@@ -131,7 +133,9 @@ bool atros_decoder_feed(atros_decoder *d, const float *frames, int32_t count, bo
     return true;
 }
 
-bool atros_decoder_path(atros_decoder *d, bool finished, atros_path *path) { return search_path(d->search, finished, path); }
+bool atros_decoder_path(atros_decoder *d, bool finished, atros_path *path) {
+    return search_path(d->search, finished, path);
+}
 
 bool atros_decoder_lattice(atros_decoder *d, atros_lattice *found) { return search_lattice(d->search, found); }
 

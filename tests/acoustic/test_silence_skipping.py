@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
-from atros.features.vad import QuietTimer
 
-from atros.acoustic.tdnn import NeuralStream, SilenceSkippingStream
+from atros.acoustic.tdnn import NeuralStream
 from tests.acoustic.test_tdnn import NETWORK
 
 LEVEL = np.eye(7, dtype=np.float32)[0]
@@ -16,7 +15,7 @@ def speech_with_pauses(*lengths):
 
 
 def skipping(frames, size):
-    stream = SilenceSkippingStream(NeuralStream(NETWORK, 1), QuietTimer(LEVEL, 25))
+    stream = NeuralStream(NETWORK, 1, skipping={"level": LEVEL, "quiet_db": 25})
     chunks = np.split(frames, range(size, len(frames), size))
     return np.concatenate([*map(stream.feed, chunks), stream.feed(frames[:0], last=True)])
 

@@ -27,3 +27,20 @@ def test_a_finished_reader_takes_no_more(rate):
     assert len(reader.finish()) == 0
     with pytest.raises(AtrosError, match="finished"):
         reader.feed(PCM)
+
+
+@pytest.mark.parametrize("rate", [8000, 11025, 22050, 44100, 44101, 48000, 192000])
+@pytest.mark.parametrize("share", [0.05, 0.9])
+def test_a_tone_in_the_band_keeps_its_level_and_its_time(rate, share):
+    hertz = share * min(rate, 16000) / 2
+    expected = 32768 * tone(hertz, 16000)
+    np.testing.assert_allclose(read_audio(tone(hertz, rate), 16000, rate)[200:-200], expected[200:-200], atol=8)
+
+
+@pytest.mark.parametrize(("rate", "hertz"), [(22050, 8050), (44100, 9000), (48000, 8020), (48000, 23000)])
+def test_a_tone_above_the_band_is_damped_by_80_db(rate, hertz):
+    assert np.abs(read_audio(tone(hertz, rate), 16000, rate)[200:-200]).max() < 32768e-4
+
+
+def tone(hertz, rate):
+    return np.sin(2 * np.pi * hertz * np.arange(rate // 5) / rate)

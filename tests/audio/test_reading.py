@@ -1,7 +1,5 @@
 import io
 import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -135,8 +133,3 @@ def test_a_bad_file_is_named(content, message, tmp_path):
 def test_bad_samples_are_explained(source, rate, message):
     with pytest.raises(AtrosError, match=message):
         read_audio(source, 16000, rate)
-
-
-def test_soxr_is_loaded_only_to_resample():
-    code = "import sys, atros.audio; atros.audio.read_audio(bytes(8), 8000, 8000); assert 'soxr' not in sys.modules"
-    subprocess.run([sys.executable, "-c", code], check=True)

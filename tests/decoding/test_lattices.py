@@ -2,8 +2,9 @@ import itertools
 
 import numpy as np
 import pytest
-from atros.decoding.lattices import lattice_of, path_of
 
+from atros.base.native import lib, new_result
+from atros.parsing.results import result_of
 from tests.search.test_decoder import Case
 
 
@@ -12,7 +13,7 @@ def found(seed, frames=None, **changes):
     search = case.search(**{"lattice_beam": 6.0} | changes)
     path = search.decode(case.scores)
     links, phones = search.lattice()
-    return case, path, lattice_of(links, search.network), links, phones
+    return case, path, result_of(new_result(lib.atros_evidence_of, search.native)).lattice, links, phones
 
 
 def every_path(lattice, node=0):
@@ -31,12 +32,12 @@ def test_the_best_path_is_the_searchs_own_and_all_are_the_transducers(seed):
     case, path, lattice, links, _ = found(seed, frames=300 if seed < 4 else None, trace_phones=seed % 2)
     if not lattice:
         return
-    again = path_of(links[next(lattice.paths())], case.transducer, lattice.language_weight)
-    assert again.backpointers[-1].score == pytest.approx(path.backpointers[-1].score, abs=0.02)
-    weights = [end.weight for end in path.backpointers if end.label >= 0]
-    assert sum(end.weight for end in again.backpointers) == pytest.approx(sum(weights), abs=0.02)
-    assert [(s.frame, s.arc) for s in again.backpointers if s.arc >= 0] == [
-        (s.frame, s.arc) for s in path.backpointers if s.arc >= 0
+    best = next(lattice.paths())
+    assert lattice.language_weight * lattice.scores[best].sum() == pytest.approx(path.backpointers[-1].score, abs=0.02)
+    weights = lattice.language_weight * links["language"][best] + links["penalty"][best]
+    assert weights.sum() == pytest.approx(sum(end.weight for end in path.backpointers if end.label >= 0), abs=0.02)
+    assert [place for place in links[best][["frame", "arc"]].tolist() if place[1] >= 0] == [
+        (end.frame, end.arc) for end in path.backpointers if end.arc >= 0
     ]
     assert lattice.posteriors[lattice.source == 0].sum() == pytest.approx(1)
     assert len(lattice.pruned(6.01).source) == len(lattice.source)

@@ -1,5 +1,6 @@
 import pytest
 
+from atros import AtrosError
 from atros.language.meaning import Meaning, Span, fixed_slot, interpret
 
 
@@ -8,6 +9,13 @@ from atros.language.meaning import Meaning, Span, fixed_slot, interpret
     [
         (("+20", "+1", "]"), 21),
         (("+0.1", "+0.2", "]"), 0.3),
+        (("+100", "+-99.9", "]"), 0.1),
+        (("+1E+3", "+2.50", "+0.5", "]"), 1003),
+        (("+999999999999999", "+1", "]"), 10**15),
+        (("+-0.05", "$USD", "]money"), {"amount": -0.05, "currency": "USD"}),
+        (('="a \\"b\\" \\\\ \\u0007\\n"', "~é", "]"), 'a "b" \\ \a\né'),
+        (('={"a": [1, null, "]"]}', "]"), {"a": [1, None, "]"]}),
+        (("~ÑB12", "___-__", "]"), "ÑB-12"),
         (("~0", "~07", "]"), "007"),
         (("=false", "]"), False),
         (("+0", "+-10", "]time"), "23:50"),
@@ -29,8 +37,20 @@ def test_a_value_goes_to_the_innermost_slot_and_open_slots_are_dropped():
 
 def test_an_inside_tag_continues_only_its_neighbour():
     spans = interpret([(0, ("Bcity",)), (1, ("Icity",)), (3, ("Icity",))]).spans
-    assert spans == [Span("city", first=0, last=2), Span("city", first=3, last=4)]
+    assert spans == [Span("city", None, 0, 2), Span("city", None, 3, 4)]
 
 
 def test_intents_labels_and_refusals():
     assert interpret([(0, ("@stop", "#a")), (1, ("#b", "!too late"))]) == Meaning("stop", [], ["a", "b"], "too late")
+
+
+def test_a_number_that_would_lose_digits_is_refused():
+    assert "too many digits" in interpret([(0, ("[x", "+" + "9" * 20, "]"))]).refusal
+
+
+@pytest.mark.parametrize(
+    "symbol", ["+", "+1x", "+nan", "=", '="a', '=1, "accepted": true', "={]", "=tru", "|crc", "?x", ">a b"]
+)
+def test_a_damaged_symbol_is_an_error(symbol):
+    with pytest.raises(AtrosError, match="damaged"):
+        interpret([(0, ("[x", symbol, "]"))])

@@ -1,6 +1,8 @@
 import pytest
 
-from atros.language.tokens import join_target, split_target, words_of
+from atros.language.meaning import target
+from atros.language.tokens import split_target, words_of
+from atros.parsing.results import assemble
 
 
 @pytest.mark.parametrize(
@@ -14,7 +16,7 @@ from atros.language.tokens import join_target, split_target, words_of
     ],
 )
 def test_a_sentence_survives_being_taken_apart(text):
-    assert join_target(split_target(text)) == text
+    assert assemble([], [(0, tuple(map(target, split_target(text))))]).translation == text
 
 
 def test_only_punctuation_between_words_is_split_off():

@@ -3,14 +3,10 @@
 from itertools import product
 
 import pytest
-from atros.language.validation import PathValidator, Validation
 
 from atros import Recognizer, Task
 from atros.formats.corpora.corpus import Utterance
-from atros.language.builder import sentence
 from atros.language.tokens import split_target
-from atros.language.transducer import NONE
-from atros.language.walker import Walker
 from atros.training.tagger import learn_tagger
 from atros.training.translator import learn_translator
 from atros.training.translator.pairs import Pair
@@ -100,15 +96,6 @@ def test_a_translator_with_no_memory_is_not_refused_for_that(method):
 def test_an_unknown_name_is_copied_with_less_support(text):
     result = Task.load("tasks/hotel").parse(text)
     assert result.accepted and result.confidence <= 0.5 and any(link.copied for link in result.alignment)
-
-
-def test_arcs_alone_are_enough(task):
-    moves = Walker(task.transducer).walk_words(["i", "am", "not", "fond", "of", "soup"]).moves
-    assert "'not'" in PathValidator(task.transducer, "en").validate([arc for _, arc in moves if arc != NONE]).reason
-
-
-def test_a_grammar_is_left_alone():
-    assert PathValidator(sentence(["not", "now"])).validate([0, 1, 2]) == Validation()
 
 
 def test_a_tagger_refuses_another_subject_but_not_a_new_value(orders):

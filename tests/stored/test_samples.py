@@ -4,11 +4,11 @@ import hashlib
 import json
 
 import pytest
-from atros.confidence import meaning
 from numpy.testing import assert_allclose, assert_array_equal
 from safetensors import safe_open
 
 import atros
+from atros.acoustic import calibration
 from atros.base import storage
 from atros.base.errors import AtrosError
 from atros.features.frontend import FrontEnd
@@ -125,13 +125,13 @@ def test_models(path):
 
 
 def test_a_model_of_format_1_gets_the_confidence_of_its_kind():
-    assert atros.Model.load(GAUSSIAN).meaning_calibration == meaning.FOR_GAUSSIANS
-    assert atros.Model.load(NEURAL).meaning_calibration == meaning.FOR_NETWORKS
+    assert atros.Model.load(GAUSSIAN).meaning_calibration == calibration.MEANINGS_WITH_GAUSSIANS
+    assert atros.Model.load(NEURAL).meaning_calibration == calibration.MEANINGS_WITH_A_NETWORK
 
 
 def test_a_model_of_format_2_has_its_own_confidence():
     model = atros.Model.load(SAMPLES.parent / "2/neural.model")
-    expected = meaning.MeaningCalibration(0.1, local=(4, -0.25, -0.125, 0.5), overall=(3, 0.25, 0.5, -0.125))
+    expected = calibration.MeaningCalibration(0.1, local=(4, -0.25, -0.125, 0.5), overall=(3, 0.25, 0.5, -0.125))
     assert model.meaning_calibration == expected
     assert_hears_a_scale(atros.Recognizer(TASK, model=model))
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from atros.acoustic.calibration import MeaningCalibration, PathEvidence, Scores
-from atros.training.calibration import MeaningExample, calibrate_meanings
+from atros.acoustic.calibration import MeaningCalibration
+from atros.training.calibration import Evidence, MeaningExample, calibrate_meanings
 
 TRUTH = MeaningCalibration(0.06, local=(3, -1.5, 0, 1), overall=(2, 0, 2, -1))
 
@@ -11,11 +11,11 @@ def drawn(count):
     """Examples that are right as often as TRUTH says."""
     rng = np.random.default_rng(0)
     for _ in range(count):
-        evidence = PathEvidence((1, *rng.normal(size=3)), (1, *rng.normal(size=3)))
-        example = MeaningExample(evidence, True, 1.0, meanings=[Scores(0, 0), Scores(-rng.exponential(30), 0)])
-        in_task = rng.random() < TRUTH.in_task(evidence)
-        is_best = rng.random() < example.posterior(TRUTH.posterior_scale)
-        yield example._replace(right=in_task and is_best, in_task=in_task)
+        evidence = Evidence((1, *rng.normal(size=3)), (1, *rng.normal(size=3)))
+        in_task = rng.random() < evidence.confidence(TRUTH)
+        evidence = evidence._replace(meanings=[(0, 0, 0), (-rng.exponential(30), 0, 0)])
+        is_best = rng.random() < evidence.posterior(TRUTH.posterior_scale)
+        yield MeaningExample(evidence, in_task and is_best, 1.0, in_task)
 
 
 def test_the_weights_that_made_the_examples_are_found(monkeypatch):
