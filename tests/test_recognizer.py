@@ -150,3 +150,8 @@ def test_the_first_alternative_of_a_dictation_has_the_confidences_of_the_result(
     assert result.text == "set a timer for ten minutes"
     own, first = ([word.confidence for word in found.words] for found in (result, result.alternatives[0]))
     assert first == pytest.approx(own, abs=2e-4)
+
+
+def test_a_polite_phrase_alone_is_speech(say):
+    result = atros.Recognizer("tasks/home").decode(say("could you"))
+    assert (result.text, result.accepted, result.reason) == ("", False, "no sentence was completed")

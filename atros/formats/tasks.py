@@ -33,8 +33,8 @@ def read_task(path: Path, names: list[str]) -> WrittenTask:
     """`names` are the tasks that are not paths."""
     with blame(path):
         file = task_file(path, names)
-    with blame(file), _within_the_stack():
-        task = _with_overlaps(_read(file))
+    with blame(file), within_the_stack():
+        task = with_overlaps(_read(file))
     task.sources.append(file)
     if file == path:
         return task
@@ -43,8 +43,8 @@ def read_task(path: Path, names: list[str]) -> WrittenTask:
 
 def parse_task(text: str) -> WrittenTask:
     """Only our own format, since the others reach for files."""
-    with _within_the_stack():
-        return _with_overlaps(read_yaml_task(parse_yaml(text)))
+    with within_the_stack():
+        return with_overlaps(read_yaml_task(parse_yaml(text)))
 
 
 def task_file(path: Path, names: list[str]) -> Path:
@@ -87,7 +87,7 @@ def _read(file: Path) -> WrittenTask:
     return sentence_list.read_sentence_list(file)
 
 
-def _with_overlaps(task: WrittenTask) -> WrittenTask:
+def with_overlaps(task: WrittenTask) -> WrittenTask:
     if task.spotting:
         return task
     diagnostics = list(task.diagnostics)
@@ -100,7 +100,7 @@ def _with_overlaps(task: WrittenTask) -> WrittenTask:
 
 
 @contextmanager
-def _within_the_stack() -> Iterator[None]:
+def within_the_stack() -> Iterator[None]:
     """Each kind of nesting has its limit, but they add up, and the caller has used some of the stack too."""
     try:
         yield

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
 from atros.base.errors import AtrosError, require
-from atros.formats.tasks import _with_overlaps, _within_the_stack
+from atros.formats.tasks import with_overlaps, within_the_stack
 from atros.grammar.yaml_nodes import Node, parse_yaml
 from atros.grammar.yaml_task import read_yaml_task
 from atros.result import Seconds
@@ -62,8 +62,8 @@ def _compile(text: str, files: Sequence[TaskFile]) -> Task:
         if files and name.path is None:  # an alias brings the same node again
             name.path = _served_path(key, name, files)
             name.content = name.path.name
-    with _within_the_stack():
-        return from_written(_with_overlaps(read_yaml_task(root)))
+    with within_the_stack():
+        return from_written(with_overlaps(read_yaml_task(root)))
 
 
 def _served_path(key: str, name: Node, files: Sequence[TaskFile]) -> Path:

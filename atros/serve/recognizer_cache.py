@@ -24,7 +24,11 @@ _SERVER_SETTINGS = ("max_active", "tree_cache_mb", "nbest", "lattice_beam")  # t
 class RecognizerCache:
     """The latest few are kept, since a client sends the same task with each request."""
 
-    def __init__(self, default: ServedTask, limits: Limits, settings: Mapping[str, Any]) -> None:
+    def __init__(
+        self, default: ServedTask, served: Sequence[ServedTask], limits: Limits, settings: Mapping[str, Any]
+    ) -> None:
+        """A client's task may name the files that the `served` tasks use."""
+        self._files = [file for task in served for file in task.files]
         self._model = default.recognizer.model
         self._language = default.language
         self._limits = limits
@@ -33,7 +37,9 @@ class RecognizerCache:
         self._entries: dict[tuple[str, str], ServedTask] = {}
 
     async def for_yaml(self, text: str) -> ServedTask:
-        return await self._cached("task", text, lambda: compile_in_subprocess(text, self._limits.compiling))
+        return await self._cached(
+            "task", text, lambda: compile_in_subprocess(text, self._limits.compiling, self._files)
+        )
 
     async def for_phrases(self, phrases: Sequence[str]) -> ServedTask:
         text = json.dumps(phrases, ensure_ascii=False)

@@ -17,15 +17,11 @@ from starlette.routing import Route, WebSocketRoute
 from starlette.types import ASGIApp
 
 from atros.base.errors import AtrosError, blame
-from atros.decoding.engine import engine_of
 from atros.serve import openai, vosk
-from atros.serve.compiler import compile_in_subprocess
 from atros.serve.connections import ConnectionWatch
 from atros.serve.middleware import AccessControl, as_browsers_send, refusal_response
 from atros.serve.page.routes import page_routes
-from atros.serve.recognizer_cache import RecognizerCache
 from atros.serve.service import Service
-from atros.serve.tasks import ServedTask
 from atros.serve.wyoming import Wyoming
 
 
@@ -42,8 +38,6 @@ class Server:
         origins: Sequence[str] = (),
     ) -> None:
         origins = list(map(as_browsers_send, origins))
-        if any(served.files for served in service.tasks):
-            service.cache = _CacheWithFiles(service)
         self._service = service
         self._web = _listen(host, port)
         self._wyoming = None if wyoming_port is None else _listen(host, wyoming_port)
@@ -86,19 +80,6 @@ class Server:
                 wyoming = await asyncio.get_running_loop().create_server(Wyoming(self._service), sock=self._wyoming)
                 stack.callback(wyoming.close)
             await self._uvicorn.serve([self._web])
-
-
-class _CacheWithFiles(RecognizerCache):
-    """Lets a client's task name the files that the served tasks use."""
-
-    def __init__(self, service: Service) -> None:
-        default = service.task()
-        super().__init__(default, service.limits, engine_of(default.recognizer).changes)
-        self._files = [file for served in service.tasks for file in served.files]
-
-    async def for_yaml(self, text: str) -> ServedTask:
-        make = partial(compile_in_subprocess, text, self._limits.compiling, self._files)
-        return await self._cached("task", text, make)
 
 
 def _listen(host: str, port: int) -> socket.socket:

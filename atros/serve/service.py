@@ -56,7 +56,7 @@ class Service:
 
     @cached_property
     def cache(self) -> RecognizerCache:
-        return RecognizerCache(self.task(), self.limits, self._settings)
+        return RecognizerCache(self.task(), self.tasks, self.limits, self._settings)
 
     def set_home(self, home: Home) -> None:
         """Another thread may call this. It replaces whole values, and a request keeps those that it began with."""

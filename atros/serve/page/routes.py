@@ -1,12 +1,11 @@
 """The page's files, and what it needs that the protocols of others lack: typed text, alternatives and samples."""
 
 import json
-from collections.abc import AsyncIterator, Iterator, Sequence
-from contextlib import asynccontextmanager
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from starlette.datastructures import FormData, UploadFile
+from starlette.datastructures import UploadFile
 from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 from starlette.routing import Route
@@ -15,7 +14,7 @@ from atros.base.errors import require
 from atros.decoding.engine import engine_of
 from atros.recognizer import Recognizer, with_nbest
 from atros.result import Result
-from atros.serve.openai import _bounded, _chosen, _decode_upload, _field
+from atros.serve.forms import chosen_task, decode_upload, received_form, text_field
 from atros.serve.service import Service
 from atros.serve.tasks import ServedTask
 
@@ -60,34 +59,26 @@ def _recordings(tasks: Sequence[ServedTask]) -> Iterator[Route]:
 
 
 async def _understand(service: Service, request: Request) -> Response:
-    async with _form(service, request) as form:
+    async with received_form(service, request) as form:
         upload = form.get("file")
         has_audio = isinstance(upload, UploadFile)
         require(has_audio != isinstance(form.get("text"), str), "send a form with either a 'file' or a 'text'")
-        served = await _chosen(service, form)
+        served = await chosen_task(service, form)
         if isinstance(upload, UploadFile):
             recognizer = with_nbest(served.recognizer, _ALTERNATIVES)
-            result = await service.work(_decode_upload, upload.file, recognizer, service.limits)
+            result = await service.work(decode_upload, upload.file, recognizer, service.limits)
         else:
-            text = _field(form, "text")
+            text = text_field(form, "text")
             service.limits.check_text(text)
             result = await service.work(_parse, served.recognizer, text)
     return JSONResponse(result.to_dict() | {"warnings": served.warnings})
 
 
 async def _sample(service: Service, request: Request) -> Response:
-    async with _form(service, request) as form:
-        served = await _chosen(service, form)
+    async with received_form(service, request) as form:
+        served = await chosen_task(service, form)
         results = await service.work(served.recognizer.task.sample, _SAMPLES)
     return JSONResponse({"sentences": [result.text for result in results]})
-
-
-@asynccontextmanager
-async def _form(service: Service, request: Request) -> AsyncIterator[FormData]:
-    limits = service.limits
-    with service.reserve_stream():
-        async with _bounded(request, limits).form(max_files=1, max_part_size=limits.upload_bytes) as form:
-            yield form
 
 
 def _parse(recognizer: Recognizer, text: str) -> Result:
