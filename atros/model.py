@@ -26,6 +26,7 @@ from atros.lexicon.letters import LetterToSound
 from atros.lexicon.lexicon import Lexicon
 
 BUNDLED, SPHINX_EN_US = "en", "sphinx-en-us"
+HUB_PREFIX = "hub:"
 
 _KIND, _VERSION = "model", 2
 _OUTSIDE_SCALE = 8.0  # the default language weight, so that a network's log probabilities count as the task's do
@@ -109,6 +110,9 @@ class Model:
     def load(source: "Model | StrPath | None" = None, lexicon: StrPath | Sequence[StrPath] | None = None) -> "Model":
         """Open a model file, a Sphinx or HTK folder, or a model by name: `en` (the default) or `sphinx-en-us`.
 
+        `hub:OWNER/NAME` is a CTC or Whisper model on the Hugging Face hub, which is downloaded once. A folder that
+        holds such a model works too. Both need the extra `hub`.
+
         `lexicon` is one file or several. A dictionary adds words or replaces the model's pronunciations of them. A
         letter-to-sound file replaces the rules that guess unknown words.
         """
@@ -145,8 +149,16 @@ class Model:
 def _open(source: StrPath) -> Model:
     if source == SPHINX_EN_US:
         return _from_sphinx(sphinx_wheel.acoustic_model_path(), sphinx_wheel.dictionary_path(), "en")
+    if isinstance(source, str) and source.startswith(HUB_PREFIX):
+        from atros.hub.loading import from_the_hub
+
+        return from_the_hub(source, source.removeprefix(HUB_PREFIX))
     path = bundled("models/en/en.model") if source == BUNDLED else Path(source)
     with blame(path):
+        if (path / "config.json").is_file() and not (path / "mdef").exists():
+            from atros.hub.loading import from_a_folder
+
+            return from_a_folder(path)
         if path.is_dir():
             return _from_sphinx(path, _dictionary_in(path), "") if (path / "mdef").exists() else _from_htk(path)
         require(path.exists(), f"no such model; give a model file, a Sphinx or HTK folder, en or {SPHINX_EN_US}")

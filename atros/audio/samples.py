@@ -14,7 +14,7 @@ Samples: TypeAlias = bytes | bytearray | memoryview | NDArray[Any]  # bytes are 
 Span: TypeAlias = tuple[float, float]  # start and end in seconds; an open end is inf
 SAMPLE_TYPES = (bytes, bytearray, memoryview, np.ndarray)
 
-_FULL_SCALE = 32768
+FULL_SCALE = 32768
 _MAX_FLOAT = 16  # mixing may overshoot 1, but not this far
 MOST_CHANNELS = 1024  # libsndfile's limit
 _USUAL_CHANNELS = 8
@@ -46,9 +46,9 @@ def scaled(array: NDArray[Any]) -> Floats:
         require(np.isfinite(peak), "the audio holds NaN or infinite samples; mend the step that made it")
         require(peak <= _MAX_FLOAT, f"float audio must lie in [-1, 1] and this reaches {peak:g}; scale it down")
     samples = array.astype(np.float32)
-    samples *= _FULL_SCALE if kind == "f" else 256.0 ** (2 - size)
+    samples *= FULL_SCALE if kind == "f" else 256.0 ** (2 - size)
     if kind == "u":
-        samples -= _FULL_SCALE
+        samples -= FULL_SCALE
     return samples
 
 

@@ -24,7 +24,8 @@ json = click.option("--json", "as_json", is_flag=True, help="Print JSON, one obj
 model = click.option(
     "--model",
     metavar="MODEL",
-    help="Use this acoustic model: a model file, a Sphinx or HTK folder, en (the default) or sphinx-en-us.",
+    help="Use this acoustic model: a model file, a Sphinx or HTK folder, en (the default), sphinx-en-us, "
+    "or a CTC or Whisper model as hub:OWNER/NAME or as a folder.",
 )
 lexicon = click.option(
     "--lexicon",
@@ -106,11 +107,12 @@ class Loader:
 
     def from_anywhere(self) -> Self:
         """A copy that works from any folder. Names and bundled files are left for each machine to find."""
-        from atros.model import BUNDLED, SPHINX_EN_US
+        from atros.model import BUNDLED, HUB_PREFIX, SPHINX_EN_US
         from atros.task import DICTATION
 
         task = self.task if self.task == DICTATION else _absolute(self.task)
-        model = self.model if self.model in (None, BUNDLED, SPHINX_EN_US) else _absolute(str(self.model))
+        is_named = self.model in (None, BUNDLED, SPHINX_EN_US) or str(self.model).startswith(HUB_PREFIX)
+        model = self.model if is_named else _absolute(str(self.model))
         rescore = self.rescore if self.rescore in (None, DICTATION) else _absolute(str(self.rescore))
         lexicon = tuple(map(_absolute, self.lexicon))
         profile = self.profile and _absolute(self.profile)

@@ -12,7 +12,8 @@ from atros.base.native import CData, Fields, copied, lib, owned, record, strings
 from atros.decoding.competitors import Competitors
 from atros.decoding.frames import FrameSource
 from atros.decoding.free_text import ngrams_of, with_ngrams
-from atros.decoding.vocabulary import aside_variants, fillers_for, lexicon_for
+from atros.decoding.vocabulary import aside_variants, fillers_for, lexicon_for, require_its_language, with_spellings
+from atros.hub.models import TranscribingModel
 from atros.language.meaning import has_meanings
 from atros.language.transducer import Transducer
 from atros.lexicon.lexicon import Lexicon
@@ -47,6 +48,9 @@ class Engine:
         language = task.language or model.language
         words_only = aligning or (grammar.is_open_ended and not grammar.output.size)
         self.traces_phones = aligning or not words_only  # a meaning is judged phone by phone
+        if isinstance(model, TranscribingModel):
+            self._leave_to(model, aligning)
+            return
         ngrams = ngrams_of(task)
         vocabulary = len(grammar.words) + sum(len(ngram.words) for ngram in ngrams.values())
         defaults = defaults_for(vocabulary, model.network is not None, words_only) | (FOR_FREE_TEXT if ngrams else {})
@@ -54,10 +58,11 @@ class Engine:
 
         lenient = grammar if aligning else task.lenient(language, self.settings)
         transducer = with_ngrams(lenient, ngrams)
+        model = with_spellings(model, language)
         self.lexicon = lexicon or lexicon_for(task, model, ngrams.values())
         self.frames = FrameSource(model, self.settings.quiet_db)
         competitors = Competitors() if words_only or task.spotting else Competitors.of(task, model)
-        self.network = self._network(transducer, competitors)
+        self.network = self._network(model, transducer, competitors)
         self.phone_loop = phone_loop(self.network)
 
         require(rescore is None or self.settings.lattice_beam, "rescoring needs a lattice; leave lattice_beam above 0")
@@ -98,9 +103,21 @@ class Engine:
         """It costs nothing, since it shares the search space and the decoders."""
         other = copy(self)
         other.settings = self.settings.changed({"nbest": count})
-        other.native = copied(self.native)
-        other.native.nbest = count
+        if not isinstance(self.model, TranscribingModel):
+            other.native = copied(self.native)
+            other.native.nbest = count
         return other
+
+    def _leave_to(self, model: TranscribingModel, aligning: bool) -> None:
+        """Such a model needs no search, so the engine has no network and no `native`."""
+        with blame(model.name):
+            require(not aligning, "this model has no scores to align with; use a CTC model or one of atros's own")
+            require(not self.rescore, "this model keeps no lattice to rescore; leave the rescoring out")
+        require_its_language(self.task, model)
+        model.transcriber.check(self.task)
+        self.settings = Settings().changed(self.task.settings | self.changes)
+        self.lexicon = model.lexicon
+        self.frames = FrameSource(model, self.settings.quiet_db)
 
     def _acoustics(self) -> Fields:
         model = self.model
@@ -114,8 +131,8 @@ class Engine:
             "calibration": model.calibration.native_fields | model.meaning_calibration.native_fields,
         }
 
-    def _network(self, transducer: Transducer, competitors: Competitors) -> Network:
-        model, settings = self.model, self.settings
+    def _network(self, model: Model, transducer: Transducer, competitors: Competitors) -> Network:
+        settings = self.settings
         fillers = fillers_for(self.task, model, self.lexicon, settings).updated(competitors.negations)
         variants = [(variant.label, variant.pronunciation) for variant in competitors.variants]
         variants += aside_variants(transducer, len(self.task.transducer.words), model.lexicon, settings)

@@ -5,22 +5,27 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from itertools import chain
+from typing import TypeVar
 
 import numpy as np
 
 from atros.acoustic.scorer import matrix_scorer
 from atros.audio import Audio
+from atros.audio.samples import FULL_SCALE, levelled
 from atros.base.errors import AtrosWarning, StrPath, require
 from atros.base.native import CData, Floats, lib, new_result, owned, pointer
 from atros.decoding.engine import Engine
 from atros.decoding.frames import AudioInfo
+from atros.hub.models import CtcModel, HubModel, TranscribingModel
 from atros.language.builder import sentence
 from atros.language.tokens import words_of
 from atros.model import Model
 from atros.parsing.results import result_of
-from atros.result import Result, Seconds
+from atros.result import Entity, Result, Seconds, Word, no_speech
 from atros.search.decoder import Search
 from atros.task import Task
+
+Timed = TypeVar("Timed", Word, Entity)
 
 _SECONDS_AT_ONCE = 120
 _LOWEST_SCORE = -1e4  # a frame that nothing fits must not end every path
@@ -50,7 +55,41 @@ def aligner(text: str, model: Model) -> Engine:
 
 
 def decode_blocks(engine: Engine, blocks: Iterable[Floats], start: Seconds = 0.0) -> Result:
+    if isinstance(engine.model, HubModel):
+        return _decode_whole(engine, np.concatenate([np.empty(0, np.float32), *blocks]), start)
     return result_of(native_result(engine, blocks, start))
+
+
+def _decode_whole(engine: Engine, samples: Floats, start: Seconds) -> Result:
+    model = engine.model
+    samples = levelled(samples)
+    rate = engine.frames.sample_rate
+    audio = AudioInfo(len(samples) / rate, start, lib.atros_has_syllable(pointer(samples), len(samples), rate))
+    samples /= np.float32(FULL_SCALE)
+    if isinstance(model, CtcModel):
+        return _search_scores(engine, model.scores(samples), audio)
+    assert isinstance(model, TranscribingModel)
+    if not audio.has_syllable:
+        return replace(no_speech(start), duration=audio.duration)
+    return _placed(model.transcriber.decode(samples, engine.task, engine.settings), audio)
+
+
+def _placed(result: Result, audio: AudioInfo) -> Result:
+    """With its times counted from the start of the stream or long recording."""
+
+    def moved(part: Timed) -> Timed:
+        if part.start is None or part.end is None:
+            return part
+        return replace(part, start=round(part.start + audio.start, 3), end=round(part.end + audio.start, 3))
+
+    return replace(
+        result,
+        start=audio.start,
+        duration=audio.duration,
+        words=tuple(map(moved, result.words)),
+        entities=tuple(map(moved, result.entities)),
+        alternatives=tuple(_placed(other, audio) for other in result.alternatives),
+    )
 
 
 def native_result(engine: Engine, blocks: Iterable[Floats], start: Seconds = 0.0) -> CData:
@@ -84,10 +123,16 @@ def decode_frames(engine: Engine, search: Search, frames: Floats, audio: AudioIn
 
 def decode_scores(engine: Engine, scores: Floats) -> Result:
     model = engine.model
+    require(not isinstance(model, HubModel), "a hub model makes its own scores; give it audio, or see Model.for_scores")
     scores = np.asarray(scores, np.float32)
     require(scores.shape[1:] == (model.senones,), f"scores must be [frames, {model.senones}], not {scores.shape}")
     require((scores < np.inf).all(), "a score is infinite or not a number; give log probabilities")
+    return _search_scores(engine, scores, AudioInfo(len(scores) * model.frame_seconds))
+
+
+def _search_scores(engine: Engine, scores: Floats, audio: AudioInfo) -> Result:
+    model = engine.model
     network = replace(engine.network, scorer=matrix_scorer(model.senones), look_ahead=None, level=None)
     search = Search(network, engine.phone_loop, engine.traces_phones)
     frames = np.float32(model.acoustic_scale) * np.maximum(scores, _LOWEST_SCORE)
-    return decode_frames(engine, search, frames, AudioInfo(len(scores) * model.frame_seconds))
+    return decode_frames(engine, search, frames, audio)

@@ -10,6 +10,8 @@ from pathlib import Path
 
 from atros.base.errors import AtrosError, AtrosWarning, blame
 from atros.base.text import read_text
+from atros.hub.alphabet import SpeltLexicon
+from atros.hub.models import CtcModel
 from atros.language.tokens import words_of
 from atros.language.transducer import Transducer, phrase_of
 from atros.lexicon.contractions import with_other_forms
@@ -22,6 +24,19 @@ _SHOWN = 5
 _VARIANTS_OF_A_PHRASE = 2
 # A general language model has a few odd words, which nobody can mend and nobody will miss.
 _NEGLIGIBLE_SHARE = 1e-4
+
+
+def require_its_language(task: Task, model: Model) -> None:
+    if task.language and model.language and task.language[:2] != model.language[:2]:
+        cause = f"this task is in '{task.language}' and the model in '{model.language}'; choose another with --model"
+        raise AtrosError(cause, task.path)
+
+
+def with_spellings(model: Model, language: str) -> Model:
+    """A model of letters can say any word. Figures are read in `language`."""
+    if not isinstance(model, CtcModel):
+        return model
+    return replace(model, lexicon=SpeltLexicon.over(model.lexicon, model.alphabet, language or "en"))
 
 
 def lexicon_for(task: Task, model: Model, ngrams: Iterable[Transducer] = ()) -> Lexicon:
@@ -37,12 +52,8 @@ def lexicon_for(task: Task, model: Model, ngrams: Iterable[Transducer] = ()) -> 
 
 def _as_written(task: Task, model: Model) -> Lexicon:
     """The task's own pronunciations, then the model's, then guesses. A grammar needs all its words."""
+    require_its_language(task, model)
     with blame(task.path):
-        if task.language and model.language and task.language[:2] != model.language[:2]:
-            cause = (
-                f"this task is in '{task.language}' and the model in '{model.language}'; choose another with --model"
-            )
-            raise AtrosError(cause)
         own = _own(task, model)
     every = [task.transducer.words[label] for label in task.transducer.spoken_labels().tolist()]
     asides = [word for aside in task.asides(task.language or model.language) for word in words_of(aside)]
@@ -109,6 +120,8 @@ def _own(task: Task, model: Model) -> Lexicon:
         try:
             entries.append((word, way._replace(phones=tuple(map(map_phone, way.phones)))))
         except UnknownPhoneError as error:
+            if isinstance(model, CtcModel):  # it spells the word instead
+                continue
             skipped.append(AtrosError(f"in '{word}', {error.cause}", task.path))
             if word in task.transducer.word_labels:
                 raise skipped[-1] from None

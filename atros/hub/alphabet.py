@@ -1,0 +1,133 @@
+"""The outputs of a CTC network as phones: their HMMs, and the spelling of words in them."""
+
+import unicodedata
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import groupby, islice, product
+
+import numpy as np
+
+from atros.acoustic.hmms import Hmms, Position
+from atros.base.errors import require
+from atros.base.native import Floats
+from atros.lexicon.lexicon import Lexicon, Pronunciation, spelling
+from atros.lexicon.spoken import readings
+
+GAP = "SIL"  # a blank or a word delimiter
+
+_MOST_VARIANTS = 8
+_NO_DELIMITER = -30.0  # networks run words together now and then
+_NEVER = -np.inf
+# Rows leave the entry, the letter, its blanks and the delimiter. Columns reach those three and the exit.
+_ANY_LETTER = (
+    (0, _NEVER, _NEVER, _NEVER),
+    (0, 0, _NEVER, 0),
+    (_NEVER, 0, _NEVER, 0),
+    (_NEVER, _NEVER, _NEVER, _NEVER),
+)
+_LAST_LETTER = (
+    (0, _NEVER, _NEVER, _NEVER),
+    (0, 0, 0, _NO_DELIMITER),
+    (_NEVER, 0, 0, _NEVER),
+    (_NEVER, _NEVER, 0, 0),
+)
+_LOWEST_SCORE = -1e4
+_FOLDED = {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ς": "\N{GREEK SMALL LETTER SIGMA}", "'": ""}
+
+
+class Alphabet:
+    def __init__(self, vocabulary: Mapping[str, int], blank: int, delimiter: int | None) -> None:
+        """`vocabulary` gives the output of each token. The letters are the tokens of one character."""
+        self._blank = blank
+        self._delimiter = delimiter
+        self._letter_of = {
+            output: spelling(token)
+            for token, output in vocabulary.items()
+            if len(token) == 1 and output not in (blank, delimiter) and not token.isspace()
+        }
+        self.letters = tuple(sorted(set(self._letter_of.values())))
+        is_spelt = 2 * len(self._letter_of) > len(vocabulary) - 5  # besides the usual special tokens
+        require(self.letters and is_spelt, "this model's outputs are not single letters; choose one whose outputs are")
+
+    def hmms(self) -> Hmms:
+        """A letter may be followed by blanks, and the last of a word by a delimiter too."""
+        count = len(self.letters)
+        gap, blank, delimiter = range(count, count + 3)
+        transitions = np.array([_ANY_LETTER, _LAST_LETTER], np.float32)
+        phones = np.arange(count + 1, dtype=np.int32)
+        free = [(phone, gap, gap) for phone in phones]  # for wildcards and the phone loop, which know no words
+        inner = [(phone, blank, blank) for phone in phones]
+        last = [(phone, blank, delimiter) for phone in phones]
+        senones = np.array(free + inner + last, np.int32)
+        topology_of = np.repeat(np.array([0, 0, self._delimiter is not None], np.int32), len(phones))
+        ends = Position.END, Position.SINGLE
+        hmm_of = np.array([phones + len(phones) * (2 if position in ends else 1) for position in Position], np.int32)
+        hmm_of[:, gap] = gap
+        names = (*self.letters, GAP)
+        one_context = np.zeros_like(phones)
+        return Hmms(names, gap, one_context, hmm_of[..., None, None], phones, senones, topology_of, transitions)
+
+    def scores(self, log_probabilities: Floats) -> Floats:
+        """The columns that `hmms` uses. A capital and its small letter are one."""
+        columns = {letter: column for column, letter in enumerate(self.letters)}
+        scores = np.full((len(log_probabilities), len(columns) + 3), _LOWEST_SCORE, np.float32)
+        for output, letter in self._letter_of.items():
+            scores[:, columns[letter]] = np.logaddexp(scores[:, columns[letter]], log_probabilities[:, output])
+        scores[:, -2] = log_probabilities[:, self._blank]
+        if self._delimiter is not None:
+            scores[:, -1] = log_probabilities[:, self._delimiter]
+        scores[:, -3] = np.logaddexp(scores[:, -2], scores[:, -1])
+        return scores
+
+    def greedy_text(self, log_probabilities: Floats) -> str:
+        outputs = (output for output, _ in groupby(log_probabilities.argmax(axis=1).tolist()))
+        text = "".join(" " if output == self._delimiter else self._letter_of.get(output, "") for output in outputs)
+        return " ".join(text.split())
+
+    def spellings(self, label: str, language: str) -> list[Pronunciation]:
+        """One for each way to read it, such as "lamp two" for `lamp_2`. There are none if a letter is lacking."""
+        if label.startswith(("<", "[", "++")):  # <unk> and [noise] are not said by their letters
+            return []
+        choices = product(*(readings(token, language) or [()] for token in label.split()))
+        texts = (" ".join(sum(choice, ())) for choice in islice(choices, _MOST_VARIANTS))
+        spelt = (tuple(self._phones(text)) for text in texts if not self.lacking(text))
+        return [Pronunciation(phones) for phones in dict.fromkeys(spelt) if phones]
+
+    def lacking(self, text: str) -> list[str]:
+        return [letter for letter in self._folded(text) if letter != " " and letter not in self.letters]
+
+    def _folded(self, text: str) -> str:
+        """A letter that the network lacks loses its accent."""
+        return "".join(letter if letter in self.letters else _plain(letter) for letter in spelling(text))
+
+    def _phones(self, text: str) -> Iterator[str]:
+        previous = None
+        for letter in self._folded(text).strip():
+            if letter in (" ", previous):  # without a blank between them, two equal letters are one
+                yield GAP
+            if letter != " ":
+                yield letter
+            previous = letter
+
+
+@dataclass(frozen=True, eq=False)
+class SpeltLexicon(Lexicon):
+    """Its entries, and beyond them any word that the alphabet can spell."""
+
+    alphabet: Alphabet
+    language: str
+
+    @classmethod
+    def over(cls, entries: Lexicon, alphabet: Alphabet, language: str) -> "SpeltLexicon":
+        return cls(**vars(entries), alphabet=alphabet, language=language)
+
+    def __getitem__(self, word: str) -> list[Pronunciation]:
+        return super().__getitem__(word) or self.alphabet.spellings(word, self.language)
+
+    def only(self, words: Iterable[str]) -> Lexicon:
+        return Lexicon.from_entries((word, way) for word in dict.fromkeys(words) for way in self[word])
+
+
+def _plain(letter: str) -> str:
+    parts = unicodedata.normalize("NFKD", letter)
+    return _FOLDED.get(letter, parts[0] if len(parts) > 1 and unicodedata.combining(parts[1]) else parts)
