@@ -23,7 +23,12 @@ KERNEL_TESTS := tests/kernels/sanitizers.py tests/acoustic tests/features tests/
 FUZZ_READERS ?= model task grammar
 FUZZ_SECONDS ?= 40
 
-.PHONY: demo test lint docs sanitize sanitized-package fuzz neon cross clean
+WASM_OBJECTS := $(patsubst c_kernels/%/,build/wasm/%.o,$(sort $(dir $(C_SOURCES))))
+FUNCTION_NAMES := s/^[a-z].*[ *](atros_[a-z_]+)\(.*/\1/p
+# A browser has no files for atros_open.
+WASM_EXPORTS = malloc free $(filter-out atros_open,$(shell sed -nE '$(FUNCTION_NAMES)' c_kernels/include/atros.h))
+
+.PHONY: demo test lint docs sanitize sanitized-package fuzz neon cross wasm clean
 .PRECIOUS: $(VENV)/with-%
 
 demo: $(VENV)/with-core
@@ -78,8 +83,21 @@ cross-%: $(VENV)/with-cross
 	for source in $(C_SOURCES); do \
 		$(BIN)/python -m ziglang cc -target $* $(C_FLAGS) -c $$source -o build/$*/$$(basename $$source .c).o || exit; done
 
+wasm: atros/web/library/libatros.js
+
+# It writes libatros.wasm too. The wrapper reads that itself, so the loader for the web also serves workers and Node.
+atros/web/library/libatros.js: $(WASM_OBJECTS)
+	emcc -O2 $^ -o $@ -sMODULARIZE -sEXPORT_ES6 -sENVIRONMENT=web -sFILESYSTEM=0 \
+		-sALLOW_MEMORY_GROWTH -sTOTAL_STACK=5MB -sINCOMING_MODULE_JS_API=wasmBinary,locateFile \
+		-sEXPORTED_RUNTIME_METHODS=UTF8ToString -sEXPORTED_FUNCTIONS=$$(echo $(WASM_EXPORTS:%=_%) | tr ' ' ,)
+
+# A folder at a time, since emcc is slow to start. Only the kernels need speed more than a small size.
+build/wasm/%.o: $(BUILD_INPUTS)
+	mkdir -p $(@D)
+	emcc $(C_FLAGS) $(if $(filter lanes,$*),-O3,-Os) -msimd128 -r c_kernels/$*/*.c -o $@
+
 clean:
-	rm -rf build dist *.egg-info atros/*.so $(VENV)/with-*
+	rm -rf build dist *.egg-info atros/*.so atros/web/library/libatros.* $(VENV)/with-*
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -25,7 +25,7 @@ class BuildKernels(build_ext):
 setup(
     packages=[*find_packages(include=["atros", "atros.*"]), *BUNDLED],
     package_dir={"atros": "atros", **BUNDLED},
-    package_data={"atros": ["py.typed", "serve/page/*"], **{package: ["**/*"] for package in BUNDLED}},
+    package_data={"atros": ["py.typed", "serve/page/*", "web/*/*"], **{package: ["**/*"] for package in BUNDLED}},
     include_package_data=False,
     cmdclass={"build_ext": BuildKernels},
     cffi_modules=["c_kernels/build.py:builder"],

@@ -1,0 +1,1 @@
+"""atros in a browser: the JavaScript library, and a page that needs no server."""
