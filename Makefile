@@ -85,6 +85,8 @@ cross-%: $(VENV)/with-cross
 
 wasm: atros/web/library/libatros.js
 
+# Debian's Emscripten finds its minifier only with Debian's Node, unless it is told where.
+atros/web/library/libatros.js: export NODE_PATH ?= /usr/share/nodejs
 # It writes libatros.wasm too. The wrapper reads that itself, so the loader for the web also serves workers and Node.
 atros/web/library/libatros.js: $(WASM_OBJECTS)
 	emcc -O2 $^ -o $@ -sMODULARIZE -sEXPORT_ES6 -sENVIRONMENT=web -sFILESYSTEM=0 \

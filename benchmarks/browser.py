@@ -16,6 +16,7 @@ import numpy as np
 from selenium.webdriver import Chrome, ChromeOptions, ChromeService
 
 import atros
+from atros.base.errors import StrPath
 from atros.base.native import Floats
 from atros.cli import bundle
 from benchmarks.data import Data, data_option, spread
@@ -54,7 +55,7 @@ def main(data: Data, limit: int | None) -> None:
     seconds = sum(map(len, orders)) / RATE
     recognizer = atros.Recognizer(data.task("coffee"))
     differences = []
-    with TemporaryDirectory() as folder, _serving(folder) as address, chromium() as browser:
+    with TemporaryDirectory() as folder, serving(folder) as address, chromium() as browser:
         _write_site(Path(folder), data.task("coffee"), orders)
         browser.set_script_timeout(3600)
         browser.get(f"{address}/atros/")
@@ -107,8 +108,8 @@ class _QuietHandler(SimpleHTTPRequestHandler):
 
 
 @contextmanager
-def _serving(folder: str) -> Iterator[str]:
-    with ThreadingHTTPServer(("127.0.0.1", 0), partial(_QuietHandler, directory=folder)) as server:
+def serving(folder: StrPath) -> Iterator[str]:
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(_QuietHandler, directory=str(folder))) as server:
         Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}"
         server.shutdown()

@@ -5,12 +5,14 @@ import re
 from pathlib import Path
 
 import numpy as np
+import soundfile
 from safetensors.numpy import save_file
 
 import atros
 from atros.formats.corpora.manifest import read_manifest
 from atros.formats.dictionary import read_dictionary
 from atros.training.translator.category_file import read_categories
+from tests.web.node import bundle, need_the_module, run_node
 
 
 def reader_of(block):
@@ -75,7 +77,15 @@ def _lattice_link(text):
     assert tuple(json.loads(text.partition("output=")[2])) in map(tuple, lattice.outputs)
 
 
+def _javascript(text):
+    need_the_module()
+    bundle("tasks/home", "--web", "site")
+    soundfile.read("a.wav", dtype="int16")[0].tofile("a.raw")
+    assert set(run_node(f'const samples = pcm("a"), chunks = [samples];\n{text}', Path())) == {"startTimer"}
+
+
 _READERS = {
+    r"js\n": _javascript,
     r"yaml\nlists:": _hassil_lists,
     r"yaml\nparts:": _categories,
     r"yaml\nslots:": _slots,
