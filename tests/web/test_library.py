@@ -65,13 +65,13 @@ def test_a_stream_gives_what_python_gives(folder, home, pcm, options, keywords):
 
 
 def test_a_stream_wakes_and_switches_and_outlives_its_recognizers(folder):
-    bundle("tasks/robot", "--wake", "turn on the lamp", "-o", folder / "robot.bundle")
+    bundle("tasks/robot/robot.gram", "--wake", "turn on the lamp", "-o", folder / "robot.bundle")
     heard = printed(
         """const robot = await Recognizer.load(readFileSync("robot.bundle"));
         const stream = robot.stream(16000);
         robot.close();
         const say = (name) => print([...stream.feed(pcm(name)), ...stream.feed(new Int16Array(32000))]
-          .filter(({ kind }) => ["wake", "final"].includes(kind)).map(({ kind, result }) => result.intent ?? kind));
+          .filter(({ kind }) => ["wake", "final"].includes(kind)).map(({ result }) => result.intent));
         say("timer");
         stream.switch(home, { awake: true });
         home.close();
@@ -79,12 +79,12 @@ def test_a_stream_wakes_and_switches_and_outlives_its_recognizers(folder):
         ["timer", "thermostat", "lamp", "thermostat"].forEach(say);""",
         folder,
     )
-    assert heard == [[], ["startTimer"], [], ["wake"], ["setTemperature"]]
+    assert heard == [[], ["startTimer"], [], ["turn on the lamp"], ["setTemperature"]]
 
 
 MISTAKES = {
-    "Recognizer.load(bytes.subarray(0, 100000))": "damaged|cut short",
-    "Recognizer.load(bytes.map((byte, at) => (at === 500000 ? ~byte : byte)))": "damaged",
+    "Recognizer.load(bytes.subarray(0, 100000))": "shorter than it was written",
+    "Recognizer.load(bytes.map((byte, at) => (at === 500000 ? ~byte : byte)))": "does not match its checksum",
     "Recognizer.load(new ArrayBuffer(0))": "not .*bundle",
     'Recognizer.load("lamp.raw")': r"^lamp\.raw: .*not .*bundle",
     'Recognizer.load("missing.bundle")': r"^missing\.bundle: .*no such file",

@@ -7,6 +7,7 @@ import { $, clear, showError, showPartial, showResult, showWave } from "./view.j
 const MOST_SAMPLES_KEPT = 35 * RATE; // an utterance ends at 30 s, but the wait for one has no end
 const ENDINGS = ["final", "no_match", "no_input"];
 const SILENCE = { text: "", reason: "no speech was heard" };
+const STILL_ASLEEP = { text: "The wake phrase was not heard." };
 
 let recognizer = null;
 let stopSpeaking = null;
@@ -27,6 +28,7 @@ async function speak() {
   const stream = recognizer.stream(RATE);
   const ending = Promise.withResolvers();
   let samples = new Int16Array(), dropped = 0;
+  let isAsleep = $("wake").children.length > 0;
   let closeMicrophone;
 
   function take(chunk) {
@@ -40,6 +42,7 @@ async function speak() {
   }
 
   function follow(event) {
+    if (event.kind === "wake") isAsleep = false;
     if (ENDINGS.includes(event.kind)) ending.resolve(event.kind === "no_input" ? null : event.result);
     else showPartial(event.kind === "wake" ? {} : event.result);
   }
@@ -53,9 +56,10 @@ async function speak() {
   try {
     closeMicrophone = await openMicrophone(orFail(take));
     setSpeaking(orFail(stop));
-    if (!$("wake").children.length) showPartial({});
+    showPartial(isAsleep ? { text: "Waiting for the wake phrase…" } : {});
     const result = await ending.promise;
-    showResult(result ? movedEarlier(result, dropped / RATE) : SILENCE, samples);
+    if (result) showResult(movedEarlier(result, dropped / RATE), samples);
+    else showResult(isAsleep ? STILL_ASLEEP : SILENCE);
   } finally {
     closeMicrophone?.();
     stream.close();
