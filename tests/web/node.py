@@ -15,6 +15,10 @@ import { readFileSync } from "node:fs";
 const pcm = (name) => new Int16Array(new Uint8Array(readFileSync(`${name}.raw`)).buffer);
 const print = (value) => console.log(JSON.stringify(value));
 """
+_OPEN_HOME = """
+import { Recognizer } from "./site/atros/atros.js";
+const home = await Recognizer.load("site/task.bundle");
+"""
 
 
 def bundle(*arguments, status=0):
@@ -40,5 +44,4 @@ def run_node(script, folder):
 
 def printed(script, folder):
     """The values that it passes to `print`. It has the home task as `home`."""
-    start = 'import { Recognizer } from "./site/atros/atros.js";\nconst home = await Recognizer.load("site/task.bundle");\n'
-    return list(map(json.loads, run_node(start + script, folder)))
+    return list(map(json.loads, run_node(_OPEN_HOME + script, folder)))
