@@ -92,7 +92,8 @@ def test_the_api_reference_lists_all_that_is_exported_or_released():
 
 def test_troubleshooting_quotes_real_messages():
     page = (ROOT / "docs/troubleshooting.md").read_text(encoding="utf-8")
-    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "atros").rglob("*.py"))
+    files = [*ROOT.glob("atros/**/*.py"), *ROOT.glob("c_kernels/**/*.[ch]")]
+    source = "".join(path.read_text(encoding="utf-8") for path in files)
     messages = re.findall(r"^\| `(.+?)` \|", page, re.MULTILINE)
     assert messages and [message for message in messages if message not in source] == []
 
