@@ -5,7 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "api/kernels.h"
+#include "base/cpu.h"
+#include "frontend/cmn_deltas.h"
+
+DECLARE_KERNEL(float, dot_product, (const float *, const float *, int32_t));
 
 enum { ROOM = 1 << 14, FRAMES = 21, DIMENSION = 13 };
 
@@ -61,8 +64,8 @@ static size_t features(bool portable, float *results) {
     atros_cmn_deltas_tables tables = {
         .coefficients = DIMENSION, .centred = DIMENSION, .memory_frames = 9, .reach = REACH,
         .taps = &taps};
-    atros_cmn_deltas *stage = atros_cmn_deltas_new(&tables, randoms(DIMENSION, -1, 1), 3, portable);
-    return DIMENSION * atros_cmn_deltas_feed(stage, randoms(FRAMES * DIMENSION, -9, 9), FRAMES, true, results);
+    cmn_deltas *stage = cmn_deltas_new(&tables, randoms(DIMENSION, -1, 1), 3, portable);
+    return DIMENSION * cmn_deltas_feed(stage, randoms(FRAMES * DIMENSION, -9, 9), FRAMES, true, results);
 }
 
 enum { STREAMS = 2, CODEBOOKS = 3, SENONES = 5, DENSITIES = 2 * ATROS_GROUP };
@@ -121,9 +124,17 @@ static size_t network_scores(bool portable, float *results) {
     enum { PHONES = 3, OUTPUTS = 27 };
     atros_layer layers[] = {layer(DIMENSION, 1, 1), layer(OUTPUTS, 2, ATROS_NONE)};
     int32_t first_output[PHONES + 1] = {0, 1, 18, OUTPUTS}, held_counts[2] = {0};
-    atros_tdnn network = {2, PHONES, layers, first_output, randoms(PHONES + OUTPUTS, -5, 0), 1.5f};
+    atros_tdnn network = {.depth = 2, .phones = PHONES, .layers = layers, .first_output = first_output,
+                          .log_priors = randoms(PHONES + OUTPUTS, -5, 0), .scale = 1.5f};
     float held[2 * 5 * DIMENSION], *frames = randoms(FRAMES * DIMENSION, -2, 2);
     return (PHONES + OUTPUTS) * atros_tdnn_feed(&network, held_counts, held, frames, FRAMES, results, portable);
+}
+
+static size_t resampling(bool portable, float *results) {
+    enum { BLOCK = 16, LENGTHS = 9, TAPS = BLOCK * LENGTHS };
+    const float *samples = randoms(TAPS + LENGTHS, -9, 9), *filter = randoms(TAPS, -1, 1);
+    for (int i = 0; i < LENGTHS; i++) results[i] = CHOOSE_KERNEL(dot_product, portable)(samples + i, filter, BLOCK * (i + 1));
+    return LENGTHS;
 }
 
 static bool agree(const char *name, trial *run) {
@@ -145,5 +156,5 @@ int main(int count, char **arguments) {
     printf("the instruction set is %s\n", atros_instruction_set());
     bool is_expected = count == 2 && !strcmp(arguments[1], atros_instruction_set());
     return !(is_expected && AGREE(cepstra) && AGREE(htk_cepstra) && AGREE(features) && AGREE(mixture_scores) &&
-             AGREE(statistics) && AGREE(look_ahead) && AGREE(network_scores));
+             AGREE(statistics) && AGREE(look_ahead) && AGREE(network_scores) && AGREE(resampling));
 }

@@ -1,0 +1,37 @@
+# libatros and its example program. Python's extension is built from the same sources by setup.py.
+cmake_minimum_required(VERSION 3.18)
+file(STRINGS ../pyproject.toml release REGEX "^version = ")
+string(REGEX MATCH "[0-9]+(\\.[0-9]+)+" release "${release}")
+if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL CMAKE_CURRENT_SOURCE_DIR)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "The type of build" FORCE)
+endif()
+project(atros VERSION ${release} DESCRIPTION "A compact, offline speech engine" LANGUAGES C)
+
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_EXTENSIONS OFF)
+include(GNUInstallDirs)
+include(cmake/exports.cmake)
+
+file(GLOB sources CONFIGURE_DEPENDS */*.c)
+add_library(atros_objects OBJECT ${sources})
+set_target_properties(atros_objects PROPERTIES POSITION_INDEPENDENT_CODE ON)
+target_include_directories(atros_objects PUBLIC . include)
+if(NOT MSVC)
+    target_link_libraries(atros_objects PUBLIC m)
+    target_compile_options(atros_objects PRIVATE -fno-math-errno -fno-trapping-math -ffunction-sections -fdata-sections)
+endif()
+if(NOT WIN32 AND NOT APPLE)
+    target_compile_options(atros_objects PRIVATE -fno-semantic-interposition)
+endif()
+
+add_library(atros SHARED)
+add_library(atros::atros ALIAS atros)
+set_target_properties(atros PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+target_link_libraries(atros PRIVATE atros_objects)
+target_include_directories(atros INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+export_only(atros ${PROJECT_SOURCE_DIR}/include/atros.h)
+
+add_executable(atros-decode examples/decode/main.c examples/decode/wav.c)
+target_link_libraries(atros-decode PRIVATE atros)
+
+include(cmake/install.cmake)

@@ -1,0 +1,25 @@
+# Exports only the functions that a header declares, and drops the code that none of them reaches.
+function(export_only library header)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${header})
+    file(READ ${header} text)
+    string(REGEX MATCHALL "atros_[a-z0-9_]+\\(" names "${text}")
+    list(TRANSFORM names REPLACE "\\(" "")
+    list(REMOVE_DUPLICATES names)
+
+    set(exports ${CMAKE_CURRENT_BINARY_DIR}/exports)
+    if(WIN32)
+        string(APPEND exports .def)
+        string(JOIN "\n" content EXPORTS ${names})
+        target_sources(${library} PRIVATE ${exports})
+    elseif(APPLE)
+        list(TRANSFORM names PREPEND _)
+        string(JOIN "\n" content ${names})
+        target_link_options(${library} PRIVATE LINKER:-exported_symbols_list,${exports} LINKER:-dead_strip)
+    else()
+        set(content "{ global: ${names}; local: *; };") # a list is already separated by semicolons
+        target_link_options(${library} PRIVATE LINKER:--version-script=${exports} LINKER:--gc-sections
+                            $<$<CONFIG:Release,MinSizeRel>:LINKER:--strip-all>)
+    endif()
+    file(CONFIGURE OUTPUT ${exports} CONTENT "@content@\n" @ONLY)
+    set_property(TARGET ${library} APPEND PROPERTY LINK_DEPENDS ${exports})
+endfunction()
