@@ -4,8 +4,10 @@ BIN := $(VENV)/bin
 # The folders are listed too, so that removing a file counts as a change.
 BUILD_INPUTS := pyproject.toml setup.py $(shell find c_kernels ! -path '*__pycache__*')
 C_SOURCES := $(wildcard c_kernels/*/*.c)
-C_INCLUDES := -Ic_kernels -Ic_kernels/include
-C_FLAGS := $(C_INCLUDES) -std=c11 -O3 -fno-math-errno -fno-trapping-math -Wall -Wextra -Wpedantic -Wshadow -Werror
+EXAMPLE_SOURCES := $(wildcard c_kernels/examples/decode/*.c)
+C_LANGUAGE := -Ic_kernels -Ic_kernels/include -std=c11
+C_FLAGS := -O1 -Wall -Wextra -Wpedantic -Wshadow -Werror
+JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CROSS_TARGETS := x86_64-windows-gnu aarch64-windows-gnu x86_64-macos aarch64-macos
 # By file, so that each costly fixture is made once.
 PYTEST_FLAGS ?= --numprocesses=auto --maxprocesses=8 --dist=loadfile
@@ -20,15 +22,21 @@ SANITIZED_PYTHON = LD_PRELOAD="$(FUZZER) $(shell $(CC) -print-file-name=libasan.
 	PYTHONSAFEPATH=1 PYTHONPATH=$(abspath $(SANITIZED)):$(CURDIR) $(BIN)/python
 KERNEL_TESTS := tests/kernels/sanitizers.py tests/acoustic tests/features tests/search tests/language/test_walker.py \
 	tests/decoding/test_lattices.py tests/stored
-FUZZ_READERS ?= model task grammar
+FUZZ_READERS ?= model task grammar bundle
 FUZZ_SECONDS ?= 40
+BUNDLE_SAMPLES := tests/stored/1
 
 WASM_OBJECTS := $(patsubst c_kernels/%/,build/wasm/%.o,$(sort $(dir $(C_SOURCES))))
 FUNCTION_NAMES := s/^[a-z].*[ *](atros_[a-z_]+)\(.*/\1/p
 # A browser has no files for atros_open.
 WASM_EXPORTS = malloc free $(filter-out atros_open,$(shell sed -nE '$(FUNCTION_NAMES)' c_kernels/include/atros.h))
 
-.PHONY: demo test lint docs sanitize sanitized-package fuzz neon cross wasm clean
+# Builds the programs of tests/library. It takes a folder under build/c, the compiler's flags, CMake's, and the targets.
+build_c = cmake -S tests/library -B build/c/$1 --log-level=WARNING -DCMAKE_RULE_MESSAGES=OFF \
+	-DCMAKE_C_FLAGS='$(C_FLAGS) $2' $3 && MAKEFLAGS= cmake --build build/c/$1 --parallel $(JOBS) --target $4
+
+.PHONY: demo test lint docs sanitize sanitize-c sanitize-threads sanitized-package tiny-bundles fuzz fuzz-bundle \
+	neon cross wasm clean
 .PRECIOUS: $(VENV)/with-%
 
 demo: $(VENV)/with-core
@@ -42,46 +50,67 @@ lint: $(VENV)/with-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(CC) $(C_FLAGS) -shared -fPIC $(C_SOURCES) -lm -o $(VENV)/warnings.so
+	$(CC) $(C_LANGUAGE) $(C_FLAGS) -fsyntax-only $(C_SOURCES) $(EXAMPLE_SOURCES)
 
 docs: $(VENV)/with-docs
 	$(BIN)/mkdocs build
 
 # A finding ends the process, so pytest must leave the report on the real standard error.
-sanitize: sanitized-package
+sanitize: sanitize-c sanitize-threads sanitized-package
 	$(SANITIZED_PYTHON) -m pytest -o pythonpath= --capture=sys $(PYTEST_FLAGS) $(KERNEL_TESTS)
 
+sanitize-c: build/sanitized.so tiny-bundles
+	build/c/address/checks $(BUNDLE_SAMPLES)
+	build/c/address/damage 0 100 build/bundles/*.bundle
+
+# GCC's ThreadSanitizer cannot start where addresses are as random as newer kernels make them.
+sanitize-threads:
+	$(call build_c,thread,-g -fsanitize=thread,,checks)
+	$$(setarch -R true 2>/dev/null && echo setarch -R) build/c/thread/checks $(BUNDLE_SAMPLES) threads
+
+fuzz: $(addprefix fuzz-,$(FUZZ_READERS))
+
+fuzz-bundle: build/sanitized.so tiny-bundles
+	build/c/address/damage $$(date +%s) $(FUZZ_SECONDS)s build/bundles/*.bundle
+
 # libFuzzer is loaded ahead of the sanitiser, whose stubs would swallow the coverage.
-fuzz: FUZZER := $(abspath build/libfuzzer.so)
-fuzz: sanitized-package $(VENV)/with-fuzz
-	$(CXX) -shared -o $(FUZZER) -Wl,--whole-archive \
+fuzz-%: FUZZER := $(abspath build/libfuzzer.so)
+fuzz-%: sanitized-package build/libfuzzer.so
+	$(SANITIZED_PYTHON) -m tests.stored.fuzz $* build/fuzz -max_total_time=$(FUZZ_SECONDS)
+
+build/libfuzzer.so: $(VENV)/with-fuzz
+	mkdir -p build
+	$(CXX) -shared -o $@ -Wl,--whole-archive \
 		$$($(BIN)/python -c 'import atheris; print(atheris.path())')/libclang_rt.fuzzer_no_main.a -Wl,--no-whole-archive
-	for reader in $(FUZZ_READERS); do \
-		$(SANITIZED_PYTHON) -m tests.stored.fuzz $$reader build/fuzz -max_total_time=$(FUZZ_SECONDS) || exit; done
+
+tiny-bundles: $(VENV)/with-dev
+	$(BIN)/python -m tests.library.bundles build/bundles
 
 # A copy, so that the kernels of the checkout stay as they are.
 sanitized-package: build/sanitized.so
 	rm -rf $(SANITIZED) && mkdir $(SANITIZED) && cp -rp atros models tasks $(SANITIZED)
 	rm -f $(SANITIZED)/atros/_kernels.* && cp $< $(SANITIZED)/atros/_kernels.so
 
-build/sanitized.so: $(BUILD_INPUTS) | $(VENV)/with-dev
+# The C test programs are built with it, from the same objects.
+build/sanitized.so: $(BUILD_INPUTS) $(wildcard tests/library/*.[ch]) | $(VENV)/with-dev
 	mkdir -p build
 	$(BIN)/python -c 'from c_kernels.build import builder; builder.emit_c_code("build/binding.c")'
-	$(CC) $(C_INCLUDES) -std=c11 -O1 -g $(SANITIZERS) -shared -fPIC build/binding.c $(C_SOURCES) -lm -o $@ \
-		-I$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))')
+	$(call build_c,address,-g $(SANITIZERS),-DBINDING=$(abspath build/binding.c) \
+		-DPYTHON_INCLUDE=$$($(BIN)/python -c 'import sysconfig; print(sysconfig.get_path("include"))'),binding checks damage)
+	cp build/c/address/libbinding.so $@
 
 neon:
-	mkdir -p build
-	aarch64-linux-gnu-gcc $(C_FLAGS) -static tests/kernels/vectors.c $(C_SOURCES) -lm -o build/vectors-neon
-	qemu-aarch64 build/vectors-neon neon
+	$(call build_c,neon,-static,-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc,vectors checks)
+	qemu-aarch64 build/c/neon/vectors neon
+	qemu-aarch64 build/c/neon/checks $(BUNDLE_SAMPLES) recordings streams bytes errors threads
 
 cross: $(addprefix cross-,$(CROSS_TARGETS))
 
 # It only compiles. To link for Windows, Zig would first spend minutes building a C library.
 cross-%: $(VENV)/with-cross
 	mkdir -p build/$*
-	for source in $(C_SOURCES); do \
-		$(BIN)/python -m ziglang cc -target $* $(C_FLAGS) -c $$source -o build/$*/$$(basename $$source .c).o || exit; done
+	cd build/$* && $(abspath $(BIN))/python -m ziglang cc -target $* $(C_LANGUAGE:-I%=-I$(CURDIR)/%) $(C_FLAGS) \
+		-c $(abspath $(C_SOURCES) $(EXAMPLE_SOURCES))
 
 wasm: atros/web/library/libatros.js
 

@@ -110,6 +110,7 @@ static void streams(void) {
 static void bytes(void) {
     static _Alignas(8) char file[1 << 17];
     FILE *source = fopen(PLAIN, "rb");
+    EXPECT(source);
     size_t size = fread(file, 1, sizeof file - 1, source);
     fclose(source);
     atros_error error;
@@ -186,19 +187,22 @@ static void use_with_one_failure(bool waking) {
     EXPECT(allocations_held == 0);
 }
 
-static void lack_of_memory(void) {
+/* Later allocations mostly repeat earlier ones, so ever fewer of them are tried. */
+static void fail_allocations(double share_skipped) {
     for (int waking = 0; waking < 2; waking++) {
-        failing_allocation = 0;
-        do {
+        int tried = 0;
+        for (failing_allocation = 0; !tried || allocations_asked >= failing_allocation; tried++) {
             allocations_asked = 0;
-            failing_allocation++;
+            failing_allocation += 1 + (long)(share_skipped * (double)failing_allocation);
             use_with_one_failure(waking);
-        } while (allocations_asked >= failing_allocation);
-        printf("each of %ld allocations has failed\n", allocations_asked);
-        EXPECT(allocations_asked > 50);
+        }
+        printf("%d of %ld allocations were made to fail\n", tried - 1, allocations_asked);
+        EXPECT(tried > 50);
     }
     failing_allocation = 0;
 }
+
+static void lack_of_memory(void) { fail_allocations(getenv("FAIL_EVERY_ALLOCATION") ? 0 : 0.02); }
 
 static const struct {
     const char *name;

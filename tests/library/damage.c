@@ -41,7 +41,8 @@ typedef struct {
 static const double EXTREMES[] = {0, 1, -1, 2, -2, 0.5, 3, 8, 16, 64, 100, 1000, 32767, 65536, 192000, 2147483647, 1e-300,
                                   1e-45, 1e-14, 1e4, -1e4, 9e8, -9e8, 9e29, -9e29, 3e38, INFINITY, -INFINITY, NAN};
 static const char SIGNS[] = "\0\t\n\x1f !\"#$%&'()*+,-./019:;<=>?@BIW[\\]^_`e{|}~\x80\xc3\xe2\xf0\xff";
-static const char *const SONGS[] = {"  do re mi  ", "  mi dor mi  ", "  ore rim  do do  ", "  re mi ore  ", "  do dim re "};
+static const char *const SONGS[] = {"  do re mi  ", "  mi dor mi  ", "  ore rim  do do  ", "  re mi ore  ", "  do dim re ",
+                                    " do re id mi dor ", " do re mo do "}; /* "id" is "and", and "mo" is "no" */
 
 static uint64_t state;
 static char attempt[4096]; /* what to say of a crash */
