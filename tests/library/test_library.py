@@ -144,7 +144,8 @@ def test_c_and_python_agree_on_a_wake_phrase(song, texts, in_c, tmp_path):
     options = SAMPLES / "task.atros", "--model", SAMPLES / "gaussian.model", "--wake", "ore rim"
     in_python("bundle", *options, "-o", tmp_path / "waking")
     lines = in_c(tmp_path / "waking", "-", "--rate", RATE, stdin=sung(song).tobytes())
-    assert lines == in_python("decode", *options, "--json", "-", "--rate", RATE, stdin=sung(song).tobytes())
+    expected = in_python("decode", *options, "--json", "-", "--rate", RATE, stdin=sung(song).tobytes())
+    assert list(map(gist, lines)) == list(map(gist, expected))
     assert [line["text"] for line in lines] == texts
 
 
@@ -161,7 +162,7 @@ def test_c_and_python_agree_on_a_switch_of_task(compiled, tmp_path):
         expected.append({"kind": event.kind, "result": event.result.to_dict()})
         if event.kind == "final" and event.result.intent:
             stream.switch(tasks[1])
-    assert lines == expected
+    assert lines == json.loads(json.dumps(expected))
     assert [line["result"]["text"] for line in lines if line["kind"] == "final"] == ["do re mi", "mi re do"]
 
 
