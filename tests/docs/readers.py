@@ -2,6 +2,8 @@
 
 import json
 import re
+import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,7 @@ import atros
 from atros.formats.corpora.manifest import read_manifest
 from atros.formats.dictionary import read_dictionary
 from atros.training.translator.category_file import read_categories
+from tests.docs.manual import ROOT
 from tests.web.node import bundle, need_the_module, run_node
 
 
@@ -75,6 +78,17 @@ def _lattice_link(text):
     text = re.sub(r"J=\d+", "J=0", text)  # here it is the only link
     lattice = atros.Lattice.load(_written("example.slf", f"VERSION=1.0\nN=2 L=1\n{nodes}{text}"))
     assert tuple(json.loads(text.partition("output=")[2])) in map(tuple, lattice.outputs)
+
+
+def _c_program(text):
+    """tests/library links it and runs it."""
+    if shutil.which("cc"):
+        flags = "-fsyntax-only", "-Wall", "-Werror", f"-I{ROOT}/c_kernels/include"
+        subprocess.run(["cc", *flags, _written("example.c", text)], check=True)
+
+
+_READERS = {
+    r"c\n": _c_program,
 
 
 def _javascript(text):

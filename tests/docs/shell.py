@@ -81,7 +81,7 @@ def _command(words, stdin):
             return _curl(url.removeprefix(_OWN_ADDRESS), arguments)
         case [tool, *_] if tool in RUN_IF_INSTALLED:
             return _tool(words)
-        case ["dask", *_]:
+        case ["dask" | "cmake", *_]:  # tests/library runs CMake
             return "left", b""
     raise AssertionError(f"no test knows what to do with {words}")
 

@@ -18,12 +18,14 @@ from click.testing import CliRunner
 
 import atros
 from atros.cli import program
+from tests.docs.manual import blocks_of
 from tests.stored.samples import RATE, SAMPLES, sung
 
 ROOT = Path(__file__).parents[2]
 HEADER = (ROOT / "c_kernels/include/atros.h").read_text()
 PLAIN, WAKING = SAMPLES / "gaussian.bundle", SAMPLES / "neural.bundle"
 SCALE = sung("do re mi")
+SCALE_AT_16_KHZ = np.repeat(SCALE, 2).tobytes()
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux" or not shutil.which("cmake"), reason="needs Linux and CMake")
 
@@ -103,8 +105,16 @@ def test_the_example_of_the_header_runs(compiled, tmp_path):
     example = compiled(write_example_of_the_header(tmp_path / "example.c"))
     assert run(example, cwd=tmp_path, input="").startswith("task.bundle: no such file")
     shutil.copy(PLAIN, tmp_path / "task.bundle")
-    output = subprocess.check_output(example, cwd=tmp_path, input=np.repeat(SCALE, 2).tobytes())
+    output = subprocess.check_output(example, cwd=tmp_path, input=SCALE_AT_16_KHZ)
     assert json.loads(output)["slots"] == {"note": 2}
+
+
+def test_the_example_of_the_manual_runs(compiled, tmp_path):
+    [source] = [block.text for block in blocks_of(ROOT / "docs/how-to/embed.md") if block.label == "c"]
+    (tmp_path / "example.c").write_text(source)
+    shutil.copy(PLAIN, tmp_path / "task.bundle")
+    output = subprocess.check_output(compiled(tmp_path / "example.c"), cwd=tmp_path, input=SCALE_AT_16_KHZ)
+    assert output == b"scale\n  note = 2\n"
 
 
 @pytest.mark.skipif(not shutil.which("c++"), reason="needs a C++ compiler")

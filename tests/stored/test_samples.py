@@ -11,6 +11,7 @@ import atros
 from atros.acoustic import calibration
 from atros.base import storage
 from atros.base.errors import AtrosError
+from atros.base.native import checked, decoded, lib, owned
 from atros.features.frontend import FrontEnd
 from atros.lexicon.letters import LetterToSound
 from atros.profile import adapted
@@ -19,8 +20,10 @@ from tests.stored.samples import RATE, SAMPLES, sung
 GAUSSIAN, NEURAL, TASK = SAMPLES / "gaussian.model", SAMPLES / "neural.model", SAMPLES / "task.atros"
 CHECKSUMS = {
     "1/front_end.atros": "a2b669c1ad89264dc22abe0cfad036edf6823ff6c9fe66e4c007ff8153c4f0cc",
+    "1/gaussian.bundle": "6b487f1fc727ae34f5420493f336ae0dc03a5e2f93483266de73728d7312df76",
     "1/gaussian.model": "283531461d7cc97beea67cdc08a3b479ed2f3bfa2d56c78940fa3fa3aebd58a2",
     "1/letters.g2p": "aab909e8e104f7c20c17edb552067dba5d695e0b2e40c7a5aa2c340932619701",
+    "1/neural.bundle": "d3791bfa26748ec717ed6795bb6fb8c7561318438b8ae5c612d28991ad3bd777",
     "1/neural.model": "07dea4a5ffb59e7d95bc514a287dcbdefa474a2517f2beb6c98c7b810302120b",
     "1/ngram.atros": "0050c8173e557af2da6295c1aedecc5beea4b72598ad4a726c39d68510397e5f",
     "1/task.atros": "4bbc3a32a0abef12225c0d39a6770ad1b301a2d7ee572bba83b40d8e30bc6317",
@@ -217,6 +220,18 @@ def test_the_profile():
     moves = adapted(model, profile).mixtures.means - model.mixtures.means
     assert_allclose(moves[:2, :, 0], [[-0.125, -0.25], [0.75, 0.875]], atol=1e-4)
     assert_hears_a_scale(atros.Recognizer(TASK, model=model, profile=profile))
+
+
+@pytest.mark.parametrize("name", ["gaussian.bundle", "neural.bundle"])
+def test_bundles(name):
+    """tests/library/checks.c streams with them, and wakes the second."""
+    bundle = owned(checked(lib.atros_open, bytes(SAMPLES / name)), lib.atros_close)
+    song = sung("do re mi")
+    native = checked(lib.atros_decode, bundle, song.tobytes(), len(song), lib.ATROS_INT16, RATE)
+    result = json.loads(decoded(native.json))
+    lib.atros_result_free(native)
+    assert (result["text"], result["accepted"]) == ("do re mi", True)
+    assert (result["intent"], result["slots"], result["translation"]) == ("scale", {"note": 2}, "ut 2")
 
 
 def test_letter_to_sound():
