@@ -127,10 +127,18 @@ static void damage_entry(file *f, entry *e) {
     }
 }
 
+/* A task has few arrays beside a model, though far more code reads them. */
+static size_t choose_entry(const file *f) {
+    const char *parts[] = {"", "", "", "semantics.", "transducer.", "outputs.", "competitors.", "pronunciations."};
+    const char *part = ANY(parts);
+    size_t index = below(f->header.entries);
+    for (int tries = 0; tries < 200 && !strstr(f->entries[index].name, part); tries++) index = below(f->header.entries);
+    return index;
+}
+
 static void damage(file *f, const file *whole) {
     for (size_t left = 1 + below(2) * below(4); left; left--) {
-        size_t index = below(whole->header.entries);
-        for (int tries = 0; tries < 2 && whole->entries[index].count <= 1; tries++) index = below(whole->header.entries);
+        size_t index = choose_entry(whole);
         const entry *e = &whole->entries[index];
         snprintf(attempt + strlen(attempt), sizeof attempt - strlen(attempt), " %s", e->name);
         if (e->count && below(6))

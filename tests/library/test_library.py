@@ -1,4 +1,4 @@
-"""libatros and atros-decode, built as the manual says. The build stays in build/library, so only the first run waits."""
+"""libatros and atros-decode, built as the manual says. The build stays in build/library, to be quick next time."""
 
 import json
 import os
