@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 BUILD_INPUTS := pyproject.toml setup.py $(shell find c_kernels ! -path '*__pycache__*')
 C_SOURCES := $(wildcard c_kernels/*/*.c)
 EXAMPLE_SOURCES := $(wildcard c_kernels/examples/decode/*.c)
-C_LANGUAGE := -Ic_kernels -Ic_kernels/include -std=c11
+C_COMMON := -Ic_kernels -Ic_kernels/include -std=c11
 C_FLAGS := -O1 -Wall -Wextra -Wpedantic -Wshadow -Werror
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CROSS_TARGETS := x86_64-windows-gnu aarch64-windows-gnu x86_64-macos aarch64-macos
@@ -50,7 +50,7 @@ lint: $(VENV)/with-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(CC) $(C_LANGUAGE) $(C_FLAGS) -fsyntax-only $(C_SOURCES) $(EXAMPLE_SOURCES)
+	$(CC) $(C_COMMON) $(C_FLAGS) -fsyntax-only $(C_SOURCES) $(EXAMPLE_SOURCES)
 
 docs: $(VENV)/with-docs
 	$(BIN)/mkdocs build
@@ -108,9 +108,10 @@ cross: $(addprefix cross-,$(CROSS_TARGETS))
 
 # It only compiles. To link for Windows, Zig would first spend minutes building a C library.
 cross-%: $(VENV)/with-cross
-	mkdir -p build/$*
-	cd build/$* && $(abspath $(BIN))/python -m ziglang cc -target $* $(C_LANGUAGE:-I%=-I$(CURDIR)/%) $(C_FLAGS) \
-		-c $(abspath $(C_SOURCES) $(EXAMPLE_SOURCES))
+	mkdir -p $(addprefix build/$*/,$(sort $(dir $(C_SOURCES) $(EXAMPLE_SOURCES))))
+	printf '%s\n' $(C_SOURCES) $(EXAMPLE_SOURCES) | xargs -P $(JOBS) -I {} \
+		$$($(BIN)/python -c 'import ziglang; print(*ziglang.__path__)')/zig cc -target $* $(C_COMMON) $(C_FLAGS) \
+		-c {} -o build/$*/{}.o
 
 wasm: atros/web/library/libatros.js
 

@@ -127,7 +127,7 @@ static void feed_turns(atros_decoder *d, const float *frames, int32_t count, boo
     if (last && d->cheap_scorer) search_with_look_ahead(d, NULL, 0, true);
 }
 
-bool atros_decoder_feed(atros_decoder *d, const float *frames, int32_t count, bool last) {
+bool atros_decoder_feed(atros_decoder *d, const float *frames, int32_t count, volatile bool last) {
     if (setjmp(d->escape)) return false;
     feed_turns(d, frames, count, last);
     return true;
