@@ -5,8 +5,8 @@ BIN := $(VENV)/bin
 BUILD_INPUTS := pyproject.toml setup.py $(shell find c_kernels ! -path '*__pycache__*')
 C_SOURCES := $(wildcard c_kernels/*/*.c)
 EXAMPLE_SOURCES := $(wildcard c_kernels/examples/decode/*.c)
-C_COMMON := -Ic_kernels -Ic_kernels/include -std=c11
-C_FLAGS := -O1 -Wall -Wextra -Wpedantic -Wshadow -Werror
+C_CHECKS := -O1 -Wall -Wextra -Wpedantic -Wshadow -Werror
+C_FLAGS := -Ic_kernels -Ic_kernels/include -std=c11 -fno-math-errno -fno-trapping-math $(C_CHECKS)
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 CROSS_TARGETS := x86_64-windows-gnu aarch64-windows-gnu x86_64-macos aarch64-macos
 # By file, so that each costly fixture is made once.
@@ -33,7 +33,7 @@ WASM_EXPORTS = malloc free $(filter-out atros_open,$(shell sed -nE '$(FUNCTION_N
 
 # Builds the programs of tests/library. It takes a folder under build/c, the compiler's flags, CMake's, and the targets.
 build_c = cmake -S tests/library -B build/c/$1 --log-level=WARNING -DCMAKE_RULE_MESSAGES=OFF \
-	-DCMAKE_C_FLAGS='$(C_FLAGS) $2' $3 && MAKEFLAGS= cmake --build build/c/$1 --parallel $(JOBS) --target $4
+	-DCMAKE_C_FLAGS='$(C_CHECKS) $2' $3 && MAKEFLAGS= cmake --build build/c/$1 --parallel $(JOBS) --target $4
 
 .PHONY: demo test lint docs sanitize sanitize-c sanitize-threads sanitized-package tiny-bundles fuzz fuzz-bundle \
 	neon cross wasm clean
@@ -50,7 +50,7 @@ lint: $(VENV)/with-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
-	$(CC) $(C_COMMON) $(C_FLAGS) -fsyntax-only $(C_SOURCES) $(EXAMPLE_SOURCES)
+	$(CC) $(C_FLAGS) -fsyntax-only $(C_SOURCES) $(EXAMPLE_SOURCES)
 
 docs: $(VENV)/with-docs
 	$(BIN)/mkdocs build
@@ -110,7 +110,7 @@ cross: $(addprefix cross-,$(CROSS_TARGETS))
 cross-%: $(VENV)/with-cross
 	mkdir -p $(addprefix build/$*/,$(sort $(dir $(C_SOURCES) $(EXAMPLE_SOURCES))))
 	printf '%s\n' $(C_SOURCES) $(EXAMPLE_SOURCES) | xargs -P $(JOBS) -I {} \
-		$$($(BIN)/python -c 'import ziglang; print(*ziglang.__path__)')/zig cc -target $* $(C_COMMON) $(C_FLAGS) \
+		$$($(BIN)/python -c 'import ziglang; print(*ziglang.__path__)')/zig cc -target $* $(C_FLAGS) \
 		-c {} -o build/$*/{}.o
 
 wasm: atros/web/library/libatros.js

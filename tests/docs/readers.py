@@ -87,10 +87,6 @@ def _c_program(text):
         subprocess.run(["cc", *flags, _written("example.c", text)], check=True)
 
 
-_READERS = {
-    r"c\n": _c_program,
-
-
 def _javascript(text):
     need_the_module()
     bundle("tasks/home", "--web", "site")
@@ -99,6 +95,7 @@ def _javascript(text):
 
 
 _READERS = {
+    r"c\n": _c_program,
     r"js\n": _javascript,
     r"yaml\nlists:": _hassil_lists,
     r"yaml\nparts:": _categories,
