@@ -8,6 +8,7 @@ EXAMPLE_SOURCES := $(wildcard c_kernels/examples/decode/*.c)
 C_CHECKS := -O1 -Wall -Wextra -Wpedantic -Wshadow -Werror
 C_FLAGS := -Ic_kernels -Ic_kernels/include -std=c11 -fno-math-errno -fno-trapping-math $(C_CHECKS)
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
+QEMU := qemu-aarch64 -L /usr/aarch64-linux-gnu
 CROSS_TARGETS := x86_64-windows-gnu aarch64-windows-gnu x86_64-macos aarch64-macos
 # By file, so that each costly fixture is made once.
 PYTEST_FLAGS ?= --numprocesses=auto --maxprocesses=8 --dist=loadfile
@@ -100,9 +101,9 @@ build/sanitized.so: $(BUILD_INPUTS) $(wildcard tests/library/*.[ch]) | $(VENV)/w
 	cp build/c/address/libbinding.so $@
 
 neon:
-	$(call build_c,neon,-static,-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc,vectors checks)
-	qemu-aarch64 build/c/neon/vectors neon
-	qemu-aarch64 build/c/neon/checks $(BUNDLE_SAMPLES) recordings streams bytes errors threads
+	$(call build_c,neon,,-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc,vectors checks)
+	$(QEMU) build/c/neon/vectors neon
+	$(QEMU) build/c/neon/checks $(BUNDLE_SAMPLES) recordings streams bytes errors threads
 
 cross: $(addprefix cross-,$(CROSS_TARGETS))
 
