@@ -13,12 +13,14 @@ from atros.base.cache import cached
 from atros.base.errors import AtrosError, AtrosWarning, StrPath, blame, require
 from atros.base.lazy import cached_property
 from atros.formats import sphinx_wheel
+from atros.grammar.hand_written import language_code
 from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.language.compact_ngram import GENERAL_ENGLISH, is_compact_ngram
 from atros.language.evidence import TrainingEvidence
 from atros.language.meaning import has_ranks
 from atros.language.transducer import ANY_PHONE, Transducer
 from atros.lexicon.lexicon import Lexicon
+from atros.lexicon.number_words import base_language
 from atros.lexicon.wording import wording_of
 from atros.parsing.results import assemble
 from atros.result import WILDCARD, Result
@@ -63,22 +65,26 @@ class Task:
         return f"<Task {self._path or ''}: {self.transducer.state_count} states, {len(self.transducer.label)} arcs>"
 
     @staticmethod
-    def load(source: StrPath) -> "Task":
+    def load(source: StrPath, language: str | None = None) -> "Task":
         """Open the task that `source` names, and warn of anything doubtful in it.
 
         `source` is the path of a YAML task or its folder, of a compiled task, or of a grammar or language model in a
         foreign format. It may also be the name `dictation`. What has to be compiled is cached for the next time.
+
+        `language` is a code such as `de`, for a file that names no language of its own.
         """
+        code = "" if language is None else language_code(language)
+        require(source != DICTATION or code in ("", "en"), f"dictation is English; give an n-gram for '{code}' instead")
         path = _dictation_path() if source == DICTATION else locate(source)
         with blame(path):
             if (path / _COMPILED_IN_FOLDER).is_file():
                 path /= _COMPILED_IN_FOLDER
             if path.is_file() and storage.is_stored(path) and not is_compact_ngram(path):
-                return replace(storage.load(Task, path, _KIND, _VERSION), _path=path)
-        task = cached(Task, _KIND, _VERSION, path, lambda: _compile(path))
+                return _opened(storage.load(Task, path, _KIND, _VERSION), path, code)
+        task = cached(Task, _KIND + code, _VERSION, path, lambda: _compile(path, code))
         for diagnostic in task.diagnostics:
             warnings.warn(diagnostic.describe(path), AtrosWarning, stacklevel=2)
-        return replace(task, _path=path)
+        return _opened(task, path, code)
 
     @staticmethod
     def from_yaml(text: str) -> "Task":
@@ -207,10 +213,17 @@ def _dictation_path() -> Path:
         return GENERAL_ENGLISH
 
 
-def _compile(path: Path) -> tuple[Task, list[Path]]:
+def _opened(task: Task, path: Path, language: str) -> Task:
+    if language and task.language and base_language(task.language) != language:
+        message = f"{path}: this task is in '{task.language}', so the language '{language}' is not used"
+        warnings.warn(message, AtrosWarning, stacklevel=3)
+    return replace(task, language=task.language or language, _path=path)
+
+
+def _compile(path: Path, language: str) -> tuple[Task, list[Path]]:
     from atros.formats.tasks import read_task  # only on a cache miss, to keep the readers out of a warm start
 
-    written = read_task(path, [DICTATION])
+    written = read_task(path, [DICTATION], language)
     return from_written(written), written.sources
 
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 @click.argument("sources", metavar="INPUT...", nargs=-1, required=True)
 @options.output
 @click.option("--task", metavar="TASK", help="Decode unlabelled recordings with this task. The default is dictation.")
+@options.language
 @options.model
 @options.lexicon
 @click.option(
@@ -34,6 +35,7 @@ def command(
     sources: tuple[str, ...],
     output: Path,
     task: str | None,
+    language: str | None,
     model: str | None,
     lexicon: tuple[str, ...],
     methods: tuple[str, ...],
@@ -52,7 +54,8 @@ def command(
     options.check_output(output, [*sources, *lexicon, *filter(None, [task, model])])
     recordings = gather(sources, rate, channel)
     texts = [recording.utterance.text or None for recording in recordings]
-    recognizer = atros.Recognizer(atros.Task(sentence([])) if all(texts) else task or DICTATION, model, lexicon=lexicon)
+    heard = atros.Task(sentence([])) if all(texts) else atros.Task.load(task or DICTATION, language)
+    recognizer = atros.Recognizer(heard, model, lexicon=lexicon)
     model_rate = recognizer.model.front_end.sample_rate
 
     def samples() -> "Iterator[Floats]":

@@ -5,12 +5,14 @@ from pathlib import Path
 import click
 
 import atros
+from atros.cli import options
 
 
 @click.command("compile")
 @click.argument("task")
 @click.option("-o", "--output", required=True, type=click.Path(dir_okay=False, path_type=Path), help="Write this file.")
-def command(task: str, output: Path) -> None:
+@options.language
+def command(task: str, output: Path, language: str | None) -> None:
     """Compile a task into one file that loads quickly.
 
     TASK is as for `atros decode`. The file can be used as a TASK. It needs none of its sources, and works with any
@@ -18,4 +20,4 @@ def command(task: str, output: Path) -> None:
     """
     if output.exists() and Path(task).exists() and output.samefile(task):
         raise click.UsageError("the output would overwrite TASK; give -o another name")
-    atros.Task.load(task).save(output)
+    atros.Task.load(task, language).save(output)

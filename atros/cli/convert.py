@@ -26,6 +26,7 @@ class _Job(NamedTuple):
     config: Path | None
     lexicon: tuple[str, ...]
     rate: int | None
+    language: str | None
 
 
 def _model(job: _Job) -> None:
@@ -118,7 +119,7 @@ def _manifest(job: _Job) -> None:
 def _slf(job: _Job) -> None:
     from atros.formats.htk.slf import write_slf
 
-    write_slf(atros.Task.load(job.source).transducer, job.output)
+    write_slf(atros.Task.load(job.source, job.language).transducer, job.output)
 
 
 def _arpa(job: _Job) -> None:
@@ -130,19 +131,19 @@ def _arpa(job: _Job) -> None:
 def _jsgf(job: _Job) -> None:
     from atros.formats.jsgf.writer import write_jsgf
 
-    write_jsgf(atros.Task.load(job.source).transducer, job.output, job.output.stem)
+    write_jsgf(atros.Task.load(job.source, job.language).transducer, job.output, job.output.stem)
 
 
 def _openfst(job: _Job) -> None:
     from atros.formats.openfst import write_openfst_text
 
-    write_openfst_text(atros.Task.load(job.source).transducer, job.output)
+    write_openfst_text(atros.Task.load(job.source, job.language).transducer, job.output)
 
 
 def _dot(job: _Job) -> None:
     from atros.formats.drawings.task_dot import write_dot
 
-    write_dot(atros.Task.load(job.source).transducer, job.output)
+    write_dot(atros.Task.load(job.source, job.language).transducer, job.output)
 
 
 def _svg(job: _Job) -> None:
@@ -166,6 +167,7 @@ class _Format(NamedTuple):
 
 
 _FRONT_END = ("config", "model", "rate")
+_TASK = ("language",)
 _FORMATS = {
     "atros": _Format(_model, "a model", (".atros",), ("lexicon",)),
     "htk": _Format(_htk_model, "a model", (), ("lexicon",)),
@@ -175,11 +177,11 @@ _FORMATS = {
     "htk-dict": _Format(_htk_dictionary, "a dictionary", (), ("model",)),
     "mlf": _Format(_mlf, "a manifest", (".mlf",)),
     "manifest": _Format(_manifest, "an MLF", (".jsonl",)),
-    "slf": _Format(_slf, "a grammar", (".slf",)),
-    "jsgf": _Format(_jsgf, "a task without back-off", (".gram", ".jsgf")),
+    "slf": _Format(_slf, "a grammar", (".slf",), _TASK),
+    "jsgf": _Format(_jsgf, "a task without back-off", (".gram", ".jsgf"), _TASK),
     "arpa": _Format(_arpa, "an n-gram", (".arpa", ".lm")),
-    "openfst": _Format(_openfst, "a task", (".fst",)),
-    "dot": _Format(_dot, "a task, for Graphviz", (".dot", ".gv")),
+    "openfst": _Format(_openfst, "a task", (".fst",), _TASK),
+    "dot": _Format(_dot, "a task, for Graphviz", (".dot", ".gv"), _TASK),
     "svg": _Format(_svg, "an SLF lattice", (".svg",)),
 }
 _TABLE = "\n".join(
@@ -208,6 +210,7 @@ To make features from audio, give either --config or --model.
 @click.option("--config", type=click.Path(path_type=Path), metavar="FILE", help="Use this HTK configuration file.")
 @click.option("--model", metavar="MODEL", help="Use this model's front end for features, or phones for a dictionary.")
 @options.lexicon
+@options.language
 @options.rate
 def command(to: str | None, **arguments: object) -> None:
     job = _Job._make(arguments[name] for name in _Job._fields)
@@ -216,7 +219,7 @@ def command(to: str | None, **arguments: object) -> None:
         raise click.UsageError(
             f"the name of OUTPUT does not say its format; give --to with one of {', '.join(_FORMATS)}"
         )
-    for name in (*_FRONT_END, "lexicon"):
+    for name in (*_FRONT_END, "lexicon", "language"):
         if arguments[name] and name not in _FORMATS[to].options:
             raise click.UsageError(f"--{name} has no bearing on the format {to}; leave it out")
     if job.config and job.model:

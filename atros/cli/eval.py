@@ -95,7 +95,7 @@ def command(
     recordings = labelled(manifest, rate, channel)
     typed = typed or all(one.utterance.manifest and not one.utterance.audio for one in recordings)
     if typed:
-        parse = partial(atros.Task.load(load.task).parse, **dict(load.settings))
+        parse = partial(atros.Task.load(load.task, load.language).parse, **dict(load.settings))
         batch = parse_all([recording.utterance for recording in recordings], parse)
         trials = [Trial(*pair) for pair in batch]
     else:

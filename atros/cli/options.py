@@ -27,6 +27,9 @@ model = click.option(
     help="Use this acoustic model: a model file, a Sphinx or HTK folder, en (the default), sphinx-en-us, "
     "or a CTC or Whisper model as hub:OWNER/NAME or as a folder.",
 )
+language = click.option(
+    "--language", metavar="CODE", help="Take TASK to be in this language, such as de, if its file names none."
+)
 lexicon = click.option(
     "--lexicon",
     metavar="FILE",
@@ -100,10 +103,11 @@ class Loader:
     settings: tuple[tuple[str, Any], ...]
     profile: str | None = None
     rescore: str | None = None
+    language: str | None = None
 
     def __call__(self) -> "atros.Recognizer":
         parts: dict[str, Any] = {"lexicon": self.lexicon, "profile": self.profile, "rescore": self.rescore}
-        return atros.Recognizer(self.task, self.model, **parts, **dict(self.settings))
+        return atros.Recognizer(atros.Task.load(self.task, self.language), self.model, **parts, **dict(self.settings))
 
     def from_anywhere(self) -> Self:
         """A copy that works from any folder. Names and bundled files are left for each machine to find."""
@@ -125,6 +129,11 @@ def _absolute(source: str) -> str:
 
 def recognizer(command: Callable[..., None]) -> Callable[..., None]:
     """Adds TASK and the options of a recognizer, and passes them to the command as a `Loader` named `load`."""
+    return language(recognizer_without_language(command))
+
+
+def recognizer_without_language(command: Callable[..., None]) -> Callable[..., None]:
+    """For a command whose --language means something else."""
 
     @click.argument("task")
     @model
@@ -150,6 +159,7 @@ def recognizer(command: Callable[..., None]) -> Callable[..., None]:
             if (value := rest.pop(name)) is not None:
                 settings[name] = value
         load = Loader(task, model, lexicon, tuple(_checked(settings).items()), rest.pop("profile"))
+        load = replace(load, language=rest.pop("language", None))
         command(load=load, **rest)
 
     return shell

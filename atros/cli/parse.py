@@ -22,15 +22,16 @@ from atros.formats.corpora.manifest import has_manifest_suffix, read_manifest
 @click.command("parse")
 @click.argument("task")
 @click.argument("sources", metavar="[INPUT]...", nargs=-1)
+@options.language
 @options.changes
 @options.json
-def command(task: str, sources: tuple[str, ...], settings: dict[str, Any], as_json: bool) -> None:
+def command(task: str, sources: tuple[str, ...], language: str | None, settings: dict[str, Any], as_json: bool) -> None:
     """Find the meaning or translation of typed text.
 
     TASK is as for `atros decode`. INPUT is a sentence in quotes, a manifest with texts, or - for standard input, which
     is the default and has a sentence on each line. A sentence that the task rejects is printed with the reason.
     """
-    parse = partial(atros.Task.load(task).parse, **settings)
+    parse = partial(atros.Task.load(task, language).parse, **settings)
     failed = 0
     for utterances in _groups(sources or (STANDARD_INPUT,)):
         batch = parse_all(utterances, parse, as_json)

@@ -12,8 +12,9 @@ from atros.cli import console, options
     "-n", "--count", type=click.IntRange(min=0), default=10, metavar="N", help="Print N sentences. The default is 10."
 )
 @click.option("--seed", type=click.IntRange(min=0), metavar="N", help="The same seed gives the same sentences.")
+@options.language
 @options.json
-def command(task: str, count: int, seed: int | None, as_json: bool) -> None:
+def command(task: str, count: int, seed: int | None, language: str | None, as_json: bool) -> None:
     """Print random sentences that a task accepts.
 
     TASK is as for `atros decode`. A wildcard is printed as *. With --json, each sentence comes with its meaning, and
@@ -21,7 +22,7 @@ def command(task: str, count: int, seed: int | None, as_json: bool) -> None:
     """
     from atros.training.tagger.sentences import bio_tags
 
-    for number, result in enumerate(atros.Task.load(task).sample(count, seed), 1):
+    for number, result in enumerate(atros.Task.load(task, language).sample(count, seed), 1):
         if as_json:
             tags = {"tags": bio_tags(result)} if result.intent or result.slots else {}
             console.record({"id": str(number)} | result.to_dict() | tags)

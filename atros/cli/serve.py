@@ -40,7 +40,7 @@ def _tcp_address(url: str) -> tuple[str, int]:
 
 
 @click.command("serve")
-@options.recognizer
+@options.recognizer_without_language
 @click.argument("more_tasks", metavar="[TASK]...", nargs=-1)
 @click.option("--host", default="127.0.0.1", metavar="ADDRESS", help="Listen on ADDRESS. The default is 127.0.0.1.")
 @click.option(

@@ -18,15 +18,15 @@ from atros.grammar.written_task import WrittenTask
 from atros.grammar.yaml_nodes import Node, only_document, parse_documents
 from atros.grammar.yaml_task import read_yaml_task
 
-Reader = Callable[[Path, Node], WrittenTask]
+Reader = Callable[[Path, Node, str], WrittenTask]
 
 _READERS: dict[Callable[[Node], bool], Reader] = {
     is_rasa: read_rasa,
     is_alexa: read_alexa,
-    is_snips_json: lambda _, root: read_snips_json(root),
+    is_snips_json: lambda _, root, language: read_snips_json(root, language),
     is_speech_to_phrase: read_speech_to_phrase,  # before hassil, which has `data` too
     is_hassil: read_hassil,
-    is_rhino: lambda _, root: read_rhino(root),
+    is_rhino: lambda _, root, language: read_rhino(root, language),
 }
 # Files that lie beside a task, by a key that shows them. Ours has none of these keys.
 _NEIGHBOURS = {
@@ -39,19 +39,19 @@ _NEIGHBOURS = {
 _ESCAPE = re.compile(r"(?P<pair>\\u(?i:d[89ab][0-9a-f]{2})\\u(?i:d[c-f][0-9a-f]{2}))|\\.")
 
 
-def read_structured_task(path: Path) -> WrittenTask:
+def read_structured_task(path: Path, default_language: str = "") -> WrittenTask:
     documents = _documents(path)
     if is_snips_yaml(documents[0]):
-        return read_snips_yaml(documents)
+        return read_snips_yaml(documents, default_language)
     root = only_document(documents)
     if reader := foreign_reader(root):
-        return reader(path, root)
+        return reader(path, root, default_language)
     for key in root.mapping():
         if key in _NEIGHBOURS:
             raise AtrosError(_NEIGHBOURS[key], path)
     if isinstance(root.field("rules").content, list) and "intents" not in root.mapping():
         raise AtrosError("these are Rasa's rules; name its nlu.yml", path)
-    return read_yaml_task(root)
+    return read_yaml_task(root, default_language)
 
 
 def foreign_reader(root: Node) -> Reader | None:

@@ -29,12 +29,12 @@ _TOLD_BY_NAME = (
 )
 
 
-def read_task(path: Path, names: list[str]) -> WrittenTask:
+def read_task(path: Path, names: list[str], default_language: str = "") -> WrittenTask:
     """`names` are the tasks that are not paths."""
     with blame(path):
         file = task_file(path, names)
     with blame(file), within_the_stack():
-        task = with_overlaps(_read(file))
+        task = with_overlaps(_read(file, default_language))
     task.sources.append(file)
     if file == path:
         return task
@@ -71,20 +71,20 @@ def task_file(path: Path, names: list[str]) -> Path:
     return path
 
 
-def _read(file: Path) -> WrittenTask:
+def _read(file: Path, default_language: str) -> WrittenTask:
     if file.is_dir():
-        return read_hassil(file)
+        return read_hassil(file, None, default_language)
     suffix = Path(file.name.lower().removesuffix(".gz")).suffix
     if suffix in YAML_SUFFIXES:
-        return read_structured_task(file)
+        return read_structured_task(file, default_language)
     if suffix == ".ini":
-        return read_rhasspy(file)
+        return read_rhasspy(file, default_language)
     try:
         return read_language(file)
     except UnknownFormatError as error:
         if suffix not in sentence_list.SUFFIXES:
             raise AtrosError(f"{error.cause}; check the path, or {_TOLD_BY_NAME}") from None
-    return sentence_list.read_sentence_list(file)
+    return sentence_list.read_sentence_list(file, default_language)
 
 
 def with_overlaps(task: WrittenTask) -> WrittenTask:

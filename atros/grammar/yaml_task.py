@@ -20,7 +20,7 @@ _VERSION = 2
 _KEYS = ("version", "language", "intents", "keywords", "rules", "slots", "pronunciations", "ignore", "settings")
 
 
-def read_yaml_task(root: Node) -> WrittenTask:
+def read_yaml_task(root: Node, default_language: str = "") -> WrittenTask:
     version = root.mapping().get("version")  # first, since a newer format may have other keys
     if version and version.text() not in map(str, range(1, _VERSION + 1)):
         cause = f"this task has format {version.text()} and this atros reads up to {_VERSION}"
@@ -36,7 +36,7 @@ def read_yaml_task(root: Node) -> WrittenTask:
         raise keywords.error("a task has keywords or intents, not both; put the keywords in a task of their own")
     if not (intents or keywords):
         raise root.error("the task has no intents; add 'intents:' and under it a line such as 'greet: [hello]'")
-    language = fields["language"].language() if "language" in fields else "en"
+    language = fields["language"].language() if "language" in fields else default_language or "en"
     slots = Slots(lists, language)
     written_rules = {name: _rule(node, slots) for name, node in rules.items()}
     verbaliser = Verbaliser(language, set(map(spelling, pronounced)), written_rules)

@@ -48,6 +48,6 @@ def save_in_place(task: Task, settings: Mapping[str, Any]) -> None:
         else:
             encoding = encoding_of(file)
             text = edited(file.read_bytes().decode(encoding), settings)
-            loaded = read_yaml_task(parse_yaml(text, file)).settings
+            loaded = read_yaml_task(parse_yaml(text, file), task.language).settings
             require(settings.items() <= loaded.items(), "the settings would not be read back as they are")
             draft.write_bytes(text.encode(encoding))

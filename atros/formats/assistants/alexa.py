@@ -43,9 +43,9 @@ def is_alexa(root: Node) -> bool:
     return isinstance(root.content, dict) and not root.content.keys().isdisjoint(("interactionModel", "languageModel"))
 
 
-def read_alexa(path: Path, root: Node) -> WrittenTask:
+def read_alexa(path: Path, root: Node, default_language: str = "") -> WrittenTask:
     model = without_nulls(root.mapping().get("interactionModel", root).field("languageModel"))
-    language = locale[1] if (locale := _LOCALE.search(path.name)) else ""
+    language = locale[1] if (locale := _LOCALE.search(path.name)) else default_language
     samples = Samples(language, _BUILT_IN)
     types = {kind.required("name").text(): kind for kind in model.field("types").items()}
     for name, kind in types.items():

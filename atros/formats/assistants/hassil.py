@@ -31,10 +31,10 @@ class Block(NamedTuple):
     labels: tuple[str, ...] = ()
 
 
-def read_hassil(path: Path, root: Node | None = None) -> WrittenTask:
+def read_hassil(path: Path, root: Node | None = None, default_language: str = "") -> WrittenTask:
     """A folder, or a file whose `root` has been read already."""
     files = Files(path, root)
-    language = _language(files.roots)
+    language = _language(files.roots) or default_language
     blocks = [block for file in files.roots for block in blocks_of(file, files)]
     return compile_blocks(blocks, [_built_in_parts(language), *files.roots], language, files.sources)
 

@@ -50,10 +50,10 @@ def is_rasa(root: Node) -> bool:
     return isinstance(root.content, dict) and "nlu" in root.content
 
 
-def read_rasa(path: Path, root: Node) -> WrittenTask:
+def read_rasa(path: Path, root: Node, default_language: str = "") -> WrittenTask:
     data = _TrainingData(root)
     configs = [folder / "config.yml" for folder in path.absolute().parents[:3]]
-    language = _language(configs)
+    language = _language(configs) or default_language
     samples = Samples(language, data.types_of_figures() | _BUILT_IN)
     for message, node in data.remarks:
         samples.warn(message, node)

@@ -29,8 +29,8 @@ _TITLE = re.compile(r"[^:()\[\]{}<>|$]*?(?<!\S)([^\s:()\[\]{}<>|$]++):\s(?:[^:()
 _LANGUAGES = "ca cs de el en es fr hi it nl pl pt ru sv vi zh".split()  # noqa: SIM905 (Rhasspy's names for profiles)
 
 
-def read_rhasspy(path: Path) -> WrittenTask:
-    profile = _Profile(path.parent)
+def read_rhasspy(path: Path, default_language: str = "") -> WrittenTask:
+    profile = _Profile(path.parent, default_language)
     rules: dict[str, Line] = {}
     sentences: list[tuple[str, Line]] = []
     for file in [path, *(profile.more_sentences() if path.name == MAIN_FILE else [])]:
@@ -79,12 +79,12 @@ def _statements(path: Path) -> Iterator[tuple[str, int, str]]:
 
 
 class _Profile:
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, default_language: str) -> None:
         self._folder = folder
         self.sources: list[Path] = []
         self.programs: set[str] = set()
         self.titles: dict[str, str] = {}  # by slot file, a warning about its first title
-        self.language = self._language()
+        self.language = self._language() or default_language
 
     def more_sentences(self) -> list[Path]:
         return sorted(self._place("intents").glob("[!.]*.ini"))

@@ -49,13 +49,13 @@ def is_rhino(root: Node) -> bool:
     return isinstance(root.content, dict) and "context" in root.content and "intents" not in root.content
 
 
-def read_rhino(root: Node) -> WrittenTask:
+def read_rhino(root: Node, default_language: str = "") -> WrittenTask:
     context = root.field("context")
     context.mapping(("expressions", "slots", "macros"))
     intents, lists, macros = (context.field(key).mapping() for key in ("expressions", "slots", "macros"))
     if not any(node.items() for node in intents.values()):
         raise context.error("this context has no expressions; add an intent with at least one")
-    language = root.field("language").language() if "language" in root.mapping() else ""
+    language = root.field("language").language() if "language" in root.mapping() else default_language
     verbaliser = Verbaliser(language or "en", (), dict.fromkeys(macros, SPACE))
     callees: dict[str, Expression] = {}
 

@@ -29,9 +29,9 @@ _IN_MOST_LINES = {
 }
 
 
-def read_sentence_list(path: Path) -> WrittenTask:
+def read_sentence_list(path: Path, default_language: str = "") -> WrittenTask:
     lines = [(number, text.strip()) for number, text in numbered_lines(path)]
-    language = ""
+    language = default_language
     if lines and (stated := _LANGUAGE.fullmatch(lines[0][1])):
         language = language_code(stated[1])
         del lines[0]

@@ -33,9 +33,9 @@ def is_snips_json(root: Node) -> bool:
     )
 
 
-def read_snips_yaml(documents: list[Node]) -> WrittenTask:
+def read_snips_yaml(documents: list[Node], default_language: str = "") -> WrittenTask:
     stated = [document.field("language").language() for document in documents if "language" in document.mapping()]
-    samples = Samples(stated[0] if stated else "", _BUILT_IN)
+    samples = Samples(stated[0] if stated else default_language, _BUILT_IN)
     for document in documents:
         name = document.required("name").text()
         match document.required("type").text():
@@ -49,9 +49,10 @@ def read_snips_yaml(documents: list[Node]) -> WrittenTask:
     return samples.task()
 
 
-def read_snips_json(root: Node) -> WrittenTask:
+def read_snips_json(root: Node, default_language: str = "") -> WrittenTask:
     root = without_nulls(root)
-    samples = Samples(root.field("language").language() if "language" in root.mapping() else "", _BUILT_IN)
+    language = root.field("language").language() if "language" in root.mapping() else default_language
+    samples = Samples(language, _BUILT_IN)
     for name, entity in root.field("entities").mapping().items():
         for entry in entity.field("data").items():
             _add_value(samples, name, entity, [entry.required("value"), *entry.field("synonyms").items()])

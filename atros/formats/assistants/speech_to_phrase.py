@@ -33,8 +33,8 @@ def is_speech_to_phrase(root: Node) -> bool:
     )
 
 
-def read_speech_to_phrase(path: Path, root: Node) -> WrittenTask:
-    language = root.field("language").language() if "language" in root.mapping() else ""
+def read_speech_to_phrase(path: Path, root: Node, default_language: str = "") -> WrittenTask:
+    language = root.field("language").language() if "language" in root.mapping() else default_language
     shared = [folder / _SHARED_LISTS for folder in path.absolute().parents[:2]]
     written_rules: dict[str, Expression] = {}
     verbaliser = Verbaliser(language or "en", (), written_rules)
