@@ -16,11 +16,11 @@ from atros.language.meaning import OPEN
 from atros.language.transducer import LIST_PREFIX, Output
 from atros.language.values import CLOSE, plain_number
 from atros.language.values import value as value_symbol
-from atros.lexicon.wording import WORDINGS
 
 RANGE = re.compile(r"(?P<min>-?\d+)\.\.(?P<max>-?\d+)(?:,(?P<step>\d+))?")
 
 _MAX_LISTED = 10_000
+_TYPED_RANGES = "en", "es"  # elsewhere a user's own dictionary may lack the words of near misses
 _MOST_TYPED_STEPS = 1000
 _QUOTED_CELL = re.compile(r'"((?:[^"]|"")*)"')  # as a spreadsheet may save it
 
@@ -98,7 +98,8 @@ def _expression(entry: Entry, verbaliser: Verbaliser, lists: ListLookup) -> Expr
 def number_range(verbaliser: Verbaliser, low: str, high: str, step: str, multiplier: str = "1") -> Expression:
     """The type `number` if it fits, since it hears near misses. Otherwise, as in other languages, each is listed."""
     first, last, stride, factor = map(_decimal, (low, high, step, multiplier))
-    if verbaliser.language in WORDINGS and factor == 1 and (stride == 1 or last - first <= _MOST_TYPED_STEPS * stride):
+    is_typed = verbaliser.language in _TYPED_RANGES
+    if is_typed and factor == 1 and (stride == 1 or last - first <= _MOST_TYPED_STEPS * stride):
         return typed_slot({"type": "number", "min": low, "max": high, "step": step}, verbaliser.language)[0]
     numbers = listed(low, high, step)
     return Choice(

@@ -81,7 +81,7 @@ def _piece(match: re.Match[str], language: str) -> list[Reading]:
         return phrases(said) if said else []
     if match["ordinal"]:
         return numbers.ordinal(match["ordinal"], language)
-    if (match["hour"] or match["year"]) and language not in WORDINGS:
+    if (match["hour"] or match["year"]) and not wording.months:
         return joined(*(numbers.whole(digits, language) for digits in re.findall(r"\d+", match[0])))
     if match["hour"]:
         return numbers.clock(int(match["hour"]), int(match["minute"]), language)
@@ -94,7 +94,7 @@ def _piece(match: re.Match[str], language: str) -> list[Reading]:
     if len(currency) > 1:
         currency = currency[1::2] if digits == "1" and not match["fraction"] else currency[::2]
     ways = joined(amount, currency)
-    if match["currency"] and language in WORDINGS and re.fullmatch("[1-9][0-9]", match["fraction"] or ""):
+    if match["currency"] and wording.currencies and re.fullmatch("[1-9][0-9]", match["fraction"] or ""):
         units = numbers.quantity(digits, "", language)[:1]
         cents = numbers.quantity(match["fraction"], "", language)[:1]
         ways += joined(units, currency[:1], [() if language == "en" else ("con",)], cents)  # twelve dollars fifty

@@ -8,7 +8,7 @@ from string import ascii_lowercase
 @dataclass(frozen=True)
 class Wording:
     letters: dict[str, str] = field(default_factory=dict)
-    code_words: dict[str, str] = field(default_factory=dict)  # the NATO alphabet
+    code_words: dict[str, str] = field(default_factory=dict)  # the NATO alphabet, or the language's own
     examples: dict[str, str] = field(default_factory=dict)  # further words for "b as in boy"
     symbols: dict[str, str] = field(default_factory=dict)
     currencies: dict[str, str] = field(default_factory=dict)  # plural first
@@ -93,6 +93,66 @@ WORDINGS = {
         minus="menos",
         point="coma|punto|con",
         asides=("eh", "em", "por favor", "gracias", "vale"),
+    ),
+    "de": Wording(
+        letters=_table(
+            """a a, b be, c ce, d de, e e, f ef, g ge, h ha, i i, j jot, k ka, l el, m em, n en, o o, p pe, q ku, r er,
+            s es, t te, u u, v vau, w we, x ix, y ypsilon, z zett, ä ä, ö ö, ü ü"""
+        ),
+        code_words=_by_initial(
+            """anton berta cäsar dora emil friedrich gustav heinrich ida julius kaufmann konrad ludwig martha nordpol
+            otto paula quelle richard samuel siegfried theodor ulrich viktor wilhelm xanthippe xaver zacharias zeppelin
+            ärger ökonom übermut"""
+        ),
+        examples={"y": "yvonne"},
+        symbols=_table("& und, + plus, % prozent, ° grad"),
+        minus="minus",
+        point="komma",
+    ),
+    "fr": Wording(
+        letters=_table(
+            """a a, b bé, c cé, d dé, e e, f effe, g gé, h ache, i i, j ji, k ka, l elle, m emme, n enne, o o, p pé,
+            q ku, r erre, s esse, t té, u u, v vé, w double vé, x ixe, y i grec, z zède"""
+        ),
+        code_words=_by_initial(
+            """anatole berthe célestin désiré eugène françois gaston henri irma joseph kléber louis marcel nicolas oscar
+            pierre quintal raoul suzanne thérèse ursule victor william xavier yvonne zoé"""
+        ),
+        symbols=_table("& et, + plus, % pour cent, ° degrés|degré"),
+        minus="moins",
+        point="virgule",
+    ),
+    "it": Wording(
+        letters=_table(
+            """a a, b bi, c ci, d di, e e, f effe, g gi, h acca, i i, j i lunga, k cappa, l elle, m emme, n enne, o o,
+            p pi, q cu, r erre, s esse, t ti, u u, v vu|vi, w doppia vu|vu doppia, x ics, y ipsilon|i greca, z zeta"""
+        ),
+        code_words=_by_initial(
+            """ancona bologna bari catania domodossola empoli firenze genova hotel imola jolly kursaal livorno milano
+            napoli otranto padova palermo quarto roma savona torino udine venezia verona washington xilofono york
+            zara"""
+        ),
+        examples={"c": "como"},
+        symbols=_table("& e, + più, % per cento|percento, ° gradi|grado"),
+        minus="meno",
+        point="virgola",
+    ),
+    "pt": Wording(
+        letters=_table(
+            """a a, b bê, c cê, d dê, e é|ê, f efe, g gê, h agá, i i, j jota, k cá|capa, l ele, m eme, n ene, o ó|ô,
+            p pê, q quê, r erre, s esse, t tê, u u, v vê, w dáblio|duplo vê, x xis, y ípsilon|i grego, z zê"""
+        ),
+        code_words=_by_initial(
+            """alfa bravo charlie delta eco foxtrot golf hotel india juliet kilo lima mike novembro oscar papa quebec
+            romeu sierra tango uniforme victor whisky xadrez yankee zulu"""
+        ),
+        examples=_by_initial(
+            """amor bola casa dado elefante faca gato homem igreja janela kiwi lua maria navio ovo pato queijo rato sapo
+            tatu uva vaca wilson xícara yara zebra"""
+        ),
+        symbols=_table("& e, + mais, % por cento, ° graus|grau"),
+        minus="menos",
+        point="vírgula",
     ),
 }
 _NO_WORDING = Wording()

@@ -15,6 +15,7 @@ from atros.language.transducer import ANY_PHONE, EPSILON_LABEL, NONE, Output, Tr
 from atros.language.values import VALUE
 from atros.language.walker import Edge, Walk, Walker, walk_ranked
 from atros.lexicon.lexicon import spelling
+from atros.lexicon.typed_numbers import typed_tokens
 from atros.parsing.results import result_of
 from atros.parsing.token_lattice import TokenLattice, TokenReader
 from atros.phrasing.semantics import semantics_of
@@ -37,6 +38,7 @@ class Parser:
     ) -> None:
         """`ranked` is the task's own transducer, if its sentences have ranks."""
         self.transducer = transducer
+        self._language = language
         self._walks_by_rank = ranked is transducer
         semantics = semantics_of(transducer, ranked, evidence, language, max_commands)
         self._semantics = record("atros_semantics", **semantics | {"reparses": not self._walks_by_rank})
@@ -48,7 +50,7 @@ class Parser:
         self._share = lru_cache(_REMEMBERED)(self._share_of_its_words)
 
     def parse(self, text: str) -> Result:
-        tokens = text.split()
+        tokens = typed_tokens(text, self._language)
         lattice = self._tokens.lattice(tokens, cuts_tokens=self._walks_by_rank)
         nodes = lattice.bounds[-1] + 1
         if self._walks_by_rank:

@@ -15,6 +15,7 @@ from atros.lexicon.english import unaccented
 from atros.lexicon.lexicon import spelling
 from atros.lexicon.number_words import Reading
 from atros.lexicon.spoken import readings
+from atros.lexicon.typed_numbers import names_a_quantity, run_together, typed_readings
 from atros.lexicon.wording import wording_of
 from atros.result import WILDCARD
 
@@ -23,6 +24,7 @@ _SAID, _SPELT, _WILD, _IGNORED = -0.01, -0.1, -3.0, -4.0
 _OTHER_FORM = -3.0  # a learnt task must find the other form of a contraction much likelier than the one typed
 _CAPITAL = -2.5  # for each letter of a word such as MIKE, so that a slot of letters spells it and does not give M
 _AS_UNKNOWN = -6.0  # likewise for a word of a list that is taken for a new name
+_ZERO_DROPPED = -4.5  # for "05" as "five", which a slot of digits would prefer for being shorter
 _CUT, _LONGEST_CUT = -0.2, 40  # for a token that is read as several, and its most letters
 _TOKENS_REMEMBERED = 10_000
 
@@ -81,8 +83,11 @@ class TokenReader:
         typed = {}
         bounds = [0]
         joints = set[int]()
-        for token in tokens:
+        in_digits = set() if self._open_ended else run_together(tokens, self._language)
+        for place, token in enumerate(tokens):
             ways = [_Way(words, weight, token) for words, weight in self._ways(token)]
+            if place in in_digits:
+                ways = [way for way in ways if not names_a_quantity(way.words, self._language)]
             ways += self._cut_ways(token) if cuts_tokens else ()
             start = inner = bounds[-1]
             end = start + 1 + sum(len(way.words) - 1 for way in ways if way.words)
@@ -111,21 +116,24 @@ class TokenReader:
             yield (known,), _CAPITAL * len(known) if token.isupper() and known in self._code_words else 0.0
         yield from ((words, _OTHER_FORM if known else _SAID) for words in others)
         if self._in_slots:  # a tagger's lists and types have words alone, and its plain slots take any token
-            said = [words for words in readings(token, self._language) if words != (known,)]
+            said = [words for words in typed_readings(token, self._language) if words != (known,)]
             yield from ((words, _SAID) for words in said if self._in_slots.issuperset(words))
             if known in self._only_in_slots:
                 yield (next(word for word in unknown_words(token) if word in self.labels),), _AS_UNKNOWN
         if not (known and self._open_ended):
-            said = [words for words in readings(token, self._language) or [()] if words != (known,)]
+            said = [words for words in typed_readings(token, self._language) or [()] if words != (known,)]
             said = [words for words in said if all(word in self.labels for word in words)]
             unknown = [] if known or others else [word for word in unknown_words(token) if word in self.labels]
             # A tagger learns from the shapes of unknown words, but a translator could only copy "305".
             if unknown and said != [()] and not (said and self._translates):
                 yield (unknown[0],), 0.0
             else:
-                yield from ((words, _SAID) for words in said)
+                yield from ((words, _ZERO_DROPPED if self._drops_zero(token, words) else _SAID) for words in said)
         if ANY_PHONE in self.labels and (words_of(token) or token == WILDCARD):
             yield (ANY_PHONE,), _WILD
+
+    def _drops_zero(self, token: str, words: Reading) -> bool:
+        return token[0] == "0" and len(words) == 1 and token[1:2].isdecimal() and not self._open_ended
 
     def _ways_to_cut(self, token: str) -> Iterator[_Way]:
         """As two or three pieces, such as "l'" and "interrupteur". One of them may be for a wildcard."""

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from atros.lexicon.numerals import NUMERALS, seam_words
+
 Phrases = tuple[str, ...]
 
 
@@ -82,4 +84,8 @@ _PHRASEBOOKS = {
 
 
 def phrasebook_of(language: str) -> Phrasebook:
-    return _PHRASEBOOKS.get(language[:2], Phrasebook())
+    code = language[:2]
+    if code in NUMERALS and code not in _PHRASEBOOKS:
+        tens, units = seam_words(code)
+        return Phrasebook(tens=tuple(sorted(tens)), units=tuple(sorted(units)))
+    return _PHRASEBOOKS.get(code, Phrasebook())

@@ -2,21 +2,30 @@
 
 from atros.grammar.slot_lists import filling
 from atros.grammar.slot_types.combinators import either, maybe, say
-from atros.grammar.slot_types.options import Options, typed_slot
+from atros.grammar.slot_types.options import SLOT_TYPES, Options, typed_slot
 from atros.grammar.text_slots import STAND_IN, TEXT, free_text
 from atros.grammar.verbaliser import Verbaliser
 from atros.language.grammar import Expression
 from atros.language.transducer import GENERAL_NGRAM, LIST_PREFIX
-from atros.lexicon.wording import WORDINGS
 
 _OPTIONS: dict[str, Options] = {
     "decimal": {"type": "number", "min": "-999999999", "max": "999999999", "decimals": "2"},
     "four digits": {"type": "digits", "length": "4"},
 }
+_MADE_FROM = {"moment": "date", "period": "duration", "four digits": "digits"} | dict.fromkeys(
+    ("decimal", "percentage", "temperature"), "number"
+)
 # Snips and Duckling count these words as part of a moment or a duration.
 _BEFORE_A_DATE = {"en": "on|for", "es": "para"}
 _BEFORE_A_TIME = {"en": "at|for", "es": "a|para"}
-_BEFORE_A_DURATION = {"en": "for", "es": "durante|por"}
+_BEFORE_A_DURATION = {
+    "en": "for",
+    "es": "durante|por",
+    "de": "für",
+    "fr": "pendant|pour",
+    "it": "per",
+    "pt": "durante|por",
+}
 
 
 class BuiltInSlots:
@@ -29,7 +38,10 @@ class BuiltInSlots:
 
     def has(self, kind: str) -> bool:
         """The n-gram of free text is English."""
-        return self._language == "en" if kind == TEXT else self._language in WORDINGS
+        if kind == TEXT:
+            return self._language == "en"
+        languages = SLOT_TYPES[_MADE_FROM.get(kind, kind)].languages
+        return languages is None or self._language in languages
 
     def filling(self, slot: str, kind: str) -> Expression:
         match kind:

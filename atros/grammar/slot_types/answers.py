@@ -16,6 +16,69 @@ _WORDS = {
         True: "sí|si|claro|claro que sí|vale|correcto|de acuerdo|por supuesto|afirmativo",
         False: "no|claro que no|incorrecto|para nada|de ninguna manera|negativo",
     },
+    "de": {True: "ja|jawohl|doch|klar|okay|genau", False: "nein|nee|nö"},
+    "fr": {True: "oui|ouais|si|d'accord|okay", False: "non|nan"},
+    "it": {True: "sì|si|certo|okay", False: "no"},
+    "pt": {True: "sim|claro|okay", False: "não"},
+}
+
+
+class _Listed(NamedTuple):
+    """Each may follow a word of its own kind."""
+
+    agreement: str
+    denial: str
+    doubt: str
+    please: str
+    thanks: str
+
+
+_LISTED = {
+    "de": _Listed(
+        agreement="richtig|korrekt|stimmt|das stimmt|das ist richtig|natürlich|sicher|gern|gerne|in ordnung|"
+        "einverstanden|auf jeden fall|ich glaube schon",
+        denial="falsch|das ist falsch|nicht richtig|nicht korrekt|stimmt nicht|das stimmt nicht|das ist nicht richtig|"
+        "natürlich nicht|sicher nicht|nicht gern|nicht gerne|nicht in ordnung|nicht okay|nicht einverstanden|"
+        "auf keinen fall|ich glaube nicht|doch nicht|lieber nicht|bitte nicht|noch nicht|niemals",
+        doubt="vielleicht|vielleicht nicht|jein|weiß nicht|ich weiß nicht|ich weiß es nicht|keine ahnung|nicht sicher|"
+        "ich bin nicht sicher|ich bin mir nicht sicher|nicht klar|nicht genau|egal|warum nicht|kein problem",
+        please="bitte",
+        thanks="danke|vielen dank",
+    ),
+    "fr": _Listed(
+        agreement="bien sûr|exact|exactement|correct|c'est ça|c'est correct|c'est vrai|c'est bon|tout à fait|"
+        "absolument|volontiers|je suis d'accord|je crois que oui",
+        denial="faux|c'est faux|incorrect|bien sûr que non|pas exactement|pas correct|ce n'est pas ça|c'est pas ça|"
+        "ce n'est pas correct|c'est pas correct|ce n'est pas vrai|c'est pas vrai|ce n'est pas bon|c'est pas bon|"
+        "pas tout à fait|absolument pas|pas du tout|pas d'accord|je ne suis pas d'accord|je suis pas d'accord|"
+        "je crois que non|je ne crois pas|pas encore|jamais",
+        doubt="peut être|peut être pas|je ne sais pas|je sais pas|pas sûr|je ne suis pas sûr|aucune idée|ça dépend|"
+        "pourquoi pas|pas de problème",
+        please="s'il vous plaît|s'il te plaît",
+        thanks="merci|merci beaucoup",
+    ),
+    "it": _Listed(
+        agreement="esatto|giusto|corretto|è giusto|è corretto|è vero|va bene|d'accordo|sono d'accordo|certamente|"
+        "certo che sì|assolutamente sì|credo di sì|volentieri|confermo",
+        denial="sbagliato|è sbagliato|non è esatto|non è giusto|non è corretto|non è vero|non va bene|"
+        "non sono d'accordo|certamente no|certo che no|assolutamente no|credo di no|non credo|non confermo|"
+        "per niente|non ancora|mai",
+        doubt="forse|forse sì|forse no|non so|non lo so|non sono sicuro|non sono sicura|non sono certo|boh|dipende|"
+        "perché no|come no|nessun problema",
+        please="per favore|per piacere",
+        thanks="grazie|grazie mille",
+    ),
+    "pt": _Listed(
+        agreement="certo|correto|exato|exatamente|isso|isso mesmo|é isso|está certo|está bem|é verdade|claro que sim|"
+        "com certeza|acho que sim|pode ser|confirmo",
+        denial="errado|está errado|incorreto|não exatamente|isso não|não é isso|não está certo|não está correto|"
+        "não está bem|não é verdade|claro que não|com certeza não|acho que não|não pode ser|não confirmo|"
+        "de jeito nenhum|ainda não|nunca",
+        doubt="talvez|talvez sim|talvez não|não sei|eu não sei|não tenho certeza|sei lá|depende|tanto faz|"
+        "por que não|pois não|pois sim|sem problema",
+        please="por favor",
+        thanks="obrigado|obrigada",
+    ),
 }
 
 
@@ -26,7 +89,7 @@ class _Phrases(NamedTuple):
 
 
 def yes_no(language: str) -> Expression:
-    phrases = _english() if language == "en" else _spanish()
+    phrases = _english() if language == "en" else _spanish() if language == "es" else _listed(language)
     ways = [
         say(either(_WORDS[language][answer], Weighted(said, _PHRASE_WEIGHT)), Emit((value(answer),)))
         for answer, said in ((True, phrases.yes), (False, phrases.no))
@@ -100,6 +163,17 @@ def _spanish() -> _Phrases:
         _answer("sí|claro|vale", agreement, "por favor|gracias"),
         _answer("no", denial, "gracias|muchas gracias|por favor"),
         either(say("sí|no|", doubt), mixed),
+    )
+
+
+def _listed(language: str) -> _Phrases:
+    yes, no = _WORDS[language][True], _WORDS[language][False]
+    listed = _LISTED[language]
+    mixed = either(say(yes, either(no, listed.denial)), say(no, either(yes, listed.agreement)))
+    return _Phrases(
+        _answer(yes, listed.agreement, either(listed.please, listed.thanks)),
+        _answer(no, listed.denial, listed.thanks),
+        either(say(maybe(either(yes, no)), listed.doubt), mixed),
     )
 
 

@@ -4,14 +4,27 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from typing import Any, NamedTuple, Protocol
 
-from atros.grammar.slot_types.characters import FINAL_MODES, Mode, Step, digit_steps, letter_steps, mismatch
+from atros.grammar.slot_types.characters import (
+    WEIGHT,
+    Barred,
+    Mode,
+    Step,
+    digit_steps,
+    is_final,
+    letter_steps,
+    mismatch,
+)
 from atros.grammar.slot_types.combinators import either, refused, say, unfinished
+from atros.grammar.slot_types.digit_groups import group_steps
 from atros.language.grammar import EMPTY, Emit, Expression, Network, Weighted
 from atros.language.values import APPEND
+from atros.lexicon.numerals import NUMERALS
 
 _COUNTED_EXCESS = 20  # characters; a longer string is still heard, but no longer counted
-_FINAL, _MISMATCH = "final", "mismatch"
+_OWN_DIGIT_STEPS = "en", "es"  # they have thousands, and weights for the styles of speaking
+_FINAL, _MISMATCH, _TOO_LARGE = "final", "mismatch", "too large"
 ASTRAY = None  # the place of a string that has been refused. It is heard to its end, and needs no value
+_State = tuple[Hashable, Mode | Barred]
 
 
 class Shape(Protocol):
@@ -61,26 +74,34 @@ def appended(text: str) -> Expression:
 
 def code(shape: Shape, language: str, *, digits: bool = False, letters: bool = False) -> Expression:
     """A state is a place and a mode. Modes that share a step lead to one copy of it."""
-    steps = [*(digit_steps(language) if digits else ()), *(letter_steps(language) if letters else ())]
+    is_grouped = digits and language not in _OWN_DIGIT_STEPS
+    of_digits = group_steps if is_grouped else digit_steps
+    steps = [*(of_digits(language) if digits else ()), *(letter_steps(language) if letters else ())]
     start = shape.start, Mode.START
     arcs: list[tuple[Hashable, Expression, Hashable]] = []
-    states: list[tuple[Hashable, Mode]] = [start]
+    states: list[_State] = [start]
+    if letters or is_grouped:
+        states.append((ASTRAY, Mode.FREE))
+    if is_grouped:
+        too_large = refused(NUMERALS[language].large_scales, "a group of digits is over 999")
+        arcs.append((_TOO_LARGE, Weighted(too_large, 4 * WEIGHT), states[-1]))
     if letters:
         explained, example = mismatch(language)
-        states.append((ASTRAY, Mode.FREE))
         arcs.append((_MISMATCH, say(refused(EMPTY, "a letter does not match its word"), example), states[-1]))
     laid: set[Hashable] = {*states}
     for state in states:
         place, mode = state
-        if mode in FINAL_MODES:
+        if is_final(mode):
             arcs.append((state, EMPTY if place is ASTRAY else shape.ending(place), _FINAL))
-        if letters and mode in explained.sources:
+        if is_grouped:
+            arcs.append((state, EMPTY, _TOO_LARGE))
+        if letters and explained.may_follow(mode):
             arcs.append((state, Weighted(say(explained.ways[""]), explained.weight), _MISMATCH))
         for number, step in enumerate(steps):
-            if mode in step.sources:
+            if step.may_follow(mode):
                 weight = step.weight + step.extra_weights.get(mode, 0)
                 arcs.append((state, Weighted(EMPTY, weight), (place, number)))
-            if mode in step.sources and (place, number) not in laid:
+            if step.may_follow(mode) and (place, number) not in laid:
                 laid.add((place, number))
                 for said, target in _taken(step, shape, place):
                     arcs.append(((place, number), said, target))
@@ -89,7 +110,7 @@ def code(shape: Shape, language: str, *, digits: bool = False, letters: bool = F
     return Network(tuple(arcs), start, _FINAL)
 
 
-def _taken(step: Step, shape: Shape, place: Hashable) -> Iterator[tuple[Expression, tuple[Hashable, Mode]]]:
+def _taken(step: Step, shape: Shape, place: Hashable) -> Iterator[tuple[Expression, _State]]:
     ways: dict[Hashable, list[Expression]] = defaultdict(list)
     for text, words in step.ways.items():
         after, output = (ASTRAY, EMPTY) if place is ASTRAY else shape.after(place, text)

@@ -7,8 +7,6 @@ from typing import NamedTuple
 from atros.base.errors import require
 from atros.grammar.slot_types.combinators import add, either, maybe, rare, refused, say
 from atros.grammar.slot_types.numerals import (
-    AND_A_HALF,
-    LARGE_SCALES,
     cardinals,
     digit,
     fraction,
@@ -18,6 +16,7 @@ from atros.grammar.slot_types.numerals import (
 from atros.language.grammar import EMPTY, VOID, Emit, Expression, Weighted
 from atros.language.meaning import REFUSE
 from atros.language.values import DOUBT, UNIT
+from atros.lexicon.numerals import NUMERALS
 from atros.lexicon.wording import WORDINGS
 
 _CENT = Decimal("0.01")
@@ -51,7 +50,8 @@ def money(low: int, high: int, reach: int, codes: Sequence[str], language: str) 
     missed = either(_amounts(0, low - 1, currencies, language), _amounts(high + 1, reach, currencies, language))
     whole, point = cardinals(0, 999, language), _POINTS[language]
     figure = either(*(digit(number, language) for number in range(10)))
-    scaled = say(whole, either(say(point, figure, maybe(figure)), AND_A_HALF[language]), LARGE_SCALES[language])
+    numerals = NUMERALS[language]
+    scaled = say(whole, either(say(point, figure, maybe(figure)), numerals.and_a_half), numerals.large_scales)
     too_fine = say(whole, point, figure, figure, figure, maybe(name))
     return either(
         _amounts(low, high, currencies, language),
@@ -95,7 +95,7 @@ def _amounts(low: int, high: int, currencies: Sequence[_Currency], language: str
     for first, last, least, most in runs(low, high, 100):
         cents = cardinals(max(least, 1), most, language, _CENT)
         no_cents = VOID if least else EMPTY
-        half = say(AND_A_HALF[language], add(50 * _CENT)) if least <= 50 <= most else VOID
+        half = say(NUMERALS[language].and_a_half, add(50 * _CENT)) if least <= 50 <= most else VOID
         decimals = either(
             say(_POINTS[language], fraction(least, most, 2, language, Decimal(1))),
             VOID if english else say("con", _two_figures(least, most, language)),

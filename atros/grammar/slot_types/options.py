@@ -9,22 +9,25 @@ from typing import NamedTuple
 from atros.base.errors import AtrosError, require
 from atros.grammar.slot_types.answers import yes_no
 from atros.grammar.slot_types.codes import Lengths, code
-from atros.grammar.slot_types.combinators import either, refusing, say
+from atros.grammar.slot_types.combinators import either, refused, refusing, say
 from atros.grammar.slot_types.dates import date
+from atros.grammar.slot_types.durations import duration
 from atros.grammar.slot_types.money import CODES, money
-from atros.grammar.slot_types.numerals import AND_A_HALF, LARGEST, cardinals, decimals, half_of_a_scale, ordinals
+from atros.grammar.slot_types.numerals import LARGEST, cardinals, decimals, half_of_a_scale, ordinals
 from atros.grammar.slot_types.patterns import Patterns
-from atros.grammar.slot_types.times import duration, time_of_day
+from atros.grammar.slot_types.times import time_of_day
 from atros.language.grammar import EMPTY, VOID, Emit, Expression, Repeat, Word
 from atros.language.transducer import ANY_PHONE
 from atros.language.values import CHECK, CHECKSUMS
 from atros.lexicon.number_words import base_language
+from atros.lexicon.numerals import NUMERALS
 from atros.lexicon.wording import WORDINGS
 
 Options = dict[str, str | list[str]]
 
 _MAX_DECIMALS, _MAX_STEPS, _MAX_ORDINAL, _MAX_LENGTH = 6, 1000, 1000, 100
 _MOST_MONEY, _USUAL_CURRENCIES = 999_999_999, ["USD", "EUR", "GBP"]
+_NOT_WHOLE = "that number is not whole"
 
 
 def _decimal(options: Options, name: str, default: int | Decimal, low: int, high: int) -> Decimal:
@@ -78,8 +81,10 @@ def _number(options: Options, language: str) -> Expression:
     allowed, missed = (either(*(decimals(*span, places, language) for span in part)) for part in (spans, misses))
     if places:
         return either(refusing(allowed, missed, reason), half_of_a_scale(language) if high > 1000 else VOID)
-    fraction = either(AND_A_HALF[language], say(WORDINGS[language].point, cardinals(1, 9, language)))
-    return say(refusing(allowed, missed, reason), refusing(EMPTY, fraction, "that number is not whole"))
+    numerals = NUMERALS[language]
+    fraction = either(numerals.and_a_half, say(WORDINGS[language].point, cardinals(1, 9, language)))
+    whole = say(refusing(allowed, missed, reason), refusing(EMPTY, fraction, _NOT_WHOLE))
+    return either(whole, refused(numerals.one_and_a_half, _NOT_WHOLE)) if numerals.one_and_a_half else whole
 
 
 def _ordinal(options: Options, language: str) -> Expression:
@@ -141,6 +146,7 @@ class SlotType(NamedTuple):
     grammar: Callable[[Options, str], Expression]
     options: tuple[str, ...] = ()
     form: str = ""  # the one of `values.FORMS` that turns the sum into the value
+    languages: tuple[str, ...] | None = tuple(NUMERALS)  # None for any
 
 
 SLOT_TYPES = {
@@ -149,12 +155,12 @@ SLOT_TYPES = {
     "digits": SlotType(_digits, ("length", "min_length", "max_length", "checksum")),
     "letters": SlotType(_letters, ("length", "min_length", "max_length")),
     "code": SlotType(_code, ("pattern", "checksum")),
-    "money": SlotType(_money, ("min", "max", "currencies"), "money"),
+    "money": SlotType(_money, ("min", "max", "currencies"), "money", ("en", "es")),
     "duration": SlotType(lambda _, language: duration(language)),
-    "time": SlotType(lambda _, language: time_of_day(language), form="time"),
-    "date": SlotType(lambda _, language: date(language), form="date"),
+    "time": SlotType(lambda _, language: time_of_day(language), form="time", languages=("en", "es")),
+    "date": SlotType(lambda _, language: date(language), form="date", languages=("en", "es")),
     "yes_no": SlotType(lambda _, language: yes_no(language)),
-    "wildcard": SlotType(lambda *_: Repeat(Word(ANY_PHONE), 1)),
+    "wildcard": SlotType(lambda *_: Repeat(Word(ANY_PHONE), 1), languages=None),
 }
 
 
@@ -163,13 +169,12 @@ def typed_slot(options: Options, language: str) -> tuple[Expression, str]:
     name = str(options.get("type", ""))
     language = base_language(language)
     require(name in SLOT_TYPES, f"there is no slot type {name!r}; {_suggestion(name, SLOT_TYPES)}")
-    grammar, known, form = SLOT_TYPES[name]
+    grammar, known, form, languages = SLOT_TYPES[name]
     for option in options:
         require(option in ("type", *known), f"the type {name} has no option {option!r}; {_suggestion(option, known)}")
-    require(
-        language in WORDINGS or name == "wildcard",
-        f"the type {name} has no words in {language!r}; list the values, or use {' or '.join(WORDINGS)}",
-    )
+    if languages and language not in languages:
+        choices = f"{', '.join(languages[:-1])} or {languages[-1]}"
+        raise AtrosError(f"the type {name} has no words in {language!r}; list the values, or use {choices}")
     return grammar(options, language), form
 
 

@@ -1,24 +1,12 @@
-"""Grammars for durations, which add up seconds, and times of day, which add up minutes since midnight."""
+"""The grammar of times of day, which adds up minutes since midnight."""
 
 from collections.abc import Container
 
 from atros.grammar.slot_types.combinators import add, either, maybe, rare, refused, say, unfinished
-from atros.grammar.slot_types.numerals import AND_A_HALF, cardinals, decimals
-from atros.language.grammar import EMPTY, VOID, Emit, Expression
+from atros.grammar.slot_types.numerals import cardinals
+from atros.language.grammar import EMPTY, Emit, Expression
 from atros.language.values import DOUBT
 
-_MINUTE, _HOUR, _DAY = 60, 3600, 86400
-_UNITS = {
-    "en": {_DAY: "day|days", _HOUR: "hour|hours", _MINUTE: "minute|minutes", 1: "second|seconds"},
-    "es": {_DAY: "día|días", _HOUR: "hora|horas", _MINUTE: "minuto|minutos", 1: "segundo|segundos"},
-}
-_MOST = {_DAY: 999, _HOUR: 999, _MINUTE: 999, 1: 9999}
-_MOST_HEARD = 99_999
-_OTHER_UNITS = {"en": "week|weeks|month|months|year|years", "es": "semana|semanas|mes|meses|año|años"}
-_QUARTERS = {  # of an hour
-    "en": {1: "a quarter of an|quarter of an|a quarter", 3: "three quarters of an"},
-    "es": {1: "un cuarto de|cuarto de", 3: "tres cuartos de"},
-}
 # The hours that each part of the day may stand for.
 _AM, _PM, _NIGHT = range(12), range(12, 24), (*range(18, 24), *range(6))
 _PERIODS = {
@@ -42,35 +30,6 @@ _NAMED_HOURS = {
 _ALIKE_HOURS = (0, 0), (1, 5), (6, 11), (12, 12), (13, 23)  # no part of the day cuts through any of these
 _NO_SUCH_TIME = "there is no such time"
 _FAR_FROM_THE_HOUR = "that is over 29 minutes from the hour"
-
-
-def duration(language: str) -> Expression:
-    """Units from large to small. Only the first may have a fraction."""
-    english = language == "en"
-    ways = []
-    joint = "and|" if english else "y|"
-    count = cardinals(0, 999, language)
-    no_unit = unfinished(count, "that duration lacks a unit")
-    smaller: Expression = EMPTY
-    for unit, name in reversed(_UNITS[language].items()):
-        one = say("a|an" if english else VOID, name, add(unit))
-        whole = either(say(cardinals(0, 99, language, unit), name), one)
-        rest = say(smaller, maybe(joint, no_unit)) if unit > 1 else EMPTY
-        ways += [
-            say(either(say(decimals(0, _MOST[unit] * 100 + 99, 2, language, unit), name), one), rest),
-            refused(say(cardinals(_MOST[unit] + 1, _MOST_HEARD, language), name), f"that number is over {_MOST[unit]}"),
-            say("half a|half an" if english else "medio|media", name, add(unit // 2)) if unit > 1 else VOID,
-        ]
-        if unit > 1:
-            counted = whole if english else either(whole, say(name, add(unit)))  # "hora y media"
-            ways.append(say(counted, AND_A_HALF[language], add(unit // 2)))
-        if unit == _HOUR:
-            ways.append(say(whole, "and a quarter" if english else "y cuarto", add(_HOUR // 4)))
-            ways += [say(words, name, add(n * _HOUR // 4)) for n, words in _QUARTERS[language].items()]
-        too_many = refused(say(cardinals(100, 999, language), name), "a number after the first unit is over 99")
-        smaller = say(maybe(joint, either(whole, too_many)), smaller)
-    other_unit = say(either(count, "a" if english else VOID), _OTHER_UNITS[language])
-    return either(*ways, no_unit, refused(other_unit, "a duration is in days, hours, minutes or seconds"))
 
 
 def time_of_day(language: str) -> Expression:
