@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "bundle/file.h"
+#include "search/calls.h"
 
 enum { MOST_BACKOFFS = 64, MOST_PHONES = 500, MOST_STATES = 16, POSITIONS = 4, MOST_LOOK_AHEAD = 100 };
 static const double NEVER = -1.1e30; /* other tools write that as a vast cost */
@@ -14,6 +15,34 @@ static const int32_t *read_backoffs(section s, int32_t states) {
         if (steps > MOST_BACKOFFS) check(s, "backoff", false);
     }
     return backoff;
+}
+
+typedef struct {
+    arena *a;
+    uint8_t *levels; /* by state: one more than the most calls that it has been reached in */
+    integers pending;
+} nesting;
+
+static void reach(nesting *n, int32_t state, int level) {
+    if (state == ATROS_NONE || level <= n->levels[state]) return;
+    n->levels[state] = (uint8_t)level;
+    PUSH(n->a, n->pending, state);
+}
+
+/* No task calls itself. One that did could have exponentially many stacks before its first word. */
+static bool calls_end(arena *a, const atros_transducer *t) {
+    nesting n = {a, NEW(a, uint8_t, t->states), {0}};
+    reach(&n, t->start, 1);
+    while (n.pending.count) {
+        int32_t state = n.pending.items[--n.pending.count], level = n.levels[state];
+        if (level > MAX_CALL_DEPTH + 1) return false;
+        reach(&n, t->backoff[state], level);
+        for (int32_t arc = t->first_arc[state]; arc < t->first_arc[state + 1]; arc++) {
+            if (t->label[arc] != ATROS_END) reach(&n, t->target[arc], level);
+            reach(&n, t->callee[t->label[arc]], level + 1);
+        }
+    }
+    return true;
 }
 
 atros_transducer read_transducer(section s) {
@@ -30,6 +59,7 @@ atros_transducer read_transducer(section s) {
     t.backoff_weight = read_floats(s, "backoff_weight", t.states, NEVER, MOST_MAGNITUDE);
     t.callee = read_integers(s, "callee", t.words.count, ATROS_NONE, t.states - 1);
     check(s, "callee", t.words.count > ATROS_END && t.callee[ATROS_EPSILON] == ATROS_NONE && t.callee[ATROS_END] == ATROS_NONE);
+    check(s, "callee", calls_end(s.file->a, &t));
     return t;
 }
 

@@ -18,6 +18,8 @@ from click.testing import CliRunner
 
 import atros
 from atros.cli import program
+from atros.decoding.bundle import write_bundle
+from atros.decoding.engine import engine_of
 from tests.docs.manual import blocks_of
 from tests.stored.samples import RATE, SAMPLES, sung
 
@@ -237,6 +239,15 @@ def test_bad_arguments(in_c):
     assert "sample rate is 16;" in in_c(PLAIN, "-", "--rate", 16, status=1)[1]
     for arguments in [], [PLAIN], [PLAIN, "-", "--rate"], [PLAIN, "-", "--rate", "8k"], [PLAIN, "-", "a.wav"]:
         assert in_c(*arguments, status=2)[1].startswith("usage:")
+
+
+def test_a_bundle_whose_task_calls_itself_is_refused(tmp_path):
+    engine = engine_of(atros.Recognizer(SAMPLES / "task.atros", SAMPLES / "gaussian.model"))
+    semantics = engine.native_fields["semantics"]
+    grammar = semantics["grammar"] = dict(semantics["grammar"])
+    grammar["callee"] = np.int32([-1, -1] + [grammar["start"]] * (len(grammar["callee"]) - 2))
+    with pytest.raises(atros.AtrosError, match=r"semantics\.grammar\.callee is missing or damaged"):
+        write_bundle(engine, tmp_path / "bundle")
 
 
 def test_a_damaged_bundle_is_refused_or_works(compiled):
