@@ -6,6 +6,7 @@
 #include "search/search.h"
 
 enum { FINAL_STATE = -2, MOST_SILENT_HOPS = 16, RECENT_STARTS = 8 };
+enum { MOST_LOSSLESS_HOPS = 1000 }; /* the best path needs room, but a loop with no weight must end too */
 static const double SAME_SCORE = 1e-3, LEAST_LOSS = 1;
 
 void record_frame(atros_search *s) {
@@ -97,7 +98,7 @@ static void list_predecessors(atros_search *s, const vertex *v) {
         if (backoff == -INFINITY) continue;
         double loss = v->score - (frame->offset + n->score) - s->network->language_weight * backoff;
         loss = fabs(loss) < SAME_SCORE ? 0 : fmax(loss, LEAST_LOSS);
-        bool may_loop = loss > 0 && p->frame_before == v->frame && v->hops >= MOST_SILENT_HOPS;
+        bool may_loop = p->frame_before == v->frame && v->hops >= (loss > 0 ? MOST_SILENT_HOPS : MOST_LOSSLESS_HOPS);
         if (may_loop || v->slack - loss < -s->options.lattice_beam) continue;
         predecessor *same = l->predecessors.items, *last = same + l->predecessors.count;
         while (same < last && !is_same_link(same->word_start, p)) same++;

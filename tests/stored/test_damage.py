@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from dataclasses import replace
 from random import Random
 
 import numpy as np
@@ -12,7 +13,7 @@ from atros.base.errors import AtrosError
 from atros.formats.htk.model import HtkModel, write_htk_model
 from tests.formats.sphinx.files import write_model
 from tests.stored import damage
-from tests.stored.samples import SAMPLES
+from tests.stored.samples import RATE, SAMPLES, sung
 
 USES = {
     "gaussian.model": damage.use_model,
@@ -112,3 +113,18 @@ def test_model_folders(write, binary, tmp_path):
         return folder
 
     assert 0 < survivors(lambda folder: damage.hear(SAMPLES / "ngram.atros", folder), spoil) < ROUNDS
+
+
+def test_a_silent_loop_with_no_weight_does_not_fill_the_lattice(tmp_path):
+    """The compiler removes such loops, but a stored task or a bundle may have one."""
+    (tmp_path / "task.txt").write_text("0 1 do\n1 2 re\n2\n")
+    plain = atros.Task.load(tmp_path / "task.txt").transducer
+    looping = replace(
+        plain,
+        first_arc=plain.first_arc + (np.arange(len(plain.first_arc)) > 1).astype(np.int32),
+        label=np.insert(plain.label, 1, 0),
+        target=np.insert(plain.target, 1, 1),
+        weight=np.insert(plain.weight, 1, 0),
+    )
+    result = atros.Recognizer(atros.Task(looping), SAMPLES / "gaussian.model").decode(sung("do re"), sample_rate=RATE)
+    assert result.text == "do re" and len(result.lattice.source) < 20_000
