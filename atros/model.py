@@ -27,6 +27,7 @@ from atros.lexicon.lexicon import Lexicon
 
 BUNDLED, SPHINX_EN_US = "en", "sphinx-en-us"
 HUB_PREFIX = "hub:"
+FOR_ANY_LANGUAGE = "hub:openai/whisper-base"
 
 _KIND, _VERSION = "model", 2
 _OUTSIDE_SCALE = 8.0  # the default language weight, so that a network's log probabilities count as the task's do
@@ -49,6 +50,7 @@ class Model:
     acoustic_scale: float = field(default=1.0, kw_only=True)  # multiplies scores, so that one set of beams suits all
     calibration: Calibration = field(default_factory=Calibration, kw_only=True)
     letters: LetterToSound | None = None  # for words that the lexicon lacks; None for the language's own
+    _free_text_model: "Model | None" = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         cure = "take all parts from one model"
@@ -103,6 +105,10 @@ class Model:
             return MEANINGS_WITH_GAUSSIANS
         return MEANINGS_WITH_A_NETWORK if self.network else MEANINGS_WITH_PHONE_SCORES
 
+    @property
+    def free_text_model(self) -> "Model | None":
+        return self._free_text_model
+
     def __repr__(self) -> str:
         return f"<Model {self.language!r}: {len(self.hmms.phones)} phones, {len(self.lexicon.words)} words>"
 
@@ -146,6 +152,11 @@ class Model:
         storage.save(self, path, _KIND, _VERSION)
 
 
+def with_free_text_model(model: Model, source: Model | StrPath | None) -> Model:
+    """Every task that is then joined with it has its free text heard again by `source`."""
+    return model if source is None else replace(model, _free_text_model=Model.load(source))
+
+
 def _open(source: StrPath) -> Model:
     if source == SPHINX_EN_US:
         return _from_sphinx(sphinx_wheel.acoustic_model_path(), sphinx_wheel.dictionary_path(), "en")
@@ -161,7 +172,8 @@ def _open(source: StrPath) -> Model:
             return from_a_folder(path)
         if path.is_dir():
             return _from_sphinx(path, _dictionary_in(path), "") if (path / "mdef").exists() else _from_htk(path)
-        require(path.exists(), f"no such model; give a model file, a Sphinx or HTK folder, en or {SPHINX_EN_US}")
+        cure = f"give a model file, a Sphinx or HTK folder, en or {SPHINX_EN_US}, or else {HUB_PREFIX}OWNER/NAME"
+        require(path.exists(), f"no such model; {cure}")
         return storage.load(Model, path, _KIND, _VERSION)
 
 

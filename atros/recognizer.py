@@ -14,7 +14,7 @@ from atros.decoding.engine import BaseRecognizer, Engine, engine_of
 from atros.decoding.homophones import warn_of_homophones
 from atros.decoding.recordings import decode_blocks, decode_scores
 from atros.event import Timeouts
-from atros.model import Model
+from atros.model import Model, with_free_text_model
 from atros.profile import Profile
 from atros.result import Result, Seconds
 from atros.stream import Stream
@@ -34,19 +34,22 @@ class Recognizer(BaseRecognizer):
         lexicon: StrPath | Sequence[StrPath] | None = None,
         profile: Profile | StrPath | None = None,
         rescore: Task | StrPath | None = None,
+        free_text_model: Model | StrPath | None = None,
         **settings: float | bool,
     ) -> None:
         """`task` and `model` may each be a path, a name or a loaded object. The default model is English.
 
         `lexicon` is one dictionary file or several, which add pronunciations. `profile` adapts the model to a voice.
-        `rescore` is a larger language model, which chooses among the sentences that the search has found. Any further
+        `rescore` is a larger language model, which chooses among the sentences that the search has found.
+        `free_text_model` is a hub model, which hears the slots of free text in an accepted result again. Any further
         keyword is a setting of the search, as in `beam=80`.
         """
         task = task if isinstance(task, Task) else Task.load(task)
         rescore = rescore if rescore is None or isinstance(rescore, Task) else Task.load(rescore)
         if rescore:
             _check_rescoring(task, rescore)
-        self._engine = Engine(task, Model.load(model, lexicon), settings, rescore=rescore)
+        model = with_free_text_model(Model.load(model, lexicon), free_text_model)
+        self._engine = Engine(task, model, settings, rescore=rescore)
         warn_of_homophones(task, self._engine.lexicon)
         if profile is not None:
             self._engine = self._engine.with_profile(profile)
@@ -138,6 +141,9 @@ class Recognizer(BaseRecognizer):
         utterance that follows a wake phrase. `profile` adapts the model to a voice for this stream alone. With
         `endpoints=False`, all the audio is one utterance, as for push-to-talk.
 
+        A hub model hears each utterance once it has ended, so there are no partial results. The bundled model finds the
+        endpoints and the wake phrases for it.
+
         The timeouts are in seconds, and `math.inf` waits for ever:
 
         - `complete_timeout` is the pause that ends a complete sentence. The default is 0.38, or 0.8 for an n-gram or a
@@ -155,6 +161,7 @@ class Recognizer(BaseRecognizer):
     def _waker(self, wake: "str | Iterable[str] | Recognizer") -> Engine:
         if isinstance(wake, Recognizer):
             require(wake.task.spotting, "a recognizer that wakes needs keywords for its task; see Task.from_keywords")
+            engine_of(wake).frames.require_a_scorer("listen for a wake phrase")
             return engine_of(wake)
         return self._engine.with_keywords(wake)
 

@@ -21,6 +21,7 @@ from atros.base.native import Floats, Ints
 from atros.decoding.engine import Engine
 from atros.decoding.frames import FrameSource
 from atros.decoding.recordings import aligner, decode_blocks, decode_frames, search_for
+from atros.hub.models import HubModel
 from atros.model import Model
 from atros.profile import METHODS, Profile, adapted, checksum_of
 from atros.result import Result, Seconds
@@ -41,6 +42,7 @@ class _Example(NamedTuple):
 
 def adapt(engine: Engine, speech: Iterable[tuple[Floats, str | None]], methods: Collection[str] | None) -> Profile:
     """From samples, each with its text if that is known. MAP would learn a first pass's errors, so it needs texts."""
+    engine.frames.require_a_scorer("adapt to a voice")
     model = engine.unadapted
     for method in methods or ():
         require(method in METHODS, f"there is no method '{method}'; use {', '.join(METHODS)}")
@@ -70,8 +72,10 @@ def adapt(engine: Engine, speech: Iterable[tuple[Floats, str | None]], methods: 
 
 
 def decode_twice(engine: Engine, recordings: Sequence[Floats], starts: Iterable[Seconds] | None = None) -> list[Result]:
-    profile = adapt(engine, ((samples, None) for samples in recordings), None)
-    engine = engine.with_profile(profile) if profile.methods else engine
+    """A hub model does not adapt, so it decodes once."""
+    if not isinstance(engine.model, HubModel):
+        profile = adapt(engine, ((samples, None) for samples in recordings), None)
+        engine = engine.with_profile(profile) if profile.methods else engine
     return [
         decode_blocks(engine, [samples], start)
         for samples, start in zip(recordings, starts or repeat(0.0), strict=False)

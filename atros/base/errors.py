@@ -22,6 +22,10 @@ class AtrosError(Exception):
         return f"{self.path}: {self.cause}" if self.line is None else f"{self.path}:{self.line}: {self.cause}"
 
 
+class WrongLanguageError(AtrosError):
+    """The model is for another language than the task. The command line adds a command that will work."""
+
+
 class AtrosWarning(UserWarning):
     """Something was guessed or left out, and the work went on."""
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from atros.base.errors import AtrosError
+from atros.base.errors import AtrosError, WrongLanguageError
 
 # The summaries are repeated here so that the list can be shown without importing every command.
 _COMMANDS = {
@@ -30,6 +30,7 @@ _COMMANDS = {
     "train": "Train an acoustic model.",
     "tune": "Tune a task's weights, beams and sensitivity, and save them.",
 }
+_ARGUMENTS = "atros.arguments"
 _CLOSED_PIPE = 141  # what a shell reports for any other program whose reader has gone
 
 
@@ -47,6 +48,10 @@ class _Program(click.Group):
             self.add_command(import_module(f"atros.cli.{name}").command)
         return super().get_command(ctx, cmd_name)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta[_ARGUMENTS] = list(args)
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         """A failure prints one line. Ctrl-C and a closed pipe print none, and do not wait for running threads."""
         from atros.cli import console
@@ -59,6 +64,10 @@ class _Program(click.Group):
             signal.raise_signal(signal.SIGINT)  # a shell stops its script only if we die of the signal
         except BrokenPipeError:
             os._exit(_CLOSED_PIPE)
+        except WrongLanguageError as error:
+            from atros.cli.other_languages import advice
+
+            console.error(advice(error, ctx.meta[_ARGUMENTS]))
         except (AtrosError, OSError) as error:
             console.error(error)
         except MemoryError:

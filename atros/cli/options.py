@@ -104,23 +104,26 @@ class Loader:
     profile: str | None = None
     rescore: str | None = None
     language: str | None = None
+    free_text_model: str | None = None
 
     def __call__(self) -> "atros.Recognizer":
         parts: dict[str, Any] = {"lexicon": self.lexicon, "profile": self.profile, "rescore": self.rescore}
+        parts["free_text_model"] = self.free_text_model
         return atros.Recognizer(atros.Task.load(self.task, self.language), self.model, **parts, **dict(self.settings))
 
     def from_anywhere(self) -> Self:
         """A copy that works from any folder. Names and bundled files are left for each machine to find."""
-        from atros.model import BUNDLED, HUB_PREFIX, SPHINX_EN_US
+        from atros.model import BUNDLED, SPHINX_EN_US
         from atros.task import DICTATION
 
         task = self.task if self.task == DICTATION else _absolute(self.task)
-        is_named = self.model in (None, BUNDLED, SPHINX_EN_US) or str(self.model).startswith(HUB_PREFIX)
-        model = self.model if is_named else _absolute(str(self.model))
+        model = self.model if self.model in (None, BUNDLED, SPHINX_EN_US) else _absolute(str(self.model))
         rescore = self.rescore if self.rescore in (None, DICTATION) else _absolute(str(self.rescore))
         lexicon = tuple(map(_absolute, self.lexicon))
         profile = self.profile and _absolute(self.profile)
-        return replace(self, task=task, model=model, lexicon=lexicon, profile=profile, rescore=rescore)
+        free_text_model = self.free_text_model and _absolute(self.free_text_model)
+        models: dict[str, Any] = {"model": model, "free_text_model": free_text_model}
+        return replace(self, task=task, lexicon=lexicon, profile=profile, rescore=rescore, **models)
 
 
 def _absolute(source: str) -> str:
@@ -137,6 +140,7 @@ def recognizer_without_language(command: Callable[..., None]) -> Callable[..., N
 
     @click.argument("task")
     @model
+    @click.option("--free-text-model", metavar="MODEL", help="Let this hub model hear the slots of free text again.")
     @lexicon
     @click.option("--profile", metavar="FILE", help="Adapt the model with this speaker profile from `atros adapt`.")
     @click.option(
@@ -159,7 +163,7 @@ def recognizer_without_language(command: Callable[..., None]) -> Callable[..., N
             if (value := rest.pop(name)) is not None:
                 settings[name] = value
         load = Loader(task, model, lexicon, tuple(_checked(settings).items()), rest.pop("profile"))
-        load = replace(load, language=rest.pop("language", None))
+        load = replace(load, language=rest.pop("language", None), free_text_model=rest.pop("free_text_model"))
         command(load=load, **rest)
 
     return shell

@@ -172,9 +172,10 @@ def _require_extra(extra: str) -> None:
 
 
 def _model(load: Loader) -> "atros.Model":
+    from atros.model import with_free_text_model
     from atros.profile import adapted
 
-    model = atros.Model.load(load.model, load.lexicon)
+    model = with_free_text_model(atros.Model.load(load.model, load.lexicon), load.free_text_model)
     with blame(load.profile):
         return adapted(model, atros.Profile.load(load.profile)) if load.profile else model
 

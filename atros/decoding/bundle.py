@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from atros.base import storage
-from atros.base.errors import StrPath
+from atros.base.errors import StrPath, require
 from atros.base.native import checked, lib, pointer
 from atros.decoding.engine import Engine
 
@@ -21,7 +21,8 @@ _ALIGNMENT = 64  # a line of the cache
 
 def write_bundle(engine: Engine, path: StrPath, waker: Engine | None = None) -> None:
     """Its streams wait for the keywords of `waker`."""
-    engine.frames.require_a_scorer()
+    engine.frames.require_a_scorer("go into a bundle")
+    require(not engine.free_slots, "the model for free text cannot go into a bundle; leave it out")
     storage.check_name(path, "bundle")
     data = packed(dict(_arrays("", engine.native_fields | {"wake": waker.native_fields if waker else None})))
     lib.atros_close(checked(lib.atros_open_memory, pointer(np.frombuffer(data, np.int8)), len(data)))

@@ -11,9 +11,9 @@ from atros.base.errors import StrPath, blame, require
 from atros.base.native import CData, Fields, copied, lib, owned, record, strings
 from atros.decoding.competitors import Competitors
 from atros.decoding.frames import FrameSource
-from atros.decoding.free_text import ngrams_of, with_ngrams
+from atros.decoding.free_text import free_slots, ngrams_of, with_ngrams
 from atros.decoding.vocabulary import aside_variants, fillers_for, lexicon_for, require_its_language, with_spellings
-from atros.hub.models import TranscribingModel
+from atros.hub.models import HubModel, TranscribingModel
 from atros.language.meaning import has_meanings
 from atros.language.transducer import Transducer
 from atros.lexicon.lexicon import Lexicon
@@ -48,6 +48,7 @@ class Engine:
         language = task.language or model.language
         words_only = aligning or (grammar.is_open_ended and not grammar.output.size)
         self.traces_phones = aligning or not words_only  # a meaning is judged phone by phone
+        self.free_slots = _slots_to_rehear(task, model)
         if isinstance(model, TranscribingModel):
             self._leave_to(model, aligning)
             return
@@ -88,6 +89,8 @@ class Engine:
         return other
 
     def with_keywords(self, phrases: str | Iterable[str]) -> "Engine":
+        if isinstance(self.model, HubModel):  # it is far too slow to listen all the time
+            return Engine(Task.from_keywords(phrases), Model.load(), {"sensitivity": self.settings.sensitivity})
         keywords = Task.from_keywords(phrases, self.task.language or self.model.language or "en")
         return self.with_task(replace(keywords, pronunciations=self.task.pronunciations))
 
@@ -145,6 +148,17 @@ class Engine:
             scorer_of(model.look_ahead, best_only=True) if model.look_ahead and settings.phone_look_ahead else None
         )
         return Network(transducer, pronunciations, model.hmms, scorer, settings, look_ahead, self.frames.level_weights)
+
+
+def _slots_to_rehear(task: Task, model: Model) -> frozenset[str]:
+    if not model.free_text_model:
+        return frozenset()
+    require(isinstance(model.free_text_model, HubModel), "the model for free text must be a hub model; name one")
+    require(not isinstance(model, HubModel), "a hub model hears free text by itself; leave out the model for that")
+    slots = free_slots(task.transducer)
+    if slots:
+        require_its_language(task, model.free_text_model)
+    return slots
 
 
 class BaseRecognizer:

@@ -10,13 +10,15 @@ from typing import TypeVar
 import numpy as np
 
 from atros.acoustic.scorer import matrix_scorer
-from atros.audio import Audio
+from atros.audio import Audio, ChunkReader
 from atros.audio.samples import FULL_SCALE, levelled
 from atros.base.errors import AtrosWarning, StrPath, require
 from atros.base.native import CData, Floats, lib, new_result, owned, pointer
 from atros.decoding.engine import Engine
 from atros.decoding.frames import AudioInfo
-from atros.hub.models import CtcModel, HubModel, TranscribingModel
+from atros.decoding.rehearing import reheard
+from atros.hub.alphabet import without_gaps
+from atros.hub.models import HubModel, TranscribingModel
 from atros.language.builder import sentence
 from atros.language.tokens import words_of
 from atros.model import Model
@@ -55,23 +57,32 @@ def aligner(text: str, model: Model) -> Engine:
 
 
 def decode_blocks(engine: Engine, blocks: Iterable[Floats], start: Seconds = 0.0) -> Result:
-    if isinstance(engine.model, HubModel):
-        return _decode_whole(engine, np.concatenate([np.empty(0, np.float32), *blocks]), start)
-    return result_of(native_result(engine, blocks, start))
-
-
-def _decode_whole(engine: Engine, samples: Floats, start: Seconds) -> Result:
-    model = engine.model
-    samples = levelled(samples)
-    rate = engine.frames.sample_rate
-    audio = AudioInfo(len(samples) / rate, start, lib.atros_has_syllable(pointer(samples), len(samples), rate))
-    samples /= np.float32(FULL_SCALE)
-    if isinstance(model, CtcModel):
-        return _search_scores(engine, model.scores(samples), audio)
-    assert isinstance(model, TranscribingModel)
+    if not isinstance(engine.model, HubModel) and not engine.free_slots:
+        return result_of(native_result(engine, blocks, start))
+    samples = levelled(np.concatenate([np.empty(0, np.float32), *blocks]))
+    if engine.free_slots:
+        return _with_text_reheard(engine, samples, start)
+    audio = engine.frames.info(samples, start)
     if not audio.has_syllable:
         return replace(no_speech(start), duration=audio.duration)
-    return _placed(model.transcriber.decode(samples, engine.task, engine.settings), audio)
+    if isinstance(engine.model, TranscribingModel):
+        samples /= np.float32(FULL_SCALE)
+        return _placed(engine.model.transcriber.decode(samples, engine.task, engine.settings), audio)
+    result = decode_frames(engine, search_for(engine), engine.frames.frames(samples), audio)
+    return replace(result, words=tuple(map(without_gaps, result.words)))
+
+
+def _with_text_reheard(engine: Engine, samples: Floats, start: Seconds) -> Result:
+    model = engine.model.free_text_model
+    assert isinstance(model, HubModel)
+    rate = engine.frames.sample_rate
+
+    def transcribe(span: Floats) -> str:
+        reader = ChunkReader(rate, model.front_end.sample_rate)
+        resampled = np.concatenate([reader.feed(span / FULL_SCALE), reader.finish()])
+        return model.transcribe(resampled / np.float32(FULL_SCALE), engine.task.language or engine.model.language)
+
+    return reheard(result_of(native_result(engine, [samples], start)), engine.free_slots, samples, rate, transcribe)
 
 
 def _placed(result: Result, audio: AudioInfo) -> Result:
@@ -127,12 +138,7 @@ def decode_scores(engine: Engine, scores: Floats) -> Result:
     scores = np.asarray(scores, np.float32)
     require(scores.shape[1:] == (model.senones,), f"scores must be [frames, {model.senones}], not {scores.shape}")
     require((scores < np.inf).all(), "a score is infinite or not a number; give log probabilities")
-    return _search_scores(engine, scores, AudioInfo(len(scores) * model.frame_seconds))
-
-
-def _search_scores(engine: Engine, scores: Floats, audio: AudioInfo) -> Result:
-    model = engine.model
     network = replace(engine.network, scorer=matrix_scorer(model.senones), look_ahead=None, level=None)
     search = Search(network, engine.phone_loop, engine.traces_phones)
     frames = np.float32(model.acoustic_scale) * np.maximum(scores, _LOWEST_SCORE)
-    return decode_frames(engine, search, frames, audio)
+    return decode_frames(engine, search, frames, AudioInfo(len(scores) * model.frame_seconds))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import islice, product
 from pathlib import Path
 
-from atros.base.errors import AtrosError, AtrosWarning, blame
+from atros.base.errors import AtrosError, AtrosWarning, WrongLanguageError, blame
 from atros.base.text import read_text
 from atros.hub.alphabet import SpeltLexicon
 from atros.hub.models import CtcModel
@@ -16,11 +16,11 @@ from atros.language.tokens import words_of
 from atros.language.transducer import Transducer, phrase_of
 from atros.lexicon.contractions import with_other_forms
 from atros.lexicon.lexicon import Lexicon, Pronunciation
-from atros.model import Model
+from atros.model import FOR_ANY_LANGUAGE, Model
 from atros.search.settings import Settings
 from atros.task import Task
 
-_SHOWN = 5
+_SHOWN, _LETTERS_SHOWN = 5, 60
 _VARIANTS_OF_A_PHRASE = 2
 # A general language model has a few odd words, which nobody can mend and nobody will miss.
 _NEGLIGIBLE_SHARE = 1e-4
@@ -28,8 +28,9 @@ _NEGLIGIBLE_SHARE = 1e-4
 
 def require_its_language(task: Task, model: Model) -> None:
     if task.language and model.language and task.language[:2] != model.language[:2]:
-        cause = f"this task is in '{task.language}' and the model in '{model.language}'; choose another with --model"
-        raise AtrosError(cause, task.path)
+        cause = f"this task is in '{task.language}' and the model in '{model.language}'"
+        cure = f"choose another with --model, such as {FOR_ANY_LANGUAGE} after pip install 'atros[hub]'"
+        raise WrongLanguageError(f"{cause}; {cure}", task.path)
 
 
 def with_spellings(model: Model, language: str) -> Model:
@@ -66,9 +67,14 @@ def _as_written(task: Task, model: Model) -> Lexicon:
 
     words = {word for word in every if not _is_a_mark(word)}
     known = model.lexicon.updated(own) if own.words else model.lexicon
-    found, guessed = guess(unknown, known, model.hmms.phones, model.language or task.language, model.letters)
+    if isinstance(model, CtcModel):  # it has spelt all that it can
+        found, guessed = Lexicon.from_entries([]), list[str]()
+        cure = f"write it in the model's letters ({''.join(model.alphabet.letters)[:_LETTERS_SHOWN]})"
+    else:
+        found, guessed = guess(unknown, known, model.hmms.phones, model.language or task.language, model.letters)
+        cure = "correct the spelling, add it with --lexicon"
     if missing := found.lacks(unknown):
-        cure = "correct the spelling, add it with --lexicon, or choose a --model of its language"
+        cure += ", or choose a --model of its language"
         error = AtrosError(f"no pronunciation for {_some(missing)}; {cure}", task.path, _line_of(missing[0], task.path))
         if not task.transducer.is_open_ended or 2 * len(missing) > len(words):
             raise error

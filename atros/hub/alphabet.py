@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, islice, product
 
 import numpy as np
@@ -12,6 +12,7 @@ from atros.base.errors import require
 from atros.base.native import Floats
 from atros.lexicon.lexicon import Lexicon, Pronunciation, spelling
 from atros.lexicon.spoken import readings
+from atros.result import Word
 
 GAP = "SIL"  # a blank or a word delimiter
 
@@ -77,7 +78,7 @@ class Alphabet:
         if self._delimiter is not None:
             scores[:, -1] = log_probabilities[:, self._delimiter]
         scores[:, -3] = np.logaddexp(scores[:, -2], scores[:, -1])
-        return scores
+        return np.maximum(scores, np.float32(_LOWEST_SCORE))
 
     def greedy_text(self, log_probabilities: Floats) -> str:
         outputs = (output for output, _ in groupby(log_probabilities.argmax(axis=1).tolist()))
@@ -126,6 +127,11 @@ class SpeltLexicon(Lexicon):
 
     def only(self, words: Iterable[str]) -> Lexicon:
         return Lexicon.from_entries((word, way) for word in dict.fromkeys(words) for way in self[word])
+
+
+def without_gaps(word: Word) -> Word:
+    """An aligned word shows only its letters."""
+    return replace(word, phones=tuple(phone for phone in word.phones if phone.phone != GAP))
 
 
 def _plain(letter: str) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 from atros.base.errors import AtrosError, AtrosWarning, blame, require
 from atros.formats.assistants.home_assistant import read_home_assistant
 from atros.grammar.verbaliser import Verbaliser
+from atros.hub.models import CtcModel, HubModel
 from atros.lexicon.guessing import guess
 from atros.model import Model
 from atros.recognizer import Recognizer
@@ -109,4 +110,6 @@ def _can_say(text: str, model: Model, language: str) -> bool:
     except AtrosError:
         return False
     unknown = model.lexicon.lacks(words)
+    if isinstance(model, HubModel):
+        return not isinstance(model, CtcModel) or all(model.alphabet.spellings(word, language) for word in unknown)
     return not guess(unknown, model.lexicon, model.hmms.phones, language, model.letters)[0].lacks(unknown)

@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from atros.base.errors import AtrosWarning
+from atros.hub.models import HubModel
 from atros.recognizer import Recognizer
 from atros.serve.compiler import compile_in_subprocess
 from atros.serve.limits import Limits, Refusal
@@ -57,7 +58,8 @@ class RecognizerCache:
 
     def _build(self, name: str, make: Callable[[], Task]) -> ServedTask:
         task = make()
-        if len(self._model.lexicon.lacks(task.transducer.words)) > _MOST_GUESSES:
+        needs_a_dictionary = not isinstance(self._model, HubModel)
+        if needs_a_dictionary and len(self._model.lexicon.lacks(task.transducer.words)) > _MOST_GUESSES:
             raise Refusal("too_large", f"over {_MOST_GUESSES} words are not in the dictionary; add them with --lexicon")
         allowed = {key: value for key, value in task.settings.items() if key not in _SERVER_SETTINGS}
         task = replace(task, settings=allowed)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from atros.base.lazy import cached_property
 from atros.decoding.engine import engine_of
+from atros.hub.models import HubModel
 from atros.model import Model
 from atros.recognizer import Recognizer
 from atros.serve.agent import Agent, in_language
@@ -28,6 +29,7 @@ class Waker(NamedTuple):
     @classmethod
     def of(cls, phrases: Sequence[str], model: Model, settings: Mapping[str, Any]) -> "Waker":
         phrases = list(dict.fromkeys(" ".join(phrase.split()) for phrase in phrases))  # as its results name them
+        model = Model.load() if isinstance(model, HubModel) else model  # it is far too slow to listen all the time
         return cls(Recognizer(Task.from_keywords(phrases, model.language or "en"), model, **settings), phrases)
 
 
