@@ -166,10 +166,11 @@ def _open(source: StrPath) -> Model:
         return from_the_hub(source, source.removeprefix(HUB_PREFIX))
     path = bundled("models/en/en.model") if source == BUNDLED else Path(source)
     with blame(path):
-        if (path / "config.json").is_file() and not (path / "mdef").exists():
+        name, _, adapter = (path.name, "", "") if path.exists() else path.name.partition(":")
+        if (path.parent / name / "config.json").is_file() and not (path / "mdef").exists():
             from atros.hub.loading import from_a_folder
 
-            return from_a_folder(path)
+            return from_a_folder(path.parent / name, adapter)
         if path.is_dir():
             return _from_sphinx(path, _dictionary_in(path), "") if (path / "mdef").exists() else _from_htk(path)
         cure = f"give a model file, a Sphinx or HTK folder, en or {SPHINX_EN_US}, or else {HUB_PREFIX}OWNER/NAME"

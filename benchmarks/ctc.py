@@ -28,21 +28,15 @@ from atros.hub.models import CtcModel
 from atros.language.tokens import words_of
 from atros.parsing.results import result_of
 from atros.training.calibration import Evidence, Example, MeaningExample, calibrate, calibrate_meanings
-from benchmarks.data import Data, Recording, data_option, spread
+from benchmarks.data import Data, data_option
 from benchmarks.rejection_sets import Case, Sets
 
-_LIMITS = {"coffee": 80, "commands": 160}
 # With the weight of each set in the fit.
 _IN_THE_TASK = {"coffee": 0.25, "grid": 0.2, "commands": 0.25, "sentences": 0.05, "wildcards": 0.05}
 _NEAR = {"near_misses": 0.05, "grid_misses": 0.03, "changed_words": 0.02, "negations": 0.01, "unspoken": 0.02}
 _OUTSIDE = {"read": 0.02, "chatter": 0.02, "stray_words": 0.02, "other_words": 0.05}
 WEIGHTS = _IN_THE_TASK | _NEAR | _OUTSIDE
 _HALVES = "tuned on", "set aside"
-
-
-class FewerData(Data):
-    def recordings(self, name: str, part: str = "test") -> list[Recording]:
-        return spread(super().recordings(name, part), _LIMITS.get(name))
 
 
 class SpeltSets(Sets):
@@ -120,7 +114,8 @@ def _dictated(model: atros.Model, data: Data) -> Iterator[Example]:
             continue
         best, evidence = findings(Case(recognizer, samples))
         judged = iter(judged_words([Trial(utterance, best)]))
-        right = [all([part.is_right for part in islice(judged, len(words_of(word.word)))]) for word in best.words]
+        parts = [list(islice(judged, len(words_of(word.word)))) for word in best.words]  # a hyphenated word has two
+        right = [all(part.is_right for part in of_word) for of_word in parts]
         if evidence:
             yield Example(evidence, True, right, is_dictation=True)
 
@@ -136,7 +131,6 @@ def main(data: Data, source: str, cache: Path, fit: bool) -> None:
         raise click.UsageError("this is not a CTC model")
     cache.mkdir(parents=True, exist_ok=True)
     model = replace(model, log_probabilities=partial(cached, model.log_probabilities, cache))
-    data = FewerData(data.path(""))
     if fit:
         model = replace(model, calibration=fitted(model, data))
         print(model.calibration)

@@ -65,3 +65,4 @@ FOR_NETWORKS = Calibration(
     dictation=(0.457, 0.046, 0.636, 0.023, -0.497),
     meaning=MEANINGS_WITH_A_NETWORK,
 )
+FOR_LETTERS = Calibration()

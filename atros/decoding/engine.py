@@ -13,7 +13,7 @@ from atros.decoding.competitors import Competitors
 from atros.decoding.frames import FrameSource
 from atros.decoding.free_text import free_slots, ngrams_of, with_ngrams
 from atros.decoding.vocabulary import aside_variants, fillers_for, lexicon_for, require_its_language, with_spellings
-from atros.hub.models import HubModel, TranscribingModel
+from atros.hub.models import CtcModel, HubModel, TranscribingModel
 from atros.language.meaning import has_meanings
 from atros.language.transducer import Transducer
 from atros.lexicon.lexicon import Lexicon
@@ -23,7 +23,7 @@ from atros.profile import Profile, adapted
 from atros.search.decoder import search_space
 from atros.search.network import Network, phone_loop
 from atros.search.pronunciations import Pronunciations
-from atros.search.settings import FOR_FREE_TEXT, Settings, defaults_for
+from atros.search.settings import FOR_FREE_TEXT, Settings, defaults_for, defaults_for_letters
 from atros.task import Task
 
 
@@ -55,11 +55,13 @@ class Engine:
         ngrams = ngrams_of(task)
         vocabulary = len(grammar.words) + sum(len(ngram.words) for ngram in ngrams.values())
         defaults = defaults_for(vocabulary, model.network is not None, words_only) | (FOR_FREE_TEXT if ngrams else {})
+        if isinstance(model, CtcModel):
+            defaults = defaults_for_letters(vocabulary)
         self.settings = Settings().changed(defaults | task.settings | changes)
 
         lenient = grammar if aligning else task.lenient(language, self.settings)
         transducer = with_ngrams(lenient, ngrams)
-        model = with_spellings(model, language)
+        model = with_spellings(model, task)
         self.lexicon = lexicon or lexicon_for(task, model, ngrams.values())
         self.frames = FrameSource(model, self.settings.quiet_db)
         competitors = Competitors() if words_only or task.spotting else Competitors.of(task, model)

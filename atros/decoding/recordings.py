@@ -18,7 +18,8 @@ from atros.decoding.engine import Engine
 from atros.decoding.frames import AudioInfo
 from atros.decoding.rehearing import reheard
 from atros.hub.alphabet import without_gaps
-from atros.hub.models import HubModel, TranscribingModel
+from atros.hub.models import CtcModel, HubModel, TranscribingModel
+from atros.hub.new_words import with_new_words
 from atros.language.builder import sentence
 from atros.language.tokens import words_of
 from atros.model import Model
@@ -29,6 +30,7 @@ from atros.task import Task
 
 Timed = TypeVar("Timed", Word, Entity)
 
+_OPEN_VOCABULARY = 10_000  # an n-gram with fewer words is meant to keep to them
 _SECONDS_AT_ONCE = 120
 _LOWEST_SCORE = -1e4  # a frame that nothing fits must not end every path
 # One sentence makes a small network, so there is little to gain by pruning it and a whole alignment to lose.
@@ -68,7 +70,16 @@ def decode_blocks(engine: Engine, blocks: Iterable[Floats], start: Seconds = 0.0
     if isinstance(engine.model, TranscribingModel):
         samples /= np.float32(FULL_SCALE)
         return _placed(engine.model.transcriber.decode(samples, engine.task, engine.settings), audio)
-    result = decode_frames(engine, search_for(engine), engine.frames.frames(samples), audio)
+    return _with_letters(engine, engine.frames.frames(samples), audio)
+
+
+def _with_letters(engine: Engine, scores: Floats, audio: AudioInfo) -> Result:
+    model, grammar = engine.model, engine.task.transducer
+    assert isinstance(model, CtcModel)
+    result = decode_frames(engine, search_for(engine), scores, audio)
+    if result.words and grammar.is_dictation and len(grammar.words) >= _OPEN_VOCABULARY:
+        spelt = model.alphabet.greedy_words(scores, model.frame_seconds, audio.start)
+        result = with_new_words(result, spelt, grammar.word_labels)
     return replace(result, words=tuple(map(without_gaps, result.words)))
 
 

@@ -33,11 +33,13 @@ def require_its_language(task: Task, model: Model) -> None:
         raise WrongLanguageError(f"{cause}; {cure}", task.path)
 
 
-def with_spellings(model: Model, language: str) -> Model:
-    """A model of letters can say any word. Figures are read in `language`."""
+def with_spellings(model: Model, task: Task) -> Model:
+    """A model of letters can say any word."""
     if not isinstance(model, CtcModel):
         return model
-    return replace(model, lexicon=SpeltLexicon.over(model.lexicon, model.alphabet, language or "en"))
+    language = task.language or model.language or "en"
+    lexicon = SpeltLexicon.over(model.lexicon, model.alphabet, language, task.transducer.is_dictation)
+    return replace(model, lexicon=lexicon)
 
 
 def lexicon_for(task: Task, model: Model, ngrams: Iterable[Transducer] = ()) -> Lexicon:

@@ -1,5 +1,6 @@
 """The outputs of a CTC network as phones: their HMMs, and the spelling of words in them."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -12,12 +13,15 @@ from atros.base.errors import require
 from atros.base.native import Floats
 from atros.lexicon.lexicon import Lexicon, Pronunciation, spelling
 from atros.lexicon.spoken import readings
-from atros.result import Word
+from atros.result import Seconds, Word
 
 GAP = "SIL"  # a blank or a word delimiter
 
 _MOST_VARIANTS = 8
 _NO_DELIMITER = -30.0  # networks run words together now and then
+_BLANK = "\0"
+_GREEDY_WORD = re.compile(r"[^ \0](?:[^ ]*[^ \0])?")
+_GREEDY_CONFIDENCE = 0.5  # such a word is shown only if it is unknown, and may as well be a misspelling
 _NEVER = -np.inf
 # Rows leave the entry, the letter, its blanks and the delimiter. Columns reach those three and the exit.
 _ANY_LETTER = (
@@ -33,6 +37,14 @@ _LAST_LETTER = (
     (_NEVER, _NEVER, 0, 0),
 )
 _LOWEST_SCORE = -1e4
+_ENGLISH_LETTER_NAMES = dict(
+    entry.split(":")
+    for line in (
+        "a:ay,b:be|bee,c:see|sea,d:dee,e:ee,f:ef,g:gee,h:aitch,i:eye,j:jay,k:kay,l:el,m:em,n:en,o:oh,p:pea|pee,q:cue",
+        "r:are,s:es,t:tea|tee,u:you,v:vee,w:double you,x:ex,y:why,z:zee",
+    )
+    for entry in line.split(",")
+)
 _FOLDED = {"ß": "ss", "æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ς": "\N{GREEK SMALL LETTER SIGMA}", "'": ""}
 
 
@@ -42,11 +54,12 @@ class Alphabet:
         self._blank = blank
         self._delimiter = delimiter
         self._letter_of = {
-            output: spelling(token)
+            output: spelling(token)[0]
             for token, output in vocabulary.items()
             if len(token) == 1 and output not in (blank, delimiter) and not token.isspace()
         }
         self.letters = tuple(sorted(set(self._letter_of.values())))
+        self._phone_names = frozenset({*self.letters, GAP})
         is_spelt = 2 * len(self._letter_of) > len(vocabulary) - 5  # besides the usual special tokens
         require(self.letters and is_spelt, "this model's outputs are not single letters; choose one whose outputs are")
 
@@ -80,26 +93,36 @@ class Alphabet:
         scores[:, -3] = np.logaddexp(scores[:, -2], scores[:, -1])
         return np.maximum(scores, np.float32(_LOWEST_SCORE))
 
-    def greedy_text(self, log_probabilities: Floats) -> str:
-        outputs = (output for output, _ in groupby(log_probabilities.argmax(axis=1).tolist()))
-        text = "".join(" " if output == self._delimiter else self._letter_of.get(output, "") for output in outputs)
-        return " ".join(text.split())
+    def greedy_words(self, scores: Floats, frame_seconds: Seconds = 0.0, start: Seconds = 0.0) -> list[Word]:
+        """The best output of each frame of `scores`, with no regard to any task."""
+        symbols = (*self.letters, _BLANK, " ")
+        frames = "".join(symbols[best] for best in np.delete(scores, len(self.letters), axis=1).argmax(axis=1))
+        return [
+            Word(
+                word="".join(letter for letter, _ in groupby(found[0]) if letter != _BLANK),
+                start=round(start + found.start() * frame_seconds, 3),
+                end=round(start + found.end() * frame_seconds, 3),
+                confidence=_GREEDY_CONFIDENCE,
+            )
+            for found in _GREEDY_WORD.finditer(frames)
+        ]
+
+    def literally(self, word: str) -> list[Pronunciation]:
+        phones = tuple(self._phones(word))
+        return [Pronunciation(phones)] if phones and self._phone_names.issuperset(phones) else []
 
     def spellings(self, label: str, language: str) -> list[Pronunciation]:
         """One for each way to read it, such as "lamp two" for `lamp_2`. There are none if a letter is lacking."""
         if label.startswith(("<", "[", "++")):  # <unk> and [noise] are not said by their letters
             return []
         choices = product(*(readings(token, language) or [()] for token in label.split()))
-        texts = (" ".join(sum(choice, ())) for choice in islice(choices, _MOST_VARIANTS))
-        spelt = (tuple(self._phones(text)) for text in texts if not self.lacking(text))
-        return [Pronunciation(phones) for phones in dict.fromkeys(spelt) if phones]
-
-    def lacking(self, text: str) -> list[str]:
-        return [letter for letter in self._folded(text) if letter != " " and letter not in self.letters]
+        ways = (way for choice in choices for way in product(*map(_as_written, sum(choice, ()))))
+        spelt = dict.fromkeys(tuple(self._phones(" ".join(way))) for way in islice(ways, _MOST_VARIANTS))
+        return [Pronunciation(phones) for phones in spelt if phones and self._phone_names.issuperset(phones)]
 
     def _folded(self, text: str) -> str:
         """A letter that the network lacks loses its accent."""
-        return "".join(letter if letter in self.letters else _plain(letter) for letter in spelling(text))
+        return "".join(letter if letter in self._phone_names else _plain(letter) for letter in spelling(text))
 
     def _phones(self, text: str) -> Iterator[str]:
         previous = None
@@ -117,13 +140,17 @@ class SpeltLexicon(Lexicon):
 
     alphabet: Alphabet
     language: str
+    is_literal: bool  # in dictation, "st" is not a way to write "saint"
 
     @classmethod
-    def over(cls, entries: Lexicon, alphabet: Alphabet, language: str) -> "SpeltLexicon":
-        return cls(**vars(entries), alphabet=alphabet, language=language)
+    def over(cls, entries: Lexicon, alphabet: Alphabet, language: str, is_literal: bool) -> "SpeltLexicon":
+        return cls(**vars(entries), alphabet=alphabet, language=language, is_literal=is_literal)
 
     def __getitem__(self, word: str) -> list[Pronunciation]:
-        return super().__getitem__(word) or self.alphabet.spellings(word, self.language)
+        ways = super().__getitem__(word) if self.words else []
+        if not ways and self.is_literal:
+            ways = self.alphabet.literally(word)
+        return ways or self.alphabet.spellings(word, self.language)
 
     def only(self, words: Iterable[str]) -> Lexicon:
         return Lexicon.from_entries((word, way) for word in dict.fromkeys(words) for way in self[word])
@@ -132,6 +159,13 @@ class SpeltLexicon(Lexicon):
 def without_gaps(word: Word) -> Word:
     """An aligned word shows only its letters."""
     return replace(word, phones=tuple(phone for phone in word.phones if phone.phone != GAP))
+
+
+def _as_written(word: str) -> list[str]:
+    """A reading has "u." for the English name of that letter, which a network writes as "u" or as "you"."""
+    if word[1:] == "." and word[0] in _ENGLISH_LETTER_NAMES:
+        return [word[0], *_ENGLISH_LETTER_NAMES[word[0]].split("|")]
+    return [word]
 
 
 def _plain(letter: str) -> str:

@@ -1,13 +1,17 @@
 """Runs a CTC network, such as wav2vec2, XLS-R, HuBERT or MMS, with the `transformers` library."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import Any
 
 import numpy as np
+import yaml
 
+from atros.acoustic.calibration import FOR_LETTERS
 from atros.base.errors import AtrosError, require
 from atros.base.native import Floats
+from atros.base.text import read_text
 from atros.features.frontend import FrontEnd
 from atros.hub.alphabet import Alphabet
 from atros.hub.models import CtcModel
@@ -18,6 +22,8 @@ _ACOUSTIC_SCALE = 8.0  # the default language weight, so that its log probabilit
 # Attention's memory grows with the square of the length, so long audio is heard in windows that overlap.
 _WINDOW_FRAMES, _CONTEXT_FRAMES = 1500, 100
 _SHORTEST_FRAMES = 5
+_PROBE_SECONDS = 0.16  # for measuring the step, of which it is a multiple in all the usual networks
+_INDEX = "model.safetensors.index.json"
 _ONLY_LOCAL_DATA = {"local_files_only": True, "trust_remote_code": False}
 
 
@@ -28,21 +34,67 @@ def load(repository: Repository, name: str, adapter: str) -> CtcModel:
     _check_adapter(repository.json("vocab.json"), adapter)
     require_packages("torch", "transformers")
     repository.fetch()
+    _refuse_pickles(repository)
     if adapter:
         repository.fetch([f"adapter.{adapter}.safetensors"])
     with _reading():
         alphabet = _alphabet(repository, adapter)
         network = _Network(repository, adapter)
+    return model_of(name, _language(repository, adapter), alphabet, network, network.sample_rate, network.hop)
+
+
+def model_of(
+    name: str, language: str, alphabet: Alphabet, network: Callable[[Floats], Floats], sample_rate: int, hop: int
+) -> CtcModel:
     nothing = Lexicon.from_entries([])
-    clock = FrontEnd(sample_rate=network.sample_rate, frame_rate=network.sample_rate / network.hop, window_seconds=0.04)
-    parts = "", clock, alphabet.hmms(), None, None, nothing, nothing
-    return CtcModel(*parts, acoustic_scale=_ACOUSTIC_SCALE, name=name, alphabet=alphabet, log_probabilities=network)
+    # The network has its own features. This front end gives only the rate and the step.
+    clock = FrontEnd(
+        sample_rate=sample_rate,
+        frame_rate=sample_rate / hop,
+        window_seconds=2 * hop / sample_rate,
+        high_hz=sample_rate / 2,
+    )
+    return CtcModel(
+        *(language, clock, alphabet.hmms(), None, None, nothing, nothing),
+        acoustic_scale=_ACOUSTIC_SCALE,
+        calibration=FOR_LETTERS,
+        name=name,
+        alphabet=alphabet,
+        log_probabilities=network,
+    )
+
+
+def _refuse_pickles(repository: Repository) -> None:
+    """The library would follow these names even when it is asked for safetensors."""
+    files = [repository.json("config.json").get("transformers_weights", "model.safetensors")]
+    if (repository.folder / _INDEX).exists():
+        shards = repository.json(_INDEX).get("weight_map")
+        files += shards.values() if isinstance(shards, dict) else ()
+    is_safe = all(str(name).endswith((".safetensors", _INDEX)) for name in files)
+    is_whole = not (repository.folder / "adapter_config.json").exists()
+    require(is_safe, "this model names weights that are not safetensors, and those can run code; choose another")
+    require(is_whole, "this is a PEFT adapter; merge it into its base model and give that")
 
 
 def _check_adapter(vocabulary: dict[str, Any], adapter: str) -> None:
     languages = [name for name, tokens in vocabulary.items() if isinstance(tokens, dict)]
-    if adapter:
-        require(adapter in languages, f"this model has no adapter for '{adapter}'; use a code from its vocab.json")
+    cure = "end its name with a code from its vocab.json, as in hub:facebook/mms-1b-all:spa"
+    require(not adapter or adapter in languages, f"this model has no adapter for '{adapter}'; {cure}")
+    # It would otherwise listen for its default language, whatever the task's.
+    require(adapter or len(languages) < 2, f"this model has an adapter for each language; {cure}")
+
+
+def _language(repository: Repository, adapter: str) -> str:
+    """The one that the model's card names. It is empty if that names none or several."""
+    card = repository.folder / "README.md"
+    if adapter or not card.is_file():
+        return ""
+    with suppress(AtrosError, yaml.YAMLError, LookupError, TypeError, ValueError):
+        languages = yaml.load(read_text(card).split("---")[1], yaml.BaseLoader)["language"]
+        (language, *others) = [languages] if isinstance(languages, str) else languages
+        if not others and re.fullmatch(r"[a-z]{2}(-\w+)?", language):
+            return str(language)
+    return ""
 
 
 def _alphabet(repository: Repository, adapter: str) -> Alphabet:
@@ -55,7 +107,7 @@ def _alphabet(repository: Repository, adapter: str) -> Alphabet:
     require(is_spelt, "this model's outputs are not single letters; choose one whose outputs are")
     vocabulary = tokenizer.encoder
     blank = vocabulary.get(tokenizer.pad_token, tokenizer.pad_token_id)
-    return Alphabet(vocabulary, blank, vocabulary.get(tokenizer.word_delimiter_token))
+    return Alphabet(vocabulary, blank, vocabulary.get(tokenizer.word_delimiter_token, vocabulary.get(" ")))
 
 
 class _Network:
@@ -64,13 +116,19 @@ class _Network:
         from transformers import AutoFeatureExtractor, AutoModelForCTC
 
         self._extractor = AutoFeatureExtractor.from_pretrained(repository.folder, **_ONLY_LOCAL_DATA)
-        options = {"target_lang": adapter, "ignore_mismatched_sizes": True} if adapter else {}
-        self._module = AutoModelForCTC.from_pretrained(
-            repository.folder, use_safetensors=True, dtype=torch.float32, **_ONLY_LOCAL_DATA, **options
-        ).eval()
+        # The configuration could otherwise name an attention kernel on the hub, which is code.
+        options = {"use_safetensors": True, "attn_implementation": "eager", "dtype": torch.float32}
+        self._module, report = AutoModelForCTC.from_pretrained(
+            repository.folder, output_loading_info=True, **_ONLY_LOCAL_DATA, **options
+        )
+        is_whole = all("masked_spec_embed" in name for name in report["missing_keys"])  # only training uses that
+        require(is_whole, "some of this model's weights are missing; choose one that is fine-tuned for recognition")
+        if adapter:
+            self._module.load_adapter(adapter, use_safetensors=True, local_files_only=True)
+        self._module.eval()
         self.sample_rate: int = self._extractor.sampling_rate
-        second, two_seconds = (len(self._run(np.zeros(n * self.sample_rate // 2, np.float32))) for n in (1, 2))
-        self.hop = round(self.sample_rate / 2 / (two_seconds - second))
+        probe = np.zeros(round(_PROBE_SECONDS * self.sample_rate), np.float32)
+        self.hop = round(len(probe) / (len(self._run(np.tile(probe, 2))) - len(self._run(probe))))
 
     def __call__(self, samples: Floats) -> Floats:
         samples = np.pad(samples, (0, max(_SHORTEST_FRAMES * self.hop - len(samples), 0)))

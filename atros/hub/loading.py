@@ -16,8 +16,8 @@ def from_the_hub(source: str, name: str) -> HubModel:
         return _load(Repository.on_the_hub(name), source, adapter)
 
 
-def from_a_folder(folder: Path) -> HubModel:
-    return _load(Repository(folder), str(folder), "")
+def from_a_folder(folder: Path, adapter: str = "") -> HubModel:
+    return _load(Repository(folder), str(folder), adapter)
 
 
 def _load(repository: Repository, name: str, adapter: str) -> HubModel:

@@ -57,7 +57,7 @@ class CtcModel(HubModel):
         return self.alphabet.scores(self.log_probabilities(samples))
 
     def transcribe(self, samples: Floats, language: str = "") -> str:
-        return self.alphabet.greedy_text(self.log_probabilities(samples))
+        return " ".join(word.word for word in self.alphabet.greedy_words(self.scores(samples)))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

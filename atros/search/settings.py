@@ -84,6 +84,18 @@ _FOR_MEANINGS = {"lattice_beam": 65.0}  # a meaning that the lattice lacks takes
 FOR_FREE_TEXT = {"aside_penalty": 75.0}  # in a message, the n-gram's "please" must cost less than the aside
 
 
+# A CTC network is sure of each letter, so one that it misspells costs as much as a whole word does with phones.
+_WITH_LETTERS = {"beam": 300.0, "phone_beam": 300.0, "word_beam": 250.0, "lattice_beam": 120.0}
+_LARGE_WITH_LETTERS = {"language_weight": 3.0, "beam": 160.0, "phone_beam": 160.0, "word_beam": 100.0}
+
+
+def defaults_for_letters(words: int) -> dict[str, Any]:
+    large = words > _LARGE_VOCABULARY
+    return (
+        defaults_for(words, is_neural=True) | {"word_penalty": 0.0} | (_LARGE_WITH_LETTERS if large else _WITH_LETTERS)
+    )
+
+
 def defaults_for(words: int, is_neural: bool, words_only: bool = False) -> dict[str, Any]:
     room = {"tree_cache_mb": min(max(words / _WORDS_FOR_A_MEGABYTE, _FEWEST_MEGABYTES), Settings.tree_cache_mb)}
     common = room if words_only else room | _FOR_MEANINGS
