@@ -56,7 +56,7 @@ class Engine:
         vocabulary = len(grammar.words) + sum(len(ngram.words) for ngram in ngrams.values())
         defaults = defaults_for(vocabulary, model.network is not None, words_only) | (FOR_FREE_TEXT if ngrams else {})
         if isinstance(model, CtcModel):
-            defaults = defaults_for_letters(vocabulary)
+            defaults = defaults_for_letters(vocabulary, words_only) | (FOR_FREE_TEXT if ngrams else {})
         self.settings = Settings().changed(defaults | task.settings | changes)
 
         lenient = grammar if aligning else task.lenient(language, self.settings)

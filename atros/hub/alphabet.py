@@ -40,8 +40,8 @@ _LOWEST_SCORE = -1e4
 _ENGLISH_LETTER_NAMES = dict(
     entry.split(":")
     for line in (
-        "a:ay,b:be|bee,c:see|sea,d:dee,e:ee,f:ef,g:gee,h:aitch,i:eye,j:jay,k:kay,l:el,m:em,n:en,o:oh,p:pea|pee,q:cue",
-        "r:are,s:es,t:tea|tee,u:you,v:vee,w:double you,x:ex,y:why,z:zee",
+        "a:ay,b:be|bee,c:se|see|sea,d:de|dee,e:ee,f:ef,g:ge|gee,h:aitch,i:eye,j:ja|jay,k:ka|ca|kay,l:el,m:em,n:en,o:oh",
+        "p:pe|pea|pee,q:cu|cue,r:ar|are,s:es,t:te|tea|tee,u:ew|you,v:ve|vee,w:double you,x:ex,y:wy|why,z:zee",
     )
     for entry in line.split(",")
 )

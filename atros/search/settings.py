@@ -85,15 +85,13 @@ FOR_FREE_TEXT = {"aside_penalty": 75.0}  # in a message, the n-gram's "please" m
 
 
 # A CTC network is sure of each letter, so one that it misspells costs as much as a whole word does with phones.
-_WITH_LETTERS = {"beam": 300.0, "phone_beam": 300.0, "word_beam": 250.0, "lattice_beam": 120.0}
-_LARGE_WITH_LETTERS = {"language_weight": 3.0, "beam": 160.0, "phone_beam": 160.0, "word_beam": 100.0}
+_WITH_LETTERS = {"beam": 200.0, "phone_beam": 200.0, "word_beam": 160.0, "lattice_beam": 120.0}
+_LARGE_WITH_LETTERS = {"language_weight": 3.0, "beam": 110.0, "phone_beam": 110.0, "word_beam": 80.0}
 
 
-def defaults_for_letters(words: int) -> dict[str, Any]:
-    large = words > _LARGE_VOCABULARY
-    return (
-        defaults_for(words, is_neural=True) | {"word_penalty": 0.0} | (_LARGE_WITH_LETTERS if large else _WITH_LETTERS)
-    )
+def defaults_for_letters(words: int, words_only: bool) -> dict[str, Any]:
+    own = _LARGE_WITH_LETTERS if words > _LARGE_VOCABULARY and words_only else _WITH_LETTERS
+    return defaults_for(words, is_neural=True, words_only=words_only) | own | {"word_penalty": 0.0}
 
 
 def defaults_for(words: int, is_neural: bool, words_only: bool = False) -> dict[str, Any]:

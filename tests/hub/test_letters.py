@@ -74,7 +74,7 @@ def test_dictation_takes_unknown_words_from_the_network_unless_it_has_mended_the
         return tuple(atros.Word(word=word) for word in text.split())
 
     result = atros.Result(text="", accepted=True, words=words("to main hall at the theatre two"))
-    mixed = with_new_words(result, words("to mainhall at the theatr two"), set(["to", "at", "the", "two"]))
+    mixed = with_new_words(result, words("to mainhall at the theatr two"), {"to", "at", "the", "two"})
     assert mixed.text == "to mainhall at the theatre two"
 
 
