@@ -17,7 +17,7 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 import atros
-from atros.acoustic.calibration import Calibration
+from atros.acoustic.calibration import FOR_NETWORKS, MEANINGS_WITH_PHONE_SCORES, Calibration
 from atros.audio.samples import FULL_SCALE, levelled
 from atros.base.native import Floats, copied, lib, new_result
 from atros.decoding.engine import engine_of
@@ -33,8 +33,9 @@ from benchmarks.rejection_sets import Case, Sets
 
 # With the weight of each set in the fit.
 _IN_THE_TASK = {"coffee": 0.25, "grid": 0.2, "commands": 0.25, "sentences": 0.05, "wildcards": 0.05}
-_NEAR = {"near_misses": 0.05, "grid_misses": 0.03, "changed_words": 0.02, "negations": 0.01, "unspoken": 0.02}
-_OUTSIDE = {"read": 0.02, "chatter": 0.02, "stray_words": 0.02, "other_words": 0.05}
+# A wrong answer costs more than a refusal, so these count for more than their share of what an app hears.
+_NEAR = {"near_misses": 0.12, "grid_misses": 0.08, "changed_words": 0.05, "negations": 0.02, "unspoken": 0.05}
+_OUTSIDE = {"read": 0.05, "chatter": 0.05, "stray_words": 0.05, "other_words": 0.12}
 WEIGHTS = _IN_THE_TASK | _NEAR | _OUTSIDE
 _HALVES = "tuned on", "set aside"
 
@@ -104,7 +105,8 @@ def fitted(model: atros.Model, data: Data) -> Calibration:
                 meanings.append(MeaningExample(evidence, right, weight / len(cases), name in _IN_THE_TASK))
                 words_right = [right] * len(best.words) if right or name in _OUTSIDE else []
                 examples.append(Example(evidence, name not in _OUTSIDE, words_right))
-    return replace(calibrate(examples, model.calibration, pull=False), meaning=calibrate_meanings(meanings))
+    # There are too few cases to fit without a prior.
+    return replace(calibrate(examples, FOR_NETWORKS), meaning=calibrate_meanings(meanings, MEANINGS_WITH_PHONE_SCORES))
 
 
 def _dictated(model: atros.Model, data: Data) -> Iterator[Example]:

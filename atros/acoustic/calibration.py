@@ -65,4 +65,13 @@ FOR_NETWORKS = Calibration(
     dictation=(0.457, 0.046, 0.636, 0.023, -0.497),
     meaning=MEANINGS_WITH_A_NETWORK,
 )
-FOR_LETTERS = Calibration()
+
+# Fitted to wav2vec2-base-960h by benchmarks/ctc.py, which leaves those for keywords and for a voice as they are above.
+FOR_LETTERS = Calibration(
+    word=(-1.931, 0.143, 0.821),
+    speech=(2.316, 0.294, 0.596),
+    keyword=FOR_NETWORKS.keyword,
+    voice=FOR_NETWORKS.voice,
+    dictation=(0.409, 0.386, 0.478, 0.146, -0.519),
+    meaning=MeaningCalibration(0.054, (10.334, -0.702, -0.167, 0.105), (2.173, 0.177, -0.039, -0.176)),
+)
