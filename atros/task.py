@@ -17,7 +17,7 @@ from atros.grammar.hand_written import language_code
 from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.language.compact_ngram import GENERAL_ENGLISH, is_compact_ngram
 from atros.language.evidence import TrainingEvidence
-from atros.language.meaning import has_ranks
+from atros.language.meaning import has_meanings, has_ranks
 from atros.language.transducer import ANY_PHONE, Transducer
 from atros.lexicon.lexicon import Lexicon
 from atros.lexicon.number_words import base_language
@@ -26,6 +26,7 @@ from atros.parsing.results import assemble
 from atros.result import WILDCARD, Result
 
 if TYPE_CHECKING:
+    from atros.parsing.correcting_parser import CorrectingParser
     from atros.parsing.lenient_parser import LenientParser
     from atros.search.settings import Settings
 
@@ -139,9 +140,10 @@ class Task:
     def parse(self, text: str, **settings: float | bool) -> Result:
         """Return the result that a recognizer would give for the sentence `text`. If rejected, it has a `reason`.
 
-        Any keyword is a setting. Only `politeness`, `corrections`, `tolerance` and `max_commands` affect typed text.
+        Any keyword is a setting. Only `politeness`, `corrections`, `tolerance` and `max_commands` affect typed text,
+        and `error_correction`. That reads a text with typos as the nearest sentence, if `sensitivity` allows it.
         """
-        return self._parser_for(**settings).parse(text)
+        return self.parser_for(**settings).parse(text)
 
     def sample(self, count: int = 10, seed: int | None = None) -> list[Result]:
         """Draw `count` random sentences that the task accepts, with their meanings. The same `seed` draws the same."""
@@ -185,10 +187,10 @@ class Task:
         return self.transducer if self.spotting else lenient(self.transducer, language, settings)
 
     @cached_property
-    def _parser_for(self) -> Callable[..., "LenientParser"]:
+    def parser_for(self) -> Callable[..., "LenientParser | CorrectingParser"]:
         return lru_cache(_PARSERS_KEPT, typed=True)(self._new_parser)
 
-    def _new_parser(self, **changes: float | bool) -> "LenientParser":
+    def _new_parser(self, **changes: float | bool) -> "LenientParser | CorrectingParser":
         from atros.parsing.lenient_parser import LenientParser
         from atros.parsing.parser import Parser
         from atros.search.settings import Settings
@@ -196,7 +198,14 @@ class Task:
         language = self.language or "en"
         settings = Settings().changed(self.settings | changes)
         parser_of = partial(Parser, self.evidence, self.ranked, language, self.asides(language), settings.max_commands)
-        return LenientParser(self.transducer, partial(self.lenient, language, settings), parser_of, settings)
+        exact = LenientParser(self.transducer, partial(self.lenient, language, settings), parser_of, settings)
+        if not settings.error_correction:
+            return exact
+        from atros.parsing.correcting_parser import CorrectingParser
+
+        # The nearest path must not find a paraphrase or a speaker's correction in what is only misspelt.
+        grammar = partial(self.lenient, language, replace(settings, corrections=False, tolerance=0.0))
+        return CorrectingParser(exact.parse, grammar, has_meanings(self.transducer), base_language(language), self.asides(language), settings.sensitivity)
 
 
 def _texts(given: str | Iterable[str]) -> list[str]:

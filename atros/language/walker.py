@@ -4,9 +4,14 @@ import math
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from atros.base.errors import require
 from atros.base.native import CData, ffi, lib, new_result, owned
 from atros.language.transducer import Transducer
+
+# An `atros_edge`, for a lattice that is too large to make from tuples.
+EDGE = np.dtype([("source", "i4"), ("target", "i4"), ("first", "i4"), ("last", "i4"), ("weight", "f4")])
 
 
 class Edge(NamedTuple):
@@ -33,7 +38,15 @@ class Walker:
 
     def walk(self, edges: Sequence[Edge], nodes: int) -> Walk:
         """From node zero to the last. The edges must be sorted by source, and lead to later nodes."""
-        fields = _checked(edges, nodes)
+        return self._walk(_checked(edges, nodes), nodes)
+
+    def walk_array(self, edges: np.ndarray, nodes: int) -> Walk:
+        """As `walk`, for an array of `EDGE`."""
+        source, target = edges["source"], edges["target"]
+        require(nodes > 0 and ((source >= 0) & (source < target) & (target < nodes)).all(), "an edge leads nowhere")
+        return self._walk(ffi.from_buffer("atros_edge[]", edges), nodes)
+
+    def _walk(self, fields: CData, nodes: int) -> Walk:
         try:
             handle = self._idle.pop()
         except IndexError:
