@@ -17,10 +17,9 @@ from atros.grammar.hand_written import language_code
 from atros.grammar.written_task import Diagnostic, WrittenTask
 from atros.language.compact_ngram import GENERAL_ENGLISH, is_compact_ngram
 from atros.language.evidence import TrainingEvidence
-from atros.language.meaning import has_meanings, has_ranks
+from atros.language.meaning import has_ranks
 from atros.language.transducer import ANY_PHONE, Transducer
 from atros.lexicon.lexicon import Lexicon
-from atros.lexicon.number_words import base_language
 from atros.lexicon.wording import wording_of
 from atros.parsing.results import assemble
 from atros.result import WILDCARD, Result
@@ -143,7 +142,7 @@ class Task:
         Any keyword is a setting. Only `politeness`, `corrections`, `tolerance` and `max_commands` affect typed text,
         and `error_correction`. That reads a text with typos as the nearest sentence, if `sensitivity` allows it.
         """
-        return self.parser_for(**settings).parse(text)
+        return self._parser_for(**settings).parse(text)
 
     def sample(self, count: int = 10, seed: int | None = None) -> list[Result]:
         """Draw `count` random sentences that the task accepts, with their meanings. The same `seed` draws the same."""
@@ -186,26 +185,38 @@ class Task:
             settings = replace(settings, politeness=False)
         return self.transducer if self.spotting else lenient(self.transducer, language, settings)
 
+    def correcting_parser(self, settings: "Settings") -> "CorrectingParser":
+        return self._correcting_parsers(settings)
+
     @cached_property
-    def parser_for(self) -> Callable[..., "LenientParser | CorrectingParser"]:
+    def _correcting_parsers(self) -> Callable[["Settings"], "CorrectingParser"]:
+        return lru_cache(_PARSERS_KEPT)(self._new_correcting_parser)
+
+    @cached_property
+    def _parser_for(self) -> Callable[..., "LenientParser | CorrectingParser"]:
         return lru_cache(_PARSERS_KEPT, typed=True)(self._new_parser)
 
     def _new_parser(self, **changes: float | bool) -> "LenientParser | CorrectingParser":
-        from atros.parsing.lenient_parser import LenientParser
-        from atros.parsing.parser import Parser
         from atros.search.settings import Settings
 
-        language = self.language or "en"
         settings = Settings().changed(self.settings | changes)
+        return self.correcting_parser(settings) if settings.error_correction else self._new_exact_parser(settings)
+
+    def _new_exact_parser(self, settings: "Settings") -> "LenientParser":
+        from atros.parsing.lenient_parser import LenientParser
+        from atros.parsing.parser import Parser
+
+        language = self.language or "en"
         parser_of = partial(Parser, self.evidence, self.ranked, language, self.asides(language), settings.max_commands)
-        exact = LenientParser(self.transducer, partial(self.lenient, language, settings), parser_of, settings)
-        if not settings.error_correction:
-            return exact
+        return LenientParser(self.transducer, partial(self.lenient, language, settings), parser_of, settings)
+
+    def _new_correcting_parser(self, settings: "Settings") -> "CorrectingParser":
         from atros.parsing.correcting_parser import CorrectingParser
 
-        # The nearest path must not find a paraphrase or a speaker's correction in what is only misspelt.
-        grammar = partial(self.lenient, language, replace(settings, corrections=False, tolerance=0.0))
-        return CorrectingParser(exact.parse, grammar, has_meanings(self.transducer), base_language(language), self.asides(language), settings.sensitivity)
+        language = self.language or "en"
+        exact = self._new_exact_parser(settings).parse
+        lenient = partial(self.lenient, language)
+        return CorrectingParser(exact, self.transducer, lenient, language, self.asides(language), settings)
 
 
 def _texts(given: str | Iterable[str]) -> list[str]:

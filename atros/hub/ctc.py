@@ -37,7 +37,7 @@ def load(repository: Repository, name: str, adapter: str) -> CtcModel:
     _refuse_pickles(repository)
     if adapter:
         repository.fetch([f"adapter.{adapter}.safetensors"])
-    with _reading():
+    with reading():
         alphabet = _alphabet(repository, adapter)
         network = _Network(repository, adapter)
     return model_of(name, _language(repository, adapter), alphabet, network, network.sample_rate, network.hop)
@@ -152,7 +152,7 @@ class _Network:
 
 
 @contextmanager
-def _reading() -> Iterator[None]:
+def reading() -> Iterator[None]:
     """The library has many kinds of error for a damaged file, and reports harmless things at length."""
     from transformers.utils import logging
 

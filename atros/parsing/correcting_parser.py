@@ -1,21 +1,25 @@
 """Error-correcting parsing: text with typos, or a recogniser's hypotheses, read as the task's nearest sentence."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
+import numpy as np
+
 from atros.base.lazy import cached_property
+from atros.language.meaning import NEXT, has_meanings
 from atros.language.tokens import words_of
 from atros.language.transducer import Transducer
+from atros.lexicon.number_words import base_language
 from atros.parsing.nearest_paths import NearestPaths, Path
 from atros.parsing.results import rejected
 from atros.parsing.safeguards import Safeguards
 from atros.parsing.sounds import plain_letters
 from atros.parsing.token_lattice import TokenReader
 from atros.result import Result
+from atros.search.settings import Settings
 
 _AMBIGUOUS = "these words are as near to a sentence with another meaning"
 _TOO_FAR = "the words differ too much from the task's"
@@ -23,9 +27,17 @@ _UNSURE = "other words are about as likely"
 
 _RIVALS, _WIDE_MARGIN = 12, 3  # the most paths to try for another meaning; the edits beyond which it does not matter
 _EDITS_FOR_A_LETTER, _LETTERS_WITHOUT_EDITS = 0.45, 3.0  # the distance at which the confidence is a half
-_EXCESS_IN_SURE_TEXT, _EXCESS_FOR_A_NAT, _NATS_IN_SURE_TEXT = 0.8, 0.8, 3.0  # likewise for `Safeguards.excess`
+_EXCESS = 0.8  # likewise for `Safeguards.excess`
 _STEEPNESS = 4
 _LIKELIEST_CORRECTION = 0.99
+_MEANINGS_CHECKED, _MOST_EDITS_FOR_A_LETTER = 3, 0.75  # each costs a pass of the recogniser's decoder
+# The nats that a path may score below the text, for each nat of the text's own cost, by the letters that they share.
+_SHARED_LETTERS, _DISCOUNTS = (4, 18, 40), (0.35, 2.0, 2.6)
+_DISCOUNT_FOR_A_VALUE, _MOST_DISCOUNTED = 1.0, 25.0
+_EDITS_IN_A_VARIANT = 0.25  # for each letter
+_NEVER = np.float32(-1e9)
+
+Scorer = Callable[[str], float]  # the log probability that the audio says this text
 
 
 class Hypothesis(NamedTuple):
@@ -37,61 +49,101 @@ class CorrectingParser:
     def __init__(
         self,
         exact: Callable[[str], Result],
-        grammar: Callable[[], Transducer],
-        has_meanings: bool,
+        transducer: Transducer,
+        lenient: Callable[[Settings], Transducer],
         language: str,
         ignored: Sequence[str],
-        sensitivity: float,
+        settings: Settings,
     ) -> None:
-        """`exact` parses the sentences of `grammar`, which is called only when it is first needed."""
-        self._exact, self._new_grammar, self._has_meanings = exact, grammar, has_meanings
-        self._language, self._ignored = language, ignored
-        self._threshold = 1 - sensitivity
+        """`exact` parses without correction. `lenient` is called only when it is first needed."""
+        self._exact, self._lenient, self._settings = exact, lenient, settings
+        self._language, self._ignored = base_language(language), ignored
+        self._is_learnt, self._has_meanings = transducer.is_open_ended, has_meanings(transducer)
+        self._threshold = 1 - settings.sensitivity
 
     def parse(self, text: str) -> Result:
-        return self.parse_hypotheses([Hypothesis(text)])
-
-    def parse_hypotheses(self, hypotheses: Sequence[Hypothesis]) -> Result:
-        """They come best first, and each votes for its meaning. The others can weaken the best, and not overrule it."""
-        best = hypotheses[0]
-        result = self._corrected(best)
-        if not result.accepted:
-            return result
-        odds: dict[str, float] = defaultdict(float)
-        spellings: dict[str, Hypothesis] = {}
-        for hypothesis in hypotheses:
-            words = " ".join(words_of(hypothesis.text))
-            odds[words] += math.exp(min(hypothesis.log_probability - best.log_probability, 0))
-            spellings.setdefault(words, hypothesis)
-        others = {words: self._corrected(other) for words, other in spellings.items() if other is not best}
-        against = sum(odds[words] for words, other in others.items() if self._meaning(other) != self._meaning(result))
-        share = 1 - against / sum(odds.values())
-        return self._judged(result, share, _UNSURE) if against else result
-
-    def _corrected(self, hypothesis: Hypothesis) -> Result:
-        as_it_is = self._exact(hypothesis.text)
-        if as_it_is.complete or self._grammar.is_open_ended:  # a learnt task has its own way with unknown words
+        as_it_is = self._exact(text)
+        if not self._needs_correction(as_it_is):
             return as_it_is
-        paths = self._nearest.paths(hypothesis.text)
+        paths = self._nearest.paths(text)
         path = next(paths, None)
         if not (path and (result := self._exact(path.text)).accepted):
             return as_it_is
-        nearness = self._nearness(path, -hypothesis.log_probability)
+        nearness = self._nearness(path)
         if nearness < min(self._threshold, 0.5):
-            return replace(as_it_is, confidence=round(nearness, 4))
-        values = {plain_letters(word) for entity in result.entities for word in entity.text.split()}
-        for change in path.changes:
-            if objection := self._safeguards.objection(change, values, hypothesis.text.split()):
-                return replace(as_it_is, reason=objection)
+            return as_it_is
+        if objection := self._safeguards.objection(path, result, text):
+            return replace(as_it_is, reason=objection)
         clearness = 1 / (1 + math.exp(_STEEPNESS * (0.5 - self._margin(path, result, paths))))
         result = self._judged(result, nearness * clearness, _AMBIGUOUS if clearness < nearness else _TOO_FAR)
-        return result if result.accepted else replace(as_it_is, reason=result.reason, confidence=result.confidence)
+        return result if result.accepted else replace(as_it_is, reason=result.reason)
 
-    def _nearness(self, path: Path, doubt: float) -> float:
-        """`doubt` is how improbable the recogniser found its own text, in nats."""
+    def parse_hypotheses(self, hypotheses: Sequence[Hypothesis], score: Scorer | None = None) -> Result:
+        """They come best first. With `score`, a text that its letters do not settle is checked against the audio."""
+        text = hypotheses[0].text
+        result = self.parse(text)
+        if result.accepted and not self._is_learnt:  # any other word would change a learnt task's output
+            result = self._judged(result, self._support(result, hypotheses), _UNSURE)
+        if score and not result.accepted and self._needs_correction(self._exact(text)):
+            return self._checked(text, score) or result
+        return result
+
+    def _needs_correction(self, as_it_is: Result) -> bool:
+        return not as_it_is.complete and not self._is_learnt  # a learnt task reads unknown words itself
+
+    def _support(self, result: Result, hypotheses: Sequence[Hypothesis]) -> float:
+        """The share of the hypotheses' probability that agrees with the meaning of the best."""
+        best = hypotheses[0]
+        agreeing = against = 0.0
+        for hypothesis in hypotheses:
+            odds = math.exp(min(hypothesis.log_probability - best.log_probability, 0))
+            other = result if words_of(hypothesis.text) == words_of(best.text) else self.parse(hypothesis.text)
+            if self._meaning(other) == self._meaning(result):
+                agreeing += odds
+            elif other.complete or not self._is_a_variant(hypothesis.text, result):
+                against += odds
+        return agreeing / (agreeing + against)
+
+    def _is_a_variant(self, text: str, result: Result) -> bool:
+        """Whether it may be a garbled form of the result's sentence, and so speaks neither for it nor against it."""
+        path = next(self._nearest.paths(text), None)
+        return bool(
+            path
+            and path.distance <= _EDITS_IN_A_VARIANT * path.letters
+            and self._meaning(self._exact(path.text)) == self._meaning(result)
+            and not self._safeguards.objection(path, result, text, is_checked=True)
+        )
+
+    def _checked(self, text: str, score: Scorer) -> Result | None:
+        """The nearest few meanings compete by their scores, with each other and with the text itself.
+
+        The text stands for whatever the task lacks. The less likely the recogniser finds it, the less it counts.
+        """
+        candidates: list[tuple[Path, Result]] = []
+        for path in islice(self._nearest.paths(text), _RIVALS):
+            if path.distance > _MOST_EDITS_FOR_A_LETTER * path.letters or len(candidates) == _MEANINGS_CHECKED:
+                break
+            result = self._exact(path.text)
+            if all(self._meaning(result) != self._meaning(other) for _, other in candidates):
+                candidates.append((path, result))
+        if not candidates:
+            return None
+        as_heard = score(text)
+        scores = [score(path.text) for path, _ in candidates]
+        path, result = candidates[scores.index(max(scores))]
+        if not result.accepted or self._safeguards.objection(path, result, text, is_checked=True):
+            return None
+        discount = float(np.interp(path.letters - path.distance, _SHARED_LETTERS, _DISCOUNTS))
+        if self._safeguards.objection(path, result, text):  # the rest of a sentence tells nothing of a slot's value
+            discount = min(discount, _DISCOUNT_FOR_A_VALUE)
+        scores.append(as_heard - min(discount * -as_heard, _MOST_DISCOUNTED))
+        share = math.exp(max(scores[:-1]) - np.logaddexp.reduce(scores))
+        result = self._judged(result, _LIKELIEST_CORRECTION * share, _UNSURE)
+        return result if result.accepted else None
+
+    def _nearness(self, path: Path) -> float:
         edits = _EDITS_FOR_A_LETTER * max(path.letters - _LETTERS_WITHOUT_EDITS, 1)
-        excess = _EXCESS_IN_SURE_TEXT + _EXCESS_FOR_A_NAT * max(doubt - _NATS_IN_SURE_TEXT, 0)
-        ratios = path.distance / edits, sum(map(self._safeguards.excess, path.changes)) / excess
+        ratios = path.distance / edits, sum(map(self._safeguards.excess, path.changes)) / _EXCESS
         return _LIKELIEST_CORRECTION / (1 + sum(ratio**_STEEPNESS for ratio in ratios))
 
     def _margin(self, best: Path, result: Result, others: Iterator[Path]) -> int:
@@ -115,7 +167,12 @@ class CorrectingParser:
 
     @cached_property
     def _grammar(self) -> Transducer:
-        return self._new_grammar()
+        """Without what would let a chain of short sentences, or of corrections, imitate any text."""
+        grammar = self._lenient(replace(self._settings, corrections=False, tolerance=0.0))
+        if self._settings.max_commands > 1 or not grammar.output.size:
+            return grammar
+        begins_another = np.array([output == NEXT for output in grammar.outputs])[grammar.output]
+        return replace(grammar, weight=np.where(begins_another, _NEVER, grammar.weight))
 
     @cached_property
     def _reader(self) -> TokenReader:
@@ -123,7 +180,7 @@ class CorrectingParser:
 
     @cached_property
     def _nearest(self) -> NearestPaths:
-        return NearestPaths(self._grammar, self._reader, self._language)
+        return NearestPaths(self._grammar, self._reader, self._language, self._ignored)
 
     @cached_property
     def _safeguards(self) -> Safeguards:

@@ -5,7 +5,7 @@ at the cost of their distance, or passes over a letter. The search for typed tex
 """
 
 import heapq
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import accumulate, count
 from typing import NamedTuple
 
@@ -13,10 +13,10 @@ import numpy as np
 from rapidfuzz.distance import OSA
 from rapidfuzz.process import cdist
 
-from atros.language.transducer import NONE, Transducer, phrase_of
+from atros.language.transducer import NONE, Transducer, aside, phrase_of
 from atros.language.walker import EDGE, Walker
 from atros.lexicon.spoken import readings
-from atros.parsing.sounds import sounds
+from atros.parsing.sounds import plain_letters, sounds
 from atros.parsing.token_lattice import TokenReader
 
 _EDIT = 1000.0  # nats, so that the transducer's own weights only break ties
@@ -24,6 +24,7 @@ _INEXACT = 0.1  # edits, so that a token that is one of the task's words is read
 _BEAM = 8  # edits
 _WORDS_FOR_A_SPAN = 200
 _LETTERS_FOR_AN_EDIT = 3  # in a word that begins or ends inside a token
+_LETTERS_FOR_AN_EDIT_IN_AN_ASIDE = 5
 _LONGEST_SPAN, _LONGEST_TEXT = 40, 600  # letters
 _SKIPPED, _EXACT = -1, -2  # in place of the index of a word
 
@@ -39,7 +40,7 @@ class Change(NamedTuple):
 class Path(NamedTuple):
     text: str  # with the changes made
     changes: tuple[Change, ...]
-    letters: int  # of the task's words. What a wildcard takes is no evidence for the path
+    letters: int  # of the task's words. An aside, or what a wildcard takes, is no evidence for the path
 
     @property
     def distance(self) -> int:
@@ -55,14 +56,16 @@ class _Lattice(NamedTuple):
 
 
 class NearestPaths:
-    def __init__(self, transducer: Transducer, reader: TokenReader, language: str) -> None:
+    def __init__(self, transducer: Transducer, reader: TokenReader, language: str, ignored: Sequence[str]) -> None:
         self._transducer, self._reader, self._language = transducer, reader, language
         self._walker = Walker(transducer, _BEAM * _EDIT)
         labels = {word: found for word, found in transducer.word_labels.items() if word[0] != "<" or phrase_of(word)}
+        labels = {aside(phrase): range(0) for phrase in ignored} | labels
         self._words = [phrase_of(word) or word for word in labels]
         self._labels = np.array([(found.start, found.stop) for found in labels.values()], np.int32).reshape(-1, 2)
         self._sounds = [self.sounds_of(word) for word in self._words]
         self._lengths = np.array(list(map(len, self._sounds)), np.int32)
+        self._is_aside = np.array([word[0] == "<" for word in labels], bool)
         self._longest_span = min(int(self._lengths.max(initial=0) * 1.5) + 1, _LONGEST_SPAN)
 
     def said(self, text: str) -> list[str]:
@@ -149,11 +152,18 @@ class NearestPaths:
         is_whole = (is_bound[first] & is_bound[lasts])[:, None]
         # A span that is much longer than a word is as well read by passing over letters.
         is_near = np.where(is_whole, distances <= self._lengths, distances <= self._lengths // _LETTERS_FOR_AN_EDIT)
+        # Otherwise "uh" would take the start of "unlock", and a few asides could stand for any words.
+        is_near &= ~self._is_aside | (is_whole & (distances <= self._lengths // _LETTERS_FOR_AN_EDIT_IN_AN_ASIDE))
         for span in np.flatnonzero(is_near.sum(axis=1) > _WORDS_FOR_A_SPAN):
             near = np.flatnonzero(is_near[span])
             is_near[span, near[np.argsort(distances[span, near], kind="stable")[_WORDS_FOR_A_SPAN:]]] = False
         span, word = np.nonzero(is_near)
         return lasts[span], word, distances[span, word]
+
+    def _distance(self, heard: str, wanted: str) -> int:
+        """One slip of a finger can change two sounds, as in "cancle"."""
+        by_letters = OSA.distance(plain_letters(heard), plain_letters(wanted))
+        return min(OSA.distance(self.sounds_of(heard), self.sounds_of(wanted)), by_letters)
 
     def _path(self, lattice: _Lattice, taken: list[int]) -> Path:
         """Its edges are gathered into runs that end between tokens."""
@@ -164,7 +174,9 @@ class NearestPaths:
         for edge in taken:
             _, target, label, end_label, _ = lattice.edges[edge].item()
             word = lattice.word[edge]
-            words += [self._words[word]] if word >= 0 else []
+            if word >= 0:
+                words.append(self._words[word])
+                letters += 0 if self._is_aside[word] else len(self._sounds[word])
             if (last := lattice.bounds.get(target)) is None:
                 continue
             heard, heard_sounds = lattice.tokens[first:last], "".join(lattice.sounds[first:last])
@@ -172,9 +184,18 @@ class NearestPaths:
                 text += heard
                 letters += len(heard_sounds) if label < end_label and self._transducer.words[label][0] != "<" else 0
             else:
-                wanted = "".join(map(self.sounds_of, words))
-                changes.append(Change(tuple(heard), tuple(words), OSA.distance(heard_sounds, wanted)))
-                text += words
-                letters += len(wanted)
+                changes.append(Change(tuple(heard), tuple(words), self._distance(" ".join(heard), " ".join(words))))
+                text += _styled(words, heard)
             first, words = last, []
         return Path(" ".join(text), tuple(changes), letters)
+
+
+def _styled(words: list[str], heard: list[str]) -> list[str]:
+    """With the capitals and the last punctuation of the tokens that they replace, which a recogniser's scores heed."""
+    if not words or not heard:
+        return words
+    models = heard if len(heard) == len(words) else [heard[0], *words[1:]]
+    styled = [word.capitalize() if model.istitle() else word for word, model in zip(words, models, strict=True)]
+    if heard[-1][-1] in ".,!?" and styled[-1][-1].isalpha():
+        styled[-1] += heard[-1][-1]
+    return styled

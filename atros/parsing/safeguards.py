@@ -10,8 +10,9 @@ from rapidfuzz.distance import OSA
 
 from atros.language.negation import negations
 from atros.lexicon.number_words import number_words
-from atros.parsing.nearest_paths import Change, NearestPaths
+from atros.parsing.nearest_paths import Change, NearestPaths, Path
 from atros.parsing.sounds import plain_letters
+from atros.result import Result
 
 
 class _Language(NamedTuple):
@@ -67,61 +68,69 @@ class Safeguards:
         self._prefixes = ["", *map(nearest.sounds_of, table.prefixes.split())]
         self._negations = _plain(negations(language, set()))
         self._numbers = _numbers(language)
-        parts = sorted((word for word in self._numbers if len(word) > _SHORT_WORD), key=len, reverse=True)
+        parts = sorted((word for word in self._numbers - self._articles if len(word) > _SHORT_WORD), key=len, reverse=True)
         self._number_parts: Callable[[str], list[str]] = re.compile("|".join(parts) or "$^").findall
         protected = self._numbers | self._negations | set[str]().union(*self._opposites)
         self._protected = {word: nearest.sounds_of(word) for word in protected}
 
-    def objection(self, change: Change, values: Container[str], sentence: Sequence[str]) -> str | None:
-        """`values` are the plain words of the path's slots, and `sentence` is the tokens of the text."""
-        if self._is_safe(change, values, sentence):
-            return None
-        heard, words = " ".join(change.heard).strip('.,;:!?¿¡"'), " ".join(change.words)
-        if not heard or not words:
-            return f"'{heard}' cannot be left out" if heard else f"'{words}' is missing"
-        return f"'{heard}' may not mean '{words}'"
+    def objection(self, path: Path, result: Result, text: str, is_checked: bool = False) -> str | None:
+        """To reading `text` as `path`, which gives `result`. Less is forbidden if the path is checked against audio."""
+        values = {plain_letters(word) for entity in result.entities for word in entity.text.split()}
+        for change in path.changes:
+            if not self._is_safe(change, values, text.split(), is_checked):
+                heard, words = " ".join(change.heard).strip('.,;:!?¿¡"'), " ".join(change.words)
+                if heard and words:
+                    return f"'{heard}' may not mean '{words}'"
+                return f"'{heard}' cannot be left out" if heard else f"'{words}' is missing"
+        return None
 
     def excess(self, change: Change) -> float:
-        """The edits beyond those of a slip in spelling. A different word has some, so they need a doubtful text."""
+        """The edits beyond those of a slip in spelling. A word that is simply another one has some."""
         heard, words = self._differing(change)
         if heard | words <= self._articles:
             return 0
         if not heard or not words or any(word in self._vocabulary for word in heard - self._articles):
             return change.distance
-        allowance = sum(min(len(self._nearest.sounds_of(word)) // 3, 2) for word in change.words)
+        heard_sounds, sounds = (self._nearest.sounds_of(" ".join(side)) for side in change[:2])
+        if sorted(plain_letters("".join(change.heard))) == sorted(plain_letters("".join(change.words))):
+            return max(change.distance - 1, 0)
+        allowance = min(len(sounds) // 4, 2 * len(change.words)) if heard_sounds[0] == sounds[0] else 0
         return max(change.distance - allowance, 0)
 
     def _differing(self, change: Change) -> tuple[set[str], set[str]]:
         heard, words = (_plain(self._nearest.said(" ".join(side))) for side in (change.heard, change.words))
         return heard - words, words - heard
 
-    def _is_safe(self, change: Change, values: Container[str], sentence: Sequence[str]) -> bool:
+    def _is_safe(self, change: Change, values: Container[str], sentence: Sequence[str], is_checked: bool) -> bool:
         heard_letters, letters = (plain_letters(" ".join(self._nearest.said(" ".join(side)))) for side in change[:2])
         if heard_letters == letters:
             return True
         heard, words = self._differing(change)
         heard_sounds, sounds = (self._nearest.sounds_of(" ".join(side)) for side in change[:2])
-        is_value = any(word in values or word in self._negations for word in words)
-        is_value |= bool(words & self._numbers - self._articles)
+        is_value = any(word in values for word in words) or bool(words & self._numbers - self._articles)
+        is_short = len(sentence) <= _SHORT_SENTENCE
         if any(heard & pair and words & pair for pair in self._opposites):
             return False
         if heard | words <= self._articles and not is_value:
             return True
-        if heard & self._negations or heard & self._numbers - self._articles:
+        if (heard & self._negations and not words & self._negations) or heard & self._numbers - self._articles:
             return False
-        if any(word in self._vocabulary and (is_value or len(word) > _SHORT_WORD) for word in heard - self._articles):
+        if (is_value or is_short) and any(word in self._vocabulary for word in heard - self._articles):
             return False
         if not change.distance:
             return True
-        if self._differ_by_prefix(heard_sounds, sounds) or self._is_another_number(heard_letters, letters):
+        pairs = {(heard_sounds, sounds)}
+        if is_short and change.words:  # "unlock" is not "on lock"
+            pairs.add((heard_sounds, self._nearest.sounds_of(change.words[-1])))
+        if any(self._differ_by_prefix(*pair) for pair in pairs) or self._is_another_number(heard_letters, letters):
             return False
-        is_short = len(sentence) <= _SHORT_SENTENCE
-        is_name = self._capitals_mark_names and any(
-            token.istitle() and token != sentence[0] for token in change.heard
-        )
-        if is_value or (is_short and is_name) or not self._is_known_language:
-            return _is_a_slip(heard_sounds, sounds, change.distance) and not self._has_rival(heard_sounds, change, words)
-        return not (is_short and self._has_rival(heard_sounds, change, words))
+        has_rival = self._has_rival(heard_sounds, change, words)
+        is_name = self._capitals_mark_names and any(token.istitle() for token in set(change.heard) - {sentence[0]})
+        adds_negation = words & self._negations and not heard & self._negations
+        must_be_a_slip = adds_negation or (is_name and (is_value or is_short))
+        if must_be_a_slip or (is_value and not heard) or ((is_value or not self._is_known_language) and not is_checked):
+            return _is_a_slip(heard_sounds, sounds, change.distance) and not has_rival
+        return is_checked or not (is_short and has_rival)
 
     def _differ_by_prefix(self, heard: str, wanted: str) -> bool:
         """As "unlock" and "lock" do, even if one is misspelt."""
@@ -131,7 +140,7 @@ class Safeguards:
             for one in self._prefixes
             for other in self._prefixes
             if one != other and heard.startswith(one) and wanted.startswith(other)
-            if len(wanted) - len(other) >= _SHORT_WORD
+            if min(len(heard) - len(one), len(wanted) - len(other)) >= _SHORT_WORD
         )
 
     def _is_another_number(self, heard: str, wanted: str) -> bool:

@@ -9,7 +9,7 @@ from atros.lexicon.english import unaccented
 # Each is a pattern and its replacement, applied in order. A capital stands for a sound that has no letter of its own.
 _HARD_AND_SOFT_C = "c(?=[eiy])>s c>k"
 _RULES = {
-    "en": f"t?ch>C sh>S ph>f (?<=[aeiouw])h(?![aeiouy])> {_HARD_AND_SOFT_C} q>k x>ks z>s y>i",
+    "en": f"ch(?=[lr])>k t?ch>C sh>S ph>f (?<=[aeiouw])h(?![aeiouy])> {_HARD_AND_SOFT_C} q>k x>ks z>s y>i",
     "es": f"ch>C ph>f h> qu>k {_HARD_AND_SOFT_C} g(?=[ei])>j gu(?=[ei])>g ll>i y>i v>b x>ks z>s",
     "de": "sch>S ch>C ph>f th>t dt>t (?<=[aeiou])h> (?<=[aoui])e> [ae][iy]>ei qu>kw c>k x>ks tz>z v>f y>i",
     "fr": f"ch>S ph>f h> e?au>o qu>k {_HARD_AND_SOFT_C} x>ks z>s y>i",

@@ -16,7 +16,7 @@ class Settings:
     corrections: bool = True
     tolerance: float = 0.0
     max_commands: int = 1
-    error_correction: bool = False  # of typed text, and of what Whisper hears
+    error_correction: bool = False  # of typed text; what Whisper hears is always corrected
     language_weight: float = 8.0
     word_penalty: float = 0.0
     silence_penalty: float = 5.0
