@@ -32,8 +32,9 @@ _STEEPNESS = 4
 _LIKELIEST_CORRECTION = 0.99
 _MEANINGS_CHECKED, _MOST_EDITS_FOR_A_LETTER = 3, 0.75  # each costs a pass of the recogniser's decoder
 # The nats that a path may score below the text, for each nat of the text's own cost, by the letters that they share.
-_SHARED_LETTERS, _DISCOUNTS = (4, 18, 40), (0.35, 2.0, 2.6)
-_DISCOUNT_FOR_A_VALUE, _MOST_DISCOUNTED = 1.0, 25.0
+_SHARED_LETTERS, _DISCOUNTS = (4, 18, 40), (0.3, 2.0, 2.6)
+_DISCOUNT_FOR_A_VALUE = 0.8
+_LEAST_COST, _MOST_DISCOUNTED = 1.5, 25.0  # nats; the first is added to the cost, since a sure text can be wrong too
 _EDITS_IN_A_VARIANT = 0.25  # for each letter
 _NEVER = np.float32(-1e9)
 
@@ -136,7 +137,7 @@ class CorrectingParser:
         discount = float(np.interp(path.letters - path.distance, _SHARED_LETTERS, _DISCOUNTS))
         if self._safeguards.objection(path, result, text):  # the rest of a sentence tells nothing of a slot's value
             discount = min(discount, _DISCOUNT_FOR_A_VALUE)
-        scores.append(as_heard - min(discount * -as_heard, _MOST_DISCOUNTED))
+        scores.append(as_heard - min(discount * (_LEAST_COST - as_heard), _MOST_DISCOUNTED))
         share = math.exp(max(scores[:-1]) - np.logaddexp.reduce(scores))
         result = self._judged(result, _LIKELIEST_CORRECTION * share, _UNSURE)
         return result if result.accepted else None

@@ -21,9 +21,9 @@ from atros.parsing.token_lattice import TokenReader
 
 _EDIT = 1000.0  # nats, so that the transducer's own weights only break ties
 _INEXACT = 0.1  # edits, so that a token that is one of the task's words is read as that
-_BEAM = 8  # edits
+_BEAM = 12  # edits
 _WORDS_FOR_A_SPAN = 200
-_LETTERS_FOR_AN_EDIT = 3  # in a word that begins or ends inside a token
+_LETTERS_FOR_AN_EDIT = 2  # in a word that begins or ends inside a token
 _LETTERS_FOR_AN_EDIT_IN_AN_ASIDE = 5
 _LONGEST_SPAN, _LONGEST_TEXT = 40, 600  # letters
 _SKIPPED, _EXACT = -1, -2  # in place of the index of a word
