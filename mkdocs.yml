@@ -55,6 +55,7 @@ nav:
       - reference/task-files.md
       - reference/slot-types.md
       - reference/phrasing.md
+      - reference/error-correction.md
       - reference/settings.md
       - reference/results.md
       - reference/server.md

@@ -125,9 +125,9 @@ class Safeguards:
         if any(self._differ_by_prefix(*pair) for pair in pairs) or self._is_another_number(heard_letters, letters):
             return False
         has_rival = self._has_rival(heard_sounds, change, words)
-        is_name = self._capitals_mark_names and any(token.istitle() for token in set(change.heard) - {sentence[0]})
+        has_capital = any(token.istitle() for token in set(change.heard) - {sentence[0]})
         adds_negation = words & self._negations and not heard & self._negations
-        must_be_a_slip = adds_negation or (is_name and (is_value or is_short))
+        must_be_a_slip = adds_negation or (has_capital and (is_value or (is_short and self._capitals_mark_names)))
         if must_be_a_slip or (is_value and not heard) or ((is_value or not self._is_known_language) and not is_checked):
             return _is_a_slip(heard_sounds, sounds, change.distance) and not has_rival
         return is_checked or not (is_short and has_rival)
