@@ -20,6 +20,7 @@ from atros.language.evidence import TrainingEvidence
 from atros.language.meaning import has_ranks
 from atros.language.transducer import ANY_PHONE, Transducer
 from atros.lexicon.lexicon import Lexicon
+from atros.lexicon.number_words import base_language
 from atros.lexicon.wording import wording_of
 from atros.parsing.results import assemble
 from atros.result import WILDCARD, Result

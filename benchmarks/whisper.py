@@ -94,7 +94,9 @@ def main(data: Data, source: str) -> None:
         started = time.process_time()
         result = recognizer.decode(samples, sample_rate=_RATE)
         is_right = words_of(result.text) == words_of(right) if isinstance(right, str) else result.slots == right
-        rows[name].append((result.accepted and is_right, result.accepted and not is_right, time.process_time() - started))
+        rows[name].append(
+            (result.accepted and is_right, result.accepted and not is_right, time.process_time() - started)
+        )
     print_head("Set", "Cases", "Accepted and right", "Accepted and wrong", "CPU seconds for each")
     for name, cases in sorted(rows.items()):
         rights, wrongs, seconds = map(sum, zip(*cases, strict=True))

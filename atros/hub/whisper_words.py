@@ -30,12 +30,13 @@ def timed(result: Result, heard: Sequence[Word], with_confidences: bool = False)
         return result
     blocks = Levenshtein.opcodes("".join(spellings), "".join(plain_letters(word.word) for word in heard))
     places = np.zeros(sum(map(len, spellings)), int)  # by letter of the result, a heard one
-    for _, first, last, heard_first, heard_last in blocks:
-        places[first:last] = np.linspace(heard_first, heard_last, last - first, endpoint=False)
+    for block in blocks:
+        letters = block.src_end - block.src_start
+        places[block.src_start : block.src_end] = np.linspace(block.dest_start, block.dest_end, letters, endpoint=False)
     places = np.minimum(places, len(sources) - 1)
     times = np.concatenate([_letter_times(word) for word in heard]).round(2)
 
-    words = []
+    words: list[Word] = []
     for word, spelling, end in zip(result.words, spellings, accumulate(map(len, spellings)), strict=True):
         first, last = places[min(end - len(spelling), len(places) - 1)], places[max(end - 1, 0)]
         start = max(float(times[first, 0]), (words[-1].end or 0) if words else 0)

@@ -157,8 +157,8 @@ class NearestPaths:
         for span in np.flatnonzero(is_near.sum(axis=1) > _WORDS_FOR_A_SPAN):
             near = np.flatnonzero(is_near[span])
             is_near[span, near[np.argsort(distances[span, near], kind="stable")[_WORDS_FOR_A_SPAN:]]] = False
-        span, word = np.nonzero(is_near)
-        return lasts[span], word, distances[span, word]
+        spans, words = np.nonzero(is_near)
+        return lasts[spans], words, distances[spans, words]
 
     def _distance(self, heard: str, wanted: str) -> int:
         """One slip of a finger can change two sounds, as in "cancle"."""

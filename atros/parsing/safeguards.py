@@ -68,7 +68,7 @@ class Safeguards:
         self._prefixes = ["", *map(nearest.sounds_of, table.prefixes.split())]
         self._negations = _plain(negations(language, set()))
         self._numbers = _numbers(language)
-        parts = sorted((word for word in self._numbers - self._articles if len(word) > _SHORT_WORD), key=len, reverse=True)
+        parts = [word for word in sorted(self._numbers - self._articles, key=len)[::-1] if len(word) > _SHORT_WORD]
         self._number_parts: Callable[[str], list[str]] = re.compile("|".join(parts) or "$^").findall
         protected = self._numbers | self._negations | set[str]().union(*self._opposites)
         self._protected = {word: nearest.sounds_of(word) for word in protected}
@@ -156,7 +156,7 @@ class Safeguards:
 
 
 def _is_a_slip(heard: str, wanted: str, distance: int) -> bool:
-    """Whether they can only be two spellings of one word, unlike Mario and Maria, Jane and June, or Marvin and Martin."""
+    """Whether they can only be two spellings of one word, unlike Mario and Maria, or Marvin and Martin."""
     shortest = min(len(heard), len(wanted))
     if distance > shortest // 4 or heard[0] != wanted[0] or max(heard + wanted) >= _FIRST_IDEOGRAPH:
         return False
@@ -166,7 +166,9 @@ def _is_a_slip(heard: str, wanted: str, distance: int) -> bool:
         return False
     if shortest == 4 and Counter(heard) - Counter(wanted) and Counter(wanted) - Counter(heard):
         return False
-    one, other = (Counter(sound for sound in side.translate(_ALIKE) if sound not in _VOWELS) for side in (heard, wanted))
+    one, other = (
+        Counter(sound for sound in side.translate(_ALIKE) if sound not in _VOWELS) for side in (heard, wanted)
+    )
     return not (one - other and other - one)
 
 

@@ -64,7 +64,7 @@ def test_figures_become_words():
 
 
 def test_corrected_words_take_the_times_of_those_heard():
-    texts = "turn on the bed room lights".split(" ")
+    texts = ["turn", "on", "the", "bed", "room", "lights"]
     heard = [atros.Word(word=word, start=place, end=place + 1) for place, word in enumerate(texts)]
     result = timed(atros.Task.load("tasks/home").parse("turn on the bedroom lights"), heard)
     assert [(entity.start, entity.end) for entity in result.entities] == [(1, 2), (3, 5), (5, 6)]

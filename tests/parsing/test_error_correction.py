@@ -26,7 +26,7 @@ intents:
   zahle: "zahle 143 euro"
 slots: {raum: [wohnzimmer, küche]}
 """)
-TURKISH = atros.Task.from_yaml("{language: tr, intents: {run: 'makineyi çalıştır'}}")
+TURKISH = atros.Task.from_yaml("{language: tr, intents: {run: 'makineyi döndür'}}")
 CHINESE = atros.Task.from_yaml("{language: zh, intents: {light: '请打开客厅里的台灯'}}")
 
 
@@ -44,7 +44,7 @@ CHINESE = atros.Task.from_yaml("{language: zh, intents: {light: '请打开客厅
         (PHONE, "remnd me to buy Milk", "remind me to buy Milk"),
         (GERMAN, "Schalte das Licht im Wohn Zimmer ein.", "schalte das licht im wohnzimmer ein"),
         (GERMAN, "schallte das lich im kuche ein", "schalte das licht im küche ein"),
-        (TURKISH, "Makneyi calistir.", "makineyi çalıştır"),
+        (TURKISH, "Makneyi dondur.", "makineyi döndür"),
         (CHINESE, "请打开 客厅里的台灯。", "请打开客厅里的台灯"),
     ],
 )
@@ -81,7 +81,7 @@ def test_a_text_with_errors_gives_the_result_of_the_sentence(task, typed, meant)
         (GERMAN, "licht ausschalten"),
         (GERMAN, "mach die heizung ab"),
         (GERMAN, "zahle einhundertzweiundvierzig euro"),
-        (TURKISH, "makineyi çalıştırma"),
+        (TURKISH, "makineyi döndürme"),
         (CHINESE, "请别开客厅里的台灯"),
     ],
 )
