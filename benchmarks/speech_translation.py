@@ -1,12 +1,13 @@
 """Speech translation: English coffee orders, Asterisk's Spanish prompts, and EuTrans in synthetic speech.
 
-The Spanish parts set the one-pass search beside recognition with an n-gram followed by translation of its text.
+EuTrans sets the one-pass search beside recognition with an n-gram followed by translation of its text.
 """
 
 import gzip
 import re
 import sys
-from collections.abc import Iterable
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from statistics import mean
@@ -18,6 +19,8 @@ import atros
 from atros.evaluation.error_rates import Trial
 from atros.evaluation.metrics import accuracy
 from atros.formats.corpora.corpus import Utterance
+from atros.language.tokens import words_of
+from atros.search.settings import Settings
 from benchmarks.coffee import GLOSSARY, carries_the_order, translated_orders
 from benchmarks.commands import run, run_atros
 from benchmarks.data import EXISTING_FOLDER, Data, data_option, spread, write_manifest
@@ -27,6 +30,17 @@ _PROMPTS = Path("/usr/share/asterisk/sounds/es_MX_f_Allison")
 _PROMPT_TEXTS = "/usr/share/doc/asterisk-core-sounds-{0}/core-sounds-{0}.txt.gz"
 _TEST_VOICES = "es", "es-419", "es+m3", "es+f2"
 _TRAINING_VARIANTS = "m1", "m2", "m4", "m5", "m6", "m7", "f1", "f3", "f4", "f5"
+_FILES_AT_ONCE = 60
+_CLOSED = ("--no-find-categories",)  # a phrase book has no other numbers than its own
+_TUNED = {"language_weight": 22, "beam": 260, "phone_beam": 260, "word_beam": 220, "lattice_beam": 150}  # for sphinx-es
+# For the Asterisk prompts: the options for learning, and the settings of the search.
+_SYSTEMS: dict[str, tuple[tuple[str, ...], Mapping[str, float]]] = {
+    "typed": (_CLOSED, {}),
+    "default": ((), {}),
+    "closed": (_CLOSED, {}),
+    "tuned": (_CLOSED, _TUNED),
+    "adapted": (_CLOSED, _TUNED),
+}
 
 main = click.Group(help=__doc__)
 limit_option = click.option("--limit", type=click.IntRange(min=1), help="Use this many utterances of each set.")
@@ -55,8 +69,10 @@ def coffee(data: Data, limit: int | None) -> None:
 @data_option
 @limit_option
 @model_option
-def asterisk(data: Data, limit: int | None, model: str | None) -> None:
-    """Real Spanish prompts into English. The prompts that are spoken are those that were learnt from."""
+@click.option("--system", "systems", type=click.Choice(list(_SYSTEMS)), multiple=True, help="The default is all.")
+@click.option("--tuning-half", is_flag=True, help="Decode the half that was tuned on, and not the half set aside.")
+def asterisk(data: Data, limit: int | None, model: str | None, systems: tuple[str, ...], tuning_half: bool) -> None:
+    """Real Spanish prompts into English. The texts of the prompts that are spoken are among those learnt from."""
     folder = _temporary_folder()
     english = _prompt_texts("en")
     prompts = [
@@ -65,8 +81,18 @@ def asterisk(data: Data, limit: int | None, model: str | None) -> None:
         if name in english and (_PROMPTS / f"{name}.g722").is_file()
     ]
     pairs = write_manifest(folder / "pairs.jsonl", prompts)
-    sets = {"Asterisk, closed phrase book": [_recorded(prompt, folder) for prompt in spread(prompts, limit)]}
-    _compare(folder, model or data.path("sphinx-es"), pairs, sets)
+    tests = _recorded(spread([one for one in prompts if _is_tuned_on(one) == tuning_half], limit), folder)
+    source = model or data.path("sphinx-es")
+    print_head("System", "Prompts", "Source WER", "Translation WER", "Accepted and right", "Accepted and wrong")
+    for name in systems or _SYSTEMS:
+        options, settings = _SYSTEMS[name]
+        task = atros.Task.load(_learn(folder, "translator", pairs, "es", *options))
+        if name == "typed":
+            trials = [Trial(prompt, task.parse(prompt.text or "")) for prompt in tests]
+        else:
+            profile = _profile(prompts, source, folder) if name == "adapted" else None
+            trials = _decode(atros.Recognizer(task, source, profile=profile, sensitivity=1, **settings), tests)
+        print_row(name, str(len(trials)), *(f"{share:.1%}" for share in _shares(trials)))
 
 
 @main.command()
@@ -126,10 +152,41 @@ def _spoken(utterance: Utterance, voice: str, folder: Path, words_a_minute: int 
     return replace(utterance, audio=audio, speaker=voice)
 
 
-def _recorded(prompt: Utterance, folder: Path) -> Utterance:
-    audio = folder / f"{prompt.id.replace('/', '-')}.wav"
-    run("ffmpeg", "-nostdin", "-y", "-v", "error", "-f", "g722", "-i", _PROMPTS / f"{prompt.id}.g722", audio)
-    return replace(prompt, audio=audio)
+def _is_tuned_on(prompt: Utterance) -> bool:
+    return zlib.crc32(_file_name(prompt).encode()) % 2 == 0
+
+
+def _file_name(prompt: Utterance) -> str:
+    return prompt.id.replace("/", "-")
+
+
+def _recorded(prompts: Sequence[Utterance], folder: Path) -> list[Utterance]:
+    """ffmpeg takes longer to start than to convert a prompt, so it gets many at once."""
+    recorded = [replace(prompt, audio=folder / f"{_file_name(prompt)}.wav") for prompt in prompts]
+    for start in range(0, len(recorded), _FILES_AT_ONCE):
+        batch = recorded[start : start + _FILES_AT_ONCE]
+        inputs = [part for prompt in batch for part in ("-f", "g722", "-i", _PROMPTS / f"{prompt.id}.g722")]
+        outputs = [part for place, prompt in enumerate(batch) for part in ("-map", place, prompt.audio)]
+        run("ffmpeg", "-nostdin", "-y", "-v", "error", *inputs, *outputs)
+    return recorded
+
+
+def _profile(prompts: list[Utterance], model: str | Path, folder: Path) -> Path:
+    recordings = write_manifest(folder / "speaker.jsonl", _recorded(list(filter(_is_tuned_on, prompts)), folder))
+    run_atros("adapt", recordings, "--model", model, "-o", folder / "speaker.profile")
+    return folder / "speaker.profile"
+
+
+def _shares(trials: list[Trial]) -> tuple[float, float, float, float]:
+    """The error rates of the best guesses, and then what the default sensitivity accepts, right and wrong."""
+    figures = accuracy([trial.read_aloud("es") for trial in trials])
+    are_right = [
+        words_of(result.translation or "") == words_of(said.translation or "")
+        for said, result in trials
+        if result.accepted and result.confidence >= 1 - Settings.sensitivity
+    ]
+    right, wrong = (are_right.count(verdict) / len(trials) for verdict in (True, False))
+    return figures["wer"], figures["translation_wer"], right, wrong
 
 
 def _prompt_texts(language: str) -> dict[str, str]:

@@ -14,7 +14,7 @@ from atros.language.tokens import split_target
 from atros.lexicon.spoken import readings
 from atros.training.categories import Phrase
 
-LONGEST = 100  # tokens on either side; aligning takes time that grows with the cube of this
+LONGEST = 200  # tokens on either side; aligning takes time that grows with the cube of this
 _MOST_WARNINGS = 10
 
 
