@@ -7,7 +7,6 @@ rules:
   river: "[río] {river}"
   mountain: "[monte | pico] {mountain}"
   sea: "[mar | océano] {sea}"
-  country: "[el] {country}"
   of_country: (de | del) {country}
 
 intents:
@@ -21,8 +20,8 @@ intents:
     - (dónde | en qué mar) (desemboca | termina) el <river>
     - <what> la desembocadura del <river>
   listRivers:
-    - (qué ríos | <list> ríos que) (pasan por | atraviesan | cruzan | hay en) (<country> | {city})
-    - qué río (pasa por | atraviesa | cruza) (<country> | {city})
+    - (qué ríos | <list> ríos que) (pasan por | atraviesan | cruzan | hay en) ({country} | {city})
+    - qué río (pasa por | atraviesa | cruza) ({country} | {city})
     - (qué ríos | <list> ríos que) desembocan en el <sea>
     - <list> ríos <of_country>
   longestRiver:
@@ -35,15 +34,15 @@ intents:
   capital:
     - (<what> | qué ciudad es) la capital <of_country>
   population:
-    - cuántos habitantes (tiene | hay en) ({city} | <country>)
-    - (cuánta gente vive | cuántas personas viven) en ({city} | <country>)
+    - cuántos habitantes (tiene | hay en) ({city} | {country})
+    - (cuánta gente vive | cuántas personas viven) en ({city} | {country})
     - <what> la población (de {city} | <of_country>)
   area:
     - <what> la (superficie | extensión) (<of_country> | del <sea>)
-    - qué (superficie | extensión) tiene (<country> | el <sea>)
+    - qué (superficie | extensión) tiene ({country} | el <sea>)
   neighbours:
-    - (qué países | <list> países que) (limitan con <country> | (rodean | baña) el <sea>)
-    - con qué países limita <country>
+    - (qué países | <list> países que) (limitan con {country} | (rodean | baña) el <sea>)
+    - con qué países limita {country}
   location:
     - (dónde | en qué país) (está | se encuentra) ({city} | el <mountain> | el <sea> | el <river>)
   distance:
@@ -95,8 +94,8 @@ slots:
     - Argentina
     - Australia
     - Austria
-    - {say: Brasil, value: Brazil}
-    - {say: Canadá, value: Canada}
+    - {say: "[el] Brasil", value: Brazil}
+    - {say: "[el] Canadá", value: Canada}
     - Chile
     - China
     - {say: Egipto, value: Egypt}
@@ -106,7 +105,7 @@ slots:
     - {say: Hungría, value: Hungary}
     - {say: "[la] India", value: India}
     - {say: Italia, value: Italy}
-    - {say: Japón, value: Japan}
+    - {say: "[el] Japón", value: Japan}
     - {say: Jordania, value: Jordan}
     - {say: Kenia, value: Kenya}
     - {say: México, value: Mexico}
@@ -114,7 +113,7 @@ slots:
     - {say: Nueva Zelanda, value: New Zealand}
     - {say: Níger, value: Niger}
     - {say: Noruega, value: Norway}
-    - {say: Perú, value: Peru}
+    - {say: "[el] Perú", value: Peru}
     - {say: Polonia, value: Poland}
     - Portugal
     - {say: Rusia, value: Russia}
@@ -122,7 +121,7 @@ slots:
     - {say: España, value: Spain}
     - {say: Suiza, value: Switzerland}
     - {say: Turquía, value: Turkey}
-    - {say: Reino Unido, value: United Kingdom}
+    - {say: "[el] Reino Unido", value: United Kingdom}
     - {say: "[los] Estados Unidos", value: United States}
   mountain:
     - Ararat

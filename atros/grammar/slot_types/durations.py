@@ -33,7 +33,7 @@ _WORDS = {
         half="half a|half an",
         and_a_quarter="and a quarter",
         idioms={
-            900: "a quarter of an hour|quarter of an hour|a quarter hour|a quarter hours",
+            900: "a quarter of an hour|quarter of an hour|a quarter hour",
             2700: "three quarters of an hour",
         },
         article="a|an",

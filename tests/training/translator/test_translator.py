@@ -48,7 +48,7 @@ def test_files_of_unequal_length_name_the_first_lone_line(tmp_path):
         read_pairs([write(tmp_path, "a.es", "sí", "no"), write(tmp_path, "a.en", "yes")], "es")
 
 
-@pytest.mark.parametrize(("line", "fault"), [("", "is empty"), ("no\t", "is empty"), ("no " * 101 + "\tno", "has 101")])
+@pytest.mark.parametrize(("line", "fault"), [("", "is empty"), ("no\t", "is empty"), ("no " * 201 + "\tno", "has 201")])
 def test_an_unusable_line_is_named_and_left_out(tmp_path, line, fault):
     with pytest.warns(AtrosWarning, match=rf"a\.tsv:2: the \w+ {fault}"):
         assert len(read_pairs([write(tmp_path, "a.tsv", "sí\tyes", line, "no\tno")], "es")) == 2
