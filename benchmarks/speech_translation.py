@@ -12,6 +12,7 @@ from dataclasses import replace
 from pathlib import Path
 from statistics import mean
 from tempfile import TemporaryDirectory
+from typing import Any
 
 import click
 
@@ -34,7 +35,7 @@ _FILES_AT_ONCE = 60
 _CLOSED = ("--no-find-categories",)  # a phrase book has no other numbers than its own
 _TUNED = {"language_weight": 22, "beam": 260, "phone_beam": 260, "word_beam": 220, "lattice_beam": 150}  # for sphinx-es
 # For the Asterisk prompts: the options for learning, and the settings of the search.
-_SYSTEMS: dict[str, tuple[tuple[str, ...], Mapping[str, float]]] = {
+_SYSTEMS: dict[str, tuple[tuple[str, ...], Mapping[str, Any]]] = {
     "typed": (_CLOSED, {}),
     "default": ((), {}),
     "closed": (_CLOSED, {}),
