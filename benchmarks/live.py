@@ -3,9 +3,8 @@
 import random
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 from itertools import cycle, islice
 from pathlib import Path
 
@@ -144,34 +143,6 @@ def crowd(data: Data, model: str | None, count: int, seconds: int) -> None:
     same = sum(ours == [e for e in events if e.kind in _OUTCOMES] for ours, events in zip(heard, alone, strict=True))
     print_head("Streams", "Latest chunk", "Cores in use", "Memory for each", "Same as alone")
     print_row(count, f"{1000 * latest:.0f} ms", f"{cpu / seconds:.2f}", f"{each:.2f} MB", same)
-
-
-@main.command()
-@data_option
-@model_option
-def threads(data: Data, model: str | None) -> None:
-    """How much sooner two threads that share a recognizer get through the orders than one, in five rounds."""
-    coffee = atros.Recognizer(data.task("coffee"), model)
-    orders = _orders(data)
-
-    def as_a_file(chunks: list[bytes]) -> object:
-        return coffee.decode(b"".join(chunks), sample_rate=RATE)
-
-    def as_a_stream(chunks: list[bytes], size: int) -> object:
-        pieces = (b"".join(chunks[first : first + size]) for first in range(0, len(chunks), size))
-        return list(coffee.stream(RATE).events(pieces))
-
-    def seconds(work: Callable[[list[bytes]], object], count: int) -> float:
-        start = time.perf_counter()
-        with ThreadPoolExecutor(count) as pool:
-            list(pool.map(work, orders))
-        return time.perf_counter() - start
-
-    print_head("Audio", "Two threads against one")
-    ways: dict[str, Callable[[list[bytes]], object]] = {"Files": as_a_file}
-    ways |= {f"Streams, {20 * size} ms a chunk": partial(as_a_stream, size=size) for size in (25, 1)}
-    for name, work in ways.items():
-        print_row(name, f"{np.median([seconds(work, 1) / seconds(work, 2) for _ in range(5)]):.2f}")
 
 
 @main.command()
