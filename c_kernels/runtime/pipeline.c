@@ -2,7 +2,7 @@
 
 #include "frontend/features.h"
 
-enum { LIVE_FRAMES_A_TURN = 24 }; /* a stream's buffers keep the size of its longest turn */
+enum { LIVE_FRAMES_A_TURN = 12 }; /* a stream's buffers keep the size of its longest turn */
 
 static void free_stages(pipeline *p) {
     atros_feature_stream_free(p->front_end);

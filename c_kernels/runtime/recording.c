@@ -4,8 +4,8 @@
 #include "results/results.h"
 #include "runtime/pipeline.h"
 
-enum { FRAMES_A_STEP = 192 }; /* few enough for a layer's inputs to stay in the cache beside its weights */
-enum { SECONDS_AT_ONCE = 120, SAMPLES_A_FEED = 1 << 16 };
+enum { FRAMES_A_STEP = 96 }; /* few enough for a layer's inputs to stay in the cache beside its weights */
+enum { SECONDS_AT_ONCE = 120, SAMPLES_A_FEED = 1 << 12 };
 
 struct atros_recording {
     const atros_bundle *bundle;
@@ -55,6 +55,8 @@ static void begin_whole(atros_recording *r) {
     correct_level(r, 0);
     r->features = features_of_samples(&r->bundle->front_end, r->samples.items, (size_t)r->samples.count, &r->frames);
     need(r->a, r->features);
+    free(r->samples.items);
+    r->samples = (floats){0};
     pipeline_begin(r->a, &r->pipeline, r->bundle, true);
 }
 
@@ -133,6 +135,8 @@ typedef struct {
 static void convert_and_decode(atros_recording *r, arena *a, conversion *c, const char *samples, size_t count,
                                atros_format format, int sample_rate) {
     c->resampler = resampler_for(a, r->bundle, sample_rate);
+    double expected = (double)count * r->bundle->front_end.sample_rate / sample_rate;
+    RESERVE(&a->escape, r->samples, (int64_t)fmin(expected, (double)r->most_samples)); /* so that they never move */
     for (bool last = false; !last && !r->has_failed; c->converted.count = 0) {
         size_t length = count < SAMPLES_A_FEED ? count : SAMPLES_A_FEED;
         last = length == count;

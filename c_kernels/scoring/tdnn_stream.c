@@ -83,12 +83,19 @@ static void run_network(atros_tdnn_stream *s) {
     s->scores.count += fresh * senones;
 }
 
-/* The first frame stands in for those before the start. */
+/* The first frame stands in for those before the start. They are too few to give any scores. */
+static void begin(atros_tdnn_stream *s) {
+    s->has_begun = true;
+    for (int32_t i = 0; i < s->network->past; i++) add_rows(s, &s->input, s->group.items, s->dimension);
+    if (!s->input.count) return;
+    if (atros_tdnn_feed(s->network, s->held_counts, s->held, s->input.items, s->network->past, NULL, s->portable))
+        longjmp(s->escape, 1);
+    s->input.count = 0;
+}
+
 static void take_group(atros_tdnn_stream *s) {
     if (!s->group.count) return;
-    for (int32_t i = 0; !s->has_begun && i < s->network->past; i++)
-        add_rows(s, &s->input, s->group.items, s->dimension);
-    s->has_begun = true;
+    if (!s->has_begun) begin(s);
     add_rows(s, &s->input, s->group.items, s->group.count);
     memcpy(s->newest_frame, s->group.items + s->group.count - s->dimension, (size_t)s->dimension * sizeof(float));
     s->group.count = 0;

@@ -1,7 +1,7 @@
 /* The history of all live paths, as a tree of backpointers. */
 #include "search/search.h"
 
-enum { FEWEST_TO_SWEEP = 1 << 12 };
+enum { FEWEST_TO_SWEEP = 1 << 8 };
 
 static token add_backpointer(atros_search *s, token t, int32_t phone, int32_t hmm) {
     bool is_first = t.backpointer == ATROS_NONE;

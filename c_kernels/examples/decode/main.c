@@ -52,7 +52,7 @@ static void copy_stem(char *stem, size_t room, const char *path) {
 
 static bool decode_recording(const atros_bundle *bundle, const char *id, const char *path, recording audio) {
     atros_error error;
-    atros_result *result = atros_decode(bundle, audio.samples, audio.count, ATROS_FLOAT, audio.rate, &error);
+    atros_result *result = atros_decode(bundle, audio.samples, audio.count, audio.format, audio.rate, &error);
     if (!result) {
         print_error(id, path, error.message);
         return false;
@@ -69,7 +69,7 @@ static bool decode_file(const atros_bundle *bundle, const char *path) {
     const char *cause = read_wav(path, &audio);
     if (cause) print_error(id, path, cause);
     bool succeeded = !cause && decode_recording(bundle, id, path, audio);
-    free(audio.samples);
+    free(audio.memory);
     return succeeded;
 }
 

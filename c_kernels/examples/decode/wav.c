@@ -46,14 +46,21 @@ static const char *mix(const uint8_t *data, size_t size, layout l, recording *au
     bool is_known = l.coding == FLOATS ? l.width == 4 || l.width == 8 : l.coding == INTEGERS && l.width >= 1 && l.width <= 4;
     if (!is_known) return "its samples are not plain integers or floats; convert it with atros convert";
     audio->count = size / (size_t)(l.channels * l.width);
-    audio->samples = calloc(audio->count + 1, sizeof(float));
-    if (!audio->samples) return strerror(ENOMEM);
+    if (l.coding == INTEGERS && l.width == 2 && l.channels == 1) { /* the usual kind needs no copy */
+        audio->samples = data;
+        return NULL;
+    }
+    float *mixed = calloc(audio->count + 1, sizeof(float));
+    if (!mixed) return strerror(ENOMEM);
     float second_sign = are_opposed(data, audio->count, l) ? -1.f : 1.f;
-    for (float *sample = audio->samples; sample < audio->samples + audio->count; sample++) {
+    for (float *sample = mixed; sample < mixed + audio->count; sample++) {
         for (int channel = 0; channel < l.channels; channel++, data += l.width)
             *sample += sample_at(data, l) * (channel == 1 ? second_sign : 1);
         *sample /= (float)l.channels;
     }
+    free(audio->memory);
+    audio->samples = audio->memory = mixed;
+    audio->format = ATROS_FLOAT;
     return NULL;
 }
 
@@ -104,14 +111,14 @@ static const char *read_all(FILE *file, uint8_t **bytes, size_t *size) {
 }
 
 const char *read_wav(const char *path, recording *audio) {
-    *audio = (recording){0};
+    *audio = (recording){.format = ATROS_INT16};
     FILE *file = fopen(path, "rb");
     if (!file) return strerror(errno);
     uint8_t *bytes = NULL;
     size_t size = 0;
     const char *cause = read_all(file, &bytes, &size);
+    audio->memory = bytes;
     if (!cause) cause = parse(bytes, size, audio);
-    free(bytes);
     fclose(file);
     return cause;
 }

@@ -1,10 +1,12 @@
 #ifndef WAV_H
 #define WAV_H
 
-#include <stddef.h>
+#include <atros.h>
 
 typedef struct {
-    float *samples; /* mono, from -1 to 1; the caller frees them */
+    void *memory; /* for the caller to free, even after a failure */
+    const void *samples;
+    atros_format format;
     size_t count;
     int rate;
 } recording;
