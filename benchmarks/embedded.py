@@ -129,6 +129,11 @@ def measure(data: Data, folder: Path, limit: int | None, hours: int) -> None:
     print_row("Files with Python's JSON", agreement(lines_of([*in_c, *files]), lines_of([*in_python, *files])))
     live = [lines_of([*program, "-", "--rate", str(RATE)], b"".join(orders)) for program in (in_c, in_python)]
     print_row("Utterances of a stream with Python's JSON", agreement(*live))
+    peaks = [peak_on_files(in_c, [file]) for file in files]
+    within = f"{sum(peak <= 8 for peak in peaks)} of {len(files)} within 8 MB"
+    print_row(
+        "Peak resident memory, for one file", f"median {median(peaks):.1f} MB, most {max(peaks):.1f} MB, {within}"
+    )
     print_row("Peak resident memory, over all the files", f"{peak_on_files(in_c, files):.1f} MB")
     cpu, clock = zip(*(start_up(in_c, file) for file in files), strict=True)
     for name, times in ("CPU time", cpu), ("by the clock", clock):

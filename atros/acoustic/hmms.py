@@ -12,6 +12,7 @@ from atros.base.native import Fields, Floats, Ints, within
 
 MAX_PHONES = 500
 MAX_STATES = 16
+_HASH_BASE = np.int64(0x1E3779B97F4A7C15)
 
 
 class Position(IntEnum):
@@ -106,10 +107,15 @@ class Hmms:
     def native_fields(self) -> Fields:
         states = self.senones.shape[1]
         chain = np.eye(states + 1, dtype=bool) | np.eye(states + 1, k=-1, dtype=bool)
-        arrays = ("context_of", "hmm_of", "base_hmm", "senones", "topology_of", "transitions")
+        arrays = ("context_of", "base_hmm", "senones", "topology_of", "transitions")
+        rows = self.hmm_of.reshape(-1, self.hmm_of.shape[-1])
+        hashes = rows @ _HASH_BASE ** np.arange(rows.shape[1])  # far quicker to sort than the rows themselves
+        _, distinct, row_of = np.unique(hashes, return_index=True, return_inverse=True)
         return {
             "phones": len(self.phones),
             "contexts": self.hmm_of.shape[-1],
+            "row_of": row_of.astype(np.int32),
+            "hmm_of": rows[distinct],
             "states": states,
             "silence": self.silence,
             "linear": not np.isfinite(self.transitions[:, ~chain]).any(),

@@ -237,7 +237,9 @@ typedef struct {
 
 typedef struct {
     int32_t phones, contexts, states, silence;
-    const int32_t *context_of, *hmm_of, *base_hmm, *senones, *topology_of;
+    const int32_t *row_of; /* [position][phone][left context]: many have the same row of `hmm_of` */
+    const int32_t *hmm_of; /* [row][right context] */
+    const int32_t *context_of, *base_hmm, *senones, *topology_of;
     const float *transitions;
     bool linear; /* every state leads only to itself and the next, which allows a shorter update */
 } atros_hmms;

@@ -25,6 +25,11 @@ void *enlarge(jmp_buf *escape, void *items, int32_t *capacity, int64_t needed, s
          ? (void)((list).items = enlarge(escape, (list).items, &(list).capacity, needed, sizeof *(list).items)) \
          : (void)0)
 
+/* Empties the list. If it had far more room than it used, that is given back. */
+#define EMPTY(list)                                                                                  \
+    ((list).capacity > 4 * (list).count + 1024 ? (free((list).items), (void)memset(&(list), 0, sizeof(list))) \
+                                               : (void)((list).count = 0))
+
 /* Makes room for one more item and points to it. */
 #define APPEND(escape, list) (RESERVE(escape, list, (list).count + 1), &(list).items[(list).count++])
 

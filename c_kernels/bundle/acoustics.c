@@ -10,8 +10,8 @@ static const double NEVER = -1.1e30; /* the peak of a Gaussian that no senone us
 
 static atros_matrix read_matrix(section s, int32_t most_rows, int32_t columns) {
     int32_t rows = read_integer(s, "rows", 1, most_rows), entries = length_of(s, "columns");
-    return (atros_matrix){rows, read_bounds(s, "starts", rows, entries), read_integers(s, "columns", entries, 0, columns - 1),
-                          read_weights(s, "weights", entries)};
+    return (atros_matrix){rows, read_bounds(s, "starts", rows, entries),
+                          read_integers(s, "columns", entries, 0, columns - 1), read_weights(s, "weights", entries)};
 }
 
 static const atros_matrix *matrix_in(section s, const char *name, int32_t most_rows, int32_t columns) {
@@ -74,7 +74,8 @@ atros_front_end read_front_end(section s) {
     f.stage_count = read_integer(s, "stage_count", 1, MOST_STAGES);
     atros_cmn_deltas_tables *stages = NEW(s.file->a, atros_cmn_deltas_tables, f.stage_count);
     for (int32_t i = 0; i < f.stage_count; i++)
-        stages[i] = read_stage(part(s, format(s.file->a, "stages.%d", (int)i)), (i ? stages[i - 1].taps : f.spectral.basis)->rows);
+        stages[i] = read_stage(part(s, format(s.file->a, "stages.%d", (int)i)),
+                               (i ? stages[i - 1].taps : f.spectral.basis)->rows);
     f.stages = stages;
     f.batch_mean = read_flag(s, "batch_mean");
     f.prior_mean = read_weights(s, "prior_mean", stages->coefficients);
@@ -120,7 +121,8 @@ atros_tdnn read_tdnn(section s, int32_t dimension) {
     n.future = read_integer(s, "future", context - n.past, context - n.past);
     n.phones = read_integer(s, "phones", 1, dimension);
     n.first_output = read_bounds(s, "first_output", n.phones, dimension);
-    for (int32_t phone = 0; phone < n.phones; phone++) check(s, "first_output", n.first_output[phone] < n.first_output[phone + 1]);
+    for (int32_t phone = 0; phone < n.phones; phone++)
+        check(s, "first_output", n.first_output[phone] < n.first_output[phone + 1]);
     n.log_priors = read_weights(s, "log_priors", n.phones + dimension);
     n.scale = (float)read_number(s, "scale", 0, 100);
     return n;

@@ -103,14 +103,18 @@ static atros_bundle *try_to_open(const char *path, const void *bytes, size_t siz
     arena *a = arena_new();
     if (!a) return give_up(a, error);
     if (!setjmp(a->escape)) return open_bundle(a, path, bytes, size);
-    if (error) snprintf(error->message, sizeof error->message, "%s%s%s", path ? path : "", path ? ": " : "", cause_of_failure(a));
+    if (error)
+        snprintf(error->message, sizeof error->message, "%s%s%s", path ? path : "", path ? ": " : "",
+                 cause_of_failure(a));
     arena_free(a);
     return NULL;
 }
 
 atros_bundle *atros_open(const char *path, atros_error *error) { return try_to_open(path ? path : "", NULL, 0, error); }
 
-atros_bundle *atros_open_memory(const void *bytes, size_t size, atros_error *error) { return try_to_open(NULL, bytes, size, error); }
+atros_bundle *atros_open_memory(const void *bytes, size_t size, atros_error *error) {
+    return try_to_open(NULL, bytes, size, error);
+}
 
 void atros_close(atros_bundle *bundle) {
     if (bundle) arena_free(bundle->memory);

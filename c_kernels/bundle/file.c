@@ -30,12 +30,15 @@ static uint32_t adler32(const uint8_t *bytes, size_t size) {
 
 section open_sections(arena *a, const void *bytes, size_t size) {
     header h = {0};
-    if (size < sizeof h || memcmp(bytes, MAGIC, sizeof MAGIC)) fail(a, "this is not an atros bundle; make one with atros bundle");
+    if (size < sizeof h || memcmp(bytes, MAGIC, sizeof MAGIC))
+        fail(a, "this is not an atros bundle; make one with atros bundle");
     if ((uintptr_t)bytes % ALIGNMENT) fail(a, "the bundle's bytes must be aligned to 8");
     memcpy(&h, bytes, sizeof h);
     if (h.version > VERSION)
-        fail(a, format(a, "this bundle has format %lu and this atros reads up to %d; upgrade atros", (unsigned long)h.version, VERSION));
-    if (h.size != size) fail(a, format(a, "the bundle is %s than it was written; %s", size < h.size ? "shorter" : "longer", CURE));
+        fail(a, format(a, "this bundle has format %lu and this atros reads up to %d; upgrade atros",
+                       (unsigned long)h.version, VERSION));
+    if (h.size != size)
+        fail(a, format(a, "the bundle is %s than it was written; %s", size < h.size ? "shorter" : "longer", CURE));
     size_t covered = offsetof(header, size);
     bool is_whole = h.version && h.entries <= MOST_ENTRIES && sizeof h + h.entries * sizeof(entry) <= size;
     if (!is_whole || adler32((const uint8_t *)bytes + covered, size - covered) != h.checksum)
@@ -79,7 +82,8 @@ static const void *read_array(section s, const char *name, const char *type, int
     check(s, name, length_of(s, name) == count);
     const entry *e = find(s, name, false);
     uint64_t bytes = e->count * (uint64_t)(type[1] - '0'), size = s.file->size;
-    check(s, name, !memcmp(e->type, type, 3) && e->offset % ALIGNMENT == 0 && e->offset <= size && bytes <= size - e->offset);
+    check(s, name,
+          !memcmp(e->type, type, 3) && e->offset % ALIGNMENT == 0 && e->offset <= size && bytes <= size - e->offset);
     return s.file->bytes + e->offset;
 }
 

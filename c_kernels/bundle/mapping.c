@@ -9,7 +9,9 @@
 static void close_file(void *file) { fclose(file); }
 
 static _Noreturn void fail_to_read(arena *a) {
-    fail(a, errno == ENOENT ? "no such file; check the path" : errno == EACCES ? "permission denied" : "it cannot be read");
+    fail(a, errno == ENOENT   ? "no such file; check the path"
+            : errno == EACCES ? "permission denied"
+                              : "it cannot be read");
 }
 
 #if defined(_WIN32) || defined(__EMSCRIPTEN__)

@@ -58,7 +58,8 @@ atros_transducer read_transducer(section s) {
     t.backoff = read_backoffs(s, t.states);
     t.backoff_weight = read_floats(s, "backoff_weight", t.states, NEVER, MOST_MAGNITUDE);
     t.callee = read_integers(s, "callee", t.words.count, ATROS_NONE, t.states - 1);
-    check(s, "callee", t.words.count > ATROS_END && t.callee[ATROS_EPSILON] == ATROS_NONE && t.callee[ATROS_END] == ATROS_NONE);
+    check(s, "callee",
+          t.words.count > ATROS_END && t.callee[ATROS_EPSILON] == ATROS_NONE && t.callee[ATROS_END] == ATROS_NONE);
     check(s, "callee", calls_end(s.file->a, &t));
     return t;
 }
@@ -72,7 +73,9 @@ static atros_hmms read_hmms(section s, int32_t senones) {
     int32_t hmms = length_of(s, "topology_of"), matrix = (h.states + 1) * (h.states + 1);
     int32_t topologies = length_of(s, "transitions") / matrix;
     h.context_of = read_integers(s, "context_of", h.phones, 0, h.contexts - 1);
-    h.hmm_of = read_integers(s, "hmm_of", product(s, POSITIONS * h.phones, h.contexts * h.contexts), 0, hmms - 1);
+    int32_t rows = length_of(s, "hmm_of") / h.contexts;
+    h.row_of = read_integers(s, "row_of", POSITIONS * h.phones * h.contexts, 0, rows - 1);
+    h.hmm_of = read_integers(s, "hmm_of", rows * h.contexts, 0, hmms - 1);
     h.base_hmm = read_integers(s, "base_hmm", h.phones, 0, hmms - 1);
     h.senones = read_integers(s, "senones", product(s, hmms, h.states), 0, senones - 1);
     h.topology_of = read_integers(s, "topology_of", hmms, 0, topologies - 1);
@@ -86,7 +89,8 @@ static void check_silent_labels(section s, const atros_pronunciations *p, const 
     for (int32_t label = 0; label < p->labels + p->fillers; label++)
         for (int32_t variant = p->first_variant[label]; variant < p->first_variant[label + 1]; variant++) {
             bool is_silent = p->phones[p->first_phone[variant]] == ATROS_NONE;
-            are_right &= label >= p->labels ? !is_silent : is_silent || (label > ATROS_END && t->callee[label] == ATROS_NONE);
+            are_right &=
+                label >= p->labels ? !is_silent : is_silent || (label > ATROS_END && t->callee[label] == ATROS_NONE);
         }
     check(s, "first_phone", are_right);
 }
@@ -105,7 +109,8 @@ static atros_pronunciations read_pronunciations(section s, const atros_transduce
 }
 
 static atros_network read_network(section s, int32_t senones) {
-    atros_network n = {.transducer = read_transducer(part(s, "transducer")), .hmms = read_hmms(part(s, "hmms"), senones)};
+    atros_network n = {.transducer = read_transducer(part(s, "transducer")),
+                       .hmms = read_hmms(part(s, "hmms"), senones)};
     n.pronunciations = read_pronunciations(part(s, "pronunciations"), &n.transducer, n.hmms.phones);
     n.language_weight = (float)read_number(s, "language_weight", 0, MOST_MAGNITUDE);
     n.word_look_ahead = (float)read_number(s, "word_look_ahead", 0, MOST_MAGNITUDE);
@@ -127,7 +132,8 @@ static atros_options read_options(section s) {
 
 /* `dimension` is that of the frames that it is fed. */
 atros_search_space read_search_space(section s, int32_t dimension) {
-    atros_search_space space = {.mixtures = OPTIONAL(atros_mixtures, s, "mixtures", read_mixtures(part(s, "mixtures"), dimension))};
+    atros_search_space space = {
+        .mixtures = OPTIONAL(atros_mixtures, s, "mixtures", read_mixtures(part(s, "mixtures"), dimension))};
     space.senones = space.mixtures ? space.mixtures->senones : dimension;
     space.network = read_network(part(s, "network"), space.senones);
     space.options = read_options(part(s, "options"));

@@ -75,7 +75,7 @@ void sweep_backpointers(atros_search *s) {
         }
     for (int32_t i = 0; i < traced; i++) word_ends[i].backpointer = new_number[word_ends[i].backpointer];
     s->backpointers.count = kept;
-    s->sweep_at = 2 * kept + 4 * s->hypotheses.count;
+    s->sweep_at = 2 * kept + s->hypotheses.count;
 }
 
 atros_path trace_back(atros_search *s, token last, bool complete) {

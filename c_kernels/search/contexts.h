@@ -43,7 +43,8 @@ static inline int32_t context_of(const atros_hmms *h, int32_t phone) {
 
 static inline int32_t hmm_of(const atros_hmms *h, int position, int32_t phone, int32_t left, int32_t right) {
     if (phone >= h->phones) return h->base_hmm[phone - h->phones];
-    return h->hmm_of[((size_t)(position * h->phones + phone) * h->contexts + left) * h->contexts + right];
+    int32_t row = h->row_of[(position * h->phones + phone) * h->contexts + left];
+    return h->hmm_of[(size_t)row * h->contexts + right];
 }
 
 #endif

@@ -77,8 +77,14 @@ void search_free(atros_search *s) {
 bool search_begin(atros_search *s) {
     if (setjmp(s->escape)) return false;
     table_keep(&s->hypotheses, 0);
-    s->departures.count = s->backpointers.count = s->sweep_at = 0;
-    s->lattice.word_starts.count = s->lattice.word_ends.count = s->lattice.frames.count = 0;
+    s->sweep_at = 0;
+    EMPTY(s->departures);
+    EMPTY(s->arrivals);
+    EMPTY(s->backpointers);
+    EMPTY(s->renumbered);
+    EMPTY(s->lattice.word_starts);
+    EMPTY(s->lattice.word_ends);
+    EMPTY(s->lattice.frames);
     s->offset = s->best = 0;
     s->baselines = (baselines){0};
     s->cutoff = -FLT_MAX;

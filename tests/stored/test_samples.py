@@ -20,10 +20,10 @@ from tests.stored.samples import RATE, SAMPLES, sung
 GAUSSIAN, NEURAL, TASK = SAMPLES / "gaussian.model", SAMPLES / "neural.model", SAMPLES / "task.atros"
 CHECKSUMS = {
     "1/front_end.atros": "a2b669c1ad89264dc22abe0cfad036edf6823ff6c9fe66e4c007ff8153c4f0cc",
-    "1/gaussian.bundle": "6b487f1fc727ae34f5420493f336ae0dc03a5e2f93483266de73728d7312df76",
+    "1/gaussian.bundle": "2751ca3bb2fb0b0d17794d0d43998230bbbd21fba98d23c95bf7e9ac761fd76b",
     "1/gaussian.model": "283531461d7cc97beea67cdc08a3b479ed2f3bfa2d56c78940fa3fa3aebd58a2",
     "1/letters.g2p": "aab909e8e104f7c20c17edb552067dba5d695e0b2e40c7a5aa2c340932619701",
-    "1/neural.bundle": "d3791bfa26748ec717ed6795bb6fb8c7561318438b8ae5c612d28991ad3bd777",
+    "1/neural.bundle": "001efd34fc47d94a1cc037300eb2dc6604dee5fe2c0629c3989633817a86f3fe",
     "1/neural.model": "07dea4a5ffb59e7d95bc514a287dcbdefa474a2517f2beb6c98c7b810302120b",
     "1/ngram.atros": "0050c8173e557af2da6295c1aedecc5beea4b72598ad4a726c39d68510397e5f",
     "1/task.atros": "4bbc3a32a0abef12225c0d39a6770ad1b301a2d7ee572bba83b40d8e30bc6317",

@@ -15,8 +15,9 @@
 #define SEPARATORS "/"
 #endif
 
-static const char USAGE[] = "usage: atros-decode BUNDLE WAV...\n"
-                            "       atros-decode BUNDLE - [--rate HZ]   for raw mono 16-bit audio, by default at 16000 Hz\n";
+static const char USAGE[] =
+    "usage: atros-decode BUNDLE WAV...\n"
+    "       atros-decode BUNDLE - [--rate HZ]   for raw mono 16-bit audio, by default at 16000 Hz\n";
 
 static void print_escaped(const char *text) {
     for (const unsigned char *c = (const unsigned char *)text; *c; c++)
@@ -117,7 +118,8 @@ int main(int count, char **arguments) {
     bool is_live = count > 2 && !strcmp(arguments[2], "-");
     int rate = 16000;
     char surplus;
-    bool has_rate = count == 5 && !strcmp(arguments[3], "--rate") && sscanf(arguments[4], "%9d%c", &rate, &surplus) == 1;
+    bool has_rate =
+        count == 5 && !strcmp(arguments[3], "--rate") && sscanf(arguments[4], "%9d%c", &rate, &surplus) == 1;
     if (count < 3 || (is_live && count > 3 && !has_rate)) {
         fputs(USAGE, stderr);
         return 2;

@@ -30,7 +30,8 @@ static float sample_at(const uint8_t *bytes, layout l) {
     return (float)(int32_t)(narrow.bits << (32 - 8 * l.width)) / 2147483648.f;
 }
 
-/* Two channels that are out of phase would cancel in the mix. Their slopes are compared, to leave out hum and offset. */
+/* Two channels that are out of phase would cancel in the mix. Their slopes are compared, to leave out hum and offset.
+ */
 static bool are_opposed(const uint8_t *data, size_t count, layout l) {
     double sums = 0, differences = 0;
     for (size_t i = 1; l.channels == 2 && i < count; i++, data += 2 * l.width) {
@@ -43,7 +44,8 @@ static bool are_opposed(const uint8_t *data, size_t count, layout l) {
 }
 
 static const char *mix(const uint8_t *data, size_t size, layout l, recording *audio) {
-    bool is_known = l.coding == FLOATS ? l.width == 4 || l.width == 8 : l.coding == INTEGERS && l.width >= 1 && l.width <= 4;
+    bool is_known =
+        l.coding == FLOATS ? l.width == 4 || l.width == 8 : l.coding == INTEGERS && l.width >= 1 && l.width <= 4;
     if (!is_known) return "its samples are not plain integers or floats; convert it with atros convert";
     audio->count = size / (size_t)(l.channels * l.width);
     if (l.coding == INTEGERS && l.width == 2 && l.channels == 1) { /* the usual kind needs no copy */
