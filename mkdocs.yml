@@ -48,6 +48,7 @@ nav:
       - how-to/adapt.md
       - how-to/learn-from-text.md
       - how-to/translate.md
+      - how-to/other-languages.md
       - how-to/train-a-model.md
   - Reference:
       - reference/commands.md

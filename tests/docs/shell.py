@@ -21,8 +21,8 @@ from tests.docs.manual import ROOT, commands_of
 
 DICTATION = "small-dictation.task"  # the real one takes seconds to load
 PLACEHOLDERS = {"dictation": DICTATION, "TASK": "tasks/home", "MODEL": "en", "$CMUDICT": "my.dict"}
-# These never end, take minutes, or need a microphone, a cluster or the WebAssembly module.
-ONLY_PARSED = re.compile(r"^(listen|serve) | --(cluster|neural|web)\b")
+# These never end, take minutes, or need a microphone, a cluster, a download or the WebAssembly module.
+ONLY_PARSED = re.compile(r"^(listen|serve) | --(cluster|neural|web)\b| hub:")
 RUN_IF_INSTALLED = "dot", "ffmpeg", "flite", "fstcompile", "sctk"
 _OWN_ADDRESS = "http://127.0.0.1:2700/"
 
