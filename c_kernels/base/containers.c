@@ -7,7 +7,7 @@ void *allocate(jmp_buf *escape, size_t bytes) {
 }
 
 void *enlarge(jmp_buf *escape, void *items, int32_t *capacity, int64_t needed, size_t item_size) {
-    int64_t roomy = needed + needed / 2 + 16;
+    int64_t roomy = needed + needed / 8 + 16; /* lists soon reach their size, and a server holds many */
     void *moved = roomy < INT32_MAX / 8 ? realloc(items, (size_t)roomy * item_size) : NULL;
     if (!moved) longjmp(*escape, 1);
     *capacity = (int32_t)roomy;
