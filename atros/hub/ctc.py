@@ -107,7 +107,14 @@ def _alphabet(repository: Repository, adapter: str) -> Alphabet:
     require(is_spelt, "this model's outputs are not single letters; choose one whose outputs are")
     vocabulary = tokenizer.encoder
     blank = vocabulary.get(tokenizer.pad_token, tokenizer.pad_token_id)
-    return Alphabet(vocabulary, blank, vocabulary.get(tokenizer.word_delimiter_token, vocabulary.get(" ")))
+    return Alphabet(vocabulary, blank, vocabulary.get(_delimiter(repository), vocabulary.get(" ")))
+
+
+def _delimiter(repository: Repository) -> str:
+    """The library's tokenizer comes back with its default, whichever one it was saved with."""
+    name = "tokenizer_config.json"
+    token = repository.json(name).get("word_delimiter_token") if (repository.folder / name).exists() else None
+    return str(token.get("content") if isinstance(token, dict) else token or "|")
 
 
 class _Network:

@@ -14,6 +14,7 @@ torch = pytest.importorskip("torch")
 
 # As most fine-tuned XLS-R models have it: small letters, and the blank last.
 VOCABULARY = {token: output for output, token in enumerate([*"abcdeñ", "/", "[UNK]", "[PAD]"])}
+TOKENS = {"unk_token": "[UNK]", "pad_token": "[PAD]", "word_delimiter_token": "/"}
 NOISE = np.random.default_rng(0).normal(0.1, 0.05, 8000).astype(np.float32)
 
 
@@ -26,8 +27,7 @@ def network(outputs, **more):
 
 def save(folder, module, vocabulary, **options):
     (folder / "vocab.json").write_text(json.dumps(vocabulary))
-    tokens = {"unk_token": "[UNK]", "pad_token": "[PAD]", "word_delimiter_token": "/"}
-    transformers.Wav2Vec2CTCTokenizer(folder / "vocab.json", **tokens, **options).save_pretrained(folder)
+    transformers.Wav2Vec2CTCTokenizer(folder / "vocab.json", **TOKENS, **options).save_pretrained(folder)
     transformers.Wav2Vec2FeatureExtractor(sampling_rate=8000).save_pretrained(folder)
     module.save_pretrained(folder)
 
@@ -57,7 +57,8 @@ def test_it_hears_what_the_library_does(original):
     assert model.log_probabilities(NOISE) == pytest.approx(logits.log_softmax(-1).numpy(), abs=1e-4)
     outputs = [8, 0, 0, 8, 0, 6, 6, 5, 8]
     words = model.alphabet.greedy_words(model.alphabet.scores(20 * np.eye(9)[outputs] - 20))
-    assert [word.word for word in words] == processor.decode(outputs).split() == ["aa", "ñ"]
+    tokenizer = transformers.Wav2Vec2CTCTokenizer(original / "vocab.json", **TOKENS)
+    assert [word.word for word in words] == tokenizer.decode(outputs).split() == ["aa", "ñ"]
     assert (model.language, model.front_end.sample_rate, model.frame_seconds) == ("es", 8000, 0.04)
 
 
