@@ -64,6 +64,18 @@ def test_a_stream_gives_what_python_gives(folder, home, pcm, options, keywords):
     assert ours == theirs and len(ours) == (len(NAMES) if options.get("endpoints", True) else 1)
 
 
+def test_a_null_option_has_its_default(folder):
+    verdicts = printed(
+        """for (const options of [null, { endpoints: null, noInputTimeout: null }]) {
+          const stream = home.stream(16000, options);
+          stream.switch(home, null);
+          print([...stream.feed(pcm("lamp")), ...stream.feed(new Int16Array(32000))].at(-1).result.accepted);
+        }""",
+        folder,
+    )
+    assert verdicts == [True, True]
+
+
 def test_a_stream_wakes_and_switches_and_outlives_its_recognizers(folder):
     bundle("tasks/robot/robot.gram", "--wake", "turn on the lamp", "-o", folder / "robot.bundle")
     heard = printed(
@@ -93,6 +105,7 @@ MISTAKES = {
     'home.decode(pcm("lamp"))': "the sample rate is undefined",
     'home.decode(pcm("lamp"), 16)': "the sample rate is 16; it must be in hertz",
     'home.decode(Float32Array.from(pcm("lamp")), 16000)': r"must lie in \[-1, 1\]",
+    'home.stream("16000")': 'is the string "16000"',
     "home.stream(2 ** 32 + 16000)": "the sample rate is 4294983296",
     "home.stream(16000, { completeTimeout: 0 })": "give seconds above zero",
     "home.stream(16000, { complete_timeout: 1 })": "there is no option complete_timeout",

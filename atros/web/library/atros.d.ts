@@ -18,10 +18,10 @@ export class Recognizer {
 export interface StreamOptions {
   /** If false, all the audio is one utterance, as for push-to-talk. */
   endpoints?: boolean;
-  completeTimeout?: number;
-  incompleteTimeout?: number;
-  noInputTimeout?: number;
-  maxSpeechTimeout?: number;
+  completeTimeout?: number | null;
+  incompleteTimeout?: number | null;
+  noInputTimeout?: number | null;
+  maxSpeechTimeout?: number | null;
 }
 
 /** Finds and recognises the utterances in live audio. */

@@ -38,8 +38,8 @@ export class Recognizer {
     }
   }
 
-  stream(sampleRate, options = {}) {
-    return new Stream(bundleOf(this), sampleRate, options);
+  stream(sampleRate, options) {
+    return new Stream(bundleOf(this), sampleRate, options ?? {});
   }
 
   close() {
@@ -73,10 +73,10 @@ class Stream {
     }
   }
 
-  switch(recognizer, { awake = false } = {}) {
+  switch(recognizer, options) {
     const handle = this.#stillOpen(), bundle = bundleOf(recognizer);
     this.#hold(bundle);
-    c._atros_stream_switch(handle, bundle.handle, Boolean(awake));
+    c._atros_stream_switch(handle, bundle.handle, Boolean(options?.awake));
     this.#throwIfStopped();
   }
 
@@ -194,15 +194,16 @@ function formatOf(samples) {
 
 // C checks the range, but would be handed any other value as some 32-bit integer.
 function checkRate(rate) {
+  if (typeof rate === "string") throw new Error(`the sample rate is the string "${rate}"; give a number`);
   if (rate !== (rate | 0)) throw new Error(`the sample rate is ${rate}; give a whole number of hertz`);
 }
 
-function packed({ endpoints = true, ...timeouts }) {
+function packed({ endpoints, ...timeouts }) {
   const fields = new Float64Array(1 + TIMEOUTS.length);
-  bytesOf(fields)[0] = !endpoints;
+  bytesOf(fields)[0] = !(endpoints ?? true);
   for (const [name, seconds] of Object.entries(timeouts)) {
     if (!TIMEOUTS.includes(name)) throw new Error(`there is no option ${name}; use endpoints, ${TIMEOUTS.join(", ")}`);
-    if (seconds === undefined) continue;
+    if (seconds === undefined || seconds === null) continue;
     if (!(seconds > 0)) throw new Error(`${name} is ${seconds}; give seconds above zero, or Infinity to wait for ever`);
     fields[1 + TIMEOUTS.indexOf(name)] = seconds;
   }
