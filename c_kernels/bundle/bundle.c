@@ -103,9 +103,8 @@ static atros_bundle *try_to_open(const char *path, const void *bytes, size_t siz
     arena *a = arena_new();
     if (!a) return give_up(a, error);
     if (!setjmp(a->escape)) return open_bundle(a, path, bytes, size);
-    if (error)
-        snprintf(error->message, sizeof error->message, "%s%s%s", path ? path : "", path ? ": " : "",
-                 cause_of_failure(a));
+    const char *name = path ? path : "";
+    if (error) snprintf(error->message, sizeof error->message, "%s%s%s", name, *name ? ": " : "", cause_of_failure(a));
     arena_free(a);
     return NULL;
 }

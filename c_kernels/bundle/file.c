@@ -30,7 +30,7 @@ static uint32_t adler32(const uint8_t *bytes, size_t size) {
 
 section open_sections(arena *a, const void *bytes, size_t size) {
     header h = {0};
-    if (size < sizeof h || memcmp(bytes, MAGIC, sizeof MAGIC))
+    if (!bytes || size < sizeof h || memcmp(bytes, MAGIC, sizeof MAGIC))
         fail(a, "this is not an atros bundle; make one with atros bundle");
     if ((uintptr_t)bytes % ALIGNMENT) fail(a, "the bundle's bytes must be aligned to 8");
     memcpy(&h, bytes, sizeof h);

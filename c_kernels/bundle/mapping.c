@@ -44,6 +44,7 @@ static const void *contents(arena *a, FILE *file, size_t size) {
 
 const void *map_file(arena *a, const char *path, size_t *size) {
     struct stat status;
+    if (!*path) fail(a, "the path is NULL or empty");
     if (stat(path, &status)) fail_to_read(a);
     if ((status.st_mode & 0170000) != 0100000) fail(a, "this is a folder, pipe or device; name a plain file");
     FILE *file = fopen(path, "rb");

@@ -7,6 +7,17 @@
 enum { LOWEST_RATE = 1000, HIGHEST_RATE = 768000, FULL_SCALE = 32768, SAMPLES_A_TURN = 1024 };
 static const float LOUDEST_FLOAT = 16; /* mixing may overshoot 1, but not this far */
 
+void check_bundle(arena *a, const atros_bundle *bundle) {
+    if (!bundle) fail(a, "the bundle is NULL; see the error of atros_open");
+}
+
+void check_samples(arena *a, const void *samples, size_t count, atros_format format) {
+    if (format != ATROS_INT16 && format != ATROS_FLOAT) fail(a, "the format must be ATROS_INT16 or ATROS_FLOAT");
+    if (count && !samples) fail(a, "the samples are NULL, but their count is not zero");
+    if (count >= SIZE_MAX / sizeof(float)) /* such as the -1 of a failed read, even if divided by a sample's size */
+        fail(a, "the count of samples is negative or far too large");
+}
+
 atros_resampler *resampler_for(arena *a, const atros_bundle *bundle, int sample_rate) {
     if (sample_rate < LOWEST_RATE || sample_rate > HIGHEST_RATE)
         fail(a, format(a, "the sample rate is %d; it must be in hertz, from %d to %d", sample_rate, LOWEST_RATE,
@@ -39,7 +50,6 @@ static void scale_floats(arena *a, const float *samples, size_t count, float *sc
 
 void append_raw_samples(arena *a, floats *to, atros_resampler *resampler, const void *samples, size_t count,
                         atros_format format) {
-    if (format != ATROS_INT16 && format != ATROS_FLOAT) fail(a, "the format must be ATROS_INT16 or ATROS_FLOAT");
     float scaled[SAMPLES_A_TURN];
     for (size_t done = 0, length; done < count; done += length) {
         length = count - done < SAMPLES_A_TURN ? count - done : SAMPLES_A_TURN;

@@ -32,6 +32,8 @@ atros_decoder *borrow_decoder(atros_pool *pool);
 void return_decoder(atros_pool *pool, atros_decoder *decoder);
 
 /* input.c. The resampler is NULL for audio at the model's rate. */
+void check_bundle(arena *a, const atros_bundle *bundle);
+void check_samples(arena *a, const void *samples, size_t count, atros_format format);
 atros_resampler *resampler_for(arena *a, const atros_bundle *bundle, int sample_rate);
 void append_samples(arena *a, floats *to, atros_resampler *resampler, const float *samples, size_t count, bool last);
 void append_raw_samples(arena *a, floats *to, atros_resampler *resampler, const void *samples, size_t count,

@@ -159,6 +159,8 @@ static void release_recording(void *recording) { atros_recording_free(recording)
 
 static atros_result *decode(arena *a, const atros_bundle *bundle, const void *samples, size_t count,
                             atros_format format, int sample_rate, atros_error *error) {
+    check_bundle(a, bundle);
+    check_samples(a, samples, count, format);
     size_t most_samples = SECONDS_AT_ONCE * (size_t)bundle->front_end.sample_rate;
     atros_recording *r = arena_own(a, atros_recording_new(bundle, most_samples, 0), release_recording);
     convert_and_decode(r, a, arena_own(a, NEW(a, conversion, 1), release_conversion), samples, count, format,

@@ -18,6 +18,8 @@ static void check_rate(arena *a, const atros_bundle *own, const atros_bundle *ot
 static bool prepare(atros_stream *s, int sample_rate) {
     endpointer *e = &s->listener;
     if (setjmp(e->a->escape)) return false;
+    check_bundle(e->a, e->bundle);
+    if (!e->waker) e->waker = e->bundle->wake;
     const atros_stream_options *o = &e->options;
     if (!(o->complete_timeout >= 0 && o->incomplete_timeout >= 0 && o->no_input_timeout >= 0 &&
           o->max_speech_timeout >= 0))
@@ -35,7 +37,7 @@ atros_stream *atros_waking_stream_new(const atros_bundle *bundle, const atros_bu
     if (!s) return give_up(a, error);
     s->listener.a = a;
     s->listener.bundle = bundle;
-    s->listener.waker = wake ? wake : bundle->wake;
+    s->listener.waker = wake;
     if (options) s->listener.options = *options;
     if (prepare(s, sample_rate)) return s;
     report_error(error, cause_of_failure(a));
@@ -64,9 +66,11 @@ static arena *still_open(atros_stream *s) {
 }
 
 void atros_stream_feed(atros_stream *s, const void *samples, size_t count, atros_format format) {
+    if (!s) return;
     if (setjmp(s->listener.a->escape)) s->has_failed = true;
-    if (!s->has_failed)
-        append_raw_samples(still_open(s), &s->listener.buffer.samples, s->resampler, samples, count, format);
+    if (s->has_failed) return;
+    check_samples(still_open(s), samples, count, format);
+    append_raw_samples(s->listener.a, &s->listener.buffer.samples, s->resampler, samples, count, format);
 }
 
 void atros_stream_feed_scaled(atros_stream *s, const float *samples, size_t count) {
@@ -74,12 +78,16 @@ void atros_stream_feed_scaled(atros_stream *s, const float *samples, size_t coun
     if (!s->has_failed) append_samples(still_open(s), &s->listener.buffer.samples, s->resampler, samples, count, false);
 }
 
-void atros_stream_finish(atros_stream *s) { s->has_ended = true; }
+void atros_stream_finish(atros_stream *s) {
+    if (s) s->has_ended = true;
+}
 
 void atros_stream_switch(atros_stream *s, const atros_bundle *bundle, bool awake) {
+    if (!s) return;
     if (setjmp(s->listener.a->escape)) s->has_failed = true;
     if (s->has_failed) return;
-    check_rate(still_open(s), s->listener.bundle, bundle);
+    check_bundle(still_open(s), bundle);
+    check_rate(s->listener.a, s->listener.bundle, bundle);
     switch_task(&s->listener, bundle, awake);
 }
 
@@ -106,10 +114,14 @@ static const atros_event *next_event(atros_stream *s) {
 }
 
 const atros_event *atros_stream_next(atros_stream *s) {
+    if (!s) return NULL;
     if (setjmp(s->listener.a->escape)) s->has_failed = true;
     return s->has_failed ? NULL : next_event(s);
 }
 
 const atros_result *atros_stream_last_result(const atros_stream *s) { return s->last_result; }
 
-const char *atros_stream_error(const atros_stream *s) { return s->has_failed ? cause_of_failure(s->listener.a) : NULL; }
+const char *atros_stream_error(const atros_stream *s) {
+    if (!s) return "the stream is NULL; see the error of atros_stream_new";
+    return s->has_failed ? cause_of_failure(s->listener.a) : NULL;
+}

@@ -4,6 +4,7 @@
 #include <atros.h>
 #include <math.h>
 #include <pthread.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -154,6 +155,41 @@ static void errors(void) {
     atros_result_free(NULL), atros_stream_free(NULL), atros_close(NULL);
 }
 
+static void null_and_negative_arguments(void) {
+    atros_error error;
+    EXPECT(!atros_open(NULL, &error) && same(error.message, "the path is NULL or empty"));
+    EXPECT(!atros_open_memory(NULL, 1000, &error) && strstr(error.message, "not an atros bundle"));
+    EXPECT(!decoded(NULL, &scale, RATE, &error) && strstr(error.message, "bundle is NULL"));
+    EXPECT(!atros_stream_new(NULL, RATE, NULL, &error) && strstr(error.message, "bundle is NULL"));
+
+    atros_bundle *bundle = opened(PLAIN);
+    const struct {
+        const void *samples;
+        size_t count;
+        const char *cause;
+    } mistakes[] = {{NULL, 1, "samples are NULL"},
+                    {scale.samples, SIZE_MAX, "negative"},
+                    {scale.samples, SIZE_MAX / 4, "negative"}};
+    for (size_t i = 0; i < sizeof mistakes / sizeof *mistakes; i++) {
+        EXPECT(!atros_decode(bundle, mistakes[i].samples, mistakes[i].count, ATROS_INT16, RATE, &error));
+        EXPECT(strstr(error.message, mistakes[i].cause));
+        atros_stream *stream = stream_of(bundle);
+        atros_stream_feed(stream, mistakes[i].samples, mistakes[i].count, ATROS_INT16);
+        EXPECT(same(atros_stream_error(stream), error.message));
+        atros_stream_free(stream);
+    }
+    atros_stream *stream = stream_of(bundle);
+    atros_stream_switch(stream, NULL, false);
+    EXPECT(!atros_stream_next(stream) && strstr(atros_stream_error(stream), "bundle is NULL"));
+    atros_stream_free(stream);
+
+    atros_stream_feed(NULL, scale.samples, 1, ATROS_INT16);
+    atros_stream_switch(NULL, bundle, false);
+    atros_stream_finish(NULL);
+    EXPECT(!atros_stream_next(NULL) && strstr(atros_stream_error(NULL), "stream is NULL"));
+    atros_close(bundle);
+}
+
 static void *use_both(void *shared) {
     atros_bundle **bundles = shared;
     for (int round = 0; round < ROUNDS; round++) {
@@ -208,7 +244,8 @@ static const struct {
     const char *name;
     void (*run)(void);
 } CHECKS[] = {{"recordings", recordings}, {"streams", streams}, {"bytes", bytes},
-              {"errors", errors},         {"threads", threads}, {"lack_of_memory", lack_of_memory}};
+              {"errors", errors},         {"threads", threads}, {"lack_of_memory", lack_of_memory},
+              {"arguments", null_and_negative_arguments}};
 
 static void run_checks(const char *name) {
     int count = 0;

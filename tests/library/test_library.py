@@ -214,12 +214,13 @@ def test_a_bad_file_is_named_and_the_next_is_decoded(in_c, tmp_path):
     soundfile.write(tmp_path / "nan", [np.nan], RATE, "FLOAT", format="WAV")
     soundfile.write(tmp_path / "slow", SCALE, 10, format="WAV")
     (tmp_path / "folder").mkdir()
-    for name, content in {"empty": b"", "short": wav()[:999], "head": wav()[:30], "good": wav()}.items():
+    for name, content in {"empty": b"", "text": b"do", "short": wav()[:999], "head": wav()[:30], "good": wav()}.items():
         (tmp_path / name).write_bytes(content)
     causes = {
         "missing": "No such file",
         "folder": "Is a directory",
-        "empty": "not a WAV file",
+        "empty": "is empty",
+        "text": "not a WAV file",
         "short": "cut short",
         "head": "cut short",
         "adpcm": "atros convert",
@@ -239,6 +240,26 @@ def test_bad_arguments(in_c):
     assert "sample rate is 16;" in in_c(PLAIN, "-", "--rate", 16, status=1)[1]
     for arguments in [], [PLAIN], [PLAIN, "-", "--rate"], [PLAIN, "-", "--rate", "8k"], [PLAIN, "-", "a.wav"]:
         assert in_c(*arguments, status=2)[1].startswith("usage:")
+    for arguments in ["--rate", 8000, "-"], ["a.wav", "--json"], ["a.wav", "-"]:
+        assert in_c(PLAIN, *arguments, status=2)[1].startswith("usage:")
+
+
+@pytest.mark.parametrize("container", ["RF64", "W64", "FLAC", "OGG", "AIFF", "CAF", "AU", "NIST"])
+def test_a_piped_file_is_not_taken_for_raw_audio(container, in_c, tmp_path):
+    soundfile.write(tmp_path / "audio", SCALE, RATE, format=container)
+    [line], _ = in_c(PLAIN, "-", stdin=(tmp_path / "audio").read_bytes(), status=1)
+    assert "pipe raw audio" in line["error"]
+
+
+def test_a_wav_file_may_be_piped_by_name(in_c):
+    assert in_c(PLAIN, "/dev/stdin", stdin=wav())[0]["text"] == "do re mi"
+
+
+def test_a_full_disk_is_reported(installed):
+    with Path("/dev/full").open("wb") as full:
+        command = [installed / "bin/atros-decode", PLAIN, "-"]
+        outcome = subprocess.run(command, input=b"", stdout=full, stderr=subprocess.PIPE)
+    assert outcome.returncode == 1 and b"could not be written" in outcome.stderr
 
 
 def test_a_bundle_whose_task_calls_itself_is_refused(tmp_path):

@@ -83,11 +83,24 @@ static void print_utterances(atros_stream *stream, int *count) {
     }
 }
 
+/* A file's header or compressed bytes would be heard as sound, and its samples at the wrong rate. */
+static const char *objection_to(const void *first_four_bytes) {
+    static const char OTHER_FORMATS[][5] = {"RIFX", "riff", "fLaC",  "OggS",  "FORM",  "caff",
+                                            ".snd", "NIST", "ID3\2", "ID3\3", "ID3\4", "\x1a\x45\xdf\xa3"};
+    if (!memcmp(first_four_bytes, "RIFF", 4) || !memcmp(first_four_bytes, "RF64", 4))
+        return "this is a WAV file; name it, or pipe raw audio";
+    for (size_t i = 0; i < sizeof OTHER_FORMATS / sizeof *OTHER_FORMATS; i++)
+        if (!memcmp(first_four_bytes, OTHER_FORMATS[i], 4))
+            return "this is an audio file with a header; convert it with atros convert, or pipe raw audio";
+    return NULL;
+}
+
 /* Returns NULL, or why it stopped early. */
 static const char *follow_input(atros_stream *stream, int *utterances) {
     int16_t samples[256];
     size_t count = fread(samples, sizeof *samples, sizeof samples / sizeof *samples, stdin);
-    if (count >= 2 && !memcmp(samples, "RIFF", 4)) return "this is a WAV file; name it, or pipe raw audio";
+    const char *objection = count >= 2 ? objection_to(samples) : NULL;
+    if (objection) return objection;
     while (count && !atros_stream_error(stream)) {
         atros_stream_feed(stream, samples, count, ATROS_INT16);
         print_utterances(stream, utterances);
@@ -114,13 +127,19 @@ static bool decode_input(const atros_bundle *bundle, int rate) {
     return succeeded;
 }
 
+static bool has_option(int count, char **arguments) {
+    for (int i = 1; i < count; i++)
+        if (!strcmp(arguments[i], "-") || !strncmp(arguments[i], "--", 2)) return true;
+    return false;
+}
+
 int main(int count, char **arguments) {
     bool is_live = count > 2 && !strcmp(arguments[2], "-");
     int rate = 16000;
     char surplus;
     bool has_rate =
         count == 5 && !strcmp(arguments[3], "--rate") && sscanf(arguments[4], "%9d%c", &rate, &surplus) == 1;
-    if (count < 3 || (is_live && count > 3 && !has_rate)) {
+    if (count < 3 || (is_live ? count > 3 && !has_rate : has_option(count, arguments))) {
         fputs(USAGE, stderr);
         return 2;
     }
@@ -133,5 +152,6 @@ int main(int count, char **arguments) {
     bool succeeded = !is_live || decode_input(bundle, rate);
     for (int i = 2; !is_live && i < count; i++) succeeded &= decode_file(bundle, arguments[i]);
     atros_close(bundle);
+    if (ferror(stdout)) fputs("error: the results could not be written\n", stderr);
     return !succeeded || ferror(stdout);
 }

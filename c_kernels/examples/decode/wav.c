@@ -83,6 +83,7 @@ static bool is_audio(const uint8_t *bytes, size_t size) {
 }
 
 static const char *parse(const uint8_t *bytes, size_t size, recording *audio) {
+    if (!size) return "the file is empty; copy or record it again";
     if (size < RIFF_HEADER || (memcmp(bytes, "RIFF", 4) && memcmp(bytes, "RF64", 4)) || memcmp(bytes + 8, "WAVE", 4))
         return "this is not a WAV file; convert it with atros convert";
     layout l = {0};
