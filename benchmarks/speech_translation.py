@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 from typing import Any
 
 import click
+import yaml
 
 import atros
 from atros.evaluation.error_rates import Trial
@@ -39,6 +40,7 @@ _SYSTEMS: dict[str, tuple[tuple[str, ...], Mapping[str, Any]]] = {
     "typed": (_CLOSED, {}),
     "default": ((), {}),
     "closed": (_CLOSED, {}),
+    "written": ((), {}),
     "tuned": (_CLOSED, _TUNED),
     "adapted": (_CLOSED, _TUNED),
 }
@@ -87,7 +89,8 @@ def asterisk(data: Data, limit: int | None, model: str | None, systems: tuple[st
     print_head("System", "Prompts", "Source WER", "Translation WER", "Accepted and right", "Accepted and wrong")
     for name in systems or _SYSTEMS:
         options, settings = _SYSTEMS[name]
-        task = atros.Task.load(_learn(folder, "translator", pairs, "es", *options))
+        file = _written(prompts, folder) if name == "written" else _learn(folder, "translator", pairs, "es", *options)
+        task = atros.Task.load(file)
         if name == "typed":
             trials = [Trial(prompt, task.parse(prompt.text or "")) for prompt in tests]
         else:
@@ -170,6 +173,18 @@ def _recorded(prompts: Sequence[Utterance], folder: Path) -> list[Utterance]:
         outputs = [part for place, prompt in enumerate(batch) for part in ("-map", place, prompt.audio)]
         run("ffmpeg", "-nostdin", "-y", "-v", "error", *inputs, *outputs)
     return recorded
+
+
+def _written(prompts: list[Utterance], folder: Path) -> Path:
+    """A task file with a template for each prompt, which is the kind that error correction works on."""
+    templates = [{"say": _escaped(one.text), "translation": _escaped(one.translation)} for one in prompts]
+    path = folder / "written.yaml"
+    path.write_text(yaml.safe_dump({"language": "es", "intents": {"prompt": templates}}), encoding="utf-8")
+    return path
+
+
+def _escaped(text: str | None) -> str:
+    return re.sub(r"[\\()\[\]{}<>|;*]", r"\\\g<0>", text or "")
 
 
 def _profile(prompts: list[Utterance], model: str | Path, folder: Path) -> Path:
