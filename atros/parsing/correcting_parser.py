@@ -32,7 +32,7 @@ _STEEPNESS = 4
 _LIKELIEST_CORRECTION = 0.99
 _MEANINGS_CHECKED, _MOST_EDITS_FOR_A_LETTER = 3, 0.75  # each costs a pass of the recogniser's decoder
 # The nats that a path may score below the text, for each nat of the text's own cost, by the letters that they share.
-_SHARED_LETTERS, _DISCOUNTS = (4, 18, 40), (0.3, 2.0, 2.6)
+_SHARED_LETTERS, _DISCOUNTS = (4, 18, 40), (0.3, 1.2, 2.6)
 _DISCOUNT_FOR_A_VALUE = 0.8
 _LEAST_COST, _MOST_DISCOUNTED = 1.5, 25.0  # nats; the first is added to the cost, since a sure text can be wrong too
 _EDITS_IN_A_VARIANT = 0.25  # for each letter

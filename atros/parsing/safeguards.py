@@ -54,6 +54,7 @@ _NUMBERS = [*range(32), *range(40, 100, 10), *range(100, 1001, 100), 10**6]
 _VOWELS = "aeiou"
 _ALIKE = str.maketrans("bdgmv", "ptknf")  # consonants that are easily heard for each other
 _SHORT_WORD, _SHORT_SENTENCE = 3, 5  # letters; words
+_LETTERS_FOR_A_STRAY_ONE = 15
 _FIRST_IDEOGRAPH = "\u2e80"
 
 
@@ -82,6 +83,11 @@ class Safeguards:
                 if heard and words:
                     return f"'{heard}' may not mean '{words}'"
                 return f"'{heard}' cannot be left out" if heard else f"'{words}' is missing"
+        # A word more or fewer costs a recogniser's score too little, and may be all that matters: "the garage light".
+        sides = (" ".join(word for change in path.changes for word in change[side]) for side in (0, 1))
+        heard_sounds, sounds = (self._nearest.sounds_of(self._without_articles(side)) for side in sides)
+        if abs(len(heard_sounds) - len(sounds)) >= _SHORT_WORD + path.letters // _LETTERS_FOR_A_STRAY_ONE:
+            return "a word would have to be left out or added"
         return None
 
     def excess(self, change: Change) -> float:
@@ -96,6 +102,9 @@ class Safeguards:
             return max(change.distance - 1, 0)
         allowance = min(len(sounds) // 4, 2 * len(change.words)) if heard_sounds[0] == sounds[0] else 0
         return max(change.distance - allowance, 0)
+
+    def _without_articles(self, text: str) -> str:
+        return " ".join(word for word in text.split() if plain_letters(word) not in self._articles)
 
     def _differing(self, change: Change) -> tuple[set[str], set[str]]:
         heard, words = (_plain(self._nearest.said(" ".join(side))) for side in (change.heard, change.words))

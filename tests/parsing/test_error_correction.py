@@ -136,6 +136,7 @@ def test_a_garbled_text_is_accepted_if_the_audio_fits_the_sentence():
         ("Don't lock the front door.", "lock the front door."),
         ("Set the volume to 15.", "Set the volume to fifty."),
         ("Call Mario.", "Call Maria."),
+        ("Lock the front door later.", "Lock the front door"),
     ],
 )
 def test_no_score_overrides_a_number_a_name_or_a_negation(text, sentence):
