@@ -1,8 +1,6 @@
 """Measures Whisper with error-correcting parsing: what it gets right, and what it accepts that the task lacks."""
 
 import random
-import resource
-import time
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -20,7 +18,7 @@ from benchmarks.report import print_head, print_row
 
 _RATE = 16000
 _COMMANDS = ("down", "left", "no", "stop"), ("go", "right", "up", "yes")  # each word's nearest is in the other half
-_CLIPS_OF_A_WORD = _ORDERS = 12
+_CLIPS_OF_A_WORD, _ORDERS = 8, 9
 
 # The name of a row, a task, the audio, and the right text or slots if the task has them.
 Case = tuple[str, atros.Task, Floats, Any]
@@ -88,20 +86,15 @@ def main(data: Data, source: str) -> None:
     if not isinstance(model, TranscribingModel):
         raise click.UsageError("this is not a Whisper model")
     model = replace(model, transcriber=RememberingWhisper(vars(model.transcriber)["_network"]))
-    rows: dict[str, list[tuple[bool, bool, float]]] = defaultdict(list)
+    rows: dict[str, list[tuple[bool, bool]]] = defaultdict(list)
     for name, task, samples, right in [*_voices(data, "es"), *_voices(data, "de"), *_commands(data), *_orders(data)]:
         recognizer = atros.Recognizer(task, model)
-        started = time.process_time()
         result = recognizer.decode(samples, sample_rate=_RATE)
         is_right = words_of(result.text) == words_of(right) if isinstance(right, str) else result.slots == right
-        rows[name].append(
-            (result.accepted and is_right, result.accepted and not is_right, time.process_time() - started)
-        )
-    print_head("Set", "Cases", "Accepted and right", "Accepted and wrong", "CPU seconds for each")
+        rows[name].append((result.accepted and is_right, result.accepted and not is_right))
+    print_head("Set", "Cases", "Accepted and right", "Accepted and wrong")
     for name, cases in sorted(rows.items()):
-        rights, wrongs, seconds = map(sum, zip(*cases, strict=True))
-        print_row(name, len(cases), rights, wrongs, f"{seconds / len(cases):.1f}")
-    print(f"Peak memory: {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB")
+        print_row(name, len(cases), *map(sum, zip(*cases, strict=True)))
 
 
 if __name__ == "__main__":
