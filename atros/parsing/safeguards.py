@@ -84,9 +84,8 @@ class Safeguards:
                     return f"'{heard}' may not mean '{words}'"
                 return f"'{heard}' cannot be left out" if heard else f"'{words}' is missing"
         # A word more or fewer costs a recogniser's score too little, and may be all that matters: "the garage light".
-        sides = (" ".join(word for change in path.changes for word in change[side]) for side in (0, 1))
-        heard_sounds, sounds = (self._nearest.sounds_of(self._without_articles(side)) for side in sides)
-        if abs(len(heard_sounds) - len(sounds)) >= _SHORT_WORD + path.letters // _LETTERS_FOR_A_STRAY_ONE:
+        surplus = sum(self._length(change.heard) - self._length(change.words) for change in path.changes)
+        if abs(surplus) >= _SHORT_WORD + path.letters // _LETTERS_FOR_A_STRAY_ONE:
             return "a word would have to be left out or added"
         return None
 
@@ -103,8 +102,8 @@ class Safeguards:
         allowance = min(len(sounds) // 4, 2 * len(change.words)) if heard_sounds[0] == sounds[0] else 0
         return max(change.distance - allowance, 0)
 
-    def _without_articles(self, text: str) -> str:
-        return " ".join(word for word in text.split() if plain_letters(word) not in self._articles)
+    def _length(self, words: Iterable[str]) -> int:
+        return sum(len(self._nearest.sounds_of(word)) for word in words if plain_letters(word) not in self._articles)
 
     def _differing(self, change: Change) -> tuple[set[str], set[str]]:
         heard, words = (_plain(self._nearest.said(" ".join(side))) for side in (change.heard, change.words))
