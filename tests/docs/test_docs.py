@@ -18,7 +18,7 @@ from tests.docs.stand_ins import make_stand_ins
 
 MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
 RUN = "python", "sh", "console"
-NO_EXAMPLE = re.compile(r"audio -> |Copyright ")  # a diagram and a licence
+NO_EXAMPLE = re.compile(r" *compile time, in Python|Copyright ")  # a diagram and a licence
 
 
 @pytest.fixture(scope="module")
