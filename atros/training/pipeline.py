@@ -1,5 +1,6 @@
 """Trains an acoustic model, from the user's files to the model and its report."""
 
+import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, suppress
@@ -11,7 +12,7 @@ from atros.acoustic.calibration import Calibration
 from atros.acoustic.look_ahead import look_ahead_model
 from atros.audio import native_rate
 from atros.base import storage
-from atros.base.errors import AtrosError, require
+from atros.base.errors import AtrosError, AtrosWarning, require
 from atros.base.native import Shorts
 from atros.base.workers import Workers
 from atros.formats.corpora import read_corpus
@@ -61,7 +62,11 @@ class TdnnOptions(NamedTuple):
 
 
 class Trainer:
-    """Reads and checks the inputs as it is made. `start` names a model that aligns in place of new Gaussians."""
+    """Reads and checks the inputs as it is made.
+
+    `start` names a model that aligns in place of new Gaussians. A network of another language cannot align, so it is
+    the source of a transfer instead.
+    """
 
     def __init__(
         self,
@@ -74,9 +79,8 @@ class Trainer:
     ) -> None:
         self._output = output
         self._monitor = monitor
-        self._start = model = Model.load(start, dictionaries) if start else None
-        if model and not (model.mixtures or model.network):
-            raise AtrosError("this model cannot hear audio; start from one with Gaussians or a network", start)
+        self._start, self._source = _starting_models(start, language, dictionaries)
+        model = self._start
         found = [read_corpus(path) for path in corpora]
         utterances = [utterance for corpus in found for utterance in corpus.utterances]
         if model:
@@ -156,10 +160,11 @@ class Trainer:
         with self._monitor.progress("aligning", ALIGNMENT.work(run.record.frames)) as run.progress:
             targets, examples = prepare_examples(run, teacher)
         rounds = recipe.rounds_for(run, options.epochs)
-        start = teacher if isinstance(teacher, TdnnAcoustics) else options.width
+        start = teacher if isinstance(teacher, TdnnAcoustics) else self._source or options.width
+        transfer = self._source is not None
         with self._monitor.progress("the network", rounds) as progress:
             self._monitor.stage("the network")
-            trained = recipe.train_tdnn(run, targets, examples, noises, start, rounds, progress)
+            trained = recipe.train_tdnn(run, targets, examples, noises, start, rounds, progress, transfer)
         return Model(
             self._language,
             trained.front_end,
@@ -213,6 +218,23 @@ class Trainer:
 
     def _beside(self, suffix: str) -> Path:
         return self._output.absolute().with_name(f"{self._output.name}.{suffix}")
+
+
+def _starting_models(
+    name: str | None, language: str | None, dictionaries: Sequence[str]
+) -> tuple[Model | None, TdnnAcoustics | None]:
+    """The model that aligns, or else the network to transfer."""
+    if not name:
+        return None, None
+    model = Model.load(name)
+    if not (model.mixtures or model.network):
+        raise AtrosError("this model cannot hear audio; start from one with Gaussians or a network", name)
+    if language and model.language and language[:2].lower() != model.language[:2].lower():
+        if model.network:
+            return None, TdnnAcoustics(model.front_end, model.hmms, model.network, model.acoustic_scale)
+        message = f"{name}: only a network can be transferred to {language!r}, so the language stays {model.language!r}"
+        warnings.warn(message, AtrosWarning, stacklevel=2)
+    return Model.load(model, dictionaries), None
 
 
 def _commonest_rate(utterances: list[Utterance]) -> int:

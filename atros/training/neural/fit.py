@@ -94,9 +94,10 @@ class _Optimiser:
     """
 
     def __init__(self, network: FloatTdnn) -> None:
-        self._weights = [block.linear.weight for block in network.blocks]
+        self._weights = [block.linear.weight for block in network.blocks if block.linear.weight.requires_grad]
         self._momenta = [torch.zeros_like(weights) for weights in self._weights]
-        self._others = [other for other in network.parameters() if all(other is not w for w in self._weights)]
+        learning = [tensor for tensor in network.parameters() if tensor.requires_grad]
+        self._others = [other for other in learning if all(other is not w for w in self._weights)]
         self._adam = torch.optim.Adam(self._others, lr=0, betas=(0.9, 0.98), fused=True)
         for other in self._others:  # an empty step, so that all its state exists to be saved or restored
             other.grad = torch.zeros_like(other)

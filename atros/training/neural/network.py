@@ -28,6 +28,9 @@ _SHAPES = (
     _Shape(2, 1),
 )
 _NEW_LAYER_GAIN = 0.02  # at zero, its ReLU would pass no gradient
+_PRIOR_FRAMES = 3  # at the overall mean, for an output that is seldom seen
+_RIDGE = 0.01  # of the mean variance, since a dead unit has none
+_LDA_SCALE = 0.5  # the activations are not Gaussian, so the analysis is too sure
 
 
 class _Block(nn.Module):
@@ -108,6 +111,32 @@ class FloatTdnn(nn.Module):
         network.head.weight.data = _floats(head)
         network.head.bias.data = torch.tensor(head.biases)
         return network
+
+    @classmethod
+    def transferred(cls, trained: NeuralNetwork, first_output: Ints, log_priors: Floats, frozen: int) -> Self:
+        """The hidden layers of `trained` under new outputs. The lowest `frozen` of them will not learn."""
+        network = cls(list(map(_Block.of, trained.layers[:-1])), first_output, log_priors)
+        network.body[:frozen].requires_grad_(False)
+        return network
+
+    def estimate_head(self, batches: Tensor, outputs: Tensor) -> None:
+        """Sets the last layer by linear discriminant analysis, from [batch, frame, band] and [batch, time].
+
+        A random one would take many updates to learn, and its gradients would meanwhile damage the layers below.
+        """
+        with torch.no_grad():
+            hidden = torch.cat([self.body(frames) for frames in batches])
+            outputs = outputs.flatten()
+            centre = hidden.mean(dim=0)
+            hidden -= centre
+            counts = torch.bincount(outputs, minlength=len(self.log_priors)) + _PRIOR_FRAMES
+            means = torch.zeros_like(self.head.weight).index_add_(0, outputs, hidden) / counts[:, None]
+            covariance = (hidden - means[outputs]).T.cov()
+            covariance.diagonal().add_(_RIDGE * covariance.diagonal().mean())
+            weights = torch.linalg.solve(covariance, means.T).T
+            biases = -(weights * (centre + means / 2)).sum(dim=1)
+            self.head.weight.copy_(_LDA_SCALE * weights)
+            self.head.bias.copy_(_LDA_SCALE * biases + (counts / counts.sum()).log())
 
     def insert(self, place: int, dilation: int) -> None:
         """A new layer that only looks back, and at first adds next to nothing to what passes by it."""

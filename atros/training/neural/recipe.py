@@ -1,4 +1,4 @@
-"""Trains a new TDNN on the examples, or fine-tunes an old one."""
+"""Trains a new TDNN on the examples, fine-tunes an old one, or transfers an old one to new outputs."""
 
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
@@ -35,6 +35,7 @@ _FRONT_END = FrontEnd(
 _RAREST_SHARE = 0.02  # of an even one: an output that was hardly ever seen must not win by its tiny prior
 # Silence is hundreds of times commoner than a triphone. Divided by all of that, it would lose every noise to words.
 _SILENCE_DISCOUNT = 0.02
+_FROZEN_LAYERS = 7  # in transfer: they have heard many voices, which a small corpus would make them forget
 
 
 def rounds_for(run: Run, epochs: float) -> int:
@@ -49,13 +50,21 @@ def train_tdnn(
     start: TdnnAcoustics | int,
     rounds: int,
     progress: Callable[[int], object],
+    transfer: bool = False,
 ) -> TdnnAcoustics:
-    """`start` is a network to fine-tune, or the width of a new one."""
+    """`start` is the width of a new network, or a trained one. With `transfer`, that gets new outputs."""
     hmms = targets.hmms
     silence = int(targets.first_output[targets.hmms.silence])
     torch.manual_seed(0)
     name: object  # tells its checkpoint from that of another start
-    if isinstance(start, TdnnAcoustics):
+    log_priors = _log_priors(examples, hmms.senone_count - len(hmms.phones), silence)
+    if isinstance(start, TdnnAcoustics) and transfer:
+        front_end = start.front_end
+        scale = start.scale
+        network = FloatTdnn.transferred(start.network, targets.first_output, log_priors, _FROZEN_LAYERS)
+        schedule = Schedule(rounds, peak_rate=1e-3, cross_entropy_only=0)
+        name = "transfer", start.network.layers[-1].biases.tolist()
+    elif isinstance(start, TdnnAcoustics):
         front_end = start.front_end
         network = FloatTdnn.of(start.network)
         scale = start.scale
@@ -64,11 +73,12 @@ def train_tdnn(
     else:
         front_end = _FRONT_END.with_prior(_sample(examples))
         scale = ACOUSTIC_WEIGHT * Settings.language_weight
-        log_priors = _log_priors(examples, hmms.senone_count - len(hmms.phones), silence)
         network = FloatTdnn.new(front_end.dimension, start, targets.first_output, log_priors)
         schedule = Schedule(rounds, peak_rate=4e-3, cross_entropy_only=0.5)
         name = start
     data = Rounds(examples, noises, front_end, silence, network.export().reach)
+    if transfer:
+        network.estimate_head(*map(torch.from_numpy, data[rounds]))  # a round that training will not draw
     key = hashlib.sha256(repr((rounds, name, list(map(len, noises)))).encode()).hexdigest()[:12]
     run.record.likelihoods["neural"] = fit(network, data, schedule, run.folder / f"neural-weights-{key}", progress)
     require(np.isfinite(run.record.likelihoods["neural"][-1]), "the network diverged; try a smaller --width")
