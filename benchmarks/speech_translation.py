@@ -116,10 +116,19 @@ def eutrans(data: Data, limit: int | None, model: str | None) -> None:
 @data_option
 def synthesise(folder: Path, data: Data) -> None:
     """Writes FOLDER/synthetic.jsonl to train on: EuTrans's training sentences, in voices that the test lacks."""
+    sentences = spread(data.utterances("eutrans", "train"), 400)
+    write_manifest(folder / "synthetic.jsonl", synthetic_speech(sentences, folder))
+
+
+def synthetic_speech(sentences: Iterable[Utterance], folder: Path) -> list[Utterance]:
     voices = [f"{accent}+{variant}" for variant in _TRAINING_VARIANTS for accent in ("es", "es-419")]
-    sentences = enumerate(spread(data.utterances("eutrans", "train"), 400))
-    spoken = (_spoken(one, voices[index % len(voices)], folder, 135 + index % 7 * 6) for index, one in sentences)
-    write_manifest(folder / "synthetic.jsonl", spoken)
+    numbered = enumerate(sentences)
+    return [_spoken(one, voices[index % len(voices)], folder, 135 + index % 7 * 6) for index, one in numbered]
+
+
+def recorded_prompts(folder: Path) -> list[Utterance]:
+    prompts = (Utterance(id=name, text=text, speaker="allison") for name, text in _prompt_texts("es").items())
+    return [_recorded(prompt, folder) for prompt in prompts if (_PROMPTS / f"{prompt.id}.g722").is_file()]
 
 
 def _temporary_folder() -> Path:

@@ -84,7 +84,15 @@ class _Terminal:
     "--from",
     "start",
     metavar="MODEL",
-    help="With --neural, fine-tune this neural model, or align with this Gaussian model instead of training one.",
+    help="With --neural, fine-tune this neural model, or align with this Gaussian model instead of training one. "
+    "If --language is not a neural model's own, keep its lower layers and learn new outputs.",
+)
+@click.option(
+    "--label-with",
+    "labeller",
+    metavar="HUB_MODEL",
+    help="Have this hub model transcribe the recordings that have no transcript. Its labels are kept in "
+    "MODEL.labels.jsonl, beside the output. This needs the extra `hub`.",
 )
 @click.option(
     "--noise",
@@ -124,6 +132,7 @@ def command(
     language: str | None,
     neural: bool,
     start: str | None,
+    labeller: str | None,
     noises: tuple[Path, ...],
     epochs: float,
     width: int,
@@ -148,7 +157,7 @@ def command(
         raise click.UsageError(f"{'--noise' if noises else '--from'} is for the network; add --neural")
     options.check_output(output, [*corpora, *dictionaries, start])
     storage.check_name(output, "model")
-    trainer = Trainer(corpora, dictionaries, language, start, output, _Terminal())
+    trainer = Trainer(corpora, dictionaries, language, start, output, _Terminal(), labeller)
     tdnn = TdnnOptions(noises, epochs, width) if neural else None
     with workers.cluster(cluster) if cluster else workers.processes(jobs) as pool:
         summary = trainer.train(Options(**choices), pool, keep, tdnn)

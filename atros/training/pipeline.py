@@ -16,7 +16,8 @@ from atros.base.errors import AtrosError, AtrosWarning, require
 from atros.base.native import Shorts
 from atros.base.workers import Workers
 from atros.formats.corpora import read_corpus
-from atros.formats.corpora.corpus import Utterance
+from atros.formats.corpora.corpus import Corpus, Utterance
+from atros.hub.models import HubModel
 from atros.lexicon.lexicon import Lexicon
 from atros.model import Model
 from atros.training.gmm.acoustics import SILENCE, Acoustics, front_end_for
@@ -26,6 +27,7 @@ from atros.training.gmm.recipe import train_stage
 from atros.training.gmm.run import Run
 from atros.training.gmm.segmenter import Segmenter
 from atros.training.gmm.shards import Problem
+from atros.training.labelling import Labeller
 from atros.training.neural.distortions import read_noises
 from atros.training.neural.examples import ALIGNMENT, TdnnAcoustics, prepare_examples
 from atros.training.report import report
@@ -65,7 +67,7 @@ class Trainer:
     """Reads and checks the inputs as it is made.
 
     `start` names a model that aligns in place of new Gaussians. A network of another language cannot align, so it is
-    the source of a transfer instead.
+    the source of a transfer instead. `labeller` names a hub model, for the recordings that have no transcript.
     """
 
     def __init__(
@@ -76,13 +78,21 @@ class Trainer:
         start: str | None,
         output: Path,
         monitor: Monitor,
+        labeller: str | None = None,
     ) -> None:
         self._output = output
         self._monitor = monitor
         self._start, self._source = _starting_models(start, language, dictionaries)
         model = self._start
-        found = [read_corpus(path) for path in corpora]
-        utterances = [utterance for corpus in found for utterance in corpus.utterances]
+        found = [read_corpus(path, untranscribed=bool(labeller)) for path in corpora]
+        utterances = [utterance for corpus in found for utterance in corpus.utterances if utterance.text]
+        self._model_labelled = ""
+        if labeller:
+            bare = [utterance for corpus in found for utterance in corpus.utterances if not utterance.text]
+            labelled = self._label(bare, labeller, model.language if model else language or "")
+            found.append(labelled)
+            utterances += labelled.utterances
+            self._model_labelled = f"{len(labelled.utterances)} of {len(utterances)} recordings, by {labeller}"
         if model:
             self._language = model.language
             self._transcripts = pronounce(utterances, model.lexicon, model.language, model.letters)
@@ -114,6 +124,11 @@ class Trainer:
             with suppress(OSError):  # it may hold files of the user's
                 run.folder.rmdir()
         return summary
+
+    def _label(self, utterances: list[Utterance], name: str, language: str) -> Corpus:
+        labeller = Labeller(name, language, self._beside("labels.jsonl"))
+        with self._monitor.progress("labelling", len(utterances)) as progress:
+            return labeller.label(utterances, progress)
 
     def _extract_features(self, options: Options, workers: Workers) -> Run:
         utterances = self._transcripts.utterances
@@ -203,6 +218,8 @@ class Trainer:
             "skipped": str(len(skipped)),
             "guessed words": str(len(guessed)),
         }
+        if self._model_labelled:
+            summary["model-labelled"] = self._model_labelled
         audio = {utterance.id: utterance.audio for utterance in run.utterances}
         suspect = [problem._replace(id=f"{problem.id} ({audio[problem.id]})") for problem in record.suspect]
         path = self._beside("report.html")
@@ -227,6 +244,8 @@ def _starting_models(
     if not name:
         return None, None
     model = Model.load(name)
+    if isinstance(model, HubModel):
+        raise AtrosError("a hub model cannot be trained further; start from en, and give this as --label-with", name)
     if not (model.mixtures or model.network):
         raise AtrosError("this model cannot hear audio; start from one with Gaussians or a network", name)
     if language and model.language and language[:2].lower() != model.language[:2].lower():

@@ -8,9 +8,12 @@ import sys
 import numpy as np
 import pytest
 import soundfile
+from click.testing import CliRunner
 from rapidfuzz.distance import Levenshtein
 
 import atros
+from atros.cli import train as train_cli
+from atros.training import pipeline
 
 DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 
@@ -118,6 +121,30 @@ def test_the_bundled_network_can_be_fine_tuned(rows, digits, tmp_path):
     assert 0.99 < np.corrcoef(old, new)[0, 1] < 1
     assert after.lexicon.words == before.lexicon.words
     assert word_error_rate(digits, rows, tmp_path / "m") <= 0.05
+
+
+def test_the_bundled_network_can_be_transferred_to_another_language(rows, digits, tmp_path, monkeypatch):
+    pytest.importorskip("torch")
+    from atros.training.neural import batches
+
+    monkeypatch.setattr(batches, "BATCHES_PER_ROUND", 2)
+    monkeypatch.setattr(batches, "FRAMES_PER_ROUND", 2 * batches.STRIDE * batches.BATCH)
+    corpus = write(tmp_path / "train.jsonl", rows[:30])
+    flags = "--neural", "--from=en", "--language=xx", "--last-stage=mono", "--epochs=1", "-j1"
+    CliRunner().invoke(train_cli.command, [str(corpus), "-o", str(tmp_path / "m"), *flags], catch_exceptions=False)
+    before, after = atros.Model.load(), atros.Model.load(tmp_path / "m")
+    assert (after.language, after.lexicon["six"][0].phones) == ("xx", ("s", "i", "x"))
+    assert after.front_end == before.front_end and after.senones < before.senones
+    assert np.array_equal(before.network.layers[3].weights, after.network.layers[3].weights)
+    recognizer = atros.Recognizer(digits, after)
+    errors = [Levenshtein.distance(recognizer.decode(row["audio"]).text.split(), row["text"].split()) for row in rows[60:]]
+    assert sum(errors) <= 7  # of 72 words
+
+
+@pytest.mark.parametrize("language", [None, "en", "en-GB", "EN"])
+def test_a_network_is_fine_tuned_in_its_own_language(language):
+    aligner, source = pipeline._starting_models("en", language, ())
+    assert aligner.network and source is None
 
 
 def test_a_network_learns_from_the_gaussians_and_resumes(rows, digits, tmp_path):

@@ -12,11 +12,12 @@ _UNKNOWN = (
 )
 
 
-def read_corpus(path: StrPath) -> Corpus:
-    """Each utterance has a text and an audio file that exists. No audio is opened."""
+def read_corpus(path: StrPath, untranscribed: bool = False) -> Corpus:
+    """Each utterance has an audio file that exists. Only with `untranscribed` may it lack a text. No audio is read."""
     corpus = Corpus([], [])
     with blame(path):
-        for entry in map(_checked, _entries(Path(path))):
+        for found in _entries(Path(path), untranscribed):
+            entry = _checked(found, untranscribed)
             if isinstance(entry, Utterance):
                 corpus.utterances.append(entry)
             else:
@@ -25,7 +26,7 @@ def read_corpus(path: StrPath) -> Corpus:
     return corpus
 
 
-def _entries(path: Path) -> Iterable[Entry]:
+def _entries(path: Path, untranscribed: bool) -> Iterable[Entry]:
     # These are imported late, since everything that uses `Utterance` loads this module.
     from atros.formats.corpora import audio_folders, common_voice, kaldi_data, manifest
 
@@ -35,15 +36,15 @@ def _entries(path: Path) -> Iterable[Entry]:
         return kaldi_data.read(path)
     if table := common_voice.best_table(path):
         return common_voice.read(table, for_training=True)
-    entries = audio_folders.read(path)
+    entries = audio_folders.read(path, untranscribed)
     require(entries, _UNKNOWN)
     return entries
 
 
-def _checked(entry: Entry) -> Entry:
+def _checked(entry: Entry, untranscribed: bool) -> Entry:
     if not isinstance(entry, Utterance):
         return entry
-    if not entry.text:
+    if not (entry.text or (untranscribed and entry.text is None)):
         return entry.id, "it has no transcript"
     if entry.audio is None:
         return entry.id, "it has no audio"

@@ -11,10 +11,10 @@ from atros.formats.corpora.corpus import Entry, Utterance, keyed_lines, read_or_
 _Tree = dict[Path, list[str]]  # folders with the names of their files
 
 
-def read(root: Path) -> list[Entry]:
-    """The list is empty if no transcript is found."""
+def read(root: Path, untranscribed: bool = False) -> list[Entry]:
+    """The list is empty if no transcript is found, unless `untranscribed` recordings are wanted too."""
     tree = _list_tree(root)
-    return list(_librispeech(tree)) or _paired_files(root, tree)
+    return list(_librispeech(tree)) or _paired_files(root, tree, untranscribed)
 
 
 def _librispeech(tree: _Tree) -> Iterator[Entry]:
@@ -31,7 +31,7 @@ def _chapter(transcripts: Path, audio: dict[str, str]) -> Iterator[Utterance]:
         yield Utterance(id=name, audio=folder / audio.get(name, f"{name}.flac"), text=text, speaker=name.split("-")[0])
 
 
-def _paired_files(root: Path, tree: _Tree) -> list[Entry]:
+def _paired_files(root: Path, tree: _Tree, untranscribed: bool) -> list[Entry]:
     """Each recording has a .txt or .lab file of the same name. If there are several folders, each is a speaker."""
     recordings = {folder: audio for folder, names in tree.items() if (audio := _by_stem(names, AUDIO_SUFFIXES))}
     entries: list[Entry] = []
@@ -45,9 +45,11 @@ def _paired_files(root: Path, tree: _Tree) -> list[Entry]:
             if stem in texts:
                 has_pairs = True
                 entries += read_or_skip(name, _pair, name, folder / file, folder / texts[stem], speaker)
+            elif untranscribed:
+                entries.append(Utterance(id=name, audio=folder / file, speaker=speaker))
             else:
                 entries.append((name, "it has no .txt or .lab file beside it"))
-    return entries if has_pairs else []
+    return entries if has_pairs or untranscribed else []
 
 
 def _pair(name: str, audio: Path, transcript: Path, speaker: str | None) -> Utterance:

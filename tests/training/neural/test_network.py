@@ -96,3 +96,20 @@ def test_a_network_that_is_deepened_and_unfrozen_keeps_its_outputs():
     assert (after - before[2:]).std() < 0.1 * before.std()
     after.square().sum().backward()
     assert network.blocks[3].linear.weight.grad.any()
+
+
+def test_a_transferred_network_knows_its_new_outputs_at_once_and_keeps_its_lower_layers(tmp_path):
+    from atros.training.neural import fit
+    from atros.training.neural.network import FloatTdnn
+
+    torch.manual_seed(0)
+    source = FloatTdnn.new(4, 32, np.int32([0]), np.zeros(20)).export()
+    network = FloatTdnn.transferred(source, np.int32([0]), np.zeros(5), frozen=7)  # the fifth output is never seen
+    frames, outputs = (np.concatenate(part) for part in zip(*(ToyRounds()[number] for number in range(8)), strict=True))
+    network.estimate_head(torch.from_numpy(frames), torch.from_numpy(outputs))
+    unseen, expected = ToyRounds()[8]
+    assert (network(torch.from_numpy(unseen[0])).argmax(dim=1).numpy() == expected[0]).mean() > 0.9
+
+    fit.fit(network, ToyRounds(), fit.Schedule(1, 1e-2, 1), tmp_path / "checkpoint", int)
+    layers = zip(source.layers[:-1], network.export().layers[:-1], strict=True)
+    assert [np.array_equal(old.weights, new.weights) for old, new in layers] == [True] * 7 + [False] * 6
