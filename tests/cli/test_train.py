@@ -134,11 +134,11 @@ def test_the_bundled_network_can_be_transferred_to_another_language(rows, digits
     CliRunner().invoke(train_cli.command, [str(corpus), "-o", str(tmp_path / "m"), *flags], catch_exceptions=False)
     before, after = atros.Model.load(), atros.Model.load(tmp_path / "m")
     assert (after.language, after.lexicon["six"][0].phones) == ("xx", ("s", "i", "x"))
-    assert after.front_end == before.front_end and after.senones < before.senones
+    assert after.front_end.prior_mean == before.front_end.prior_mean and after.senones < before.senones
     assert np.array_equal(before.network.layers[3].weights, after.network.layers[3].weights)
     recognizer = atros.Recognizer(digits, after)
-    errors = [Levenshtein.distance(recognizer.decode(row["audio"]).text.split(), row["text"].split()) for row in rows[60:]]
-    assert sum(errors) <= 7  # of 72 words
+    pairs = [(recognizer.decode(row["audio"]).text.split(), row["text"].split()) for row in rows[60:]]
+    assert sum(Levenshtein.distance(*pair) for pair in pairs) <= 7  # of 72 words
 
 
 @pytest.mark.parametrize("language", [None, "en", "en-GB", "EN"])

@@ -110,6 +110,7 @@ def test_a_transferred_network_knows_its_new_outputs_at_once_and_keeps_its_lower
     unseen, expected = ToyRounds()[8]
     assert (network(torch.from_numpy(unseen[0])).argmax(dim=1).numpy() == expected[0]).mean() > 0.9
 
+    network.head.reset_parameters()  # a perfect head leaves nothing to learn
     fit.fit(network, ToyRounds(), fit.Schedule(1, 1e-2, 1), tmp_path / "checkpoint", int)
     layers = zip(source.layers[:-1], network.export().layers[:-1], strict=True)
     assert [np.array_equal(old.weights, new.weights) for old, new in layers] == [True] * 7 + [False] * 6
