@@ -52,7 +52,7 @@ def german(folder: Path, kerstin: Path, data: Data, epochs: float) -> None:
 @main.command()
 @folder_argument
 @data_option
-@click.option("--epochs", default=6.0, help=_EPOCHS_HELP)
+@click.option("--epochs", default=3.0, help=_EPOCHS_HELP)
 def spanish(folder: Path, data: Data, epochs: float) -> None:
     """Sets transfer beside sphinx-es. It learns from Asterisk's prompts, and from synthetic strings of random words."""
     manifest = folder / "es.jsonl"
