@@ -128,7 +128,7 @@ def synthetic_speech(sentences: Iterable[Utterance], folder: Path) -> list[Utter
 
 def recorded_prompts(folder: Path) -> list[Utterance]:
     prompts = (Utterance(id=name, text=text, speaker="allison") for name, text in _prompt_texts("es").items())
-    return [_recorded(prompt, folder) for prompt in prompts if (_PROMPTS / f"{prompt.id}.g722").is_file()]
+    return _recorded([prompt for prompt in prompts if (_PROMPTS / f"{prompt.id}.g722").is_file()], folder)
 
 
 def _temporary_folder() -> Path:

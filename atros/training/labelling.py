@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
+
 from atros.audio import read_audio
 from atros.audio.samples import FULL_SCALE, levelled
 from atros.base import storage
@@ -56,7 +58,7 @@ class Labeller:
         if key not in self._labels:
             rate = self._model.front_end.sample_rate
             samples = levelled(read_audio(audio, rate, span=utterance.span, channel=utterance.channel))
-            heard = self._model.transcribe(samples / FULL_SCALE, self._language)
+            heard = self._model.transcribe(samples / np.float32(FULL_SCALE), self._language)
             self._labels[key] = replace(utterance, id=key, audio=audio, text=heard.strip())
         if text := self._labels[key].text:
             return text
