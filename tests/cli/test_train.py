@@ -12,7 +12,7 @@ from click.testing import CliRunner
 from rapidfuzz.distance import Levenshtein
 
 import atros
-from atros.cli import train as train_cli
+from atros.cli import program
 from atros.training import pipeline
 
 DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
@@ -131,7 +131,7 @@ def test_the_bundled_network_can_be_transferred_to_another_language(rows, digits
     monkeypatch.setattr(batches, "FRAMES_PER_ROUND", 2 * batches.STRIDE * batches.BATCH)
     corpus = write(tmp_path / "train.jsonl", rows[:30])
     flags = "--neural", "--from=en", "--language=xx", "--last-stage=mono", "--epochs=1", "-j1"
-    CliRunner().invoke(train_cli.command, [str(corpus), "-o", str(tmp_path / "m"), *flags], catch_exceptions=False)
+    CliRunner().invoke(program, ["train", str(corpus), "-o", str(tmp_path / "m"), *flags], catch_exceptions=False)
     before, after = atros.Model.load(), atros.Model.load(tmp_path / "m")
     assert (after.language, after.lexicon["six"][0].phones) == ("xx", ("s", "i", "x"))
     assert after.front_end.prior_mean == before.front_end.prior_mean and after.senones < before.senones

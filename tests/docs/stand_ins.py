@@ -51,7 +51,7 @@ def make_stand_ins():
     pairs = [line.split("\t") for line in TEXTS["pairs.tsv"].splitlines()]
     for name in "train", "test":
         _write(f"eutrans/{name}.jsonl", "\n".join(json.dumps({"text": a, "translation": b}) for a, b in pairs))
-    for name in "DATA", "FOLDER", "WORK/held-out/rooms", "noises", "models/en":
+    for name in "DATA", "FOLDER", "dataset-voice-kerstin", "WORK/held-out/rooms", "noises", "models/en":
         Path(name).mkdir(parents=True)
     _corpora()
     _models()

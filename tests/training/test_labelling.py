@@ -6,7 +6,7 @@ import soundfile
 from click.testing import CliRunner
 
 from atros import AtrosError, Model
-from atros.cli.train import command
+from atros.cli import program
 from atros.formats.corpora import read_corpus
 from atros.hub.models import TranscribingModel
 from atros.training.labelling import Labeller
@@ -91,7 +91,7 @@ def test_training_keeps_transcripts_and_reports_the_rest_as_model_labelled(stopw
     (folder / "a.txt").write_text("elf")
     output = folder.with_name("m")
     flags = "--language=de", "--last-stage=mono", "--label-with=hub:a/b", "-j1"
-    done = CliRunner().invoke(command, [str(folder), "-o", str(output), *flags], catch_exceptions=False)
+    done = CliRunner().invoke(program, ["train", str(folder), "-o", str(output), *flags], catch_exceptions=False)
     assert "model-labelled    1 of 2 recordings, by hub:a/b" in done.output
     assert "model-labelled<td>1 of 2" in folder.with_name("m.report.html").read_text("utf-8")
     assert len(stopwatch.languages) == 2
