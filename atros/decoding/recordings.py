@@ -19,7 +19,6 @@ from atros.decoding.frames import AudioInfo
 from atros.decoding.rehearing import reheard
 from atros.hub.alphabet import without_gaps
 from atros.hub.models import CtcModel, HubModel, TranscribingModel
-from atros.hub.new_words import with_new_words
 from atros.language.builder import sentence
 from atros.language.tokens import words_of
 from atros.model import Model
@@ -78,6 +77,8 @@ def _with_letters(engine: Engine, scores: Floats, audio: AudioInfo) -> Result:
     assert isinstance(model, CtcModel)
     result = decode_frames(engine, search_for(engine), scores, audio)
     if result.words and grammar.is_dictation and len(grammar.words) >= _OPEN_VOCABULARY:
+        from atros.hub.new_words import with_new_words
+
         spelt = model.alphabet.greedy_words(scores, model.frame_seconds, audio.start)
         result = with_new_words(result, spelt, grammar.word_labels)
     return replace(result, words=tuple(map(without_gaps, result.words)))
