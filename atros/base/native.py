@@ -95,6 +95,11 @@ def array_of(first: CData, count: int) -> NDArray[Any]:
     return np.frombuffer(bytearray(ffi.buffer(first, count * dtype.itemsize)), dtype)
 
 
+def numbers_of(struct: CData) -> dict[str, int]:
+    """The fields of a struct of integers."""
+    return {name: getattr(struct, name) for name, _ in ffi.typeof(struct).fields}
+
+
 def checked(function: Callable[..., CData], *arguments: Any) -> CData:
     """Calls a function whose last argument is an `atros_error`, and raises that if it returns NULL."""
     error = ffi.new("atros_error *")

@@ -14,6 +14,7 @@ from atros.audio import Audio, ChunkReader
 from atros.audio.samples import FULL_SCALE, levelled
 from atros.base.errors import AtrosWarning, StrPath, require
 from atros.base.native import CData, Floats, lib, new_result, owned, pointer
+from atros.decoding.endpointing import is_deferred
 from atros.decoding.engine import Engine
 from atros.decoding.frames import AudioInfo
 from atros.decoding.rehearing import reheard
@@ -58,7 +59,7 @@ def aligner(text: str, model: Model) -> Engine:
 
 
 def decode_blocks(engine: Engine, blocks: Iterable[Floats], start: Seconds = 0.0) -> Result:
-    if not isinstance(engine.model, HubModel) and not engine.free_slots:
+    if not is_deferred(engine):
         return result_of(native_result(engine, blocks, start))
     samples = levelled(np.concatenate([np.empty(0, np.float32), *blocks]))
     if engine.free_slots:

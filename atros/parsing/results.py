@@ -4,24 +4,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from atros.base.native import CData, ffi, json_of
+from atros.base.native import CData, ffi, json_of, numbers_of
 from atros.language.meaning import interpreted
 from atros.language.transducer import Output
 from atros.lattice import lattice_of
 from atros.result import Command, Entity, Link, Phone, Result, Word
-
-_COUNTERS = [name for name, _ in ffi.typeof("atros_counters").fields]
 
 
 def result_of(native: CData) -> Result:
     """From an `atros_result`."""
     report = ffi.cast("atros_report *", native)
     lattice = lattice_of(report.lattice) if report.lattice else None
-    return _result(json_of(native), lattice=lattice, counters=counters_of(report.counters) if report.counters else {})
-
-
-def counters_of(native: CData) -> dict[str, int]:
-    return {name: getattr(native, name) for name in _COUNTERS}
+    counters = numbers_of(report.counters[0]) if report.counters else {}
+    return _result(json_of(native), lattice=lattice, counters=counters)
 
 
 def assemble(words: Sequence[str], outputs: Iterable[tuple[int, Output]]) -> Result:

@@ -6,7 +6,7 @@ import numpy as np
 
 from atros.acoustic.hmms import Hmms, Position
 from atros.base.errors import require
-from atros.base.native import Fields, Floats, Ints, ffi, lib, owned, pointer, record, records
+from atros.base.native import Fields, Floats, Ints, ffi, lib, numbers_of, owned, pointer, record, records
 from atros.language.transducer import NONE
 from atros.search.network import Network
 from atros.search.settings import Settings
@@ -79,8 +79,7 @@ class Search:
         return records(found.links, found.link_count)[::-1].copy(), phones
 
     def counters(self) -> dict[str, int]:
-        counters = lib.atros_decoder_counters(self.native)
-        return {name: getattr(counters, name) for name, _ in ffi.typeof(counters).fields}
+        return numbers_of(lib.atros_decoder_counters(self.native))
 
     def _check(self, succeeded: bool) -> None:
         if not succeeded:

@@ -51,10 +51,3 @@ int32_t labels_end(const atros_transducer *t, int32_t label) {
     while (end < t->words.count && same(word_of(t, end), word_of(t, label))) end++;
     return end;
 }
-
-int32_t first_arc_from(const atros_transducer *t, int32_t state, int32_t label) {
-    int32_t arc = t->first_arc[state];
-    for (int32_t count = t->first_arc[state + 1] - arc; count > 0; count /= 2)
-        if (t->label[arc + count / 2] < label) arc += count / 2 + 1, count--;
-    return arc;
-}

@@ -4,6 +4,7 @@
 
 #include "api/runtime.h"
 #include "base/text.h"
+#include "search/arcs.h"
 
 enum {
     INTENT = '@', OPEN = '[', CLOSE = ']', BEGIN_TAG = 'B', INSIDE_TAG = 'I', LABEL = '#', REFUSE = '!', FREE = '/',
@@ -43,6 +44,5 @@ const char *phrase_of(arena *a, const char *word);     /* NULL unless the word i
 bool is_aside(const char *word);
 int32_t find_label(const atros_transducer *t, const char *word); /* the first, or ATROS_NONE */
 int32_t labels_end(const atros_transducer *t, int32_t label);    /* neighbouring labels may be the same word */
-int32_t first_arc_from(const atros_transducer *t, int32_t state, int32_t label); /* its first with no lower label */
 
 #endif

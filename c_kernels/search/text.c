@@ -1,6 +1,7 @@
 /* The search for typed text: Viterbi over a small graph of words instead of frames of speech. */
 #include <math.h>
 
+#include "search/arcs.h"
 #include "search/calls.h"
 
 /* The best way found to be at one place of the transducer at one node of the text. */
@@ -69,9 +70,7 @@ static void find_arcs(atros_walker *w, int32_t state, int32_t first, int32_t las
     int64_t this_search = w->level + 1;
     int32_t unseen = last - first;
     for (float penalty = 0; unseen && state != ATROS_NONE; state = t->backoff[state]) {
-        int32_t arc = t->first_arc[state], end = t->first_arc[state + 1];
-        for (int32_t count = end - arc; count > 0; count /= 2)
-            if (t->label[arc + count / 2] < first) arc += count / 2 + 1, count--;
+        int32_t arc = first_arc_from(t, state, first), end = t->first_arc[state + 1];
         for (w->level++; arc < end && t->label[arc] < last && t->label[arc] >= first; arc++) {
             int64_t *seen_at = &w->seen_at[t->label[arc]];
             if (*seen_at < this_search) *seen_at = w->level, unseen--;
