@@ -2,7 +2,7 @@
 
 import { RATE, openMicrophone, play, readRecording, stopPlaying } from "./audio.js";
 import { fetchRecording, listRecordings, listTasks, openStream, sample, understand } from "./server.js";
-import { $, clear, showChoices, showError, showPartial, showResult, showWarnings, showWave } from "./view.js";
+import { $, clear, onFile, showChoices, showError, showPartial, showResult, showWarnings, showWave } from "./view.js";
 
 const SENTENCES_SHOWN = 4;
 const MOST_SAMPLES_KEPT = 32 * RATE; // the server ends an utterance at 30 s, but the wait for one has no end
@@ -176,16 +176,5 @@ $("revert").onclick = () => {
   current().draft = current().source;
   changeTask();
 };
-$("open").onclick = () => $("file").click();
-$("file").onchange = async ({ target }) => {
-  if (target.files.length) await attempt(() => hearFile(target.files[0]));
-  target.value = "";
-};
-document.ondragover = (event) => event.preventDefault();
-document.ondrop = (event) => {
-  const [file] = event.dataTransfer.files;
-  if (!file) return;
-  event.preventDefault();
-  attempt(() => hearFile(file));
-};
+onFile((file) => attempt(() => hearFile(file)));
 attempt(connect);

@@ -22,6 +22,22 @@ function element(tag, ...children) {
   return made;
 }
 
+// For a file that is chosen with the button, or dropped on the page.
+export function onFile(take) {
+  $("open").onclick = () => $("file").click();
+  $("file").onchange = async ({ target }) => {
+    if (target.files.length) await take(target.files[0]);
+    target.value = "";
+  };
+  document.ondragover = (event) => event.preventDefault();
+  document.ondrop = (event) => {
+    const [file] = event.dataTransfer.files;
+    if (!file) return;
+    event.preventDefault();
+    take(file);
+  };
+}
+
 export function clear() {
   for (const id of ["words", "entities", "text", "meaning", "error", "warnings"]) $(id).replaceChildren();
   $("timeline").style.removeProperty("--words");

@@ -2,7 +2,7 @@
 
 import { Recognizer } from "./atros.js";
 import { RATE, openMicrophone, readRecording } from "./audio.js";
-import { $, clear, showError, showPartial, showResult, showWave } from "./view.js";
+import { $, clear, onFile, showError, showPartial, showResult, showWave } from "./view.js";
 
 const MOST_SAMPLES_KEPT = 35 * RATE; // an utterance ends at 30 s, but the wait for one has no end
 const ENDINGS = ["final", "no_match", "no_input"];
@@ -103,16 +103,5 @@ async function attempt(action) {
 }
 
 $("speak").onclick = () => (stopSpeaking ? stopSpeaking() : attempt(speak));
-$("open").onclick = () => $("file").click();
-$("file").onchange = async ({ target }) => {
-  if (target.files.length) await attempt(() => hearFile(target.files[0]));
-  target.value = "";
-};
-document.ondragover = (event) => event.preventDefault();
-document.ondrop = (event) => {
-  const [file] = event.dataTransfer.files;
-  if (!file) return;
-  event.preventDefault();
-  attempt(() => hearFile(file));
-};
+onFile((file) => attempt(() => hearFile(file)));
 attempt(load);
