@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from atros.base.errors import AtrosError, AtrosWarning
-    from atros.decoding.recordings import align
+    from atros.decoding.alignment import align
     from atros.event import Event
     from atros.language.relative_dates import resolve_date
     from atros.lattice import Lattice
@@ -47,7 +47,7 @@ _MODULES = (
     "profile",
     "stream",
     "recognizer",
-    "decoding.recordings",
+    "decoding.alignment",
 )
 
 

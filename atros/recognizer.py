@@ -10,9 +10,8 @@ from typing import TypeVar
 from atros.audio import Audio
 from atros.base.errors import AtrosWarning, StrPath, blame, require
 from atros.base.native import Floats
-from atros.decoding.engine import BaseRecognizer, Engine, engine_of
+from atros.decoding.engine import BaseRecognizer, Engine, engine_class, engine_of
 from atros.decoding.homophones import warn_of_homophones
-from atros.decoding.recordings import decode_blocks, decode_scores
 from atros.event import Timeouts
 from atros.model import Model, with_free_text_model
 from atros.profile import Profile
@@ -49,7 +48,7 @@ class Recognizer(BaseRecognizer):
         if rescore:
             _check_rescoring(task, rescore)
         model = with_free_text_model(Model.load(model, lexicon), free_text_model)
-        self._engine = Engine(task, model, settings, rescore=rescore)
+        self._engine = engine_class(task, model)(task, model, settings, rescore=rescore)
         warn_of_homophones(task, self._engine.lexicon)
         if profile is not None:
             self._engine = self._engine.with_profile(profile)
@@ -73,14 +72,14 @@ class Recognizer(BaseRecognizer):
         Audio at another rate than the model's is resampled. Channels are mixed unless `channel` chooses one, counting
         from 1. All other methods take audio in this way.
         """
-        return decode_blocks(self._engine, self._engine.frames.blocks(audio, sample_rate, channel))
+        return self._engine.decode(self._engine.frames.blocks(audio, sample_rate, channel))
 
     def decode_scores(self, scores: Floats) -> Result:
         """Recognise one utterance from the log scores of your own network.
 
         `scores` has a row for each frame and `model.senones` columns. `Model.for_scores` makes a model to match.
         """
-        return decode_scores(self._engine, scores)
+        return self._engine.decode_scores(scores)
 
     def decode_speaker(
         self, recordings: Iterable[Audio], *, sample_rate: int | None = None, channel: int | None = None
@@ -161,8 +160,7 @@ class Recognizer(BaseRecognizer):
     def _waker(self, wake: "str | Iterable[str] | Recognizer") -> Engine:
         if isinstance(wake, Recognizer):
             require(wake.task.spotting, "a recognizer that wakes needs keywords for its task; see Task.from_keywords")
-            engine_of(wake).frames.require_a_scorer("listen for a wake phrase")
-            return engine_of(wake)
+            return engine_of(wake).in_c("listen for a wake phrase")
         return self._engine.with_keywords(wake)
 
 

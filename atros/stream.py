@@ -16,13 +16,11 @@ from atros.audio import ChunkReader, Samples
 from atros.audio.samples import SAMPLE_TYPES
 from atros.base.errors import AtrosError, StrPath, require
 from atros.base.native import CData, checked, decoded, ffi, lib, owned, pointer, record
-from atros.decoding.endpointing import is_deferred, listening_bundle, listening_engine
-from atros.decoding.engine import BaseRecognizer, Engine, engine_of
-from atros.decoding.recordings import decode_blocks
+from atros.decoding.deferred import DeferredEvents, last_result
+from atros.decoding.engine import BaseEngine, BaseRecognizer, Engine, engine_of
 from atros.event import Event, Kind, Timeouts
-from atros.hub.models import HubModel
 from atros.parsing.results import result_of
-from atros.result import Result, no_speech
+from atros.result import Result
 from atros.task import Task
 
 _FINISHED = "this stream is finished; start a new one"
@@ -36,23 +34,24 @@ class Stream:
 
     def __init__(
         self,
-        engine: Engine,
+        engine: BaseEngine,
         sample_rate: int,
         waker: Engine | None,
         timeouts: Timeouts,
         endpoints: bool,
         channel: int | None,
     ) -> None:
-        self._sample_rate = _listening_rate(engine)
+        self._sample_rate = engine.listener().frames.sample_rate
         self._reader = ChunkReader(sample_rate, sample_rate, channel)
         self._whole = self._listening = engine  # with all its intents, and with those that are enabled
         options = record("atros_stream_options", push_to_talk=not endpoints, **timeouts.native_fields)
-        self._bundles = [listening_bundle(engine)]
-        self._has_barged_in = False
+        self._bundles = [engine.listener().native]
+        self._deferred = DeferredEvents()
         self._pending: deque[Event] = deque()
         bundles = self._bundles[0], waker.native if waker else ffi.NULL
         handle = checked(lib.atros_waking_stream_new, *bundles, int(sample_rate), options)
         self._native = owned(handle, lib.atros_stream_free, waker, self._bundles)
+        lib.atros_stream_set_mode(self._native, engine.stream_mode)
         self._finished = False
         self._feeding = Lock()
         self._changing = Lock()
@@ -84,7 +83,7 @@ class Stream:
         require(isinstance(chunks, AsyncIterable), "async_events needs an async iterable of chunks; else use events")
         async for chunk in chunks:
             self._take(chunk)
-            while event := await to_thread(self._step):
+            while self._has_work() and (event := await to_thread(self._step)):
                 yield event
         for event in (await to_thread(self._finish))[1]:
             yield event
@@ -114,8 +113,9 @@ class Stream:
             if slots:
                 whole = whole.with_task(whole.task.with_slots(slots))
             chosen = whole if intents is None else whole.with_task(whole.task.with_intents(intents))
-            bundle = listening_bundle(chosen)
+            bundle = chosen.listener().native
             lib.atros_stream_switch(self._native, bundle, awake)
+            lib.atros_stream_set_mode(self._native, chosen.stream_mode)
             self._bundles[0] = bundle
             self._whole = whole
             self._listening = chosen
@@ -138,32 +138,15 @@ class Stream:
     def _next_event(self) -> Event | None:
         while not self._pending and (native := lib.atros_stream_next(self._native)):
             event = Event(cast(Kind, decoded(native.kind)), self._result(native.result), native.time)
-            self._pending += self._deferred(event) if is_deferred(self._listening) else [event]
+            self._pending += self._deferred.of(event, self._listening) if self._listening.defers_results else [event]
         if self._pending:
             return self._pending.popleft()
         if cause := lib.atros_stream_error(self._native):
             raise AtrosError(decoded(cause))
         return None
 
-    def _deferred(self, event: Event) -> Iterator[Event]:
-        """What an event becomes when the C run time only finds the utterances."""
-        has_words = not isinstance(self._listening.model, HubModel)
-        if event.kind == "no_match":
-            result = self._decoded_again(event.result)
-            if result.accepted and not self._has_barged_in:
-                yield Event("barge_in", result, event.time)
-            yield Event("final" if result.accepted else "no_match", result, event.time)
-        elif has_words or event.kind not in ("partial", "barge_in"):
-            yield event
-        if event.kind != "partial":
-            self._has_barged_in = has_words and event.kind == "barge_in"
-
-    def _decoded_again(self, utterance: Result) -> Result:
-        if not utterance.audio:
-            return utterance
-        engine = self._listening
-        result = decode_blocks(engine, engine.frames.blocks(utterance.audio, None), utterance.start)
-        return result if result.accepted else replace(result, audio=utterance.audio)
+    def _has_work(self) -> bool:
+        return bool(self._pending or lib.atros_stream_has_work(self._native))
 
     def _finish(self) -> tuple[Result, list[Event]]:
         with self._turn():
@@ -171,12 +154,9 @@ class Stream:
             lib.atros_stream_finish(self._native)
             events = list(iter(self._next_event, None))
             last = self._result(lib.atros_stream_last_result(self._native))
-            if not is_deferred(self._listening):
-                return last, events
-            ended = [event.result for event in events if event.kind in ("final", "no_match")]
-            if ended and ended[-1].start == last.start:
-                return ended[-1], events
-            return replace(no_speech(last.start), duration=last.duration, audio=last.audio), events
+            if self._listening.defers_results:
+                last = last_result(last, events)
+            return last, events
 
     def _result(self, native: CData) -> Result:
         report = ffi.cast("atros_report *", native)
@@ -188,10 +168,10 @@ class Stream:
             writer.writeframes(ffi.buffer(report.audio, 2 * report.audio_count))
         return replace(result_of(native), audio=file.getvalue())
 
-    def _check_model(self, other: Engine) -> None:
+    def _check_model(self, other: BaseEngine) -> None:
         """C checks the rate too, and would stop the stream."""
         ours = self._sample_rate
-        theirs = _listening_rate(other)
+        theirs = other.listener().frames.sample_rate
         require(ours == theirs, f"this stream's model is for {ours} Hz and the other for {theirs}; start a new stream")
 
     @contextmanager
@@ -204,9 +184,3 @@ class Stream:
                 yield
         finally:
             self._feeding.release()
-
-
-def _listening_rate(engine: Engine) -> int:
-    frames = listening_engine(engine).frames
-    frames.require_a_scorer()
-    return frames.sample_rate

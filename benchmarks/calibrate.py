@@ -61,10 +61,10 @@ def _trials(sets: Sets, name: str, every: int) -> list[Trial]:
 
 def _findings(case: Case) -> tuple[atros.Result, Evidence] | None:
     """At full sensitivity, where a result keeps its meaning. None for what is refused at any confidence."""
-    engine = copy(engine_of(case.recognizer))
+    engine = copy(engine_of(case.recognizer).searching("be calibrated"))
     engine.native = copied(engine.native)
     engine.native.sensitivity = 1
-    native = native_result(engine, [32768 * case.samples])
+    native = native_result(engine.native, [32768 * case.samples])
     evidence = Evidence.of(native)
     return (result_of(native), evidence) if evidence else None
 

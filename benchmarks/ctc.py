@@ -21,7 +21,6 @@ from atros.acoustic.calibration import FOR_NETWORKS, MEANINGS_WITH_PHONE_SCORES,
 from atros.audio.samples import FULL_SCALE, levelled
 from atros.base.native import Floats, copied, lib, new_result
 from atros.decoding.engine import engine_of
-from atros.decoding.recordings import search_for
 from atros.evaluation.confidence import judged_words
 from atros.evaluation.error_rates import Trial
 from atros.hub.models import CtcModel
@@ -58,11 +57,11 @@ def cached(network: Callable[[Floats], Floats], folder: Path, samples: Floats) -
 
 def findings(case: Case) -> tuple[atros.Result, Evidence | None]:
     """At full sensitivity, where a result keeps its meaning."""
-    engine = copy(engine_of(case.recognizer))
+    engine = copy(engine_of(case.recognizer).searching("be calibrated"))
     engine.native = copied(engine.native)
     engine.native.sensitivity = 1
     frames, audio = engine.frames.utterance(np.float32(FULL_SCALE) * case.samples)
-    search = search_for(engine)
+    search = engine.new_search()
     search.begin()
     search.feed(frames, last=True)
     native = new_result(lib.atros_result_of, engine.native, search.native, audio)

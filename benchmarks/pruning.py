@@ -69,7 +69,7 @@ def _with_each_width(data: Data, name: str) -> Iterator[tuple[str, float, list[s
 
 
 def _settings_of(recognizer: atros.Recognizer) -> Settings:
-    return engine_of(recognizer).network.settings
+    return engine_of(recognizer).settings
 
 
 _TECHNIQUES: dict[str, dict[str, Any]] = {

@@ -9,7 +9,7 @@ from atros.adaptation.speaker import decode_twice
 from atros.audio.samples import levelled_blocks
 from atros.audio.spool import Spool
 from atros.base.native import Floats
-from atros.decoding.engine import Engine
+from atros.decoding.engine import BaseEngine
 from atros.result import NO_SPEECH, Result, Seconds, no_speech
 
 _PAUSE_IN_DICTATION, _PAUSE_IN_COMMANDS = 45, 60  # in frames; a command that is cut in two is lost
@@ -17,7 +17,7 @@ _SHORT: Seconds = 4
 _LONGEST: Seconds = 20
 
 
-def decode_long(engine: Engine, blocks: Iterable[Floats]) -> list[Result]:
+def decode_long(engine: BaseEngine, blocks: Iterable[Floats]) -> list[Result]:
     """In order of time. Pieces without speech are left out, unless that leaves nothing."""
     rate = engine.frames.sample_rate
     is_dictation = engine.task.transducer.is_dictation  # commands must stay apart

@@ -18,10 +18,9 @@ from atros.acoustic.scorer import gaussian_scorer, matrix_scorer
 from atros.acoustic.statistics import GaussianSums
 from atros.base.errors import AtrosWarning, require
 from atros.base.native import Floats, Ints
-from atros.decoding.engine import Engine
+from atros.decoding.alignment import aligner
+from atros.decoding.engine import BaseEngine, Engine
 from atros.decoding.frames import FrameSource
-from atros.decoding.recordings import aligner, decode_blocks, decode_frames, search_for
-from atros.hub.models import HubModel
 from atros.model import Model
 from atros.profile import METHODS, Profile, adapted, checksum_of
 from atros.result import Result, Seconds
@@ -40,14 +39,14 @@ class _Example(NamedTuple):
     speech: Seconds
 
 
-def adapt(engine: Engine, speech: Iterable[tuple[Floats, str | None]], methods: Collection[str] | None) -> Profile:
+def adapt(engine: BaseEngine, speech: Iterable[tuple[Floats, str | None]], methods: Collection[str] | None) -> Profile:
     """From samples, each with its text if that is known. MAP would learn a first pass's errors, so it needs texts."""
-    engine.frames.require_a_scorer("adapt to a voice")
-    model = engine.unadapted
+    engine = engine if engine.model is engine.unadapted else engine.with_profile(None)
+    engine = engine.in_c("adapt to a voice")
+    model = engine.model
     for method in methods or ():
         require(method in METHODS, f"there is no method '{method}'; use {', '.join(METHODS)}")
         require(model.mixtures or method == "vtln", f"{method} is for Gaussian models; a neural one takes only vtln")
-    engine = engine if engine.model is model else engine.with_profile(None)
     tracer = Search(engine.network, engine.phone_loop, trace_phones=True)
     examples: list[_Example] = []
     all_known = True
@@ -55,8 +54,8 @@ def adapt(engine: Engine, speech: Iterable[tuple[Floats, str | None]], methods: 
         if text is None:
             example = _example(engine, tracer, samples)
         else:
-            text_engine = aligner(text, model)
-            example = _example(text_engine, search_for(text_engine), samples)
+            text_engine = aligner(text, model).searching("align")
+            example = _example(text_engine, text_engine.new_search(), samples)
         if example:
             examples.append(example)
         elif text is not None:
@@ -71,20 +70,18 @@ def adapt(engine: Engine, speech: Iterable[tuple[Floats, str | None]], methods: 
     return _fit(model, examples, methods)
 
 
-def decode_twice(engine: Engine, recordings: Sequence[Floats], starts: Iterable[Seconds] | None = None) -> list[Result]:
-    """A hub model does not adapt, so it decodes once."""
-    if not isinstance(engine.model, HubModel):
+def decode_twice(
+    engine: BaseEngine, recordings: Sequence[Floats], starts: Iterable[Seconds] | None = None
+) -> list[Result]:
+    if engine.adapts:
         profile = adapt(engine, ((samples, None) for samples in recordings), None)
         engine = engine.with_profile(profile) if profile.methods else engine
-    return [
-        decode_blocks(engine, [samples], start)
-        for samples, start in zip(recordings, starts or repeat(0.0), strict=False)
-    ]
+    return [engine.decode([samples], start) for samples, start in zip(recordings, starts or repeat(0.0), strict=False)]
 
 
 def _example(engine: Engine, search: Search, samples: Floats) -> _Example | None:
     """None if the recording is rejected."""
-    if not decode_frames(engine, search, *engine.frames.utterance(samples)).accepted:
+    if not engine.decode_frames(search, *engine.frames.utterance(samples)).accepted:
         return None
     hmms = engine.model.hmms
     phones = segmentation(search.path(finished=True), hmms)

@@ -15,7 +15,6 @@ from atros.cli.batch import Batch, Outcomes, Report, attempt, on_threads, timed
 from atros.cli.inputs import Recording
 from atros.cli.options import Loader
 from atros.decoding.engine import engine_of
-from atros.decoding.recordings import decode_blocks
 from atros.result import Result
 
 if TYPE_CHECKING:
@@ -72,7 +71,7 @@ def _one_by_one(recognizer: "atros.Recognizer", group: Group) -> Outcomes[Result
     model_rate = recognizer.model.front_end.sample_rate
 
     def decode(recording: Recording) -> Result:
-        return decode_blocks(engine_of(recognizer), recording.blocks(model_rate))
+        return engine_of(recognizer).decode(recording.blocks(model_rate))
 
     return {place: attempt(recording.utterance, decode, recording) for place, recording in group.items()}
 

@@ -10,7 +10,7 @@ import numpy as np
 from atros.base import storage
 from atros.base.errors import StrPath, require
 from atros.base.native import checked, lib, pointer
-from atros.decoding.engine import Engine
+from atros.decoding.engine import BaseEngine, Engine
 
 _MAGIC, _VERSION = b"atrosbnd", 1
 _UNCOVERED = struct.Struct("<8sII")  # the magic, the version and the checksum of all the rest
@@ -19,10 +19,10 @@ _ENTRY = struct.Struct("<76s4sQQ")
 _ALIGNMENT = 64  # a line of the cache
 
 
-def write_bundle(engine: Engine, path: StrPath, waker: Engine | None = None) -> None:
+def write_bundle(engine: BaseEngine, path: StrPath, waker: Engine | None = None) -> None:
     """Its streams wait for the keywords of `waker`."""
-    engine.frames.require_a_scorer("go into a bundle")
-    require(not engine.free_slots, "the model for free text cannot go into a bundle; leave it out")
+    engine = engine.in_c("go into a bundle")
+    require(not engine.defers_results, "the model for free text cannot go into a bundle; leave it out")
     storage.check_name(path, "bundle")
     data = packed(dict(_arrays("", engine.native_fields | {"wake": waker.native_fields if waker else None})))
     lib.atros_close(checked(lib.atros_open_memory, pointer(np.frombuffer(data, np.int8)), len(data)))

@@ -7,12 +7,11 @@ import numpy as np
 
 from atros.acoustic.tdnn import NeuralStream
 from atros.audio import Audio, read_blocks
-from atros.audio.samples import FULL_SCALE, levelled
+from atros.audio.samples import levelled
 from atros.base.bundled import locate
-from atros.base.errors import AtrosError, require
+from atros.base.errors import require
 from atros.base.native import Fields, Floats, lib, pointer
 from atros.features.tables import feature_level_weights
-from atros.hub.models import CtcModel, HubModel
 from atros.model import Model
 from atros.result import Seconds
 
@@ -32,11 +31,8 @@ class FrameSource:
         self.skipping: Fields = {"level": self.level_weights, "quiet_db": quiet_db}
         self._model = model
 
-    def require_a_scorer(self, purpose: str = "do this") -> None:
-        """One that runs in C."""
+    def require_a_scorer(self) -> None:
         model = self._model
-        if isinstance(model, HubModel):
-            raise AtrosError(f"this model cannot {purpose}; use one of atros's own, or a Sphinx or HTK one", model.name)
         require(model.mixtures or model.network, "this model cannot hear audio; give it scores with decode_scores")
 
     def blocks(self, audio: Audio, sample_rate: int | None, channel: int | None = None) -> Iterator[Floats]:
@@ -58,9 +54,7 @@ class FrameSource:
     def frames(self, samples: Floats) -> Floats:
         """Features for Gaussians, or a network's scores."""
         model = self._model
-        if isinstance(model, CtcModel):
-            return np.float32(model.acoustic_scale) * model.scores(samples / np.float32(FULL_SCALE))
-        self.require_a_scorer("be tuned")
+        self.require_a_scorer()
         features = model.front_end.features(samples)
         if not model.network:
             return features

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, product
@@ -10,8 +10,6 @@ from pathlib import Path
 
 from atros.base.errors import AtrosError, AtrosWarning, WrongLanguageError, blame
 from atros.base.text import read_text
-from atros.hub.alphabet import SpeltLexicon
-from atros.hub.models import CtcModel
 from atros.language.tokens import words_of
 from atros.language.transducer import Transducer, phrase_of
 from atros.lexicon.contractions import with_other_forms
@@ -33,31 +31,22 @@ def require_its_language(task: Task, model: Model) -> None:
         raise WrongLanguageError(f"{cause}; {cure}", task.path)
 
 
-def with_spellings(model: Model, task: Task) -> Model:
-    """A model of letters can say any word."""
-    if not isinstance(model, CtcModel):
-        return model
-    language = task.language or model.language or "en"
-    lexicon = SpeltLexicon.over(model.lexicon, model.alphabet, language, task.transducer.is_dictation)
-    return replace(model, lexicon=lexicon)
-
-
-def lexicon_for(task: Task, model: Model, ngrams: Iterable[Transducer] = ()) -> Lexicon:
+def lexicon_for(task: Task, model: Model, ngrams: Iterable[Transducer] = (), alphabet: Sequence[str] = ()) -> Lexicon:
     """Of the task's words. A learnt English task also hears the contractions and long forms that it never saw."""
-    lexicon = _as_written(task, model)
+    lexicon = _as_written(task, model, alphabet)
     for ngram in ngrams:
-        lexicon = _as_written(replace(task, transducer=ngram), model).updated(lexicon)
+        lexicon = _as_written(replace(task, transducer=ngram), model, alphabet).updated(lexicon)
     is_english = (task.language or model.language).startswith("en")
     if not (is_english and task.evidence.is_learnt and task.transducer.is_open_ended):
         return lexicon
     return with_other_forms(lexicon, task.transducer.word_labels, model.lexicon)
 
 
-def _as_written(task: Task, model: Model) -> Lexicon:
+def _as_written(task: Task, model: Model, alphabet: Sequence[str]) -> Lexicon:
     """The task's own pronunciations, then the model's, then guesses. A grammar needs all its words."""
     require_its_language(task, model)
     with blame(task.path):
-        own = _own(task, model)
+        own = _own(task, model, spells=bool(alphabet))
     every = [task.transducer.words[label] for label in task.transducer.spoken_labels().tolist()]
     asides = [word for aside in task.asides(task.language or model.language) for word in words_of(aside)]
     lexicon = model.lexicon.only(every + asides).updated(own)
@@ -69,9 +58,9 @@ def _as_written(task: Task, model: Model) -> Lexicon:
 
     words = {word for word in every if not _is_a_mark(word)}
     known = model.lexicon.updated(own) if own.words else model.lexicon
-    if isinstance(model, CtcModel):  # it has spelt all that it can
+    if alphabet:  # the model has spelt all that it can
         found, guessed = Lexicon.from_entries([]), list[str]()
-        cure = f"write it in the model's letters ({''.join(model.alphabet.letters)[:_LETTERS_SHOWN]})"
+        cure = f"write it in the model's letters ({''.join(alphabet)[:_LETTERS_SHOWN]})"
     else:
         found, guessed = guess(unknown, known, model.hmms.phones, model.language or task.language, model.letters)
         cure = "correct the spelling, add it with --lexicon"
@@ -81,13 +70,13 @@ def _as_written(task: Task, model: Model) -> Lexicon:
         if not task.transducer.is_open_ended or 2 * len(missing) > len(words):
             raise error
         if len(missing) > _NEGLIGIBLE_SHARE * len(words):
-            warnings.warn(f"{error} (left out for now)", AtrosWarning, stacklevel=5)
+            warnings.warn(f"{error} (left out for now)", AtrosWarning, stacklevel=6)
     if len(guessed) > _NEGLIGIBLE_SHARE * len(words):
         said = [f"{word} ({' '.join(found[word][0].phones)})" for word in guessed[:_SHOWN]] + guessed[_SHOWN:]
         note = AtrosError(
             f"guessed how to say {_some(said)}; correct any with 'pronunciations' or --lexicon", task.path
         )
-        warnings.warn(str(note), AtrosWarning, stacklevel=5)
+        warnings.warn(str(note), AtrosWarning, stacklevel=6)
     return lexicon.updated(found)
 
 
@@ -115,7 +104,7 @@ def phrase_entries(phrase: str, lexicon: Lexicon, weight: float) -> Iterator[tup
             yield phrase, Pronunciation(phones, weight)
 
 
-def _own(task: Task, model: Model) -> Lexicon:
+def _own(task: Task, model: Model, spells: bool) -> Lexicon:
     """In the model's phones. An entry that the task does not use need not fit them."""
     if not task.pronunciations:
         return Lexicon.from_entries([])
@@ -128,7 +117,7 @@ def _own(task: Task, model: Model) -> Lexicon:
         try:
             entries.append((word, way._replace(phones=tuple(map(map_phone, way.phones)))))
         except UnknownPhoneError as error:
-            if isinstance(model, CtcModel):  # it spells the word instead
+            if spells:  # the model spells the word instead
                 continue
             skipped.append(AtrosError(f"in '{word}', {error.cause}", task.path))
             if word in task.transducer.word_labels:

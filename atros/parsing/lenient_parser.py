@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from atros.base.lazy import cached_property
+from atros.base.native import decoded, lib
 from atros.language.meaning import INTENT, LABEL
 from atros.language.transducer import SYMBOL_SEPARATOR, Transducer
 from atros.parsing.parser import Parser
@@ -14,7 +15,6 @@ from atros.result import Result
 from atros.search.settings import Settings
 
 _TOO_FAR = "the words differ too much from the task's; raise the tolerance"
-_AMBIGUOUS = "these words have more than one meaning"
 _PREFERENCE = 100.0  # nats, which outweigh any paraphrase
 
 
@@ -48,7 +48,7 @@ class LenientParser:
         if any(
             other.accepted and (other.commands, other.labels) != (result.commands, result.labels) for other in others
         ):
-            return replace(rejected(result, _AMBIGUOUS), confidence=0.0)
+            return replace(rejected(result, decoded(lib.atros_ambiguous)), confidence=0.0)
         return result
 
     @cached_property

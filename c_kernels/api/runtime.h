@@ -121,13 +121,15 @@ struct atros_bundle {
 
 /* ---- Results ---- */
 
+extern const char atros_ambiguous[]; /* a reason for a refusal, which Python gives too */
+
 /* Every `atros_result` is the first member of one of these. */
 typedef struct {
     atros_result result;
     const atros_word_lattice *lattice; /* each of these may be NULL */
     const atros_counters *counters;
     const atros_evidence *evidence; /* there is none for what is refused at any confidence */
-    const int16_t *audio;           /* of an utterance that a stream rejected */
+    const int16_t *audio;           /* of an utterance that a stream rejected or left to its caller */
     size_t audio_count;
     void *memory;
 } atros_report;
@@ -160,6 +162,17 @@ void atros_recording_free(atros_recording *recording);
 /* It waits for the keywords of `wake`, unless that is NULL, in place of any that the bundle has. */
 atros_stream *atros_waking_stream_new(const atros_bundle *bundle, const atros_bundle *wake, int sample_rate,
                                       const atros_stream_options *options, atros_error *error);
+/* Who has the last word on an utterance. Unless that is the stream, an utterance always ends with its audio, and the
+ * caller adds any "barge_in" that is then still owed. */
+typedef enum {
+    ATROS_FULL_RESULTS,
+    ATROS_DRAFT_RESULTS,  /* the caller revises them */
+    ATROS_ENDPOINTS_ONLY, /* the task only finds speech: there is no "partial", and each ends as "no_match" */
+} atros_stream_mode;
+
+void atros_stream_set_mode(atros_stream *stream, atros_stream_mode mode);
+/* If not, `atros_stream_next` has nothing to do until more audio comes. */
+bool atros_stream_has_work(const atros_stream *stream);
 void atros_stream_feed_scaled(atros_stream *stream, const float *samples, size_t count);
 /* After the last event: the result of the utterance that was still open. */
 const atros_result *atros_stream_last_result(const atros_stream *stream);

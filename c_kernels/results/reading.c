@@ -3,6 +3,8 @@
 
 #include "base/json.h"
 
+const char atros_ambiguous[] = "these words have more than one meaning";
+
 entity entity_of(arena *a, said_words words, const span *s) {
     said_words own = words_of_span(words, s);
     entity e = {s->slot, text_of(a, own), .start = NAN, .end = NAN, .confidence = 1, .ambiguous = s->ambiguous};

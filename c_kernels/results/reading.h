@@ -5,7 +5,6 @@
 #include "meaning/sentence.h"
 
 #define NO_SPEECH "no speech was heard"
-#define AMBIGUOUS "these words have more than one meaning"
 
 typedef struct {
     const char *slot, *text;

@@ -140,7 +140,7 @@ static const char *why_in_doubt(arena *a, readings results) {
     double others = 0;
     for (int32_t i = 1; i < results.count; i++) others += results.items[i].confidence;
     if (!(others >= NOTABLE_DOUBT)) return "the sound does not fit these words well enough";
-    if (same(results.items[1].text, results.items[0].text)) return AMBIGUOUS;
+    if (same(results.items[1].text, results.items[0].text)) return atros_ambiguous;
     return format(a, "it could also have been '%s'", results.items[1].text);
 }
 

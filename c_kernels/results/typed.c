@@ -64,7 +64,7 @@ static atros_result *read_typed(arena *a, const atros_semantics *semantics, cons
     meaning m = interpret_sentence(a, semantics, &s);
     const char *reason = s.words.count ? lost_negation(a, tokens) : "there are no words";
     reading r = reading_or_refusal(a, s.words, &m, reason ? reason : valid.reason, valid.support * share * m.price);
-    if (r.accepted && share <= 0.5) r = rejected(r, AMBIGUOUS);
+    if (r.accepted && share <= 0.5) r = rejected(r, atros_ambiguous);
     if (r.accepted) drop_false_names(a, &r, m, valid.parts);
     return handed_over(a, &r);
 }

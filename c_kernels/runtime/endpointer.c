@@ -117,7 +117,8 @@ static void wake_up(endpointer *e, const reading *keyword) {
 
 static reading close_current(endpointer *e, bool to_the_end) {
     reading result = close_utterance(e->a, &e->current, to_the_end);
-    if (!result.accepted) attach_audio(e->a, &e->current, &result);
+    if (e->mode == ATROS_ENDPOINTS_ONLY && result.accepted) result = rejected(result, "the speech was not decoded");
+    if (!result.accepted || e->mode == ATROS_DRAFT_RESULTS) attach_audio(e->a, &e->current, &result);
     return result;
 }
 
@@ -132,7 +133,7 @@ static void end_utterance(endpointer *e, bool to_the_end) {
             return;
         }
     }
-    if (result.accepted && e->state != BARGED_IN) report(e, "barge_in", &result);
+    if (result.accepted && e->state != BARGED_IN && e->mode == ATROS_FULL_RESULTS) report(e, "barge_in", &result);
     report(e, result.accepted ? "final" : "no_match", &result);
     rest(e);
 }
@@ -169,7 +170,8 @@ static void follow_speech(endpointer *e) {
         report(e, "speech_start", NULL);
     }
     reading partial;
-    if (read_partial(e->a, u, e->state == BARGED_IN, &partial)) report_partial(e, &partial);
+    if (e->mode != ATROS_ENDPOINTS_ONLY && read_partial(e->a, u, e->state == BARGED_IN, &partial))
+        report_partial(e, &partial);
     if (e->options.push_to_talk) return;
     double pause_left = pause_that_ends(e) - pause;
     if (pause_left <= 0) {

@@ -18,6 +18,7 @@ typedef struct {
     arena *a; /* it holds the events */
     const atros_bundle *bundle, *waker;
     atros_stream_options options;
+    atros_stream_mode mode;
     audio_buffer buffer;
     sound_tracker sound;
     endpointer_state state;

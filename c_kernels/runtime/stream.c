@@ -91,6 +91,12 @@ void atros_stream_switch(atros_stream *s, const atros_bundle *bundle, bool awake
     switch_task(&s->listener, bundle, awake);
 }
 
+void atros_stream_set_mode(atros_stream *s, atros_stream_mode mode) { s->listener.mode = mode; }
+
+bool atros_stream_has_work(const atros_stream *s) {
+    return s->events_given < s->listener.events.count || step_is_due(&s->listener) || s->has_ended || s->has_failed;
+}
+
 static void finish(atros_stream *s) {
     endpointer *e = &s->listener;
     append_samples(e->a, &e->buffer.samples, s->resampler, NULL, 0, true);

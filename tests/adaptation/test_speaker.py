@@ -9,7 +9,6 @@ from atros.acoustic.mllr import Regression, Shifts
 from atros.acoustic.statistics import GaussianSums
 from atros.audio import read_audio
 from atros.decoding.engine import engine_of
-from atros.decoding.recordings import search_for
 from atros.training.gmm.acoustics import continuous
 
 TEXTS = "set a timer for ten minutes", "turn on the lamp", "set the thermostat to twenty one degrees"
@@ -49,7 +48,7 @@ def speech(say):
 
 def score(recognizer, samples):
     engine = engine_of(recognizer)
-    last = search_for(engine).decode(engine.frames.frames(32768 * samples)).backpointers[-1]
+    last = engine.new_search().decode(engine.frames.frames(32768 * samples)).backpointers[-1]
     return last.score
 
 

@@ -1,3 +1,6 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 import soundfile
@@ -79,6 +82,21 @@ def test_free_text_is_heard_again_and_nothing_else(speech):
         assert result.slots == result.commands[0].slots == {"thing": "pizza timer", "minutes": 10}
         assert (result.text, result.entities[0].text) == ("set a pizza timer for ten minutes", "pizza timer")
     assert scribe.seconds == [pytest.approx(0.45, abs=0.2)] * 2
+
+
+def test_a_stream_searches_free_text_only_once(speech, monkeypatch):
+    monkeypatch.delattr("atros.decoding.engine.native_result")
+    stream = atros.Recognizer(atros.Task.from_yaml(NOTE), free_text_model=Scribe("pizza").model).stream(endpoints=False)
+    stream.feed(speech)
+    result = stream.finish()
+    assert (result.slots, result.audio) == ({"thing": "pizza", "minutes": 10}, None)
+
+
+def test_an_ordinary_recognizer_imports_nothing_for_hub_models():
+    script = f"import atros, sys; atros.Recognizer('tasks/home').decode_long('{RECORDING}'); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert "atros.stream" in modules
+    assert "atros.hub" not in modules
 
 
 def test_a_task_without_free_text_never_asks_the_model():

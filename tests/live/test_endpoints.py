@@ -128,6 +128,26 @@ def test_the_asyncio_interface_tells_the_same(home, scene):
     assert events == list(home.stream().events(chunks))
 
 
+def test_a_chunk_that_completes_no_step_takes_no_thread(home, scene, monkeypatch):
+    chunks = np.array_split(scene(0.5, LAMP, 1), 400)
+    calls = []
+
+    async def arriving():
+        for chunk in chunks:
+            yield chunk
+
+    async def counted(function):
+        calls.append(function)
+        return function()
+
+    async def listen():
+        return [event async for event in home.stream().async_events(arriving())]
+
+    monkeypatch.setattr(asyncio, "to_thread", counted)
+    assert asyncio.run(listen()) == list(home.stream().events(chunks))
+    assert 0 < len(calls) < 100
+
+
 def test_another_coroutine_may_switch_at_any_time(home, scene):
     async def arriving():
         yield scene(0.5, LAMP, 1)

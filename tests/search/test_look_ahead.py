@@ -7,7 +7,6 @@ import pytest
 from atros import Model, Recognizer
 from atros.base.native import BLOCK, lib, pointer
 from atros.decoding.engine import engine_of
-from atros.decoding.recordings import search_for
 from atros.search.decoder import Search
 from tests.search.reference import SENONES
 from tests.search.test_decoder import Case
@@ -40,7 +39,7 @@ def test_it_saves_work_and_holds_frames_back_so_that_chunks_change_nothing():
     for window, cuts in (0, []), (6, []), (6, [1, 2, 2, 13, 100]):
         engine = engine_of(Recognizer("tasks/home", model, phone_look_ahead=window))
         frames, _ = engine.frames.utterance(engine.frames.samples("tasks/home/synthetic-timer.flac", None))
-        search = search_for(engine)
+        search = engine.new_search()
         for piece in np.split(frames, cuts):
             search.feed(piece)
         search.feed(frames[:0], last=True)

@@ -9,9 +9,8 @@ from atros.audio import Audio
 from atros.base.errors import AtrosWarning, require
 from atros.base.native import Floats
 from atros.base.workers import threads
-from atros.decoding.engine import Engine, engine_of
+from atros.decoding.engine import BaseEngine, Engine, engine_class, engine_of
 from atros.decoding.frames import AudioInfo
-from atros.decoding.recordings import decode_frames, search_for
 from atros.evaluation.tuning.error_metric import ErrorMetric, Tally, Verdict
 from atros.formats.corpora.corpus import Utterance
 from atros.recognizer import Recognizer
@@ -31,13 +30,13 @@ class Example(NamedTuple):
 
     @classmethod
     def of(cls, recognizer: Recognizer, utterance: Utterance, audio: Audio, sample_rate: int | None = None) -> Self:
-        source = engine_of(recognizer).frames
+        source = engine_of(recognizer).searching("be tuned").frames
         return cls(utterance, *source.utterance(source.samples(audio, sample_rate)))
 
 
 class DevSet:
     def __init__(
-        self, engine: Engine, metric: ErrorMetric, examples: Sequence[Example], jobs: int, progress: Progress
+        self, engine: BaseEngine, metric: ErrorMetric, examples: Sequence[Example], jobs: int, progress: Progress
     ) -> None:
         require(engine.rescore is None, "tuning is for the first pass; leave out the rescoring")
         self.task = engine.task
@@ -64,7 +63,7 @@ class DevSet:
         engine = self._engine(self.task, asdict(_without_threshold(settings)))
 
         def recognise(example: Example) -> Result:
-            return decode_frames(engine, search_for(engine), example.frames, example.audio)
+            return engine.decode_frames(engine.new_search(), example.frames, example.audio)
 
         with threads(self._jobs) as workers:
             results = self._progress(workers.map(recognise, self._examples), len(self._examples))
@@ -96,7 +95,7 @@ class DevSet:
 
     def _engine(self, task: Task, changes: dict[str, Any]) -> Engine:
         with warnings.catch_warnings(action="ignore", category=AtrosWarning):  # the first engine has given them
-            return Engine(task, self._model, changes)
+            return engine_class(task, self._model)(task, self._model, changes).searching("be tuned")
 
 
 def _without_threshold(settings: Settings) -> Settings:
