@@ -69,15 +69,18 @@ def findings(case: Case) -> tuple[atros.Result, Evidence | None]:
 
 
 def _print_tasks(model: atros.Model, data: Data) -> None:
-    print("| Set | Half | Cases | Accepted and right | Accepted and wrong |\n|---|---|---|---|---|")
-    for name in WEIGHTS:
-        counts = np.zeros((2, 3))
+    print("| Set | Half | Cases | Best guess right | Accepted and right | Accepted and wrong |\n" + "|---" * 6 + "|")
+    for name in *WEIGHTS, "an4":
+        counts = np.zeros((2, 4))
         for case in getattr(SpeltSets(model, data), name)():
             result = case.recognizer.decode(case.samples, sample_rate=16000)
             is_right = bool(case.is_right and case.is_right(result))
-            counts[half_of(case.samples)] += 1, result.accepted and is_right, result.accepted and not is_right
-        for half, (cases, right, wrong) in zip(_HALVES, counts, strict=True):
-            print(f"| {name} | {half} | {cases:.0f} | {right / cases:.1%} | {wrong / cases:.1%} |")
+            is_guessed = is_right or bool(case.is_right and case.is_right(findings(case)[0]))
+            accepted = result.accepted
+            counts[half_of(case.samples)] += 1, is_guessed, accepted and is_right, accepted and not is_right
+        for half, (cases, *parts) in zip(_HALVES, counts, strict=True):
+            shares = " | ".join(f"{part / cases:.1%}" for part in parts)
+            print(f"| {name} | {half} | {cases:.0f} | {shares} |")
 
 
 def _print_dictation(model: CtcModel, data: Data) -> None:

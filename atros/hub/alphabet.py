@@ -19,6 +19,10 @@ GAP = "SIL"  # a blank or a word delimiter
 
 _MOST_VARIANTS = 8
 _NO_DELIMITER = -30.0  # networks run words together now and then
+# In nats. The blank is what a network falls back on, so leaving a letter out would cost less than putting one in.
+_BLANK_PENALTY = 3.0
+# Of the scores, after those of the letters. Only the greedy output reads the plain blank.
+_LAST_COLUMNS = _GAP_COLUMN, _PENALISED_BLANK_COLUMN, _BLANK_COLUMN, _DELIMITER_COLUMN = range(-4, 0)
 _BLANK = "\0"
 _GREEDY_WORD = re.compile(r"[^ \0](?:[^ ]*[^ \0])?")
 _GREEDY_CONFIDENCE = 0.5  # such a word is shown only if it is unknown, and may as well be a misspelling
@@ -33,7 +37,7 @@ _ANY_LETTER = (
 _LAST_LETTER = (
     (0, _NEVER, _NEVER, _NEVER),
     (0, 0, 0, _NO_DELIMITER),
-    (_NEVER, 0, 0, _NEVER),
+    (_NEVER, 0, 0, _NO_DELIMITER),
     (_NEVER, _NEVER, 0, 0),
 )
 _LOWEST_SCORE = -1e4
@@ -41,7 +45,7 @@ _ENGLISH_LETTER_NAMES = dict(
     entry.split(":")
     for line in (
         "a:ay,b:be|bee,c:se|see|sea,d:de|dee,e:ee,f:ef,g:ge|gee,h:aitch,i:eye,j:ja|jay,k:ka|ca|kay,l:el,m:em,n:en,o:oh",
-        "p:pe|pea|pee,q:cu|cue,r:ar|are,s:es,t:te|tea|tee,u:ew|you,v:ve|vee,w:double you,x:ex,y:wy|why,z:zee",
+        "p:pe|pea|pee,q:cu|cue,r:ar|are,s:es,t:te|tea|tee,u:ew|you,v:ve|vee,w:double you,x:ex,y:wy|why,z:zee|zed",
     )
     for entry in line.split(",")
 )
@@ -66,7 +70,7 @@ class Alphabet:
     def hmms(self) -> Hmms:
         """A letter may be followed by blanks, and the last of a word by a delimiter too."""
         count = len(self.letters)
-        gap, blank, delimiter = range(count, count + 3)
+        gap, blank, _, delimiter = range(count, count + len(_LAST_COLUMNS))
         transitions = np.array([_ANY_LETTER, _LAST_LETTER], np.float32)
         phones = np.arange(count + 1, dtype=np.int32)
         free = [(phone, gap, gap) for phone in phones]  # for wildcards and the phone loop, which know no words
@@ -84,19 +88,21 @@ class Alphabet:
     def scores(self, log_probabilities: Floats) -> Floats:
         """The columns that `hmms` uses. A capital and its small letter are one."""
         columns = {letter: column for column, letter in enumerate(self.letters)}
-        scores = np.full((len(log_probabilities), len(columns) + 3), _LOWEST_SCORE, np.float32)
+        scores = np.full((len(log_probabilities), len(columns) + len(_LAST_COLUMNS)), _LOWEST_SCORE, np.float32)
         for output, letter in self._letter_of.items():
             scores[:, columns[letter]] = np.logaddexp(scores[:, columns[letter]], log_probabilities[:, output])
-        scores[:, -2] = log_probabilities[:, self._blank]
+        scores[:, _BLANK_COLUMN] = log_probabilities[:, self._blank]
+        scores[:, _PENALISED_BLANK_COLUMN] = scores[:, _BLANK_COLUMN] - _BLANK_PENALTY
         if self._delimiter is not None:
-            scores[:, -1] = log_probabilities[:, self._delimiter]
-        scores[:, -3] = np.logaddexp(scores[:, -2], scores[:, -1])
+            scores[:, _DELIMITER_COLUMN] = log_probabilities[:, self._delimiter]
+        scores[:, _GAP_COLUMN] = np.logaddexp(scores[:, _PENALISED_BLANK_COLUMN], scores[:, _DELIMITER_COLUMN])
         return np.maximum(scores, np.float32(_LOWEST_SCORE))
 
     def greedy_words(self, scores: Floats, frame_seconds: Seconds = 0.0, start: Seconds = 0.0) -> list[Word]:
-        """The best output of each frame of `scores`, with no regard to any task."""
+        """The best output of each frame of `scores`, with no regard to any task and no penalty."""
         symbols = (*self.letters, _BLANK, " ")
-        frames = "".join(symbols[best] for best in np.delete(scores, len(self.letters), axis=1).argmax(axis=1))
+        outputs = np.delete(scores, [_GAP_COLUMN, _PENALISED_BLANK_COLUMN], axis=1)
+        frames = "".join(symbols[best] for best in outputs.argmax(axis=1))
         return [
             Word(
                 word="".join(letter for letter, _ in groupby(found[0]) if letter != _BLANK),

@@ -1,3 +1,6 @@
+from dataclasses import replace
+
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
@@ -7,7 +10,7 @@ from atros.decoding.bundle import write_bundle
 from atros.decoding.engine import engine_of
 from atros.hub.alphabet import Alphabet
 from atros.hub.new_words import with_new_words
-from tests.hub.fakes import RECORDING, VOCABULARY, ctc_model, spelling
+from tests.hub.fakes import RECORDING, VOCABULARY, ctc_model, spelling, sure_of
 
 
 def decode(templates, outputs, language="en", more=""):
@@ -31,6 +34,15 @@ def test_words_that_the_network_ran_together_are_found():
     assert (result.text, result.accepted) == ("turn it off", True)
 
 
+def test_a_faint_letter_counts_in_the_search_but_not_in_the_greedy_output():
+    outputs = np.logaddexp(sure_of("__s_e_t_|__") + np.log(0.2), sure_of("__s_e___|__") + np.log(0.8)).astype("f")
+    model = replace(ctc_model(""), log_probabilities=lambda _samples: outputs)
+    task = atros.Task.from_yaml("intents: {say: [se, set]}")
+    assert atros.Recognizer(task, model).decode(RECORDING).text == "set"
+    for scale in 1, model.acoustic_scale:
+        assert [word.word for word in model.alphabet.greedy_words(scale * model.scores(None))] == ["se"]
+
+
 def test_figures_and_accents_are_spelt_in_the_language_of_the_task():
     result = decode("['habitación {1..30:room} mañana']", spelling("habitacion veintidos mañana"), "es")
     assert result.slots == {"room": 22}
@@ -38,7 +50,13 @@ def test_figures_and_accents_are_spelt_in_the_language_of_the_task():
 
 @pytest.mark.parametrize(
     ("word", "language", "expected"),
-    [("straße", "de", "sSILs"), ("25", "en", "twentySILfive"), ("u", "en", "you"), ("TV", "en", "tSILv")],
+    [
+        ("straße", "de", "sSILs"),
+        ("25", "en", "twentySILfive"),
+        ("u", "en", "you"),
+        ("z", "en", "zed"),
+        ("TV", "en", "tSILv"),
+    ],
 )
 def test_spellings(word, language, expected):
     ways = Alphabet(VOCABULARY, 0, 2).spellings(word, language)
