@@ -32,10 +32,11 @@ from benchmarks.rejection_sets import Case, Sets
 
 # With the weight of each set in the fit.
 _IN_THE_TASK = {"coffee": 0.25, "grid": 0.2, "commands": 0.25, "sentences": 0.05, "wildcards": 0.05}
-# A wrong answer costs more than a refusal, so these count for more than their share of what an app hears.
+# These are the hardest to refuse, so they count for more than their share of what an app hears.
 _NEAR = {"near_misses": 0.12, "grid_misses": 0.08, "changed_words": 0.05, "negations": 0.02, "unspoken": 0.05}
 _OUTSIDE = {"read": 0.05, "chatter": 0.05, "stray_words": 0.05, "other_words": 0.12}
 WEIGHTS = _IN_THE_TASK | _NEAR | _OUTSIDE
+_COST_OF_A_WRONG_ANSWER = 4  # against that of a refusal
 _HALVES = "tuned on", "set aside"
 
 
@@ -104,7 +105,8 @@ def fitted(model: atros.Model, data: Data) -> Calibration:
             best, evidence = findings(case)
             if evidence:
                 right = bool(case.is_right and case.is_right(best))
-                meanings.append(MeaningExample(evidence, right, weight / len(cases), name in _IN_THE_TASK))
+                cost = 1 if right else _COST_OF_A_WRONG_ANSWER
+                meanings.append(MeaningExample(evidence, right, cost * weight / len(cases), name in _IN_THE_TASK))
                 words_right = [right] * len(best.words) if right or name in _OUTSIDE else []
                 examples.append(Example(evidence, name not in _OUTSIDE, words_right))
     # There are too few cases to fit without a prior.

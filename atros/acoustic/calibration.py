@@ -68,10 +68,10 @@ FOR_NETWORKS = Calibration(
 
 # Fitted to wav2vec2-base-960h by benchmarks/ctc.py, which leaves those for keywords and for a voice as they are above.
 FOR_LETTERS = Calibration(
-    word=(-1.931, 0.143, 0.821),
-    speech=(2.316, 0.294, 0.596),
+    word=(-1.907, 0.122, 0.835),
+    speech=(2.291, 0.291, 0.593),
     keyword=FOR_NETWORKS.keyword,
     voice=FOR_NETWORKS.voice,
-    dictation=(0.409, 0.386, 0.478, 0.146, -0.519),
-    meaning=MeaningCalibration(0.054, (10.334, -0.702, -0.167, 0.105), (2.173, 0.177, -0.039, -0.176)),
+    dictation=(0.435, 0.355, 0.531, 0.143, -0.565),
+    meaning=MeaningCalibration(0.054, (10.297, -0.706, -0.178, 0.137), (2.106, 0.095, 0.01, -0.24)),
 )
