@@ -201,21 +201,24 @@ class Task:
         from atros.search.settings import Settings
 
         settings = Settings().changed(self.settings | changes)
-        return self.correcting_parser(settings) if settings.error_correction else self._new_exact_parser(settings)
+        corrects = settings.error_correction and not self.transducer.is_open_ended  # that reads unknown words itself
+        return self.correcting_parser(settings) if corrects else self._new_exact_parser(settings)
 
-    def _new_exact_parser(self, settings: "Settings") -> "LenientParser":
+    def _new_exact_parser(self, settings: "Settings", reads_unknown: bool = True) -> "LenientParser":
         from atros.parsing.lenient_parser import LenientParser
         from atros.parsing.parser import Parser
 
         language = self.language or "en"
         parser_of = partial(Parser, self.evidence, self.ranked, language, self.asides(language), settings.max_commands)
+        parser_of = partial(parser_of, reads_unknown=reads_unknown)
         return LenientParser(self.transducer, partial(self.lenient, language, settings), parser_of, settings)
 
     def _new_correcting_parser(self, settings: "Settings") -> "CorrectingParser":
         from atros.parsing.correcting_parser import CorrectingParser
 
         language = self.language or "en"
-        exact = self._new_exact_parser(settings).parse
+        # As in the search, a learnt task is held to its vocabulary, since an unknown word is most often misheard.
+        exact = self._new_exact_parser(settings, reads_unknown=False).parse
         lenient = partial(self.lenient, language)
         return CorrectingParser(exact, self.transducer, lenient, language, self.asides(language), settings)
 

@@ -21,6 +21,7 @@ import atros
 from atros.evaluation.error_rates import Trial
 from atros.evaluation.metrics import accuracy
 from atros.formats.corpora.corpus import Utterance
+from atros.hub.models import TranscribingModel
 from atros.language.tokens import words_of
 from atros.search.settings import Settings
 from benchmarks.coffee import GLOSSARY, carries_the_order, translated_orders
@@ -86,6 +87,9 @@ def asterisk(data: Data, limit: int | None, model: str | None, systems: tuple[st
     pairs = write_manifest(folder / "pairs.jsonl", prompts)
     tests = _recorded(spread([one for one in prompts if _is_tuned_on(one) == tuning_half], limit), folder)
     source = model or data.path("sphinx-es")
+    # Whisper's text is checked against the audio only if it is too doubtful, so its best guess cannot be had apart.
+    loaded = atros.Model.load(source)
+    leniency: dict[str, Any] = {} if isinstance(loaded, TranscribingModel) else {"sensitivity": 1}
     print_head("System", "Prompts", "Source WER", "Translation WER", "Accepted and right", "Accepted and wrong")
     for name in systems or _SYSTEMS:
         options, settings = _SYSTEMS[name]
@@ -95,7 +99,7 @@ def asterisk(data: Data, limit: int | None, model: str | None, systems: tuple[st
             trials = [Trial(prompt, task.parse(prompt.text or "")) for prompt in tests]
         else:
             profile = _profile(prompts, source, folder) if name == "adapted" else None
-            trials = _decode(atros.Recognizer(task, source, profile=profile, sensitivity=1, **settings), tests)
+            trials = _decode(atros.Recognizer(task, loaded, profile=profile, **leniency, **settings), tests)
         print_row(name, str(len(trials)), *(f"{share:.1%}" for share in _shares(trials)))
 
 

@@ -13,6 +13,7 @@ from atros.base.native import Floats
 from atros.hub.models import TranscribingModel
 from atros.hub.whisper import Whisper
 from atros.language.tokens import words_of
+from atros.model import FOR_ANY_LANGUAGE
 from benchmarks.data import Data, data_option
 from benchmarks.report import print_head, print_row
 
@@ -33,6 +34,10 @@ class RememberingWhisper(Whisper):
         if self.last[0] != samples.tobytes():
             self.last = samples.tobytes(), super()._windows(samples, language)
         return self.last[1]
+
+    def _timed_words(self, window: Any) -> list[atros.Word]:
+        """Times are not scored here, and cost a pass of the decoder for each task."""
+        return []
 
 
 def _task(sentences: Iterable[str], language: str) -> atros.Task:
@@ -80,14 +85,16 @@ def _orders(data: Data) -> Iterator[Case]:
 
 @click.command(help=__doc__)
 @data_option
-@click.option("--model", "source", default="hub:openai/whisper-base")
-def main(data: Data, source: str) -> None:
+@click.option("--model", "source", default=FOR_ANY_LANGUAGE)
+@click.option("--only", default="", help='Run just the rows whose names have this text, such as "set aside".')
+def main(data: Data, source: str, only: str) -> None:
     model = atros.Model.load(source)
     if not isinstance(model, TranscribingModel):
         raise click.UsageError("this is not a Whisper model")
     model = replace(model, transcriber=RememberingWhisper(vars(model.transcriber)["_network"]))
     rows: dict[str, list[tuple[bool, bool]]] = defaultdict(list)
-    for name, task, samples, right in [*_voices(data, "es"), *_voices(data, "de"), *_commands(data), *_orders(data)]:
+    every = [*_voices(data, "es"), *_voices(data, "de"), *_commands(data), *_orders(data)]
+    for name, task, samples, right in (case for case in every if only in case[0]):
         recognizer = atros.Recognizer(task, model)
         result = recognizer.decode(samples, sample_rate=_RATE)
         is_right = words_of(result.text) == words_of(right) if isinstance(right, str) else result.slots == right

@@ -75,7 +75,7 @@ class Whisper:
         if len(windows) == 1:
             result = parser.parse_hypotheses(windows[0].hypotheses, partial(self._log_probability, windows[0]))
         else:
-            result = parser.parse(" ".join(window.hypotheses[0].text for window in windows))
+            result = parser.parse_hypotheses([Hypothesis(" ".join(window.hypotheses[0].text for window in windows))])
         alternatives = (timed(result, heard),) if settings.nbest else ()
         return replace(timed(result, heard), alternatives=alternatives)
 

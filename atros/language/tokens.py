@@ -37,6 +37,11 @@ def unknown_words(token: str) -> list[str]:
     return [*(f"<unk:{shape}:{ending}>" for ending in endings), f"<unk:{shape}>", UNKNOWN]
 
 
+def is_unknown(word: str) -> bool:
+    """Whether it is one of those that `unknown_words` gives."""
+    return word == UNKNOWN or word.startswith("<unk:")
+
+
 def split_target(text: str) -> list[str]:
     """Words with their case, and each mark of punctuation by itself."""
     return _TARGET_TOKEN.findall(text)

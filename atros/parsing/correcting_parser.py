@@ -23,6 +23,7 @@ from atros.search.settings import Settings
 
 _AMBIGUOUS = "these words are as near to a sentence with another meaning"
 _TOO_FAR = "the words differ too much from the task's"
+_UNLIKE_TRAINING = "the words are too unlike those that the task learnt from"
 _UNSURE = "other words are about as likely"
 
 _RIVALS, _WIDE_MARGIN = 12, 3  # the most paths to try for another meaning; the edits beyond which it does not matter
@@ -57,7 +58,7 @@ class CorrectingParser:
         settings: Settings,
     ) -> None:
         """`exact` parses without correction. `lenient` is called only when it is first needed."""
-        self._exact, self._lenient, self._settings = exact, lenient, settings
+        self._uncorrected, self._lenient, self._settings = exact, lenient, settings
         self._language, self._ignored = base_language(language), ignored
         self._is_learnt, self._has_meanings = transducer.is_open_ended, has_meanings(transducer)
         self._threshold = 1 - settings.sensitivity
@@ -83,14 +84,20 @@ class CorrectingParser:
         """They come best first. With `score`, a text that its letters do not settle is checked against the audio."""
         text = hypotheses[0].text
         result = self.parse(text)
-        if result.accepted and not self._is_learnt:  # any other word would change a learnt task's output
+        if result.accepted:
             result = self._judged(result, self._support(result, hypotheses), _UNSURE)
         if score and not result.accepted and self._needs_correction(self._exact(text)):
             return self._checked(text, score) or result
         return result
 
+    def _exact(self, text: str) -> Result:
+        """A learnt task accepts typed text whatever its confidence."""
+        result = self._uncorrected(text)
+        return self._judged(result, 1, _UNLIKE_TRAINING) if self._is_learnt and result.accepted else result
+
     def _needs_correction(self, as_it_is: Result) -> bool:
-        return not as_it_is.complete and not self._is_learnt  # a learnt task reads unknown words itself
+        """A learnt task has a path for its words in any order, so there a refusal is the sign of a mishearing."""
+        return not (as_it_is.accepted if self._is_learnt else as_it_is.complete)
 
     def _support(self, result: Result, hypotheses: Sequence[Hypothesis]) -> float:
         """The share of the hypotheses' probability that agrees with the meaning of the best."""
@@ -130,7 +137,7 @@ class CorrectingParser:
         if not candidates:
             return None
         as_heard = score(text)
-        scores = [score(path.text) for path, _ in candidates]
+        scores = [score(path.wording) for path, _ in candidates]
         path, result = candidates[scores.index(max(scores))]
         if not result.accepted or self._safeguards.objection(path, result, text, is_checked=True):
             return None
@@ -177,7 +184,9 @@ class CorrectingParser:
 
     @cached_property
     def _reader(self) -> TokenReader:
-        return TokenReader(self._grammar, self._language, self._ignored, is_learnt=False, translates=False)
+        return TokenReader(
+            self._grammar, self._language, self._ignored, is_learnt=False, translates=False, reads_unknown=False
+        )
 
     @cached_property
     def _nearest(self) -> NearestPaths:

@@ -20,8 +20,9 @@ from atros.parsing.sounds import plain_letters, sounds
 from atros.parsing.token_lattice import TokenReader
 
 _EDIT = 1000.0  # nats, so that the transducer's own weights only break ties
+_EDIT_IF_LEARNT = 3.0  # any words make a path of a learnt task, so there its weights must help to choose
 _INEXACT = 0.1  # edits, so that a token that is one of the task's words is read as that
-_BEAM = 12  # edits
+_BEAM, _BEAM_IF_LEARNT = 12, 4  # edits
 _WORDS_FOR_A_SPAN = 200
 _LETTERS_FOR_AN_EDIT = 2  # in a word that begins or ends inside a token
 _LETTERS_FOR_AN_EDIT_IN_AN_ASIDE = 5
@@ -39,6 +40,7 @@ class Change(NamedTuple):
 
 class Path(NamedTuple):
     text: str  # with the changes made
+    wording: str  # without those that only respell a sound, which a recogniser's score would hold against it
     changes: tuple[Change, ...]
     letters: int  # of the task's words. An aside, or what a wildcard takes, is no evidence for the path
 
@@ -58,7 +60,8 @@ class _Lattice(NamedTuple):
 class NearestPaths:
     def __init__(self, transducer: Transducer, reader: TokenReader, language: str, ignored: Sequence[str]) -> None:
         self._transducer, self._reader, self._language = transducer, reader, language
-        self._walker = Walker(transducer, _BEAM * _EDIT)
+        self._edit, beam = (_EDIT_IF_LEARNT, _BEAM_IF_LEARNT) if transducer.is_open_ended else (_EDIT, _BEAM)
+        self._walker = Walker(transducer, beam * self._edit)
         labels = {word: found for word, found in transducer.word_labels.items() if word[0] != "<" or phrase_of(word)}
         labels = {aside(phrase): range(0) for phrase in ignored} | labels
         self._words = [phrase_of(word) or word for word in labels]
@@ -130,13 +133,14 @@ class NearestPaths:
             for source, target, labels, weight in exact.edges
         ]
         rows += [(arrival[start], departure[start], 0, 0, 0, _EXACT) for start in starts]
-        rows += [(departure[place], arrival[place + 1], 0, 0, -_EDIT, _SKIPPED) for place in range(len(letters))]
+        rows += [(departure[place], arrival[place + 1], 0, 0, -self._edit, _SKIPPED) for place in range(len(letters))]
         blocks = [np.array(rows, np.float64)]
         for first in range(len(letters) + 1):
             last, word, distance = self._near_words(letters, first, is_bound)
             source = np.where(last == first, arrival[first], departure[first])
             target = np.where(last == first, departure[first], arrival[last])
-            blocks.append(np.column_stack([source, target, self._labels[word], -_EDIT * (distance + _INEXACT), word]))
+            weight = -self._edit * (distance + _INEXACT)
+            blocks.append(np.column_stack([source, target, self._labels[word], weight, word]))
         table = np.concatenate(blocks)
         table = table[np.argsort(table[:, 0], kind="stable")]
         edges = np.empty(len(table), EDGE)
@@ -151,7 +155,9 @@ class NearestPaths:
         distances = cdist([letters[first:last] for last in lasts], self._sounds, scorer=OSA.distance, dtype=np.int32)
         is_whole = (is_bound[first] & is_bound[lasts])[:, None]
         # A span that is much longer than a word is as well read by passing over letters.
-        is_near = np.where(is_whole, distances <= self._lengths, distances <= self._lengths // _LETTERS_FOR_AN_EDIT)
+        is_near = distances <= self._lengths // _LETTERS_FOR_AN_EDIT
+        if not self._transducer.is_open_ended:  # where any word may follow, it must be like what was heard
+            is_near |= is_whole & (distances <= self._lengths)
         # Otherwise "uh" would take the start of "unlock", and a few asides could stand for any words.
         is_near &= ~self._is_aside | (is_whole & (distances <= self._lengths // _LETTERS_FOR_AN_EDIT_IN_AN_ASIDE))
         for span in np.flatnonzero(is_near.sum(axis=1) > _WORDS_FOR_A_SPAN):
@@ -168,6 +174,7 @@ class NearestPaths:
     def _path(self, lattice: _Lattice, taken: list[int]) -> Path:
         """Its edges are gathered into runs that end between tokens."""
         text: list[str] = []
+        wording: list[str] = []
         changes: list[Change] = []
         words: list[str] = []
         first = letters = 0
@@ -182,12 +189,14 @@ class NearestPaths:
             heard, heard_sounds = lattice.tokens[first:last], "".join(lattice.sounds[first:last])
             if word == _EXACT:
                 text += heard
+                wording += heard
                 letters += len(heard_sounds) if label < end_label and self._transducer.words[label][0] != "<" else 0
             else:
                 changes.append(Change(tuple(heard), tuple(words), self._distance(" ".join(heard), " ".join(words))))
                 text += _styled(words, heard)
+                wording += _styled(words, heard) if changes[-1].distance else heard
             first, words = last, []
-        return Path(" ".join(text), tuple(changes), letters)
+        return Path(" ".join(text), " ".join(wording), tuple(changes), letters)
 
 
 def _styled(words: list[str], heard: list[str]) -> list[str]:

@@ -10,7 +10,7 @@ from atros.base.native import CData, encoded, ffi, lib, new_result, record
 from atros.language.evidence import TrainingEvidence
 from atros.language.meaning import CORRECTION, WRITTEN
 from atros.language.negation import negations
-from atros.language.tokens import words_of
+from atros.language.tokens import is_unknown, words_of
 from atros.language.transducer import ANY_PHONE, EPSILON_LABEL, NONE, Output, Transducer, phrase_of
 from atros.language.values import VALUE
 from atros.language.walker import Edge, Walk, Walker, walk_ranked
@@ -35,6 +35,7 @@ class Parser:
         ignored: Sequence[str],
         max_commands: int,
         transducer: Transducer,
+        reads_unknown: bool = True,
     ) -> None:
         """`ranked` is the task's own transducer, if its sentences have ranks."""
         self.transducer = transducer
@@ -42,7 +43,7 @@ class Parser:
         self._walks_by_rank = ranked is transducer
         semantics = semantics_of(transducer, ranked, evidence, language, max_commands)
         self._semantics = record("atros_semantics", **semantics | {"reparses": not self._walks_by_rank})
-        self._tokens = TokenReader(transducer, language, ignored, evidence.is_learnt, evidence.translates)
+        self._tokens = TokenReader(transducer, language, ignored, evidence.is_learnt, evidence.translates, reads_unknown)
         self._negations = negations(language, self._tokens.labels.keys())
         self._walker = Walker(transducer, _OPEN_ENDED_BEAM) if transducer.is_open_ended else Walker(transducer)
         self._first_try = Walker(transducer, _TRANSLATOR_BEAM) if evidence.translates else self._walker
@@ -112,7 +113,7 @@ class Parser:
 
     def _words_after(self, node: int, edges: list[Edge]) -> list[str]:
         """They are found by offering every word at that node."""
-        vocabulary = self.transducer.word_labels
+        vocabulary = {word: labels for word, labels in self.transducer.word_labels.items() if not is_unknown(word)}
         before = [edge for edge in edges if edge.target <= node]
         offers = [Edge(node, target, labels) for target, labels in enumerate(vocabulary.values(), node + 1)]
         reached = self._walker.walk(before + offers, node + 1 + len(offers)).reached[node + 1 :]

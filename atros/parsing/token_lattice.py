@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from atros.language.tokens import unknown_words, words_of
+from atros.language.tokens import is_unknown, unknown_words, words_of
 from atros.language.transducer import ANY_PHONE, Transducer, phrase_of
 from atros.language.walker import Edge
 from atros.lexicon.contractions import OTHER_FORMS
@@ -46,7 +46,13 @@ class _Way(NamedTuple):
 
 class TokenReader:
     def __init__(
-        self, transducer: Transducer, language: str, ignored: Sequence[str], is_learnt: bool, translates: bool
+        self,
+        transducer: Transducer,
+        language: str,
+        ignored: Sequence[str],
+        is_learnt: bool,
+        translates: bool,
+        reads_unknown: bool = True,
     ) -> None:
         self._language = language
         self._open_ended = transducer.is_open_ended
@@ -62,7 +68,8 @@ class TokenReader:
 
         self.labels: dict[str, list[range]] = {}
         for word, labels in transducer.word_labels.items():
-            self.labels.setdefault(spelling(word), []).append(labels)
+            if reads_unknown or not is_unknown(word):
+                self.labels.setdefault(spelling(word), []).append(labels)
         for word in [word for word in self.labels if not word.isascii()]:  # people often type without accents
             self.labels.setdefault(unaccented(word), self.labels[word])
         self._in_slots, self._only_in_slots = (
@@ -119,7 +126,7 @@ class TokenReader:
             said = [words for words in typed_readings(token, self._language) if words != (known,)]
             yield from ((words, _SAID) for words in said if self._in_slots.issuperset(words))
             if known in self._only_in_slots:
-                yield (next(word for word in unknown_words(token) if word in self.labels),), _AS_UNKNOWN
+                yield from [((word,), _AS_UNKNOWN) for word in unknown_words(token) if word in self.labels][:1]
         if not (known and self._open_ended):
             said = [words for words in typed_readings(token, self._language) or [()] if words != (known,)]
             said = [words for words in said if all(word in self.labels for word in words)]
