@@ -5,6 +5,7 @@ import numpy as np
 from atros.base.errors import AtrosError
 from atros.base.native import Ints
 from atros.language.meaning import REFUSE, Outputs, interpret
+from atros.language.tokens import is_unknown
 from atros.language.transducer import ANY_PHONE, END_LABEL, EPSILON_LABEL, NONE, SYMBOL_SEPARATOR, Transducer
 
 _NEVER = np.iinfo(np.int32).max
@@ -80,7 +81,7 @@ class Sampler:
 
 def _distances(transducer: Transducer) -> Ints:
     """By arc, the steps to an end that pass no refusal, no unknown word and no list that is empty."""
-    is_allowed = ~np.array([word.startswith("<unk") for word in transducer.words])[transducer.label]
+    is_allowed = ~np.array([is_unknown(word) for word in transducer.words])[transducer.label]
     if transducer.output.size:
         refuses = [SYMBOL_SEPARATOR + REFUSE in SYMBOL_SEPARATOR + output for output in transducer.outputs]
         is_allowed &= ~np.array(refuses)[transducer.output]

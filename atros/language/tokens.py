@@ -39,7 +39,7 @@ def unknown_words(token: str) -> list[str]:
 
 def is_unknown(word: str) -> bool:
     """Whether it is one of those that `unknown_words` gives."""
-    return word == UNKNOWN or word.startswith("<unk:")
+    return word.startswith("<unk")
 
 
 def split_target(text: str) -> list[str]:
