@@ -27,7 +27,7 @@ from atros.lexicon.lexicon import Lexicon
 
 BUNDLED, SPHINX_EN_US = "en", "sphinx-en-us"
 HUB_PREFIX = "hub:"
-FOR_ANY_LANGUAGE = "hub:openai/whisper-base"
+FOR_ANY_LANGUAGE = "hub:openai/whisper-small"
 
 _KIND, _VERSION = "model", 2
 _OUTSIDE_SCALE = 8.0  # the default language weight, so that a network's log probabilities count as the task's do

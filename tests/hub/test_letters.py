@@ -125,4 +125,4 @@ def test_a_task_without_a_model_is_told_the_command(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "mi casa.yaml").write_text("language: es\nintents: {light: enciende la luz}")
     output = CliRunner().invoke(program, ["decode", "mi casa.yaml", "--model=en", RECORDING, "--json"]).output
-    assert output.endswith(f"atros decode --model hub:openai/whisper-base 'mi casa.yaml' {RECORDING} --json\n")
+    assert output.endswith(f"atros decode --model hub:openai/whisper-small 'mi casa.yaml' {RECORDING} --json\n")
