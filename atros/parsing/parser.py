@@ -43,7 +43,9 @@ class Parser:
         self._walks_by_rank = ranked is transducer
         semantics = semantics_of(transducer, ranked, evidence, language, max_commands)
         self._semantics = record("atros_semantics", **semantics | {"reparses": not self._walks_by_rank})
-        self._tokens = TokenReader(transducer, language, ignored, evidence.is_learnt, evidence.translates, reads_unknown)
+        self._tokens = TokenReader(
+            transducer, language, ignored, evidence.is_learnt, evidence.translates, reads_unknown
+        )
         self._negations = negations(language, self._tokens.labels.keys())
         self._walker = Walker(transducer, _OPEN_ENDED_BEAM) if transducer.is_open_ended else Walker(transducer)
         self._first_try = Walker(transducer, _TRANSLATOR_BEAM) if evidence.translates else self._walker

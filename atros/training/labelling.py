@@ -27,7 +27,9 @@ class Labeller:
     def __init__(self, name: str, language: str, manifest: Path) -> None:
         model = Model.load(name)
         if not isinstance(model, HubModel):
-            raise AtrosError("this model cannot write free text; give a hub model, as in hub:openai/whisper-small", name)
+            raise AtrosError(
+                "this model cannot write free text; give a hub model, as in hub:openai/whisper-small", name
+            )
         self._model = model
         self._language = language
         self._manifest = manifest
