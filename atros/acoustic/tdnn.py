@@ -13,6 +13,8 @@ from atros.base.native import Fields, Floats, Ints, SignedBytes, array_of, ffi, 
 
 _DAMAGED = "the model's network does not fit together; make the model again"
 _PANEL: int = lib.ATROS_PANEL
+_RUN: int = lib.ATROS_RUN
+_MOST_IN_A_RUN = 32767 // 127  # of weights of one sign, whose products with any inputs then fit in 16 bits
 _FRAMES_A_CALL = 384  # few enough for a layer's inputs to stay in the cache beside its weights
 
 
@@ -44,7 +46,10 @@ class Layer:
 
     @classmethod
     def quantised(cls, weights: Floats, biases: Floats, **shape: int | bool) -> Self:
-        scales = np.maximum(np.abs(weights).max(axis=(1, 2)), 1e-12) / 127
+        """Each unit's weights are as fine as small runs allow, since those make AVX2 half as fast again."""
+        rows = weights.reshape(len(weights), -1)
+        # Rounding may add a half to each weight of a run.
+        scales = np.maximum(np.abs(rows).max(axis=1) / 127, _largest_runs(rows) / (_MOST_IN_A_RUN - _RUN)).clip(1e-14)
         codes = np.round(weights / scales[:, None, None]).astype(np.int8)
         return cls(codes, scales.astype(np.float32), biases.astype(np.float32), **shape)  # type: ignore[arg-type]
 
@@ -67,11 +72,20 @@ class Layer:
             "stride": self.stride,
             "bypass": self.present if self.bypass else -1,
             "rectify": self.rectify,
+            "has_small_runs": bool(_largest_runs(rows).max() <= _MOST_IN_A_RUN),
             "weights": rows.view(np.int32).reshape(len(rows) // _PANEL, _PANEL, -1).swapaxes(1, 2).copy().view(np.int8),
             "weight_sums": rows.sum(axis=1, dtype=np.int32).astype(np.float32),
             "scales": np.pad(self.scales, spare),
             "biases": np.pad(self.biases, spare),
         }
+
+
+def _largest_runs(rows: Floats | SignedBytes) -> Floats:
+    """For each unit, the most that the weights of one sign add up to in either half of a run of quads."""
+    padded = np.pad(rows, ((0, 0), (0, -rows.shape[1] % (4 * _RUN))))
+    runs = np.ascontiguousarray(padded.T, np.result_type(rows, np.int16)).reshape(-1, _RUN, 2, 2, len(rows))
+    positive, both = (part.sum(axis=1, dtype=runs.dtype).sum(axis=2) for part in (np.maximum(runs, 0), runs))
+    return np.asarray(np.maximum(positive, positive - both).max(axis=(0, 1)))
 
 
 @dataclass(frozen=True, eq=False)

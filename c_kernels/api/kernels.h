@@ -178,8 +178,8 @@ void atros_score_each(atros_scorer *scorer, const float *frames, const int32_t *
 bool atros_phone_look_ahead(const float *scores, size_t stride, int32_t phones, int32_t states, int32_t count,
                             int32_t window, float *look_ahead, bool portable);
 
-/* A network works on this many units at once, for this many frames. */
-enum { ATROS_PANEL = 16, ATROS_TILE = 4 };
+/* A network works on a panel of units at once, for a batch of frames. It adds up their products a run of quads at a time. */
+enum { ATROS_PANEL = 16, ATROS_BATCH = 32, ATROS_RUN = 4 };
 
 /* One layer of a time-delay neural network (TDNN). Output t sees the inputs t * stride + tap * dilation. */
 typedef struct {
@@ -187,6 +187,7 @@ typedef struct {
     int32_t quads;  /* a unit has taps * inputs weights, padded with zeros to this many fours */
     int32_t bypass; /* the tap that is added to the output, or ATROS_NONE */
     bool rectify;
+    bool has_small_runs; /* 16 bits hold the products of the first pairs of any run's quads, and those of the second */
     const int8_t *weights;                      /* [panel][quad][unit][4] */
     const float *weight_sums, *scales, *biases; /* [output], padded to whole panels */
 } atros_layer;

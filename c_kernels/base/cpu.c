@@ -16,4 +16,13 @@
 
 bool cpu_has_vectors(void) { return SUPPORTED; }
 
+#if defined(MAY_HAVE_DOT_PRODUCTS) && defined(__x86_64__)
+bool cpu_has_dot_products(void) { return __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vnni"); }
+#elif defined(MAY_HAVE_DOT_PRODUCTS) && defined(__ARM_FEATURE_DOTPROD)
+bool cpu_has_dot_products(void) { return true; }
+#elif defined(MAY_HAVE_DOT_PRODUCTS)
+#include <sys/auxv.h>
+bool cpu_has_dot_products(void) { return getauxval(AT_HWCAP) & HWCAP_ASIMDDP; }
+#endif
+
 const char *atros_instruction_set(void) { return cpu_has_vectors() ? INSTRUCTION_SET : "portable"; }

@@ -6,6 +6,12 @@
 
 bool cpu_has_vectors(void);
 
+#if defined(__GNUC__) && (defined(__x86_64__) || defined(__ARM_FEATURE_DOTPROD) && defined(__aarch64__) || \
+                          defined(__aarch64__) && defined(__linux__) && (!defined(__clang__) || __clang_major__ >= 16))
+#define MAY_HAVE_DOT_PRODUCTS
+bool cpu_has_dot_products(void);
+#endif
+
 #define DECLARE_KERNEL(result, name, parameters) \
     result name##_vector parameters;             \
     result name##_portable parameters

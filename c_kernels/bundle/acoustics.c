@@ -98,6 +98,7 @@ static atros_layer read_layer(section s, int32_t inputs) {
     l.quads = read_integer(s, "quads", (l.taps * inputs + 3) / 4, (l.taps * inputs + 3) / 4);
     l.bypass = read_integer(s, "bypass", ATROS_NONE, l.outputs == inputs ? l.taps - 1 : ATROS_NONE);
     l.rectify = read_flag(s, "rectify");
+    l.has_small_runs = has(s, "has_small_runs") && read_flag(s, "has_small_runs");
     int32_t units = (l.outputs + ATROS_PANEL - 1) / ATROS_PANEL * ATROS_PANEL;
     l.weights = read_bytes(s, "weights", product(s, units, 4 * l.quads));
     l.weight_sums = read_weights(s, "weight_sums", units);

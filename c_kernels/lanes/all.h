@@ -2,6 +2,7 @@
 
 #include "lanes/look_ahead.h"
 #include "lanes/layers.h"
+#include "lanes/logits.h"
 #include "lanes/mixtures.h"
 #include "lanes/resampling.h"
 #include "lanes/spectrum.h"

@@ -11,8 +11,24 @@
 #include "api/kernels.h"
 
 #define LANES_INLINE static inline LANES_TARGET
+#ifdef __GNUC__ /* each call has a copy of its own, whose loops are of a known length */
+#define LANES_UNROLLED LANES_INLINE __attribute__((always_inline))
+#else
+#define LANES_UNROLLED LANES_INLINE
+#endif
 
-#if defined(LANES_VECTOR) && defined(__GNUC__) && defined(__x86_64__)
+#if defined(LANES_DOT_PRODUCTS) && defined(__x86_64__) /* only what the layers need */
+#include <immintrin.h>
+#define LANES_TARGET __attribute__((target("avx2,fma,avx512f,avx512bw,avx512vnni")))
+enum { WIDTH = 16 };
+typedef __m512 lanes;
+LANES_INLINE lanes splat(float x) { return _mm512_set1_ps(x); }
+LANES_INLINE lanes load(const float *from) { return _mm512_loadu_ps(from); }
+LANES_INLINE void store(float *to, lanes x) { _mm512_storeu_ps(to, x); }
+LANES_INLINE lanes mul_add(lanes a, lanes b, lanes c) { return _mm512_fmadd_ps(a, b, c); }
+LANES_INLINE lanes larger(lanes a, lanes b) { return _mm512_max_ps(a, b); }
+
+#elif defined(LANES_VECTOR) && defined(__GNUC__) && defined(__x86_64__)
 #include <immintrin.h>
 #define LANES_TARGET __attribute__((target("avx2,fma")))
 enum { WIDTH = 8 };
@@ -27,7 +43,11 @@ LANES_INLINE lanes if_above(lanes a, lanes b, lanes x) { return _mm256_and_ps(_m
 
 #elif defined(LANES_VECTOR) && defined(__GNUC__) && defined(__aarch64__)
 #include <arm_neon.h>
+#if defined(LANES_DOT_PRODUCTS) && !defined(__ARM_FEATURE_DOTPROD)
+#define LANES_TARGET __attribute__((target("arch=armv8.2-a+dotprod")))
+#else
 #define LANES_TARGET
+#endif
 enum { WIDTH = 4 };
 typedef float32x4_t lanes;
 LANES_INLINE lanes splat(float x) { return vdupq_n_f32(x); }

@@ -4,10 +4,24 @@
 
 #include "base/cpu.h"
 
-DECLARE_KERNEL(void, apply_layer, (const atros_layer *, const float *, int32_t, int32_t *, float *));
+typedef void layer_kernel(const atros_layer *, const float *, int32_t, int32_t *, float *);
+layer_kernel apply_layer_portable, apply_layer_vector, apply_layer_dot_products;
 DECLARE_KERNEL(void, score_logits, (const atros_tdnn *, float *, float *));
 
 static int32_t span_of(const atros_layer *layer) { return (layer->taps - 1) * layer->dilation + 1; }
+
+static void apply_layer(const atros_layer *layer, const float *input, int32_t count, int32_t *codes, float *output,
+                        bool portable) {
+    layer_kernel *kernel = CHOOSE_KERNEL(apply_layer, portable);
+#ifdef MAY_HAVE_DOT_PRODUCTS
+    if (!portable && cpu_has_dot_products()) kernel = apply_layer_dot_products;
+#endif
+    size_t hop = (size_t)layer->stride * layer->inputs;
+    for (int32_t first = 0; first < count; first += ATROS_BATCH) {
+        int32_t length = count - first < ATROS_BATCH ? count - first : ATROS_BATCH;
+        kernel(layer, input + first * hop, length, codes, output + (size_t)first * layer->outputs);
+    }
+}
 
 int32_t atros_tdnn_feed(const atros_tdnn *network, int32_t *held_counts, float *held, const float *frames,
                         int32_t count, float *scores, bool portable) {
@@ -22,7 +36,7 @@ int32_t atros_tdnn_feed(const atros_tdnn *network, int32_t *held_counts, float *
         quads = (size_t)layer->quads > quads ? (size_t)layer->quads : quads;
     }
     float *buffers = malloc(2 * (margin + room) * sizeof(float));
-    int32_t *codes = calloc(ATROS_TILE * quads, sizeof *codes);
+    int32_t *codes = calloc((count < ATROS_BATCH ? count + 1 : ATROS_BATCH) * quads, sizeof *codes);
     if (!buffers || !codes) return free(buffers), free(codes), -1;
 
     float *input = buffers + margin, *output = input + room + margin;
@@ -32,7 +46,7 @@ int32_t atros_tdnn_feed(const atros_tdnn *network, int32_t *held_counts, float *
         float *oldest = memcpy(input - *held_counts * row, held, *held_counts * row * sizeof(float));
         int32_t all = *held_counts + count, span = span_of(layer);
         count = all < span ? 0 : (all - span) / layer->stride + 1;
-        CHOOSE_KERNEL(apply_layer, portable)(layer, oldest, count, codes, output);
+        apply_layer(layer, oldest, count, codes, output, portable);
         *held_counts = all - count * layer->stride;
         memcpy(held, oldest + (all - *held_counts) * row, *held_counts * row * sizeof(float));
         held += span * row;

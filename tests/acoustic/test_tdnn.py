@@ -61,3 +61,20 @@ def test_chunks_and_storage_change_nothing(tmp_path):
 def test_a_network_that_does_not_fit_together_is_refused(change):
     with pytest.raises(AtrosError, match="does not fit together"):
         replace(NETWORK, **change)
+
+
+@pytest.mark.parametrize("weight", [-127, -33, -32, 32, 33, 127])
+def test_the_largest_products_do_not_overflow(weight):
+    """A run is eight weights, so 32 is the largest that may be added up in 16 bits."""
+    layer = Layer(np.int8([[[weight] * 35], [[0] * 35]]), np.float32([1e-3 / abs(weight), 1]), np.zeros(2, "f"))
+    network = NeuralNetwork((layer,), np.int32([0]), np.zeros(3, "f"))
+    scores = NeuralStream(network, 1).feed(np.float32([[100] * 34 + [0]] * 37), True)
+    assert layer.native_fields["has_small_runs"] == (abs(weight) == 32)
+    np.testing.assert_allclose(scores[:, 1] - scores[:, 2], 3.4 * np.sign(weight), rtol=1e-4)
+
+
+def test_quantised_weights_have_small_runs():
+    for weights in np.ones((3, 2, 40)), RNG.normal(size=(200, 2, 240)):
+        layer = Layer.quantised(weights, np.zeros(len(weights)))
+        assert layer.native_fields["has_small_runs"]
+        np.testing.assert_allclose(layer.weights * layer.scales[:, None, None], weights, atol=0.03)

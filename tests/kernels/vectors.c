@@ -110,19 +110,19 @@ static size_t look_ahead(bool portable, float *results) {
                                   portable) ? FRAMES * PHONES : 0;
 }
 
-static atros_layer layer(int outputs, int stride, int bypass) {
+static atros_layer layer(int outputs, int stride, int bypass, bool is_small) {
     enum { TAPS = 3, QUADS = (TAPS * DIMENSION + 3) / 4, UNITS = 2 * ATROS_PANEL };
     int8_t *weights = malloc(UNITS * QUADS * 4);
-    for (int i = 0; i < UNITS * QUADS * 4; i++) weights[i] = (int8_t)(rand() % 256 - 128);
+    for (int i = 0; i < UNITS * QUADS * 4; i++) weights[i] = (int8_t)((rand() % 256 - 128) / (is_small ? 4 : 1));
     return (atros_layer){.inputs = DIMENSION, .outputs = outputs, .taps = TAPS, .dilation = 2, .stride = stride,
                          .quads = QUADS, .bypass = bypass, .rectify = bypass != ATROS_NONE, .weights = weights,
                          .weight_sums = randoms(UNITS, -99, 99), .scales = randoms(UNITS, 0, 0.002f),
-                         .biases = randoms(UNITS, -1, 1)};
+                         .biases = randoms(UNITS, -1, 1), .has_small_runs = is_small};
 }
 
 static size_t network_scores(bool portable, float *results) {
     enum { PHONES = 3, OUTPUTS = 27 };
-    atros_layer layers[] = {layer(DIMENSION, 1, 1), layer(OUTPUTS, 2, ATROS_NONE)};
+    atros_layer layers[] = {layer(DIMENSION, 1, 1, true), layer(OUTPUTS, 2, ATROS_NONE, false)};
     int32_t first_output[PHONES + 1] = {0, 1, 18, OUTPUTS}, held_counts[2] = {0};
     atros_tdnn network = {.depth = 2, .phones = PHONES, .layers = layers, .first_output = first_output,
                           .log_priors = randoms(PHONES + OUTPUTS, -5, 0), .scale = 1.5f};
