@@ -54,7 +54,8 @@ void atros_spectral_free(atros_spectral *self) {
 static int pre_emphasise(atros_spectral *self, const float *samples, size_t count) {
     int room = self->capacity - self->held, taken = count < (size_t)room ? (int)count : room;
     float *signal = self->signal + self->held, factor = self->tables->pre_emphasis;
-    for (int n = 0; n < taken; n++) signal[n] = samples[n] - factor * (n ? samples[n - 1] : self->previous_sample);
+    signal[0] = samples[0] - factor * self->previous_sample;
+    for (int n = 1; n < taken; n++) signal[n] = samples[n] - factor * samples[n - 1];
     self->previous_sample = samples[taken - 1];
     self->held += taken;
     return taken;
