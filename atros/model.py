@@ -68,6 +68,10 @@ class Model:
             self.adapted is None or (self.adapted.dimension, len(self.adapted.codebook_of)) == (features, senones),
             f"the speaker-adaptive mixtures do not fit the others; {cure}",
         )
+        require(
+            self.network is None or len(self.network.first_output) == len(self.hmms.phones),
+            f"the network and the HMMs have different phones; {cure}",
+        )
         require(0 < self.acoustic_scale <= 100, f"the acoustic scale is {self.acoustic_scale}; make the model again")
         base_states = len(self.hmms.phones) * self.hmms.senones.shape[1]
         require(

@@ -85,7 +85,7 @@ _TECHNIQUES: dict[str, dict[str, Any]] = {
     "No Gaussian shortlists": {"density_beam": math.inf},
     "Best Gaussian only": {"best_gaussian": True},
 }
-_FOR_GAUSSIANS = {"phone_look_ahead", "density_beam", "best_gaussian"}
+_FOR_GAUSSIANS = {"density_beam", "best_gaussian"}
 
 
 @main.command()

@@ -144,12 +144,12 @@ class NeuralStream:
     """Scores as features arrive: log posteriors less log priors, times `scale`. Chunk sizes change nothing."""
 
     def __init__(
-        self, network: NeuralNetwork, scale: float, portable: bool = False, skipping: Fields | None = None
+        self, network: NeuralNetwork, scale: float, portable: bool = False, skipping: Fields | None = None, silence: int = 0
     ) -> None:
-        """`skipping` has the fields of an `atros_silence_skipping`."""
+        """`skipping` has the fields of an `atros_silence_skipping`, and `silence` is the phone for what it skips."""
         self._network = network
         parts = record("atros_tdnn", **network.native_fields(scale)), record("atros_silence_skipping", **skipping or {})
-        self._handle = owned(lib.atros_tdnn_stream_new(*parts, portable), lib.atros_tdnn_stream_free, parts)
+        self._handle = owned(lib.atros_tdnn_stream_new(*parts, silence, portable), lib.atros_tdnn_stream_free, parts)
 
     def feed(self, frames: Floats, last: bool = False) -> Floats:
         frames = np.ascontiguousarray(frames, np.float32).reshape(-1, self._network.dimension)

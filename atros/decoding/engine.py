@@ -216,7 +216,8 @@ class Engine(BaseEngine):
         variants += aside_variants(transducer, len(self.task.transducer.words), model.lexicon, settings)
         pronunciations = Pronunciations(transducer, self.lexicon, fillers, model.hmms, settings, variants)
         if not model.mixtures:
-            return Network(transducer, pronunciations, model.hmms, matrix_scorer(model.senones), settings)
+            phones = matrix_scorer(len(model.hmms.phones)) if model.network else None
+            return Network(transducer, pronunciations, model.hmms, matrix_scorer(model.senones), settings, phones)
         scorer_of = partial(gaussian_scorer, density_beam=settings.density_beam, scale=model.acoustic_scale)
         scorer = scorer_of(model.mixtures, best_only=settings.best_gaussian)
         look_ahead = (

@@ -58,4 +58,5 @@ class FrameSource:
         features = model.front_end.features(samples)
         if not model.network:
             return features
-        return NeuralStream(model.network, model.acoustic_scale, skipping=self.skipping).feed(features, last=True)
+        stream = NeuralStream(model.network, model.acoustic_scale, skipping=self.skipping, silence=model.hmms.silence)
+        return stream.feed(features, last=True)

@@ -104,7 +104,7 @@ def search_space(network: Network, loop: Network | None, trace_phones: bool, lat
         "mixtures": network.scorer.mixtures,
         "senones": network.scorer.senones,
         "cheap_phones": network.look_ahead.mixtures if network.look_ahead and settings.phone_look_ahead else None,
-        "look_ahead_frames": settings.phone_look_ahead,
+        "look_ahead_frames": settings.phone_look_ahead if network.look_ahead else 0,
         "look_ahead_weight": settings.phone_look_ahead_weight,
         "skipping": {"level": network.level, "quiet_db": settings.quiet_db},
     }

@@ -203,7 +203,8 @@ typedef struct {
 } atros_tdnn;
 
 /* Writes scores[frame][senone] for at most count / stride + 1 frames, and returns their number, or -1 if memory runs
- * out. Between calls, `held` keeps up to a span of inputs for each layer; `held_counts` start as zeros. */
+ * out. Between calls, `held` keeps up to a span of inputs for each layer; `held_counts` start as zeros.
+ * Without `scores`, the frames must be the first, all alike, and too few to give any. They then cost as much as one. */
 int32_t atros_tdnn_feed(const atros_tdnn *network, int32_t *held_counts, float *held, const float *frames,
                         int32_t count, float *scores, bool portable);
 
@@ -217,7 +218,7 @@ typedef struct atros_tdnn_stream atros_tdnn_stream;
 
 /* In a long silence the network is not run, and its last scores are repeated. */
 atros_tdnn_stream *atros_tdnn_stream_new(const atros_tdnn *network, const atros_silence_skipping *skipping,
-                                         bool portable);
+                                         int32_t silence, bool portable);
 void atros_tdnn_stream_free(atros_tdnn_stream *stream);
 /* Points to scores[frame][senone], valid until the next call, and returns their number or -1 if memory runs out. */
 int32_t atros_tdnn_stream_feed(atros_tdnn_stream *stream, const float *frames, int32_t count, bool last,
@@ -334,7 +335,7 @@ typedef struct {
     const atros_mixtures *mixtures;  /* or NULL if the frames are scores already */
     int32_t senones;
     const atros_mixtures *cheap_phones; /* for the phoneme look-ahead, or NULL */
-    int32_t look_ahead_frames;
+    int32_t look_ahead_frames;          /* without mixtures, any but 0 looks ahead by the first senones */
     float look_ahead_weight;
     atros_silence_skipping skipping; /* in a long silence, only the silence phone may begin */
 } atros_search_space;

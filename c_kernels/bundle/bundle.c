@@ -65,6 +65,7 @@ static void read_acoustics(section s, atros_bundle *b) {
     b->frame_seconds = read_number(s, "frame_seconds", 0.0005, 1);
     b->phones = read_strings(s, "phones");
     check(s, "phones", b->phones.count == b->space->network.hmms.phones);
+    check(s, "network", !b->network || b->network->phones == b->phones.count);
     b->calibration = read_calibration(part(s, "calibration"));
 }
 

@@ -144,6 +144,7 @@ atros_search_space read_search_space(section s, int32_t dimension) {
     const atros_hmms *hmms = &space.network.hmms;
     check(s, "cheap_phones", !space.cheap_phones || space.cheap_phones->senones == hmms->phones * hmms->states);
     space.look_ahead_frames = read_integer(s, "look_ahead_frames", space.cheap_phones != NULL, MOST_LOOK_AHEAD);
+    check(s, "look_ahead_frames", !space.look_ahead_frames || space.mixtures || space.senones >= hmms->phones);
     space.look_ahead_weight = (float)read_number(s, "look_ahead_weight", 0, MOST_MAGNITUDE);
     space.skipping = read_skipping(part(s, "skipping"), dimension);
     return space;

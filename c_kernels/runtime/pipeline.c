@@ -17,7 +17,8 @@ void pipeline_begin(arena *a, pipeline *p, const atros_bundle *bundle, bool keep
     if (!p->decoder) p->decoder = borrow_decoder(bundle->pool);
     if (!p->decoder) p->decoder = atros_decoder_new(bundle->space);
     need(a, p->decoder && atros_decoder_begin(p->decoder, keeps_lattice));
-    if (bundle->network) p->network = atros_tdnn_stream_new(bundle->network, &bundle->skipping, false);
+    int32_t silence = bundle->space->network.hmms.silence;
+    if (bundle->network) p->network = atros_tdnn_stream_new(bundle->network, &bundle->skipping, silence, false);
     need(a, p->network || !bundle->network);
 }
 

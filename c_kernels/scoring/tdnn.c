@@ -46,7 +46,10 @@ int32_t atros_tdnn_feed(const atros_tdnn *network, int32_t *held_counts, float *
         float *oldest = memcpy(input - *held_counts * row, held, *held_counts * row * sizeof(float));
         int32_t all = *held_counts + count, span = span_of(layer);
         count = all < span ? 0 : (all - span) / layer->stride + 1;
-        apply_layer(layer, oldest, count, codes, output, portable);
+        int32_t distinct = scores || !count ? count : 1;
+        apply_layer(layer, oldest, distinct, codes, output, portable);
+        for (int32_t frame = distinct; frame < count; frame++)
+            memcpy(output + (size_t)frame * layer->outputs, output, (size_t)layer->outputs * sizeof(float));
         *held_counts = all - count * layer->stride;
         memcpy(held, oldest + (all - *held_counts) * row, *held_counts * row * sizeof(float));
         held += span * row;

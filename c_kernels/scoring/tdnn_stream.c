@@ -1,11 +1,13 @@
 /* A network's scores as its features arrive. The size of the chunks changes nothing.
  *
- * In a long silence the network is not run, and its last scores are repeated. The scores lag behind the input, so when
- * a sound comes there is still time to run the frames that led up to it. */
+ * In a long silence the network is not run, its last scores of silence are repeated, and speech is ruled out. The
+ * scores lag behind the input, so when a sound comes there is still time to run the frames that led up to it. */
 #include "base/containers.h"
 #include "frontend/vad.h"
 
 enum { QUIET_FRAMES_SCORED = 24 }; /* before any are skipped, so that the repeated scores are those of a pause */
+
+static const float RULED_OUT = -50; /* the lowest log posterior that is ever scored */
 
 typedef LIST(float) rows;
 
@@ -14,7 +16,7 @@ struct atros_tdnn_stream {
     atros_silence_skipping skipping;
     bool portable, has_begun;
     jmp_buf escape;
-    int32_t dimension, senones, stride, lag;
+    int32_t dimension, senones, silence, stride, lag;
     int32_t quiet_frames;
     rows group;       /* fewer frames than make a stride */
     rows input;       /* for the network's next run */
@@ -51,10 +53,11 @@ static bool prepare(atros_tdnn_stream *s) {
 }
 
 atros_tdnn_stream *atros_tdnn_stream_new(const atros_tdnn *network, const atros_silence_skipping *skipping,
-                                         bool portable) {
+                                         int32_t silence, bool portable) {
     atros_tdnn_stream *s = malloc(sizeof *s);
     if (!s) return NULL;
     *s = (atros_tdnn_stream){.network = network, .skipping = *skipping, .portable = portable, .stride = 1};
+    s->silence = silence;
     if (prepare(s)) return s;
     atros_tdnn_stream_free(s);
     return NULL;
@@ -101,9 +104,17 @@ static void take_group(atros_tdnn_stream *s) {
     s->group.count = 0;
 }
 
+static void rule_out_speech(atros_tdnn_stream *s) {
+    const atros_tdnn *n = s->network;
+    int32_t first = n->phones + n->first_output[s->silence], end = n->phones + n->first_output[s->silence + 1];
+    for (int32_t i = 0; i < s->senones; i++)
+        if (i != s->silence && (i < first || i >= end)) s->newest_scores[i] = n->scale * RULED_OUT;
+}
+
 /* Only the last frames of a silence are kept, which lead up to whatever follows it. */
 static void skip_group(atros_tdnn_stream *s) {
     run_network(s);
+    if (!s->repeated) rule_out_speech(s);
     take_group(s);
     int32_t kept = s->lag * s->dimension;
     if (s->input.count > kept) {

@@ -115,12 +115,29 @@ static void search_with_look_ahead(atros_decoder *d, const float *frames, int32_
         memmove(scores, scores + ready, (size_t)d->held * sizeof(float));
 }
 
+/* A network's first senones are its phones as a whole. It has looked ahead already, so one frame of them will do. */
+static void search_with_phone_scores(atros_decoder *d, const float *frames, int32_t count) {
+    int32_t phones = d->space->network.hmms.phones;
+    RESERVE(&d->escape, d->look_ahead, count * phones);
+    for (int32_t t = 0; t < count; t++) {
+        const float *scores = frames + (size_t)t * (size_t)d->scorer->dimension;
+        float best = -INFINITY, *look_ahead = d->look_ahead.items + t * phones;
+        for (int32_t phone = 0; phone < phones; phone++) best = scores[phone] > best ? scores[phone] : best;
+        for (int32_t phone = 0; phone < phones; phone++)
+            look_ahead[phone] = (scores[phone] - best) * d->space->look_ahead_weight;
+        look_ahead[d->space->network.hmms.silence] = 0; /* so that a path can always go on */
+    }
+    check(d, search_feed(d->search, d->look_ahead.items, d->phone_loop, d->look_ahead.items, frames, count));
+}
+
 static void feed_turns(atros_decoder *d, const float *frames, int32_t count, bool last) {
     for (int32_t done = 0, length; done < count; done += length) {
         length = count - done < FRAMES_A_TURN ? count - done : FRAMES_A_TURN;
         const float *turn = frames + (size_t)done * (size_t)d->scorer->dimension;
         if (d->cheap_scorer)
             search_with_look_ahead(d, turn, length, false);
+        else if (d->space->look_ahead_frames && !d->space->mixtures)
+            search_with_phone_scores(d, turn, length);
         else
             search_frames(d, turn, length, NULL);
     }

@@ -15,7 +15,7 @@ def speech_with_pauses(*lengths):
 
 
 def skipping(frames, size):
-    stream = NeuralStream(NETWORK, 1, skipping={"level": LEVEL, "quiet_db": 25})
+    stream = NeuralStream(NETWORK, 1, skipping={"level": LEVEL, "quiet_db": 25}, silence=1)
     chunks = np.split(frames, range(size, len(frames), size))
     return np.concatenate([*map(stream.feed, chunks), stream.feed(frames[:0], last=True)])
 
@@ -27,6 +27,11 @@ def test_scores_stand_still_in_a_long_pause_and_are_the_networks_own_wherever_th
     assert (scores[20:55] == scores[20]).all() and not (unskipped[20:55] == unskipped[20]).all()
     np.testing.assert_array_equal(scores[:17], unskipped[:17])
     np.testing.assert_array_equal(scores[60:], unskipped[60:])
+
+
+def test_only_silence_can_be_heard_where_the_network_is_not_run():
+    scores = skipping(speech_with_pauses(30, 150), 1000)
+    assert np.flatnonzero(scores[30] > -50).tolist() == [1, 4, 5, 6]
 
 
 @pytest.mark.parametrize("lengths", [(30, 150, 30), (0, 100), (0, 40, 1, 37, 2, 44), (10, 101), (1,), (0,)])

@@ -33,8 +33,9 @@ def test_a_look_ahead_score_is_the_loss_from_starting_that_phone_now(portable):
     np.testing.assert_allclose(found, best[:, ::STATES] - best.max(axis=1, keepdims=True), atol=1e-4)
 
 
-def test_it_saves_work_and_holds_frames_back_so_that_chunks_change_nothing():
-    model = Model.load("sphinx-en-us")
+@pytest.mark.parametrize("name", ["sphinx-en-us", "en"])
+def test_it_saves_work_and_chunks_change_nothing(name):
+    model = Model.load(name)
     runs = []
     for window, cuts in (0, []), (6, []), (6, [1, 2, 2, 13, 100]):
         engine = engine_of(Recognizer("tasks/home", model, phone_look_ahead=window))
