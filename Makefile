@@ -103,6 +103,7 @@ build/sanitized.so: $(BUILD_INPUTS) $(wildcard tests/library/*.[ch]) | $(VENV)/w
 neon:
 	$(call build_c,neon,,-DCMAKE_SYSTEM_NAME=Linux -DCMAKE_C_COMPILER=aarch64-linux-gnu-gcc,vectors checks)
 	$(QEMU) build/c/neon/vectors neon
+	$(QEMU) -cpu cortex-a53 build/c/neon/vectors neon # which has no dot products
 	$(QEMU) build/c/neon/checks $(BUNDLE_SAMPLES) recordings streams bytes errors threads
 
 cross: $(addprefix cross-,$(CROSS_TARGETS))
