@@ -36,28 +36,27 @@ __all__ = [
     "resolve_date",
 ]
 
-_MODULES = (
-    "base.errors",
-    "language.relative_dates",
-    "result",
-    "event",
-    "task",
-    "lattice",
-    "model",
-    "profile",
-    "stream",
-    "recognizer",
-    "decoding.alignment",
-)
+_NAMES_BY_MODULE = {
+    "base.errors": ("AtrosError", "AtrosWarning"),
+    "decoding.alignment": ("align",),
+    "event": ("Event",),
+    "language.relative_dates": ("resolve_date",),
+    "lattice": ("Lattice",),
+    "model": ("Model",),
+    "profile": ("Profile",),
+    "recognizer": ("Recognizer",),
+    "result": ("Command", "Entity", "Link", "Phone", "Result", "Word"),
+    "stream": ("Stream",),
+    "task": ("Task",),
+}
 
 
 def __getattr__(name: str) -> object:
     """Imports on first use, so that the command line can show its help without loading NumPy."""
-    if name in __all__:
-        for module in _MODULES:
-            if value := getattr(import_module(f"atros.{module}"), name, None):
-                globals()[name] = value
-                return value
+    for module, names in _NAMES_BY_MODULE.items():
+        if name in names:
+            globals()[name] = value = getattr(import_module(f"atros.{module}"), name)
+            return value
     raise AttributeError(f"module 'atros' has no attribute '{name}'")
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from copy import copy
 from itertools import chain, repeat
 from os import PathLike
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from atros.audio import Audio
 from atros.base.errors import AtrosWarning, StrPath, blame, require
@@ -14,10 +14,12 @@ from atros.decoding.engine import BaseRecognizer, Engine, engine_class, engine_o
 from atros.decoding.homophones import warn_of_homophones
 from atros.event import Timeouts
 from atros.model import Model, with_free_text_model
-from atros.profile import Profile
 from atros.result import Result, Seconds
 from atros.stream import Stream
 from atros.task import Task
+
+if TYPE_CHECKING:
+    from atros.profile import Profile
 
 T = TypeVar("T")
 
@@ -31,7 +33,7 @@ class Recognizer(BaseRecognizer):
         model: Model | StrPath | None = None,
         *,
         lexicon: StrPath | Sequence[StrPath] | None = None,
-        profile: Profile | StrPath | None = None,
+        profile: "Profile | StrPath | None" = None,
         rescore: Task | StrPath | None = None,
         free_text_model: Model | StrPath | None = None,
         **settings: float | bool,
@@ -107,7 +109,7 @@ class Recognizer(BaseRecognizer):
         sample_rate: int | None = None,
         channel: int | None = None,
         methods: Collection[str] | None = None,
-    ) -> Profile:
+    ) -> "Profile":
         """Learn a speaker's profile from about a minute of speech.
 
         `texts` are the transcripts of `recordings`, in order. A recording without one is recognised with the task.
@@ -127,7 +129,7 @@ class Recognizer(BaseRecognizer):
         *,
         channel: int | None = None,
         wake: "str | Iterable[str] | Recognizer | None" = None,
-        profile: Profile | StrPath | None = None,
+        profile: "Profile | StrPath | None" = None,
         endpoints: bool = True,
         complete_timeout: Seconds | None = None,
         incomplete_timeout: Seconds | None = None,

@@ -11,8 +11,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
-import platformdirs
-
 from atros.base import storage
 from atros.base.errors import AtrosError
 
@@ -27,6 +25,8 @@ _OUR_NAME = re.compile(r"\.?[0-9a-f]{40}\.(entry|reads)(\.\w+\.part)?")
 
 
 def cache_folder() -> Path:
+    import platformdirs  # it is slow to import, and a compiled task needs no cache
+
     return Path(os.environ.get("ATROS_CACHE") or platformdirs.user_cache_dir("atros", appauthor=False)).expanduser()
 
 

@@ -30,27 +30,34 @@ class PackedStrings(Sequence[str]):
     """Strings in one byte array, decoded on demand. As a tuple, a large dictionary's words would take 8 MB."""
 
     def __init__(self, joined: NDArray[np.uint8]) -> None:
-        self._joined = joined.data
-        str(self._joined, "utf-8")  # raises now if the bytes are damaged
-        self._ends = np.append(np.flatnonzero(joined == ord(_SEPARATOR)), len(joined)).astype(np.int32).data
+        self._text = b"".join([joined.data, _SEPARATOR.encode()])
+        if not self._text.isascii():
+            self._text.decode()  # raises now if the bytes are damaged
+        ends = np.flatnonzero(np.frombuffer(self._text, np.uint8) == ord(_SEPARATOR))
+        self._starts = np.append(np.int32(0), ends.astype(np.int32) + 1).data  # and the end of the last
 
     def __len__(self) -> int:
-        return len(self._ends)
+        return len(self._starts) - 1
 
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return tuple(self)[index]
-        start = self._ends[index - 1] + 1 if index % len(self._ends) else 0
-        return str(self._joined[start : self._ends[index]], "utf-8")
+        place = range(len(self))[index]
+        return self._text[self._starts[place] : self._starts[place + 1] - 1].decode()
 
     def __iter__(self) -> Iterator[str]:
-        return iter(str(self._joined, "utf-8").split(_SEPARATOR))
+        return iter(self._text[:-1].decode().split(_SEPARATOR))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and tuple(self) == tuple(other)
 
     def __reduce__(self) -> tuple[type, tuple[list[str]]]:
         return tuple, (list(self),)
+
+    @property
+    def native_fields(self) -> dict[str, Any]:
+        """Those of an `atros_strings`, made without decoding any."""
+        return {"count": len(self), "starts": np.asarray(self._starts), "text": self._text}
 
 
 @contextmanager

@@ -1,7 +1,6 @@
 """The one place where text files are decoded."""
 
 import codecs
-import gzip
 import io
 import re
 import unicodedata
@@ -86,6 +85,8 @@ def plain(text: str) -> str:
 def _unpacked(data: bytes) -> bytes:
     if not data.startswith(_GZIP):
         return data
+    import gzip
+
     unpacked = io.BytesIO()
     limit = max(_ALWAYS_UNPACKED, _MAX_GROWTH * len(data))
     try:

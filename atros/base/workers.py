@@ -1,16 +1,17 @@
 """Work done in order, on threads, on local processes or on a Dask cluster."""
 
-import logging
 import os
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from atros.base.errors import AtrosError, require
+
+if TYPE_CHECKING:  # it is slow to import, and one thread does not need it
+    from concurrent.futures import Executor, Future
 
 T = TypeVar("T")
 
@@ -22,7 +23,7 @@ _RESUME = "run the command again, and it resumes"
 
 @dataclass(frozen=True)
 class Workers:
-    executor: Executor | None = None  # None does the work at once, in this thread
+    executor: "Executor | None" = None  # None does the work at once, in this thread
     ahead: int = 1  # jobs under way or waiting to be read, which bounds the memory of their results
     check: Callable[[], object] = lambda: None  # called during a long wait; raises to give up
 
@@ -38,7 +39,9 @@ class Workers:
         while pending:
             yield self._result(pending.popleft())
 
-    def _result(self, future: Future[T]) -> T:
+    def _result(self, future: "Future[T]") -> T:
+        from concurrent.futures import wait
+
         while not wait([future], _SECONDS_BETWEEN_CHECKS).done:
             self.check()
         return future.result()
@@ -61,7 +64,7 @@ def threads(count: int) -> Iterator[Workers]:
 @contextmanager
 def processes(count: int | None = None, cure: str = _RESUME) -> Iterator[Workers]:
     """By default, one for each core. `cure` ends the message if one is lost."""
-    from concurrent.futures import ProcessPoolExecutor
+    from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
     from multiprocessing import get_context
 
     count = count or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
@@ -96,6 +99,8 @@ def _exit_with_parent() -> None:
 def cluster(address: str, cure: str = _RESUME) -> Iterator[Workers]:
     """The workers of a Dask scheduler. If one dies, the scheduler gives its jobs to the others."""
     with _connected(address) as client:
+        from concurrent.futures import CancelledError
+
         from distributed import KilledWorker
         from distributed.client import ClosedClientError
 
@@ -122,6 +127,8 @@ def cluster(address: str, cure: str = _RESUME) -> Iterator[Workers]:
 
 @contextmanager
 def _connected(address: str) -> Iterator[Any]:
+    import logging
+
     try:
         from distributed import Client
     except ImportError as error:

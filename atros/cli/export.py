@@ -15,8 +15,6 @@ from atros.cli import console
 from atros.cli.batch import by_input
 from atros.cli.inputs import PIPED, Recording
 from atros.formats.corpora.corpus import Utterance
-from atros.formats.transcripts.alignments import ctm_lines, ctm_name, textgrid_lines
-from atros.formats.transcripts.subtitles import srt_lines, webvtt_lines
 from atros.result import Result, Seconds
 
 Results: TypeAlias = Iterable[tuple[Utterance, Result]]
@@ -27,19 +25,25 @@ class _Format(NamedTuple):
     lines: Callable[[str, Iterable[Result]], Iterable[str]]  # from a recording's name and results
 
 
-_FORMATS = {
+def _format_named(name: str) -> _Format:
+    from atros.formats.transcripts.alignments import ctm_lines, textgrid_lines
+    from atros.formats.transcripts.subtitles import srt_lines, webvtt_lines
+
+    return {
     "ctm": _Format(".ctm", ctm_lines),
     "srt": _Format(".srt", lambda _, results: srt_lines(results)),
     "vtt": _Format(".vtt", lambda _, results: webvtt_lines(results)),
     "textgrid": _Format(".TextGrid", lambda _, results: textgrid_lines(results)),
-}
+    }[name]
+
+
 _UNSAFE = re.compile(r'[\x00-\x1f\x7f<>:"\\|?*\ud800-\udfff]|^\.+|^$')
 _LONGEST = 180  # bytes in a name; of the usual 255, the rest is for suffixes
 
 
 class Exporter:
     def __init__(self, format: str, output: Path | None) -> None:
-        self._format = _FORMATS[format]
+        self._format = _format_named(format)
         self._folder = Folder(output) if output else None
         self._joins_recordings = format == "ctm" and not output
 
@@ -59,6 +63,7 @@ class Exporter:
 
     def write(self, results: Results) -> None:
         from atros.base.storage import replacing
+        from atros.formats.transcripts.alignments import ctm_name
 
         recordings: Iterable[tuple[str, list[Result]]] = _by_recording(_with_warnings(results))
         if self._joins_recordings:

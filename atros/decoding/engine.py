@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from functools import partial
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -23,13 +23,15 @@ from atros.lexicon.lexicon import Lexicon
 from atros.model import Model
 from atros.parsing.results import result_of
 from atros.phrasing.semantics import semantics_of
-from atros.profile import Profile, adapted
 from atros.result import Result, Seconds
 from atros.search.decoder import Search, search_space
 from atros.search.network import Network, phone_loop
 from atros.search.pronunciations import Pronunciations
 from atros.search.settings import FOR_FREE_TEXT, Settings, defaults_for
 from atros.task import Task
+
+if TYPE_CHECKING:
+    from atros.profile import Profile
 
 _LOWEST_SCORE = -1e4  # a frame that nothing fits must not end every path
 
@@ -100,8 +102,10 @@ class BaseEngine(ABC):
         keywords = Task.from_keywords(phrases, self.task.language or self.model.language or "en")
         return self.with_task(replace(keywords, pronunciations=self.task.pronunciations)).listener()
 
-    def with_profile(self, profile: Profile | StrPath | None) -> "BaseEngine":
+    def with_profile(self, profile: "Profile | StrPath | None") -> "BaseEngine":
         """In place of any that it has."""
+        from atros.profile import Profile, adapted
+
         with blame(None if isinstance(profile, Profile) else profile):
             model = self.unadapted if profile is None else adapted(self.unadapted, Profile.load(profile))
         other = type(self)(self.task, model, self.changes, rescore=self.rescore, lexicon=self.lexicon)

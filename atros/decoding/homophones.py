@@ -123,7 +123,7 @@ class _Paths:
         ends = np.hstack(self._ends)
         sound, meaning, step, place = ends[:, np.argsort(ends[0], kind="stable")]
         differs = (sound[1:] == sound[:-1]) & (meaning[1:] != meaning[:-1])
-        for shared in np.unique(sound[1:][differs]):
+        for shared in dict.fromkeys(sound[1:][differs]):  # np.unique would import numpy.ma, which is slow
             group = range(sound.searchsorted(shared), sound.searchsorted(shared, "right"))
             yield [self._arcs(int(step[end]), int(place[end])) for end in group[:_MOST_IN_A_GROUP]]
 

@@ -50,14 +50,15 @@ def _as_written(task: Task, model: Model, alphabet: Sequence[str]) -> Lexicon:
     every = [task.transducer.words[label] for label in task.transducer.spoken_labels().tolist()]
     asides = [word for aside in task.asides(task.language or model.language) for word in words_of(aside)]
     lexicon = model.lexicon.only(every + asides).updated(own)
-    unknown = [word for word in dict.fromkeys(lexicon.lacks(every)) if not _is_a_mark(word)]
+    lacking = dict.fromkeys(lexicon.lacks(every))
+    unknown = [word for word in lacking if not _is_a_mark(word)]
     if not unknown:
         return lexicon
 
     from atros.lexicon.guessing import guess
 
-    words = {word for word in every if not _is_a_mark(word)}
-    known = model.lexicon.updated(own) if own.words else model.lexicon
+    word_count = len(set(every)) - sum(map(_is_a_mark, lacking))
+    known = model.lexicon.updated(own)
     if alphabet:  # the model has spelt all that it can
         found, guessed = Lexicon.from_entries([]), list[str]()
         cure = f"write it in the model's letters ({''.join(alphabet)[:_LETTERS_SHOWN]})"
@@ -67,11 +68,11 @@ def _as_written(task: Task, model: Model, alphabet: Sequence[str]) -> Lexicon:
     if missing := found.lacks(unknown):
         cure += ", or choose a --model of its language"
         error = AtrosError(f"no pronunciation for {_some(missing)}; {cure}", task.path, _line_of(missing[0], task.path))
-        if not task.transducer.is_open_ended or 2 * len(missing) > len(words):
+        if not task.transducer.is_open_ended or 2 * len(missing) > word_count:
             raise error
-        if len(missing) > _NEGLIGIBLE_SHARE * len(words):
+        if len(missing) > _NEGLIGIBLE_SHARE * word_count:
             warnings.warn(f"{error} (left out for now)", AtrosWarning, stacklevel=6)
-    if len(guessed) > _NEGLIGIBLE_SHARE * len(words):
+    if len(guessed) > _NEGLIGIBLE_SHARE * word_count:
         said = [f"{word} ({' '.join(found[word][0].phones)})" for word in guessed[:_SHOWN]] + guessed[_SHOWN:]
         note = AtrosError(
             f"guessed how to say {_some(said)}; correct any with 'pronunciations' or --lexicon", task.path
@@ -92,9 +93,11 @@ def aside_variants(
     transducer: Transducer, first_label: int, lexicon: Lexicon, settings: Settings
 ) -> Iterator[tuple[int, Pronunciation]]:
     """The ways to say the phrases that `atros.phrasing` has added."""
-    for label, word in enumerate(transducer.words[first_label:], first_label):
-        if phrase := phrase_of(word):
-            yield from ((label, way) for _, way in phrase_entries(phrase, lexicon, -settings.word_penalty))
+    added = enumerate(transducer.words[first_label:], first_label)
+    phrases = {label: phrase for label, word in added if (phrase := phrase_of(word))}
+    lexicon = lexicon.only(word for phrase in phrases.values() for word in words_of(phrase))  # quicker to look in
+    for label, phrase in phrases.items():
+        yield from ((label, way) for _, way in phrase_entries(phrase, lexicon, -settings.word_penalty))
 
 
 def phrase_entries(phrase: str, lexicon: Lexicon, weight: float) -> Iterator[tuple[str, Pronunciation]]:

@@ -194,6 +194,10 @@ class Transducer:
 
     def spoken_labels(self) -> Ints:
         """The labels that are words, and that some arc has."""
+        return self._spoken_labels
+
+    @cached_property
+    def _spoken_labels(self) -> Ints:
         spoken = np.zeros(len(self.words), bool)
         spoken[self.label] = True
         spoken[:FIRST_WORD_LABEL] = False

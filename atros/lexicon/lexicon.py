@@ -4,13 +4,15 @@ import unicodedata
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, compress
+from itertools import accumulate
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from atros.base.errors import require
-from atros.base.native import Floats, Ints, is_bounded, within
+from atros.base.lazy import cached_property
+from atros.base.native import Fields, Floats, Ints, is_bounded, lib, pointer, record, strings, within
+from atros.base.storage import PackedStrings
 from atros.language.tokens import folded
 
 
@@ -31,6 +33,12 @@ class Variants(NamedTuple):
 def spelling(word: str) -> str:
     """The form under which a word is looked up: case, apostrophe style and accent encoding do not matter."""
     return word.lower() if word.isascii() else unicodedata.normalize("NFC", folded(word))
+
+
+def _spellings(words: Sequence[str]) -> Sequence[str]:
+    """Most vocabularies are spelt so already, which one test of the whole can tell."""
+    joined = " ".join(words)
+    return words if spelling(joined) == joined else list(map(spelling, words))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +82,16 @@ class Lexicon:
         index = bisect_left(self.words, key)
         return index if index < len(self.words) and self.words[index] == key else len(self.words)
 
+    def _find_all(self, keys: Sequence[str]) -> Ints:
+        tables = [record("atros_strings", **fields) for fields in (self._native_words, strings(keys))]
+        indices = np.empty(len(keys), np.int32)
+        lib.atros_find_strings(*tables, pointer(indices))
+        return indices
+
+    @cached_property
+    def _native_words(self) -> Fields:
+        return self.words.native_fields if isinstance(self.words, PackedStrings) else strings(self.words)
+
     def __contains__(self, word: str) -> bool:
         return self._find(spelling(word)) < len(self.words)
 
@@ -87,31 +105,28 @@ class Lexicon:
 
     def variants_of(self, words: Sequence[str]) -> Variants:
         """Look many words up at once. An unknown word has no variants; phones index `phone_names`."""
-        return self._variants_of(list(map(spelling, words)))
+        return self._variants_at(self._find_all(_spellings(words)))
 
-    def _variants_of(self, keys: Sequence[str]) -> Variants:
-        unknown = len(self.words)
-        if len(keys) > unknown // 40:  # enough to repay hashing the whole lexicon
-            index_of = dict(zip(self.words, range(unknown), strict=True))
-            indices = [index_of.get(key, unknown) for key in keys]
-        else:
-            indices = list(map(self._find, keys))
+    def _variants_at(self, indices: Ints) -> Variants:
         with_empty_word = np.append(self.first_variant, self.first_variant[-1])
-        return _select(Variants(with_empty_word, self.first_phone, self.phones, self.weights), np.array(indices, int))
+        return _select(Variants(with_empty_word, self.first_phone, self.phones, self.weights), indices)
 
     def only(self, words: Iterable[str]) -> "Lexicon":
         """Those of these words that it has."""
-        spellings = sorted(set(map(spelling, words)))
-        variants = self._variants_of(spellings)
-        is_known = np.diff(variants.first_variant) > 0
-        known = tuple(compress(spellings, is_known.tolist()))
-        return Lexicon(known, self.phone_names, variants.first_variant[np.append(is_known, True)], *variants[1:])
+        keys = _spellings(list(words))
+        indices, places = np.unique(self._find_all(keys), return_index=True)
+        is_known = indices < len(self.words)
+        known = tuple([keys[place] for place in places[is_known].tolist()])
+        return Lexicon(known, self.phone_names, *self._variants_at(indices[is_known]))
 
     def lacks(self, words: Sequence[str]) -> list[str]:
-        return [words[index] for index in np.flatnonzero(np.diff(self.variants_of(words).first_variant) == 0).tolist()]
+        is_unknown = self._find_all(_spellings(words)) == len(self.words)
+        return [words[place] for place in np.flatnonzero(is_unknown).tolist()]
 
     def updated(self, other: "Lexicon") -> "Lexicon":
         """This lexicon with the words of `other`, which replace any of the same spelling."""
+        if not other.words:
+            return self
         phone_names = tuple(dict.fromkeys(self.phone_names + other.phone_names))
         phone_ids = np.array([phone_names.index(name) for name in other.phone_names], np.int32)
         both = Variants(

@@ -40,7 +40,7 @@ class TopLevel:
             return np.zeros(len(self.label), bool)
         wildcard = transducer.words.index(ANY_PHONE)
         labels = [wildcard]
-        for call in np.unique(self.label[transducer.callee[self.label] != NONE]).tolist():
+        for call in set(self.label[transducer.callee[self.label] != NONE].tolist()):
             _, inner_arcs = transducer.reached(transducer.callee[[call]])
             if wildcard in transducer.label[inner_arcs]:
                 labels.append(call)

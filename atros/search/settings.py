@@ -1,6 +1,5 @@
 """Everything about the search that can be tuned."""
 
-import difflib
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self
 
@@ -62,7 +61,9 @@ class Settings:
     def changed(self, changes: dict[str, Any]) -> Self:
         names = [field.name for field in fields(self)]
         for name in changes.keys() - names:
-            near = difflib.get_close_matches(name, names, 1) or names
+            from difflib import get_close_matches
+
+            near = get_close_matches(name, names, 1) or names
             raise AtrosError(f"there is no setting '{name}'; use {', '.join(near)}")
         return replace(self, **changes)
 

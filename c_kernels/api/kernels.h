@@ -24,6 +24,9 @@ typedef struct {
     const char *text;
 } atros_strings;
 
+/* The place of each key among strings that are sorted by their bytes, or else the number of those. */
+void atros_find_strings(const atros_strings *sorted, const atros_strings *keys, int32_t *places);
+
 /* ---- Samples, which are floats at the scale of 16 bits ---- */
 
 typedef struct atros_resampler atros_resampler;

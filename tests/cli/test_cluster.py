@@ -1,6 +1,7 @@
 """A real scheduler and worker processes, on loopback."""
 
 import itertools
+from concurrent.futures import wait
 import json
 import os
 import signal
@@ -93,7 +94,7 @@ def test_training_gives_the_same_model_though_a_worker_is_killed(run, manifest, 
         def collect_and_kill(self, future):
             if (number := next(results)) == 10:
                 doomed.send_signal(signal.SIGSTOP)  # so that it dies with jobs in hand
-            if number >= 10 and not workers.wait([future], 0.5).done:
+            if number >= 10 and not wait([future], 0.5).done:
                 doomed.kill()
             return collect(self, future)
 
