@@ -15,7 +15,6 @@ from atros.base.lazy import cached_property
 from atros.formats import sphinx_wheel
 from atros.grammar.hand_written import language_code
 from atros.grammar.written_task import Diagnostic, WrittenTask
-from atros.language.compact_ngram import GENERAL_ENGLISH, is_compact_ngram
 from atros.language.evidence import TrainingEvidence
 from atros.language.meaning import has_ranks
 from atros.language.transducer import ANY_PHONE, Transducer
@@ -80,7 +79,7 @@ class Task:
         with blame(path):
             if (path / _COMPILED_IN_FOLDER).is_file():
                 path /= _COMPILED_IN_FOLDER
-            if path.is_file() and storage.is_stored(path) and not is_compact_ngram(path):
+            if path.is_file() and _is_compiled(path):
                 return _opened(storage.load(Task, path, _KIND, _VERSION), path, code)
         task = cached(Task, _KIND + code, _VERSION, path, lambda: _compile(path, code))
         for diagnostic in task.diagnostics:
@@ -230,10 +229,23 @@ def _texts(given: str | Iterable[str]) -> list[str]:
     return texts
 
 
+def _is_compiled(path: Path) -> bool:
+    """A damaged file, or one of a wrong kind, counts too, so that opening it tells what is wrong."""
+    if not storage.is_stored(path):
+        return False
+    if storage.holds(path, _KIND):
+        return True
+    from atros.language.compact_ngram import is_compact_ngram
+
+    return not is_compact_ngram(path)
+
+
 def _dictation_path() -> Path:
     try:
         return sphinx_wheel.language_model_path()
     except AtrosError:  # the extra is not installed
+        from atros.language.compact_ngram import GENERAL_ENGLISH
+
         return GENERAL_ENGLISH
 
 

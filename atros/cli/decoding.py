@@ -2,8 +2,10 @@
 
 import io
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import lru_cache, partial
+from itertools import chain, groupby, islice
 from pathlib import Path
 from threading import Lock
 from typing import TYPE_CHECKING, TypeAlias
@@ -19,11 +21,15 @@ from atros.result import Result
 
 if TYPE_CHECKING:
     from atros.audio import Audio
+    from atros.base.native import Floats
 
 Group: TypeAlias = dict[int, Recording]  # by place in the batch
 Method: TypeAlias = Callable[["atros.Recognizer", Group], Outcomes[Result]]
 
 _IN_A_CLUSTER_JOB = 8  # a short utterance takes less time to decode than to schedule
+_SHORT_BYTES, _SHORT_IN_A_RUN = 1 << 16, 16
+_RUNS_FOR_A_THREAD = 4  # at least, so that the threads end together
+_BLOCKS_AHEAD = 3  # enough to reach the end of a short recording; a small file of silence can be a long one
 _LOADING = Lock()
 
 
@@ -40,17 +46,21 @@ def decode_all(
 ) -> Batch[Result]:
     """A cluster's workers `load` their own recognizers. Loading `recognizer` has already reported any faults."""
     method: Method
+    groups: Iterable[Group]
     if segment:
         method = _segmented
         groups = _in_runs(recordings, 1)
     elif adapt:
         method = _adapted
         groups = _by_speaker(recordings)
-    else:
+    elif cluster or engine_of(recognizer).defers_results:  # a hub model is too slow to keep results back for
         method = _one_by_one
         groups = _in_runs(recordings, _IN_A_CLUSTER_JOB if cluster else 1)
+    else:
+        method = _read_first
+        groups = _short_ones_in_runs(recordings, jobs)
     if cluster:
-        reports = _on_cluster(cluster, load, method, groups)
+        reports = _on_cluster(cluster, load, method, list(groups))
     else:
         reports = on_threads(partial(method, recognizer), groups, jobs)
     return Batch([recording.utterance for recording in recordings], reports, json_errors)
@@ -58,6 +68,20 @@ def decode_all(
 
 def _in_runs(recordings: Sequence[Recording], size: int) -> list[Group]:
     return [dict(enumerate(recordings[first : first + size], first)) for first in range(0, len(recordings), size)]
+
+
+def _short_ones_in_runs(recordings: Sequence[Recording], jobs: int) -> Iterator[Group]:
+    size = min(_SHORT_IN_A_RUN, len(recordings) // (_RUNS_FOR_A_THREAD * jobs)) or 1
+    for is_short, neighbours in groupby(enumerate(recordings), lambda pair: _is_short(pair[1])):
+        while run := dict(islice(neighbours, size if is_short else 1)):
+            yield run
+
+
+def _is_short(recording: Recording) -> bool:
+    """A pipe, which has no size, is not."""
+    with suppress(OSError):
+        return isinstance(recording.audio, Path) and 0 < recording.audio.stat().st_size <= _SHORT_BYTES
+    return False
 
 
 def _by_speaker(recordings: Sequence[Recording]) -> list[Group]:
@@ -74,6 +98,23 @@ def _one_by_one(recognizer: "atros.Recognizer", group: Group) -> Outcomes[Result
         return engine_of(recognizer).decode(recording.blocks(model_rate))
 
     return {place: attempt(recording.utterance, decode, recording) for place, recording in group.items()}
+
+
+def _read_first(recognizer: "atros.Recognizer", group: Group) -> Outcomes[Result]:
+    """Decoding empties the processor's caches, so short files are quicker to read together than each in its turn."""
+    if len(group) == 1:
+        return _one_by_one(recognizer, group)
+
+    def read(recording: Recording) -> "Iterator[Floats]":
+        blocks = recording.blocks(recognizer.model.front_end.sample_rate)
+        return chain(list(islice(blocks, _BLOCKS_AHEAD)), blocks)
+
+    decode = engine_of(recognizer).decode
+    sounds = {place: attempt(recording.utterance, read, recording) for place, recording in group.items()}
+    return {
+        place: sound if isinstance(sound, AtrosError) else attempt(group[place].utterance, decode, sound)
+        for place, sound in sounds.items()
+    }
 
 
 def _segmented(recognizer: "atros.Recognizer", group: Group) -> Outcomes[Result]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection
-from difflib import get_close_matches
 from pathlib import Path
 from typing import TypeAlias
 
@@ -40,6 +39,8 @@ def literal(text: str) -> Literal:
 
 
 def suggestion(name: str, known: Collection[str]) -> str:
+    from difflib import get_close_matches
+
     if near := get_close_matches(name, known, n=1):
         return f"did you mean '{near[0]}'?"
     return f"use one of {', '.join(known)}" if 0 < len(known) <= _MOST_NAMES_LISTED else "define it or correct the name"

@@ -5,6 +5,7 @@ import shutil
 from pathlib import Path
 
 import numpy as np
+import pytest
 import soundfile
 
 import atros
@@ -26,6 +27,24 @@ def test_adapting_groups_by_speaker_in_input_order_and_past_a_bad_file(run, mani
     assert adapted != alone
     assert "error" in found.pop(4)
     assert found == [{"id": "synthetic-turn"} | result for result in [*[adapted] * 3, alone, *[adapted] * 3]]
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_short_files_that_are_read_together_give_what_each_gives_alone(run, manifest, jobs):
+    samples, rate = soundfile.read(TURN, dtype="int16")
+    soundfile.write("half.flac", samples[: len(samples) // 2], rate)
+    soundfile.write("large.wav", np.tile(samples, 3), rate)
+    soundfile.write("silence.flac", np.zeros(70 * rate * 3, np.int16), rate * 3)  # small, yet several blocks long
+    Path("cut.flac").write_bytes(Path(TURN).read_bytes()[:9000])
+    short = [TURN, "robot.gram", "half.flac", "cut.flac"]
+    names = [*short, "silence.flac", *short, "large.wav", *short, "missing.wav", *short]
+    alone = {}
+    for name in set(names):
+        manifest({"audio": name})
+        status = 1 if name in ("robot.gram", "cut.flac", "missing.wav") else 0
+        [alone[name]] = records(run("decode robot.gram list.jsonl --json", status))
+    manifest(*({"audio": name} for name in names))
+    assert records(run(f"decode robot.gram list.jsonl --json -j {jobs}", 1)) == [alone[name] for name in names]
 
 
 def test_only_the_span_is_heard(run, manifest):

@@ -11,6 +11,8 @@ import numpy as np
 import pytest
 import soundfile
 
+import atros
+
 ATROS = [sys.executable, "-m", "atros"]
 DECODE = [*ATROS, "decode", "robot.gram", "synthetic-turn.flac"]
 
@@ -24,6 +26,13 @@ def imported_by(command):
 def test_heavy_modules_load_only_when_needed():
     assert imported_by([*ATROS, "--help"]) & {"click", "numpy", "tqdm"} == {"click"}
     assert imported_by(DECODE) & {"numpy", "tqdm", "rapidfuzz"} == {"numpy"}
+
+
+def test_a_warm_decode_imports_nothing_slow_that_it_does_not_use(tmp_path):
+    decode = [*ATROS, "decode", tmp_path / "home.atros", "synthetic-turn.flac"]
+    atros.Task.load("tasks/home").save(tmp_path / "home.atros")
+    slow = {"numpy.ma", "logging", "platformdirs", "difflib", "html", "yaml", "atros.profile"}
+    assert imported_by(decode) & slow <= imported_by([sys.executable, "-c", "import click, soundfile"])
 
 
 def test_the_version_is_the_packages():
