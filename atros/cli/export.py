@@ -30,10 +30,10 @@ def _format_named(name: str) -> _Format:
     from atros.formats.transcripts.subtitles import srt_lines, webvtt_lines
 
     return {
-    "ctm": _Format(".ctm", ctm_lines),
-    "srt": _Format(".srt", lambda _, results: srt_lines(results)),
-    "vtt": _Format(".vtt", lambda _, results: webvtt_lines(results)),
-    "textgrid": _Format(".TextGrid", lambda _, results: textgrid_lines(results)),
+        "ctm": _Format(".ctm", ctm_lines),
+        "srt": _Format(".srt", lambda _, results: srt_lines(results)),
+        "vtt": _Format(".vtt", lambda _, results: webvtt_lines(results)),
+        "textgrid": _Format(".TextGrid", lambda _, results: textgrid_lines(results)),
     }[name]
 
 

@@ -1,12 +1,12 @@
 """A real scheduler and worker processes, on loopback."""
 
 import itertools
-from concurrent.futures import wait
 import json
 import os
 import signal
 import subprocess
 import sys
+from concurrent.futures import wait
 from contextlib import contextmanager
 from pathlib import Path
 

@@ -121,7 +121,7 @@ def test_a_full_disk_keeps_finished_files_and_the_old_one(run, monkeypatch):
         if name == "synthetic-forward":
             raise OSError("No space left on device")
 
-    monkeypatch.setitem(export._FORMATS, "srt", export._Format(".srt", lines))
+    monkeypatch.setattr(export, "_format_named", lambda _: export._Format(".srt", lines))
     Path("out").mkdir()
     Path("out/synthetic-forward.srt").write_text("old\n")
     outcome = run(f"decode robot.gram {TURN} {FORWARD} --format srt -o out", 1)
