@@ -22,9 +22,9 @@ from benchmarks.report import draw_shares, plot_option, print_head, print_row
 # The first pattern that a sample's library and function match claims it.
 _PARTS = {
     "Reading audio": r"sndfile",
-    "Front end": r"_kernels.*(analyser|spectra|apply_matrix|logarithms|noise|stack)",
-    "Scoring": r"_kernels.*(score|layer|neural|load_|codebook|shortlist|gates)",
-    "Lattices": r"_kernels.*(lattice|note_|vertex|path_totals)",
+    "Front end": r"_kernels.*(spectra|apply_matrix|logarithms|noise|stack|analyse|cmn|level|measure|syllable|quiet)",
+    "Scoring": r"_kernels.*(score|layer|tdnn|load_|look_ahead)",
+    "Lattices": r"_kernels.*(lattice|word_end|word_start|vertex|posterior)",
     "Search": r"_kernels|libc\.so.*(alloc|free|chunk)",
     "Python, NumPy and the system": r"",
 }
@@ -50,7 +50,7 @@ def main(data: Data, limit: int, plot: str | None) -> None:
         if plot:
             draw_shares(plot, rows)
         program = Path(folder, "peak")
-        run("cc", "-O3", "-mavx2", "-mfma", HERE / "peak.c", "-o", program)
+        run("cc", "-O3", "-march=native", HERE / "peak.c", "-o", program)
         peaks = np.max([list(map(float, run(program).split())) for _ in range(3)], axis=0)
     speech = data.recordings("read")[:30]
     print_head("Scorer", "Multiply-adds a second", "Peak", "Share")

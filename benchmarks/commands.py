@@ -1,4 +1,4 @@
-"""Runs atros and PocketSphinx as their users do, and times them."""
+"""Runs atros and its peers as their users do, and times them."""
 
 import compileall
 import json
@@ -11,6 +11,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import soundfile
+
 import atros
 from atros.evaluation.error_rates import Trial, word_error_rate
 from atros.formats.corpora.corpus import Utterance
@@ -19,6 +21,7 @@ from benchmarks.data import Data, T, write_manifest
 from benchmarks.process import measure
 
 HERE = Path(__file__).resolve().parent
+BUILD = HERE.parent / "build/library"
 MODELS = "en", "sphinx-en-us"
 
 _FSG = {"fsg": "coffee/coffee.fsg", "bestpath": False}  # PocketSphinx's fastest form of this grammar
@@ -70,6 +73,27 @@ def our_command(task: object, model: str, changes: Sequence[str] = ()) -> list[s
     return [sys.executable, "-m", "atros", "decode", *options, str(task)]
 
 
+def build_library() -> None:
+    run("cmake", "-S", HERE.parent / "c_kernels", "-B", BUILD)
+    run("cmake", "--build", BUILD, "--parallel", os.cpu_count() or 1)
+
+
+def native_command(task: object, model: str, changes: Sequence[str] = ()) -> list[str]:
+    """It lacks only its WAV files."""
+    build_library()
+    bundle = BUILD / "benchmark.bundle"
+    run_atros("bundle", task, "-o", bundle, f"--model={model}", *(f"--set={change}" for change in changes))
+    return [str(BUILD / "atros-decode"), str(bundle)]
+
+
+def whisper_command() -> list[str]:
+    from atros.hub.repository import Repository
+    from atros.hub.whisper_conversion import runnable_folder
+
+    folder = runnable_folder(Repository.on_the_hub("openai/whisper-tiny"))
+    return [sys.executable, str(HERE / "whisper_peer.py"), str(folder)]
+
+
 def peer_command(data: Data, config: dict[str, Any]) -> list[str]:
     grammars = {kind: str(data.path(config[kind])) for kind in ("fsg", "jsgf") if kind in config}
     return [sys.executable, str(HERE / "pocketsphinx_peer.py"), json.dumps(config | grammars)]
@@ -79,14 +103,22 @@ def run_on(command: list[str], utterances: list[Utterance], core: int) -> Run:
     for recording in filter(None, (utterance.audio for utterance in utterances)):
         recording.read_bytes()  # so that the first engine does not fetch it from the disk for the others
     with tempfile.TemporaryDirectory() as folder:
-        manifest = write_manifest(Path(folder, "set.jsonl"), utterances)
-        usage = measure([*command, str(manifest)], core)
+        if Path(command[0]).parent == BUILD:
+            inputs = [_as_wav(one, Path(folder, f"{place}.wav")) for place, one in enumerate(utterances)]
+        else:
+            inputs = [write_manifest(Path(folder, "set.jsonl"), utterances)]
+        usage = measure([*command, *map(str, inputs)], core)
     trials = []
     for utterance, found in zip(utterances, map(json.loads, usage.output.splitlines()), strict=True):
         accepted = found["accepted"]
         result = atros.Result(text=found["text"], accepted=accepted, complete=accepted, duration=found["duration"])
         trials.append(Trial(utterance, result))
     return Run(trials, usage.cpu_seconds, usage.peak_megabytes)
+
+
+def _as_wav(utterance: Utterance, path: Path) -> Path:
+    soundfile.write(path, *soundfile.read(utterance.audio, dtype="int16"))
+    return path
 
 
 def timed(work: Callable[..., T], *arguments: object, **options: object) -> tuple[T, float]:

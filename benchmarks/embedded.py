@@ -18,13 +18,12 @@ import click
 import numpy as np
 import soundfile
 
+from benchmarks.commands import BUILD, build_library
 from benchmarks.data import Data, data_option, spread
 from benchmarks.report import print_head, print_row
 
 RATE = 16000
 STREAMS = 20
-ROOT = Path(__file__).parents[1]
-BUILD = ROOT / "build/library"
 ATROS = [sys.executable, "-m", "atros"]
 Command = list[str | Path]
 
@@ -149,8 +148,7 @@ def measure(data: Data, folder: Path, limit: int | None, hours: int) -> None:
 @click.option("--limit", type=click.IntRange(1), help="Use only so many orders.")
 @click.option("--hours", type=click.IntRange(0), default=10, show_default=True, help="Stream so much audio.")
 def main(data: Data, limit: int | None, hours: int) -> None:
-    subprocess.run(["cmake", "-S", ROOT / "c_kernels", "-B", BUILD], check=True, stdout=sys.stderr)
-    subprocess.run(["cmake", "--build", BUILD], check=True, stdout=sys.stderr)
+    build_library()
     with TemporaryDirectory() as folder:
         measure(data, Path(folder), limit, hours)
 

@@ -16,7 +16,18 @@ import soundfile
 import atros
 from atros.formats.corpora.corpus import Utterance
 from atros.training.ngrams import estimate
-from benchmarks.commands import MODELS, PEERS, error_rate, our_command, peer_command, prepare_timing, run, run_on
+from benchmarks.commands import (
+    MODELS,
+    PEERS,
+    error_rate,
+    native_command,
+    our_command,
+    peer_command,
+    prepare_timing,
+    run,
+    run_on,
+    whisper_command,
+)
 from benchmarks.data import Data, data_option, small_trigram, spread, write_manifest
 from benchmarks.noise import RATE
 from benchmarks.report import Curves, draw, plot_option, print_head, print_row
@@ -36,10 +47,20 @@ main = click.Group(help=__doc__)
 @click.option("--limit", type=click.IntRange(min=1), help="Use this many utterances, spread over each set.")
 @click.option("--set", "changes", multiple=True, metavar="NAME=VALUE", help="Change a search setting of atros.")
 @click.option("--rounds", default=1, help="Let the engines take turns this often, and show each one's median run.")
+@click.option("--native", is_flag=True, help="Add atros-decode with the first model. It needs CMake.")
+@click.option("--whisper", is_flag=True, help="Add Whisper tiny. It needs the extra hub.")
 def pocketsphinx(
-    sets: list[str], data: Data, peers: list[str], models: list[str], limit: int | None, changes: list[str], rounds: int
+    sets: list[str],
+    data: Data,
+    peers: list[str],
+    models: list[str],
+    limit: int | None,
+    changes: list[str],
+    rounds: int,
+    native: bool,
+    whisper: bool,
 ) -> None:
-    """Both engines on the same recordings, as whole processes on one core, with warm caches.
+    """The engines on the same recordings, as whole processes on one core, with warm caches.
 
     The speed ratio of a row is its CPU time over that of atros with the first model.
     """
@@ -48,6 +69,10 @@ def pocketsphinx(
     for name in sets or PEERS:
         utterances = spread(data.utterances(name), limit)
         engines = {" ".join(["atros", one, *changes]): our_command(data.task(name), one, changes) for one in models}
+        if native:
+            engines[f"atros-decode {models[0]}"] = native_command(data.task(name), models[0], changes)
+        if whisper:
+            engines["Whisper tiny"] = whisper_command()
         for peer, config in PEERS[name].items():
             if peer in peers or not peers:
                 engines[f"PocketSphinx {peer}"] = peer_command(data, config)
