@@ -12,6 +12,7 @@ from atros.model import Model
 METHODS = "vtln", "fmllr", "mllr", "map"
 
 _KIND, _VERSION = "profile", 1
+_EARLIER_ENGLISH = {0x79CA5344}  # the checksums that the bundled model has had
 _DAMAGED = "this profile is damaged; make it again"
 
 
@@ -61,10 +62,14 @@ def checksum_of(model: Model) -> int:
     return zlib.crc32(data)
 
 
+def _fits(profile: Profile, model: Model) -> bool:
+    """For a network a profile is only a warp of the frequencies, which suits the bundled model's successors as well."""
+    checksum = checksum_of(model)
+    return profile.model == checksum or (profile.model in _EARLIER_ENGLISH and checksum == checksum_of(Model.load()))
+
+
 def adapted(model: Model, profile: Profile) -> Model:
-    require(
-        profile.model == checksum_of(model), "this profile was made with another model; name that one or adapt again"
-    )
+    require(_fits(profile, model), "this profile was made with another model; name that one or adapt again")
     model = replace(model, front_end=replace(model.front_end, warp=profile.warp))
     if profile.transform is not None:
         model = _with_fmllr(model, profile.transform)

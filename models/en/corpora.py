@@ -1,5 +1,6 @@
 """The speech that the recipe learns from: each corpus's weight, its held-out speakers, and its forced alignment."""
 
+import csv
 import re
 import zlib
 from collections.abc import Sequence
@@ -32,6 +33,8 @@ KINDS = {
     "synthetic": Kind(weight=2.5, dropped=0.04, held_out=0),
 }
 
+_AGES = dict.fromkeys(["teens", "twenties"], "under 30") | dict.fromkeys(["thirties", "fourties"], "30 to 49")
+_AGES |= dict.fromkeys(["fifties", "sixties", "seventies", "eighties", "nineties"], "50 and over")
 _TEST_SPEAKERS = {"84", "174", "1462", "2035", "2428", "3000", "5338", "6241"}  # of dev-clean: the `read` benchmark
 
 
@@ -44,6 +47,23 @@ def read_speech(kind: str, path: Path) -> tuple[list[Utterance], list[Utterance]
         utterances = [replace(u, text=re.sub(r"\ba\b", "a.", u.text or "")) for u in utterances]
     share = KINDS[kind].held_out
     return [u for u in utterances if not _is_held_out(u, share)], [u for u in utterances if _is_held_out(u, share)]
+
+
+def speaker_groups(kind: str, path: Path) -> dict[str, list[str]]:
+    """Each speaker's sex, age and accent, as far as the corpus says."""
+    if kind == "an4":
+        return {str(u.speaker): [f"sex: {str(u.speaker)[0]}"] for u in read_corpus(path).utterances}
+    if kind == "speechocean":
+        sexes, ages = (
+            dict(map(str.split, (path / name).read_text().splitlines())) for name in ("spk2gender", "spk2age")
+        )
+        return {one: [f"sex: {sexes[one]}", f"age: {'child' if int(ages[one]) < 16 else 'adult'}"] for one in sexes}
+    groups = {}
+    for table in path.rglob("validated.tsv") if path.is_dir() else [path] * (path.suffix == ".tsv"):
+        for row in csv.DictReader(table.read_text("utf-8").splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE):
+            traits = {"sex": row["gender"][:1], "age": _AGES.get(row["age"]), "accent": row["accents"].split(",")[0]}
+            groups[row["client_id"]] = [f"{name}: {value}" for name, value in traits.items() if value]
+    return groups
 
 
 def _is_held_out(utterance: Utterance, share: float) -> bool:

@@ -11,7 +11,7 @@ from pathlib import Path
 import click
 import soundfile
 import sounds
-from corpora import KINDS, align, read_speech
+from corpora import KINDS, align, read_speech, speaker_groups
 
 from atros import Model
 from atros.formats.corpora.corpus import Utterance
@@ -30,6 +30,8 @@ def prepare_speech(work: Path, kind: str, paths: Sequence[Path], model: Model) -
     held_out = [utterance for _, part in parts for utterance in part]
     if held_out:
         write_manifest(_folder(work, "held-out") / f"{kind}.jsonl", held_out)
+        groups = {speaker: found for path in paths for speaker, found in speaker_groups(kind, path).items()}
+        (work / "held-out" / f"{kind}.groups").write_text(json.dumps(groups))
     for first in range(0, len(training), _UTTERANCES_PER_SHARD):
         path = _folder(work, "speech", kind) / f"{first:05}"
         if not path.exists():

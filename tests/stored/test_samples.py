@@ -257,3 +257,10 @@ def test_a_yaml_task_may_state_its_version():
     assert atros.Task.from_yaml(f"version: 1\n{text}").parse("mi dor").accepted
     with pytest.raises(AtrosError, match="line 2: this task has format 9 and this atros reads up to"):
         atros.Task.from_yaml(f"novelty: yes\nversion: 9\n{text}")
+
+
+def test_a_profile_of_the_first_english_model_opens_with_the_default_one_alone():
+    profile = atros.Profile(0x79CA5344, warp=1.04)
+    assert atros.Recognizer("tasks/home", profile=profile).model.front_end.warp == 1.04
+    with pytest.raises(atros.AtrosError, match="made with another model"):
+        atros.Recognizer(TASK, model=SAMPLES / "neural.model", profile=profile)
