@@ -25,8 +25,6 @@ from atros.training.neural.network import FloatTdnn
 _ROUNDS = 1300
 _PEAK_RATE = 2e-3
 _NEW_LAYERS = {12: 3, 9: 2, 6: 1, 3: 1}  # places with dilations; they add 27% to the multiply-adds
-# LF-MMI sets the prior of silence for its own graph, where a word costs more than it does in a small task.
-_SILENCE_BOOST = 1.0
 
 
 def training_data(work: Path, start: atros.Model, network: FloatTdnn) -> Rounds:
@@ -64,7 +62,6 @@ def train(work: Path, start: atros.Model, rounds: int) -> atros.Model:
 
     schedule = Schedule(rounds, _PEAK_RATE, cross_entropy_only=0)
     fit(network, data, schedule, work / "checkpoint.safetensors", report, compact=True)
-    network.log_priors.data[data.silence] -= _SILENCE_BOOST
     return replace(start, network=network.export())
 
 

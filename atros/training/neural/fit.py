@@ -17,6 +17,8 @@ from atros.training.neural.network import FloatTdnn
 
 _SECONDS_BETWEEN_CHECKPOINTS = 120
 _CROSS_ENTROPY_WEIGHT = 0.2  # beside LF-MMI, which alone would overfit
+# In a long run, LF-MMI raises the log prior of silence to suit its own graph. In a task, noise then turns into words.
+_HIGHEST_SILENCE_PRIOR = -4.5
 
 _MOMENTUM, _WEIGHT_DECAY = 0.9, 0.1
 _NEGLIGIBLE = 1e-10  # a dead unit's momentum would fade into denormal numbers, which halve the speed of training
@@ -84,6 +86,7 @@ def fit(
             with storage.replacing(checkpoint) as draft:
                 draft.write_bytes(save(tensors | {"likelihoods": torch.tensor(likelihoods)}))
             saved_at = time.monotonic()
+    network.log_priors.data[rounds.silence].clamp_(max=_HIGHEST_SILENCE_PRIOR)
     return likelihoods
 
 

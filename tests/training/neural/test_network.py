@@ -9,7 +9,7 @@ torch = pytest.importorskip("torch")
 class ToyRounds:
     """Rounds in which each frame's first band gives its output away."""
 
-    examples = ()
+    examples, silence = (), 0
 
     def __getitem__(self, number):
         outputs = np.random.default_rng(number).integers(4, size=(2, 16)).repeat(4, axis=1)
@@ -114,3 +114,12 @@ def test_a_transferred_network_knows_its_new_outputs_at_once_and_keeps_its_lower
     fit.fit(network, ToyRounds(), fit.Schedule(1, 1e-2, 1), tmp_path / "checkpoint", int)
     layers = zip(source.layers[:-1], network.export().layers[:-1], strict=True)
     assert [np.array_equal(old.weights, new.weights) for old, new in layers] == [True] * 7 + [False] * 6
+
+
+def test_the_prior_of_silence_is_capped(tmp_path):
+    from atros.training.neural import fit
+    from atros.training.neural.network import FloatTdnn
+
+    network = FloatTdnn.new(4, 16, np.int32([0, 1]), np.full(4, -1.4))
+    fit.fit(network, ToyRounds(), fit.Schedule(1, 1e-2, 1), tmp_path / "checkpoint", int)
+    np.testing.assert_allclose(network.export().log_priors[[0, 2, 3]], [-4.5, -4.5, -1.4], rtol=1e-6)
