@@ -4,7 +4,6 @@ import io
 import wave
 from collections import deque
 from collections.abc import AsyncIterable, AsyncIterator, Iterable, Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import replace
 from os import PathLike
 from threading import Lock
@@ -52,15 +51,14 @@ class Stream:
         handle = checked(lib.atros_waking_stream_new, *bundles, int(sample_rate), options)
         self._native = owned(handle, lib.atros_stream_free, waker, self._bundles)
         lib.atros_stream_set_mode(self._native, engine.stream_mode)
-        self._finished = False
-        self._feeding = Lock()
         self._changing = Lock()
+        self._turn = _Turn(self._changing)
 
     def feed(self, chunk: Samples) -> list[Event]:
         """Take the next audio, as int16 bytes or a NumPy array of any size, and return the events that it caused."""
-        with self._turn():
+        with self._turn:
             self._append(chunk)
-            return list(iter(self._next_event, None))
+            return list(iter(self._next_event, None)) if self._has_work() else []
 
     def finish(self) -> Result:
         """End the audio, and return the result of the utterance that was still open."""
@@ -103,7 +101,7 @@ class Stream:
         wake phrase.
         """
         with self._changing:
-            require(not self._finished, _FINISHED)
+            require(not self._turn.is_last, _FINISHED)
             whole = self._whole
             if isinstance(task, Task | str | PathLike):
                 whole = whole.with_task(task if isinstance(task, Task) else Task.load(task))
@@ -120,19 +118,20 @@ class Stream:
             self._whole = whole
             self._listening = chosen
 
-    def _take(self, chunk: Samples) -> None:
-        with self._turn():
+    def _take(self, chunk: Samples) -> bool:
+        with self._turn:
             self._append(chunk)
+            return self._has_work()
 
     def _append(self, chunk: Samples) -> None:
         samples = self._reader.feed_unchanged(chunk)
-        if samples.dtype == np.int16:
-            lib.atros_stream_feed(self._native, samples.tobytes(), len(samples), lib.ATROS_INT16)
+        if isinstance(samples, bytes):
+            lib.atros_stream_feed(self._native, samples, len(samples) // 2, lib.ATROS_INT16)
         else:
             lib.atros_stream_feed_scaled(self._native, pointer(np.ascontiguousarray(samples, "f")), len(samples))
 
     def _step(self) -> Event | None:
-        with self._turn():
+        with self._turn:
             return self._next_event()
 
     def _next_event(self) -> Event | None:
@@ -149,8 +148,8 @@ class Stream:
         return bool(self._pending or lib.atros_stream_has_work(self._native))
 
     def _finish(self) -> tuple[Result, list[Event]]:
-        with self._turn():
-            self._finished = True
+        with self._turn:
+            self._turn.is_last = True
             lib.atros_stream_finish(self._native)
             events = list(iter(self._next_event, None))
             last = self._result(lib.atros_stream_last_result(self._native))
@@ -174,13 +173,32 @@ class Stream:
         theirs = other.listener().frames.sample_rate
         require(ours == theirs, f"this stream's model is for {ours} Hz and the other for {theirs}; start a new stream")
 
-    @contextmanager
-    def _turn(self) -> Iterator[None]:
-        if not self._feeding.acquire(blocking=False):
+
+def take_audio(stream: Stream, chunk: Samples) -> bool:
+    """For our own shells. It decodes nothing, and tells whether feeding an empty chunk would."""
+    return stream._take(chunk)  # noqa: SLF001
+
+
+class _Turn:
+    """The right to feed a stream. It is a class since a generator would cost more than all the rest of a small chunk."""
+
+    def __init__(self, changing: Lock) -> None:
+        self.is_last = False
+        self._feeding = Lock()
+        self._changing = changing
+
+    def __enter__(self) -> None:
+        if not self._feeding.acquire(False):
             raise AtrosError("two threads are feeding one stream; give each its own")
         try:
-            with self._changing:
-                require(not self._finished, _FINISHED)
-                yield
-        finally:
+            self._changing.acquire()
+        except BaseException:  # Ctrl-C, while another thread compiles a task
             self._feeding.release()
+            raise
+        if self.is_last:
+            self.__exit__()
+            raise AtrosError(_FINISHED)
+
+    def __exit__(self, *_: object) -> None:
+        self._changing.release()
+        self._feeding.release()

@@ -26,9 +26,9 @@ main = click.Group(help=__doc__)
 model_option = click.option("--model")
 
 
-def _chunks(samples: Floats) -> list[bytes]:
+def _chunks(samples: Floats, size: int) -> list[bytes]:
     data = (32768 * samples).clip(-32768, 32767).astype("<i2").tobytes()
-    return [data[first : first + 2 * _CHUNK] for first in range(0, len(data), 2 * _CHUNK)]
+    return [data[first : first + 2 * size] for first in range(0, len(data), 2 * size)]
 
 
 def _with_background(samples: Floats) -> Floats:
@@ -38,8 +38,8 @@ def _with_background(samples: Floats) -> Floats:
     return np.append(samples, np.resize(quiet, 2 * RATE))
 
 
-def _orders(data: Data) -> list[list[bytes]]:
-    return [_chunks(_with_background(samples)) for _, samples in data.recordings("coffee")]
+def orders_as_chunks(data: Data, size: int = _CHUNK) -> list[list[bytes]]:
+    return [_chunks(_with_background(samples), size) for _, samples in data.recordings("coffee")]
 
 
 def _resident_mb() -> float:
@@ -55,7 +55,7 @@ def endpoints(data: Data, model: str | None, complete_timeout: float | None) -> 
     coffee = atros.Recognizer(data.task("coffee"), model)
     right = wrong = 0
     delays, costs = [], []
-    for (order, samples), chunks in zip(data.recordings("coffee"), _orders(data), strict=True):
+    for (order, samples), chunks in zip(data.recordings("coffee"), orders_as_chunks(data), strict=True):
         words = coffee.decode(samples, sample_rate=RATE).words
         stream = coffee.stream(RATE, complete_timeout=complete_timeout)
         accepted = []
@@ -111,7 +111,7 @@ def wake(data: Data, model: str | None, talk: str, sensitivities: Sequence[float
 def crowd(data: Data, model: str | None, count: int, seconds: int) -> None:
     """Two threads feed all the streams by the clock, each with one order after another."""
     coffee = atros.Recognizer(data.task("coffee"), model)
-    orders = _orders(data)
+    orders = orders_as_chunks(data)
     talks = []
     for index in range(count):
         chunks = (chunk for turn in range(9) for chunk in orders[(index + 23 * turn) % len(orders)])
@@ -152,7 +152,7 @@ def crowd(data: Data, model: str | None, count: int, seconds: int) -> None:
 def endless(data: Data, model: str | None, hours: int) -> None:
     """One stream hears the orders over and over."""
     stream = atros.Recognizer(data.task("coffee"), model).stream(RATE)
-    orders = cycle([b"".join(order) for order in _orders(data)])
+    orders = cycle([b"".join(order) for order in orders_as_chunks(data)])
     seconds = 0.0
     print_head("Hours", "Orders in the last", "Resident memory")
     for hour in range(1, hours + 1):

@@ -29,10 +29,12 @@ class ChunkReader:
     def feed(self, chunk: Samples) -> Floats:
         return self._resample(self._mixer.mono(self._array(chunk)), last=False)
 
-    def feed_unchanged(self, chunk: Samples) -> NDArray[Any]:
-        """As `feed`, but 16-bit audio that needs no work stays as it is, which a stream's many small chunks repay."""
+    def feed_unchanged(self, chunk: Samples) -> bytes | Floats:
+        """As `feed`, but 16-bit audio that needs no work comes as bytes, which a stream's many small chunks repay."""
+        if type(chunk) is bytes and self._is_direct and not self._odd_byte and not len(chunk) % 2:
+            return chunk
         array = self._array(chunk)
-        return array if self._is_direct and array.ndim == 1 and array.dtype == _PCM else self.feed(array)
+        return array.tobytes() if self._is_direct and array.ndim == 1 and array.dtype == _PCM else self.feed(array)
 
     def finish(self) -> Floats:
         return self._resample(np.empty(0, np.float32), last=True)

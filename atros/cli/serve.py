@@ -1,6 +1,8 @@
 """`atros serve`: tasks on the network."""
 
+import gc
 import os
+import sys
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from importlib.util import find_spec
@@ -19,7 +21,7 @@ if TYPE_CHECKING:
     from atros.serve.server import Server
     from atros.serve.service import Service
 
-_PACKAGES = "starlette", "uvicorn", "websockets", "python_multipart", "wyoming"
+_PACKAGES = "starlette", "uvicorn", "websockets", "python_multipart", "wyoming", "prometheus_client"
 _EXTRAS = {"serve": _PACKAGES, "home-assistant": (*_PACKAGES, "home_assistant_intents", "zeroconf")}
 _PORT = click.IntRange(0, 65535)
 _WYOMING_PORT = 10300
@@ -87,11 +89,14 @@ def _tcp_address(url: str) -> tuple[str, int]:
     metavar="ORIGIN",
     help="Let in the web pages of ORIGIN, such as https://example.com, or '*' for any. It can be repeated.",
 )
-@_limit("--max-streams", "N", 100, "Allow at most N streams and uploads at once")
+@_limit("--workers", "N", 1, "Serve from N processes, at most one for each core. More than one needs Linux")
+@_limit("--max-streams", "N", 100, "Allow at most N streams and uploads at once, in all workers together")
+@_limit("--max-load", "PERCENT", 85, "Refuse a new stream if a worker would then need more than this share of its time")
 @_limit("--max-upload", "MB", 25, "Limit the size of an upload, a message or a Wyoming utterance")
 @_limit("--max-duration", "SECONDS", 120, "Limit the audio in an upload, a message or a Wyoming utterance")
 @_limit("--max-task", "KB", 100, "Limit the size of a task or phrase list that a client sends")
 @_limit("--idle-timeout", "SECONDS", 30, "Wait at most this long for a client to send or to read")
+@_limit("--drain-timeout", "SECONDS", 25, "After SIGTERM, wait at most this long for the open streams to end")
 def command(
     load: Loader,
     more_tasks: tuple[str, ...],
@@ -106,11 +111,14 @@ def command(
     zeroconf: bool,
     token: str | None,
     origins: tuple[str, ...],
+    workers: int,
     max_streams: int,
+    max_load: int,
     max_upload: int,
     max_duration: int,
     max_task: int,
     idle_timeout: int,
+    drain_timeout: int,
 ) -> None:
     """Serve tasks to a web page, and to Vosk, OpenAI and Wyoming clients.
 
@@ -128,10 +136,15 @@ def command(
         raise click.UsageError("the task home-assistant needs --hass-url, such as http://homeassistant.local:8123")
     if (languages or custom_sentences) and not has_home_task:
         raise click.UsageError("--language and --custom-sentences are for the task home-assistant; leave them out")
+    if workers > 1 and sys.platform != "linux":
+        raise click.UsageError("--workers needs Linux; start several servers behind a proxy instead")
+    if workers > 1 and (hass_url or zeroconf):
+        raise click.UsageError("--hass-url and --zeroconf need a single process; leave --workers out")
     if wyoming_port is None and (hass_url or wake or fallback or zeroconf):
         wyoming_port = _WYOMING_PORT
     hass_token = _hass_token() if hass_url else ""
     _require_extra("home-assistant" if has_home_task or zeroconf else "serve")
+    from atros.hub.models import HubModel
     from atros.serve.home_follower import HomeFollower
     from atros.serve.home_tasks import HomeTasks
     from atros.serve.limits import Limits
@@ -141,11 +154,21 @@ def command(
 
     settings = dict(load.settings)
     model = _model(load)
+    if workers > 1 and (isinstance(model, HubModel) or load.free_text_model):  # their threads do not survive a fork
+        raise click.UsageError("a hub model or a model for free text needs a single process; leave --workers out")
     tasks = load_tasks([name for name in sources if name != _HOME_ASSISTANT or not has_home_task], model, settings)
-    limits = Limits(max_streams, max_upload * 10**6, max_task * 10**3, max_duration, idle_timeout)
+    limits = Limits(
+        streams=max_streams,
+        upload_bytes=max_upload * 10**6,
+        task_bytes=max_task * 10**3,
+        duration=max_duration,
+        idle=idle_timeout,
+        load=max_load / 100,
+        draining=drain_timeout,
+    )
     home_tasks = HomeTasks(_HOME_ASSISTANT, languages, custom_sentences, model, settings) if has_home_task else None
     waker = Waker.of(wake, model, settings) if wake else None
-    service = Service(tasks, limits, settings, home_tasks, waker, fallback)
+    service = Service(tasks, limits, settings, home_tasks, waker, fallback, workers)
     if hass_url:
         HomeFollower(hass_url, hass_token, service.set_home, console.warning).start()
     server = Server(service, host, port, wyoming_port, token, origins)
@@ -157,6 +180,7 @@ def command(
         _greet(server, service, token, origins)
         if zeroconf and server.on_loopback:
             console.warning("only this machine hears the announcement; give --host 0.0.0.0")
+        gc.freeze()  # a collection would pause every stream, and write to the pages that workers share
         server.run()
 
 

@@ -4,27 +4,35 @@ import asyncio
 import math
 import time
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, cast
 from weakref import WeakValueDictionary
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 from starlette.websockets import WebSocket
 from uvicorn.protocols.http.h11_impl import H11Protocol
-from uvicorn.protocols.websockets.websockets_sansio_impl import WebSocketsSansIOProtocol
 
-_KEY = "atros.connection"  # in the ASGI scope
+from atros.serve.shortcut import ShortcutProtocol
+
+_KEY = "atros.protocol"  # in the ASGI scope
 
 
 @dataclass
 class _Connection:
     transport: asyncio.Transport
     idle_since: float = field(default_factory=time.monotonic)  # infinite during a request
-    heard_at: float = field(default_factory=time.monotonic)  # when a WebSocket last sent anything, even a pong
 
 
-def seconds_unheard(socket: WebSocket) -> float:
-    connection: _Connection | None = socket.scope.get(_KEY)
-    return time.monotonic() - connection.heard_at if connection else math.inf
+class WebSocketProtocol(ShortcutProtocol):
+    """For Uvicorn's `ws` setting. Its own time limit on pongs would drop simple clients while they send audio."""
+
+    async def run_asgi(self) -> None:
+        cast(Scope, self.scope)[_KEY] = self
+        await super().run_asgi()
+
+
+def protocol_of(socket: WebSocket) -> ShortcutProtocol:
+    protocol: ShortcutProtocol = socket.scope[_KEY]
+    return protocol
 
 
 class ConnectionWatch:
@@ -42,7 +50,6 @@ class ConnectionWatch:
         connection = self._connections.get(tuple(scope["client"] or ()))
         if connection:
             connection.idle_since = math.inf
-            scope[_KEY] = connection
         try:
             await self._app(scope, receive, send)
         finally:
@@ -57,22 +64,6 @@ class ConnectionWatch:
             def connection_made(self, transport: Any) -> None:
                 super().connection_made(transport)
                 watch(transport)
-
-        return Watched
-
-    def websocket_protocol(self) -> type[asyncio.Protocol]:
-        """For Uvicorn's `ws` setting. Its own time limit on pongs would drop simple clients while they send audio."""
-        connections = self._connections
-
-        class Watched(WebSocketsSansIOProtocol):
-            def connection_made(self, transport: Any) -> None:
-                super().connection_made(transport)
-                self._watched = connections.get(_client_of(transport))
-
-            def data_received(self, data: bytes) -> None:
-                if self._watched:
-                    self._watched.heard_at = time.monotonic()
-                super().data_received(data)
 
         return Watched
 

@@ -1,6 +1,7 @@
 """The limits on what a client may ask for, and the errors that refuse a request."""
 
 import asyncio
+import math
 from collections.abc import Awaitable
 from dataclasses import dataclass
 from typing import TypeVar
@@ -20,6 +21,8 @@ STATUS = {
     "idle": 408,
     "too_large": 413,
     "busy": 503,
+    "overloaded": 503,
+    "draining": 503,
 }
 
 
@@ -43,6 +46,8 @@ class Limits:
     duration: Seconds
     idle: Seconds
     compiling: Seconds = 20
+    load: float = math.inf  # the share of a worker's time that its streams may need
+    draining: Seconds = 0
 
     def check_upload(self, size: int) -> None:
         if size > self.upload_bytes:

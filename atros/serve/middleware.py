@@ -14,10 +14,12 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from atros.base.errors import AtrosError
 from atros.serve.limits import STATUS, Refusal, code_of
+from atros.serve.metrics import Metrics
 
 ANY_ORIGIN = "*"
 
 _DEFAULT_PORTS = {"http": ":80", "https": ":443"}
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 503: {"Retry-After": "1"}}
 
 
 def as_browsers_send(origin: str) -> str:
@@ -32,9 +34,9 @@ def as_browsers_send(origin: str) -> str:
 def refusal_response(error: AtrosError, status: int | None = None) -> JSONResponse:
     """It has the shape of OpenAI's errors."""
     code = code_of(error)
-    kind = "server_error" if code == "busy" else "invalid_request_error"
+    kind = "server_error" if STATUS[code] == 503 else "invalid_request_error"
     body = {"error": {"message": str(error), "type": kind, "param": None, "code": code}}
-    return JSONResponse(body, status or STATUS[code], {"WWW-Authenticate": "Bearer"} if STATUS[code] == 401 else None)
+    return JSONResponse(body, status or STATUS[code], _HEADERS.get(STATUS[code]))
 
 
 @dataclass(frozen=True)
@@ -42,12 +44,15 @@ class AccessControl:
     """Keeps out the pages of other sites, and clients without the token."""
 
     app: ASGIApp
+    metrics: Metrics
     token: str | None
     on_loopback: bool
     origins: Sequence[str] = ()  # of other sites whose pages are let in
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         refusal = self._refusal(HTTPConnection(scope))
+        if refusal:
+            self.metrics.count_refusal(refusal.code)
         app = refusal_response(refusal) if refusal else self.app
         await app(scope, receive, send)
 

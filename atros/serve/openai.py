@@ -40,7 +40,7 @@ async def audio(service: Service, request: Request, *, translate: bool) -> Respo
         shape = text_field(form, "response_format") or "json"
         require(shape in _FORMATS, f"there is no response_format {shape!r:.80}; use {', '.join(_FORMATS)}")
         served = await chosen_task(service, form)
-        result = await service.work(decode_upload, upload.file, served.recognizer, service.limits)
+        result = await service.decode(decode_upload, upload.file, served.recognizer, service.limits)
     if translate and result.accepted and result.translation is None:
         raise AtrosError(f"'{served.name}' has no translation for this; ask for a transcription, or for another task")
     text = (result.translation or "") if translate else accepted_text(result)

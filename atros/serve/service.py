@@ -1,6 +1,7 @@
-"""What the protocols share: the tasks, the count of open streams, and the threads that do the work."""
+"""What the protocols share: the tasks, the admission of streams, the metrics, and the threads that do the work."""
 
 import asyncio
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -11,10 +12,13 @@ from atros.decoding.engine import engine_of
 from atros.hub.models import HubModel
 from atros.model import Model
 from atros.recognizer import Recognizer
+from atros.result import Result
 from atros.serve.agent import Agent, in_language
 from atros.serve.home import Home
 from atros.serve.home_tasks import HomeTasks
 from atros.serve.limits import Limits, Refusal
+from atros.serve.load import LoadMeter
+from atros.serve.metrics import Metrics
 from atros.serve.recognizer_cache import RecognizerCache
 from atros.serve.tasks import ServedTask
 from atros.task import Task
@@ -34,7 +38,10 @@ class Waker(NamedTuple):
 
 
 class Service:
-    """It belongs to the event loop. `settings` are those of the search, for the tasks that clients send."""
+    """It belongs to the event loop. `settings` are those of the search, for the tasks that clients send.
+
+    Each worker has a copy, and they share only the metrics, which include the count of open streams.
+    """
 
     def __init__(
         self,
@@ -44,6 +51,7 @@ class Service:
         home_tasks: HomeTasks | None = None,
         waker: Waker | None = None,
         fallback: tuple[str, int] | None = None,
+        workers: int = 1,
     ) -> None:
         self.tasks = self._fixed_tasks = list(tasks)
         self.agents = self._fixed_agents = [_agent(served) for served in tasks if served.has_intents]
@@ -51,7 +59,9 @@ class Service:
         self.limits = limits
         self.waker = waker
         self.fallback = fallback  # the host and port of another Wyoming recogniser
-        self.streams = 0
+        self.metrics = Metrics(workers)
+        self.load = LoadMeter(self.metrics)
+        self.is_draining = False
         self._settings = settings
         self._home_tasks = home_tasks
         self._threads = ThreadPoolExecutor(limits.streams)  # one each, so live audio never queues behind an upload
@@ -91,15 +101,37 @@ class Service:
             return [agent for agent in self.agents if agent.name == name]
         return in_language(self.agents, language) or self.agents
 
+    @property
+    def streams(self) -> int:
+        """Those of all workers."""
+        return int(self.metrics.total("streams"))
+
+    def check_available(self) -> None:
+        if self.is_draining:
+            raise Refusal("draining", "this server is shutting down; try again, or use another")
+        if self.load.needed_by(self.metrics.own("streams") + 1) > self.limits.load:
+            raise Refusal("overloaded", "another stream would make the open ones late; try again, or add --workers")
+
     @contextmanager
     def reserve_stream(self) -> Iterator[None]:
-        if self.streams >= self.limits.streams:
-            raise Refusal("busy", f"all {self.limits.streams} streams are in use; try again, or raise --max-streams")
-        self.streams += 1
+        self.check_available()
+        self.metrics.add("streams")  # before the check, so that two workers do not both take the last place
         try:
+            if self.streams > self.limits.streams:
+                cause = f"all {self.limits.streams} streams are in use; try again, or raise --max-streams"
+                raise Refusal("busy", cause)
+            self.metrics.add("opened_streams")
             yield
         finally:
-            self.streams -= 1
+            self.metrics.add("streams", -1)
+
+    async def decode(self, job: Callable[..., Result], *arguments: Any) -> Result:
+        """As `work`, for a whole recording, which is counted."""
+        started = time.monotonic()
+        result = await self.work(job, *arguments)
+        self.metrics.count_utterance(result)
+        self.metrics.observe("recording_latency_seconds", time.monotonic() - started)
+        return result
 
     async def work(self, job: Callable[..., T], *arguments: Any) -> T:
         return await asyncio.get_running_loop().run_in_executor(self._threads, job, *arguments)

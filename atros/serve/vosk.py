@@ -1,6 +1,8 @@
 """Vosk's WebSocket protocol: each message of audio gets one reply, and a `config` gets none."""
 
+import asyncio
 import json
+import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -11,20 +13,23 @@ from starlette.websockets import WebSocket, WebSocketDisconnect
 
 from atros.audio.samples import check_rate
 from atros.base.errors import AtrosError, require
+from atros.event import Event
 from atros.language.transducer import ANY_PHONE
 from atros.recognizer import with_nbest
 from atros.result import NO_SPEECH, WILDCARD, Result, Word
-from atros.serve.connections import seconds_unheard
+from atros.serve.connections import protocol_of
 from atros.serve.limits import Refusal, code_of
+from atros.serve.live import LiveStream
+from atros.serve.middleware import refusal_response
 from atros.serve.phrase_lists import UNKNOWN
 from atros.serve.service import Service
 from atros.serve.tasks import ServedTask, extra_fields
-from atros.stream import Stream
 
 _DEFAULT_RATE = 8000  # Vosk's, on which its telephone clients rely
 _MOST_ALTERNATIVES = 20
-_CLOSE_CODES = {"too_large": 1009, "busy": 1013}
+_CLOSE_CODES = {"too_large": 1009, "busy": 1013, "overloaded": 1013, "draining": 1013}
 _POLICY_VIOLATION = 1008
+_LONGEST_TURN = 0.002  # seconds for which one stream's backlog may keep the loop
 
 
 @dataclass
@@ -91,12 +96,18 @@ def _encoded(reply: dict[str, Any]) -> str:
 
 async def handle(service: Service, socket: WebSocket) -> None:
     with suppress(WebSocketDisconnect, Refusal):  # the client has gone, or does not read the error
+        try:
+            service.check_available()
+        except Refusal as refusal:  # as the answer to the handshake, so that a proxy can try another server
+            service.metrics.count_refusal(refusal.code)
+            return await socket.send_denial_response(refusal_response(refusal))
         await socket.accept()
         try:
             with service.reserve_stream():
                 await _Session(service, socket).run()
         except AtrosError as error:
             code = code_of(error)
+            service.metrics.count_refusal(code)
             await service.limits.in_time(socket.send_text(_encoded({"error": str(error), "code": code, "text": ""})))
             await service.limits.in_time(socket.close(_CLOSE_CODES.get(code, _POLICY_VIOLATION), code))
         else:
@@ -111,26 +122,35 @@ class _Session:
         self._served = service.task(socket.path_params["name"])
         self._rate = _DEFAULT_RATE
         self._format = _ReplyFormat()
-        self._stream: Stream | None = None
+        self._protocol = protocol_of(socket)
+        self._stream: LiveStream | None = None
         self._partial: Result | None = None
+        self._same_again: str | None = None  # the reply to audio that causes no event
+        self._failure: AtrosError | None = None
 
     async def run(self) -> None:
+        turn_ends = 0.0
         while True:
+            if time.monotonic() > turn_ends:
+                await asyncio.sleep(0)
+                turn_ends = time.monotonic() + _LONGEST_TURN
             match await self._receive():
                 case bytes(audio):
                     self._limits.check_duration(len(audio) / 2 / self._rate)
-                    await self._send(await self._service.work(self._feed, audio))
+                    await self._send(await self._feed(audio))
                 case {"config": dict(config)}:
                     await self._configure(config)
                 case {"reset": _}:
-                    await self._send(await self._service.work(self._finish))
+                    await self._send(await self._finish())
                 case {"eof": _}:
-                    return await self._send(await self._service.work(self._finish))
+                    return await self._send(await self._finish())
                 case _:
                     raise AtrosError("a text message must be a JSON object with config, reset or eof")
 
     async def _receive(self) -> object:
         message = await self._next_message()
+        if self._failure:
+            raise self._failure
         if message["type"] == "websocket.disconnect":
             raise WebSocketDisconnect
         if message.get("text") is None:
@@ -142,14 +162,17 @@ class _Session:
     async def _next_message(self) -> Message:
         """A telephone call has long gaps without audio, so a client that answers pings is not idle."""
         while True:
+            self._protocol.answer = self._answer_at_once
             try:
                 return await self._limits.in_time(self._socket.receive())
             except Refusal:
-                if seconds_unheard(self._socket) >= self._limits.idle:
+                if time.monotonic() - self._protocol.heard_at >= self._limits.idle:
                     raise
+            finally:
+                self._protocol.answer = None
 
-    async def _send(self, reply: dict[str, Any]) -> None:
-        await self._limits.in_time(self._socket.send_text(_encoded(reply)))
+    async def _send(self, reply: str) -> None:
+        await self._limits.in_time(self._socket.send_text(reply))
 
     async def _configure(self, config: dict[str, Any]) -> None:
         """Some clients repeat theirs before each chunk, so what has not changed must be left alone."""
@@ -165,7 +188,7 @@ class _Session:
             self._served = served
             self._format.alternatives = count
             if self._stream:
-                await self._service.work(self._stream.switch, with_nbest(served.recognizer, count))
+                await self._stream.switch(with_nbest(served.recognizer, count))
 
     async def _chosen(self, config: dict[str, Any]) -> ServedTask:
         if (text := config.get("task")) is not None:
@@ -177,10 +200,25 @@ class _Session:
             return await self._service.cache.for_phrases(phrases)
         return self._service.task(config["model"]) if "model" in config else self._served
 
-    def _feed(self, audio: bytes) -> dict[str, Any]:
+    def _answer_at_once(self, audio: bytes) -> str | None:
+        try:
+            events = self._stream.feed_at_once(audio) if self._stream else None
+        except AtrosError as error:
+            self._failure = error  # `run` raises it when it is given this message
+            return None
+        return None if events is None else self._reply(events)
+
+    async def _feed(self, audio: bytes) -> str:
         if not self._stream:
-            self._stream = with_nbest(self._served.recognizer, self._format.alternatives).stream(self._rate)
-        events = self._stream.feed(audio)
+            recognizer = with_nbest(self._served.recognizer, self._format.alternatives)
+            self._stream = await self._service.work(LiveStream, self._service, recognizer, self._rate)  # it may compile
+        return self._reply(await self._stream.feed(audio))
+
+    def _reply(self, events: Sequence[Event]) -> str:
+        if not events:
+            self._same_again = self._same_again or _encoded(self._format.partial(self._partial) | {"events": []})
+            return self._same_again
+        self._same_again = None
         ended = []
         for event in events:
             if event.kind == "partial":
@@ -189,12 +227,14 @@ class _Session:
                 self._partial = None
                 ended.append(event.result)
         reply = self._format.final(ended, self._served) if ended else self._format.partial(self._partial)
-        return reply | {"events": [event.kind for event in events]}
+        return _encoded(reply | {"events": [event.kind for event in events]})
 
-    def _finish(self) -> dict[str, Any]:
-        stream = self._stream or self._served.recognizer.stream()
-        self._stream = self._partial = None
-        return self._format.final([stream.finish()], self._served)
+    async def _finish(self) -> str:
+        stream = self._stream or await self._service.work(
+            LiveStream, self._service, self._served.recognizer, self._rate
+        )
+        self._stream = self._partial = self._same_again = None
+        return _encoded(self._format.final([await stream.finish()], self._served))
 
 
 def _whole_number(config: dict[str, Any], name: str, default: int) -> int:

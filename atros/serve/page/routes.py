@@ -66,7 +66,7 @@ async def _understand(service: Service, request: Request) -> Response:
         served = await chosen_task(service, form)
         if isinstance(upload, UploadFile):
             recognizer = with_nbest(served.recognizer, _ALTERNATIVES)
-            result = await service.work(decode_upload, upload.file, recognizer, service.limits)
+            result = await service.decode(decode_upload, upload.file, recognizer, service.limits)
         else:
             text = text_field(form, "text")
             service.limits.check_text(text)

@@ -30,6 +30,7 @@ class Wyoming:
                     with self._service.reserve_stream():
                         await self._answer_events(reader, writer)
                 except AtrosError as error:
+                    self._service.metrics.count_refusal(code_of(error))
                     await self._service.limits.in_time(_refuse(error, reader, writer))
         finally:
             writer.transport.abort()
@@ -42,6 +43,7 @@ class Wyoming:
         while event := await (read_event(reader) if session.awaits_wake_word else limits.in_time(read_event(reader))):
             for reply in await session.answer(event):
                 await limits.in_time(async_write_event(reply.event(), writer))
+            await asyncio.sleep(0)  # events that have already come would otherwise keep the loop from other streams
         require(reader.at_eof(), MALFORMED)
 
 

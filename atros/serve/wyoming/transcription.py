@@ -41,18 +41,18 @@ class Transcription:
         return []
 
     async def finish(self) -> Sequence[Eventable]:
-        text = await self._service.work(self._decode, self._served.recognizer) if self._served else None
+        text = await self._decode(self._served.recognizer) if self._served else None
         if text is None and self._service.fallback:
             text = await self._pass_on(*self._service.fallback)
         self.start()
         return [Transcript(text or "", language=self._language)]
 
-    def _decode(self, recognizer: Recognizer) -> str | None:
+    async def _decode(self, recognizer: Recognizer) -> str | None:
         """None for speech that was not understood. Silence is not passed on, since dictation makes words of it."""
         samples = memoryview(self._audio)  # as bytes, they could be taken for a file
-        result = recognizer.decode(samples, sample_rate=self._rate)
+        result = await self._service.decode(lambda: recognizer.decode(samples, sample_rate=self._rate))
         if can_be_sent(result, recognizer):
-            return _as_written(result, recognizer)
+            return await self._service.work(_as_written, result, recognizer)
         return "" if result.reason == NO_SPEECH else None
 
     async def _pass_on(self, host: str, port: int) -> str:

@@ -9,9 +9,9 @@ from wyoming.wake import Detection, NotDetected
 from atros.base.errors import require
 from atros.result import Result
 from atros.serve.limits import Refusal
+from atros.serve.live import LiveStream
 from atros.serve.service import Service, Waker
 from atros.serve.wyoming.events import MALFORMED
-from atros.stream import Stream
 
 
 class WakeWordDetection:
@@ -26,7 +26,7 @@ class WakeWordDetection:
         self.start()
 
     def start(self) -> None:
-        self._stream: Stream | None = None
+        self._stream: LiveStream | None = None
         self._rate = 0
         self._samples = 0
         self._timestamp = 0
@@ -38,12 +38,12 @@ class WakeWordDetection:
         self._rate = chunk.rate
         self._timestamp = chunk.timestamp or self._samples * 1000 // chunk.rate
         self._samples += chunk.samples
-        self._stream = self._stream or self._recognizer.stream(chunk.rate)
-        events = await self._service.work(self._stream.feed, memoryview(chunk.audio))
+        self._stream = self._stream or LiveStream(self._service, self._recognizer, chunk.rate)
+        events = await self._stream.feed(chunk.audio)
         return self._detections(event.result for event in events if event.kind == "final")
 
     async def finish(self) -> Sequence[Eventable]:
-        detections = self._detections([await self._service.work(self._stream.finish)] if self._stream else [])
+        detections = self._detections([await self._stream.finish()] if self._stream else [])
         replies = detections if self._has_detected else [NotDetected()]
         self.start()
         return replies
