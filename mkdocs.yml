@@ -41,6 +41,7 @@ nav:
       - how-to/dialogue.md
       - how-to/live-audio.md
       - how-to/serve.md
+      - how-to/scale.md
       - how-to/embed.md
       - how-to/browser.md
       - how-to/home-assistant.md

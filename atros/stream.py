@@ -180,7 +180,7 @@ def take_audio(stream: Stream, chunk: Samples) -> bool:
 
 
 class _Turn:
-    """The right to feed a stream. It is a class since a generator would cost more than all the rest of a small chunk."""
+    """The right to feed a stream. As a generator, it would cost more than the rest of a small chunk."""
 
     def __init__(self, changing: Lock) -> None:
         self.is_last = False

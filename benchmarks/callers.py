@@ -52,16 +52,14 @@ def outcome_of(events: Sequence[atros.Event]) -> dict[str, Any] | None:
     return {name: json.loads(json.dumps(results[-1][name])) for name in _FIELDS} if results else None
 
 
-def schedule(
-    calls: Sequence[Call], chunk_seconds: float, origin: float
-) -> Iterator[tuple[float, list[tuple[int, int]]]]:
+def schedule(calls: Sequence[Call], chunk_seconds: float) -> Iterator[tuple[float, list[tuple[int, int]]]]:
     """The time of each tick, and the numbers of the calls and of their chunks that are then due."""
     period = round(chunk_seconds / _TICK)
     firsts = [round(call.start / _TICK) for call in calls]
-    phases = [
-        [(i, first, len(calls[i].chunks)) for i, first in enumerate(firsts) if first % period == phase]
-        for phase in range(period)
-    ]
+    phases: list[list[tuple[int, int, int]]] = [[] for _ in range(period)]
+    for index, first in enumerate(firsts):
+        phases[first % period].append((index, first, len(calls[index].chunks)))
+    origin = time.monotonic()
     for tick in range(max(first + period * len(call.chunks) for first, call in zip(firsts, calls, strict=True))):
         due = [(i, n) for i, first, count in phases[tick % period] if 0 <= (n := (tick - first) // period) < count]
         yield origin + tick * _TICK, due
@@ -71,7 +69,7 @@ def call_the_library(recognizer: atros.Recognizer, calls: Sequence[Call], chunk_
     streams = [recognizer.stream(RATE) for _ in calls]
     reports = [Report() for _ in calls]
     heard: list[Outcomes] = [{} for _ in calls]
-    for due_at, due in schedule(calls, chunk_seconds, time.monotonic()):
+    for due_at, due in schedule(calls, chunk_seconds):
         if (wait := due_at - time.monotonic()) < -_PATIENCE:
             break
         time.sleep(max(wait, 0))
@@ -97,7 +95,7 @@ class Switchboard:
 
     def run(self) -> None:
         batch = math.ceil(_READ_EVERY / self._chunk_seconds)
-        for due_at, due in schedule(self._calls, self._chunk_seconds, time.monotonic()):
+        for due_at, due in schedule(self._calls, self._chunk_seconds):
             if time.monotonic() > due_at + _PATIENCE:
                 break
             self._listen(due_at)

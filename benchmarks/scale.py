@@ -36,9 +36,7 @@ _LONGEST_STOP = 20
 @click.option("--streams", "count", type=click.IntRange(1, 5000), default=500)
 @click.option("--seconds", type=click.IntRange(1, 600), default=60, help="The length of each call.")
 @click.option("--ramp", type=click.IntRange(0, 600), default=10, help="The calls begin within so many seconds.")
-@click.option(
-    "--chunk", "chunks_ms", type=click.Choice([20, 40, 100, 200]), multiple=True, default=[20, 100], help="In ms."
-)
+@click.option("--chunk-ms", "chunks_ms", type=click.Choice([20, 40, 100, 200]), multiple=True, default=[20, 100])
 @click.option("--workers", type=click.IntRange(1, 64), default=2)
 @click.option("--max-load", type=int, help="For the server. With 1000, it refuses nobody.")
 @click.option("--library/--no-library", default=True, help="Also feed the library alone, in as many processes.")
@@ -100,10 +98,10 @@ def _serving(options: Sequence[str]) -> Iterator[tuple[int, int]]:
         assert server.stderr
         try:
             said = b""
+            deadline = time.monotonic() + _LONGEST_START
             while b"serving " not in said:
-                if not select.select([server.stderr], [], [], _LONGEST_START)[0] or not (
-                    line := server.stderr.readline()
-                ):
+                is_ready = select.select([server.stderr], [], [], max(deadline - time.monotonic(), 0))[0]
+                if not is_ready or not (line := server.stderr.readline()):
                     raise click.ClickException(f"the server did not start: {said.decode()}")
                 said += line
             yield int(said.rpartition(b":")[2]), server.pid

@@ -1,6 +1,5 @@
 """Vosk's WebSocket protocol: each message of audio gets one reply, and a `config` gets none."""
 
-import asyncio
 import json
 import time
 from collections.abc import Sequence
@@ -29,7 +28,6 @@ _DEFAULT_RATE = 8000  # Vosk's, on which its telephone clients rely
 _MOST_ALTERNATIVES = 20
 _CLOSE_CODES = {"too_large": 1009, "busy": 1013, "overloaded": 1013, "draining": 1013}
 _POLICY_VIOLATION = 1008
-_LONGEST_TURN = 0.002  # seconds for which one stream's backlog may keep the loop
 
 
 @dataclass
@@ -129,11 +127,7 @@ class _Session:
         self._failure: AtrosError | None = None
 
     async def run(self) -> None:
-        turn_ends = 0.0
         while True:
-            if time.monotonic() > turn_ends:
-                await asyncio.sleep(0)
-                turn_ends = time.monotonic() + _LONGEST_TURN
             match await self._receive():
                 case bytes(audio):
                     self._limits.check_duration(len(audio) / 2 / self._rate)
@@ -162,14 +156,14 @@ class _Session:
     async def _next_message(self) -> Message:
         """A telephone call has long gaps without audio, so a client that answers pings is not idle."""
         while True:
-            self._protocol.answer = self._answer_at_once
+            self._protocol.offer(self._answer_at_once)
             try:
                 return await self._limits.in_time(self._socket.receive())
             except Refusal:
                 if time.monotonic() - self._protocol.heard_at >= self._limits.idle:
                     raise
             finally:
-                self._protocol.answer = None
+                self._protocol.offer(None)
 
     async def _send(self, reply: str) -> None:
         await self._limits.in_time(self._socket.send_text(reply))
@@ -209,10 +203,13 @@ class _Session:
         return None if events is None else self._reply(events)
 
     async def _feed(self, audio: bytes) -> str:
-        if not self._stream:
-            recognizer = with_nbest(self._served.recognizer, self._format.alternatives)
-            self._stream = await self._service.work(LiveStream, self._service, recognizer, self._rate)  # it may compile
+        self._stream = self._stream or await self._new_stream()
         return self._reply(await self._stream.feed(audio))
+
+    async def _new_stream(self) -> LiveStream:
+        """On a thread, since the first stream of a task builds its bundle."""
+        recognizer = with_nbest(self._served.recognizer, self._format.alternatives)
+        return await self._service.work(LiveStream, self._service, recognizer, self._rate)
 
     def _reply(self, events: Sequence[Event]) -> str:
         if not events:
@@ -230,9 +227,7 @@ class _Session:
         return _encoded(reply | {"events": [event.kind for event in events]})
 
     async def _finish(self) -> str:
-        stream = self._stream or await self._service.work(
-            LiveStream, self._service, self._served.recognizer, self._rate
-        )
+        stream = self._stream or await self._new_stream()
         self._stream = self._partial = self._same_again = None
         return _encoded(self._format.final([await stream.finish()], self._served))
 

@@ -94,7 +94,13 @@ def _javascript(text):
     assert set(run_node(f'const samples = pcm("a"), chunks = [samples];\n{text}', Path())) == {"startTimer"}
 
 
+def _nginx(text):
+    """tests/serve puts two servers behind it."""
+    assert text.count("{") == text.count("}") and "proxy_pass" in text
+
+
 _READERS = {
+    r"nginx\n": _nginx,
     r"c\n": _c_program,
     r"js\n": _javascript,
     r"yaml\nlists:": _hassil_lists,

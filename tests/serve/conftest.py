@@ -1,13 +1,18 @@
 import http.client
 import json
+import os
+import signal
+import subprocess
+import sys
 import time
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from threading import Thread
 
 import pytest
 import soundfile
 from openai import OpenAI
+from prometheus_client.parser import text_string_to_metric_families
 from websockets.sync.client import connect
 
 import atros
@@ -47,11 +52,40 @@ class Running:
             response.body = response.read()
             return response
 
+    def metrics(self):
+        """By name and label, as Prometheus's own parser reads them."""
+        families = text_string_to_metric_families(self.http("/metrics").body.decode())
+        return {" ".join([s.name, *s.labels.values()]): s.value for family in families for s in family.samples}
+
     def wait_for_streams(self, count):
         deadline = time.monotonic() + 20
         while json.loads(self.http("/health").body)["streams"] != count:
             assert time.monotonic() < deadline
             time.sleep(0.02)
+
+
+class Command(Running):
+    """`atros serve` as a process."""
+
+    def __init__(self, *options):
+        command = [sys.executable, "-m", "atros", "serve", "tasks/home", "--port=0", "--wyoming-port=0", *options]
+        self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+
+    def wait_until_ready(self):
+        self.address, self.wyoming_address = (self.process.stderr.readline().split("//")[1].strip() for _ in range(2))
+        return self
+
+    def close(self):
+        with self.process, suppress(ProcessLookupError):
+            os.killpg(self.process.pid, signal.SIGKILL)
+
+
+@pytest.fixture
+def command():
+    started = []
+    yield lambda *options: started.append(Command(*options)) or started[-1]
+    for each in started:
+        each.close()
 
 
 @pytest.fixture(scope="session")

@@ -41,5 +41,9 @@ def test_what_stops_it_from_starting(server, monkeypatch):
     assert "needs --hass-url" in complaint("home-assistant")
     assert "are for the task home-assistant" in complaint("--language", "de")
     assert "such as tcp://" in complaint("--fallback", "whisper:10300")
+    if sys.platform == "linux":
+        assert "already in use" in complaint("--workers=2", "--port", server.address.split(":")[1])
+        assert "need a single process" in complaint("--workers=2", "--zeroconf")
+        assert "needs a single process" in complaint("--workers=2", "--free-text-model=en")
     monkeypatch.setattr(serve, "find_spec", lambda _: None)
     assert "pip install 'atros[serve]'" in complaint()
