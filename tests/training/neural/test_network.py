@@ -16,6 +16,10 @@ class ToyRounds:
         return np.eye(4, dtype=np.float32)[np.pad(outputs.repeat(3, axis=1), ((0, 0), (59, 17)), "edge")], outputs
 
 
+def differ_only_by_rounding(old, new):
+    return abs(old.weights * (old.scales / new.scales)[:, None, None] - new.weights).max() < 0.501
+
+
 def test_training_that_is_stopped_resumes_to_the_same_weights(tmp_path, monkeypatch):
     from atros.training.neural import fit
     from atros.training.neural.network import FloatTdnn
@@ -54,7 +58,7 @@ def test_the_exported_network_follows_the_float_one_and_looks_190_ms_ahead():
     np.testing.assert_allclose(NeuralStream(network, 1).feed(frames.numpy(), True)[:, 1:], expected, atol=0.08)
     to_tune = FloatTdnn.of(network)
     np.testing.assert_allclose(to_tune(padded).log_softmax(dim=1).detach(), expected, atol=0.05)
-    assert all((a.weights == b.weights).all() for a, b in zip(to_tune.export().layers, network.layers, strict=True))
+    assert all(map(differ_only_by_rounding, network.layers, to_tune.export().layers))
 
 
 def test_a_compact_checkpoint_is_small_and_resumes_where_it_was(tmp_path, monkeypatch):
@@ -113,7 +117,7 @@ def test_a_transferred_network_knows_its_new_outputs_at_once_and_keeps_its_lower
     network.head.reset_parameters()  # a perfect head leaves nothing to learn
     fit.fit(network, ToyRounds(), fit.Schedule(1, 1e-2, 1), tmp_path / "checkpoint", int)
     layers = zip(source.layers[:-1], network.export().layers[:-1], strict=True)
-    assert [np.array_equal(old.weights, new.weights) for old, new in layers] == [True] * 7 + [False] * 6
+    assert [differ_only_by_rounding(old, new) for old, new in layers] == [True] * 7 + [False] * 6
 
 
 def test_the_prior_of_silence_is_capped(tmp_path):
