@@ -144,7 +144,12 @@ class NeuralStream:
     """Scores as features arrive: log posteriors less log priors, times `scale`. Chunk sizes change nothing."""
 
     def __init__(
-        self, network: NeuralNetwork, scale: float, portable: bool = False, skipping: Fields | None = None, silence: int = 0
+        self,
+        network: NeuralNetwork,
+        scale: float,
+        portable: bool = False,
+        skipping: Fields | None = None,
+        silence: int = 0,
     ) -> None:
         """`skipping` has the fields of an `atros_silence_skipping`, and `silence` is the phone for what it skips."""
         self._network = network

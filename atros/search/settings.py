@@ -81,7 +81,13 @@ _LARGE_WITH_GAUSSIANS = {
 }
 # A network's phones may last a single frame, so a word is easily slipped in.
 _WITH_A_NETWORK = {"word_penalty": 5.5, "silence_penalty": 10.0, "phone_look_ahead": 1}
-_LARGE_WITH_A_NETWORK = {"language_weight": 6.0, "word_penalty": 7.0, "beam": 85.0, "word_beam": 60.0, "phone_look_ahead": 1}
+_LARGE_WITH_A_NETWORK = {
+    "language_weight": 6.0,
+    "word_penalty": 7.0,
+    "beam": 85.0,
+    "word_beam": 60.0,
+    "phone_look_ahead": 1,
+}
 _FOR_MEANINGS = {"lattice_beam": 65.0}  # a meaning that the lattice lacks takes nothing from the confidence
 FOR_FREE_TEXT = {"aside_penalty": 75.0}  # in a message, the n-gram's "please" must cost less than the aside
 
