@@ -1,7 +1,7 @@
 """What the readers of hand-written files share: how a value is read, and how a misspelt name is answered."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import TypeAlias
 
@@ -16,13 +16,13 @@ _MOST_NAMES_LISTED = 15
 _MAX_LINES = 1_000_000
 
 
-def numbered_lines(path: Path) -> list[tuple[int, str]]:
+def numbered_lines(path: Path) -> Iterator[tuple[int, str]]:
     """Those that are not blank."""
     text = read_text(path)
     if text.count("\n") > _MAX_LINES:
         raise AtrosError(f"this file has over {_MAX_LINES:,} lines; shorten it, or use atros learn ngram", path)
     text = text.replace(SYMBOL_SEPARATOR, " ")  # a kind of space, which inside a name would forge a symbol
-    return [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    return ((number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip())
 
 
 def language_code(text: str) -> str:

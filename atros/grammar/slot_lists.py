@@ -1,7 +1,7 @@
 """Slot lists, of names or of a range of numbers, and the expression that accepts any one entry."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,9 +11,9 @@ from atros.grammar.hand_written import literal, numbered_lines
 from atros.grammar.slot_types.options import typed_slot
 from atros.grammar.template import MARKS, ListLookup, Template
 from atros.grammar.verbaliser import Verbaliser
-from atros.language.grammar import Call, Choice, Emit, Expression, Sequence, Word, one_of
+from atros.language.grammar import Call, Choice, Emit, Expression, Listing, Sequence, Word, filled_weights, one_of
 from atros.language.meaning import OPEN
-from atros.language.transducer import LIST_PREFIX, Output
+from atros.language.transducer import LIST_PREFIX, SYMBOL_SEPARATOR, Output
 from atros.language.values import CLOSE, plain_number
 from atros.language.values import value as value_symbol
 
@@ -42,27 +42,29 @@ def filling(slot: str, lists: Iterable[str], form: str = "") -> Expression:
 
 
 def list_expression(entries: Iterable[Entry], verbaliser: Verbaliser, lists: ListLookup) -> Expression:
-    alternatives = []
+    items: list[Expression | str] = []
+    ends, weights = [], []
     for entry in entries:
         try:  # `blame` would be a tenth of the work on a long list
-            said = _expression(entry, verbaliser, lists)
+            items += _items(entry, verbaliser, lists)
         except AtrosError as error:
             raise (error if error.path else AtrosError(error.cause, entry.path, entry.line)) from None
-        alternatives.append((Sequence((said, Emit(entry.translation))) if entry.translation else said, entry.weight))
-    return one_of(alternatives)
+        if entry.translation:
+            items.append(SYMBOL_SEPARATOR.join(entry.translation))
+        ends.append(len(items))
+        weights.append(entry.weight)
+    return Listing(items, ends, filled_weights(weights))
 
 
-def read_names(path: Path) -> list[Entry]:
+def read_names(path: Path) -> Iterator[Entry]:
     """A name on each line, and after tabs perhaps its value and its weight."""
-    entries = []
     for line, text in numbered_lines(path):
-        say, value, weight, *extra = (*map(_cell, text.split("\t")), "", "")
+        say, value, weight, *extra = (*map(_cell, text.split("\t")), "", "") if "\t" in text else (_cell(text), "", "")
         if (say or value) and not say.startswith("# "):
             if any(extra):
                 raise AtrosError("this line has too many tabs; write a name, a value and a weight at most", path, line)
             share = weight_of(weight, path, line) if weight else None
-            entries.append(Entry(say, literal(value) if value else None, share, False, path, line))
-    return entries
+            yield Entry(say, literal(value) if value else None, share, False, path, line)
 
 
 def weight_of(text: str, path: Path | None, line: int) -> float:
@@ -73,11 +75,11 @@ def weight_of(text: str, path: Path | None, line: int) -> float:
 
 def _cell(text: str) -> str:
     text = " ".join(text.split())
-    quoted = _QUOTED_CELL.fullmatch(text)
+    quoted = '"' in text and _QUOTED_CELL.fullmatch(text)
     return quoted[1].replace('""', '"').strip() if quoted else text
 
 
-def _expression(entry: Entry, verbaliser: Verbaliser, lists: ListLookup) -> Expression:
+def _items(entry: Entry, verbaliser: Verbaliser, lists: ListLookup) -> tuple[Expression | str, ...]:
     """The value comes last, so that entries share their beginnings."""
     name = entry.say
     if entry.is_template and MARKS.search(name):
@@ -86,13 +88,17 @@ def _expression(entry: Entry, verbaliser: Verbaliser, lists: ListLookup) -> Expr
         texts = [part.text for part in parts if isinstance(part, Word)]
         if len(texts) < len(parts):
             said = verbaliser.of_template(written, entry.path, entry.line)
-            return said if entry.value is None else Sequence((said, Emit((value_symbol(entry.value),))))
+            if entry.value is not None:
+                return said, value_symbol(entry.value)
+            return said.items if isinstance(said, Sequence) and said.items else (said,)
         name = "".join(texts)  # its only notation was escapes
     words = verbaliser.of_name(name)
-    require(words, f"'{name}' has nothing to say in it; write it in words, and give it a value")
+    if not words:
+        raise AtrosError(f"'{name}' has nothing to say in it; write it in words, and give it a value")
     value = name if entry.value is None else entry.value
-    is_as_said = value == " ".join(word.text if isinstance(word, Word) else "\0" for word in words)
-    return Sequence(words if is_as_said else (*words, Emit((value_symbol(value), *verbaliser.note_on(name)))))
+    if value == " ".join([word.text if type(word) is Word else "\0" for word in words]):
+        return words
+    return *words, SYMBOL_SEPARATOR.join((value_symbol(value), *verbaliser.note_on(name)))
 
 
 def number_range(verbaliser: Verbaliser, low: str, high: str, step: str, multiplier: str = "1") -> Expression:

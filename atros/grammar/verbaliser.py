@@ -25,7 +25,10 @@ class Verbaliser:
 
     def of_name(self, name: str) -> tuple[Expression, ...]:
         """Plain text, in which no character is notation."""
-        return tuple(item for token in name.split() for item in self._of_token(token))
+        items: list[Expression] = []
+        for token in name.split():
+            items += self._tokens.get(token) or self._of_token(token)
+        return tuple(items)
 
     def ways_to_say(self, name: str) -> list[tuple[str, ...]]:
         """The first few sentences of `of_name`."""
@@ -46,9 +49,8 @@ class Verbaliser:
         return ()
 
     def _of_token(self, token: str) -> tuple[Expression, ...]:
-        if token not in self._tokens:
-            words = [tuple(map(Word, way)) for way in self._readings(token)] or [()]
-            self._tokens[token] = words[0] if len(words) == 1 else (Choice(tuple(map(Sequence, words))),)
+        words = [tuple(map(Word, way)) for way in self._readings(token)] or [()]
+        self._tokens[token] = words[0] if len(words) == 1 else (Choice(tuple(map(Sequence, words))),)
         return self._tokens[token]
 
     def _readings(self, token: str) -> list[tuple[str, ...]]:
@@ -59,7 +61,7 @@ class Verbaliser:
             if form in self._pronounced:
                 return [(form,)]
         ways = readings(token, self.language)
-        if ways[:1] == [(token,)]:  # a plain word, such as "a", is not also a letter or an abbreviation
+        if len(ways) == 1 or ways[:1] == [(token,)]:  # a plain word, such as "a", is not also a letter or abbreviation
             return ways[:1]
         return [way for way in ways if not (way[0].endswith(".") and (way[0][:-1], *way[1:]) in ways)]
 

@@ -1,7 +1,7 @@
 """The `slots` of a YAML task, and the `say` and `translation` that their entries and the templates share."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -74,7 +74,7 @@ class Slots:
         if "ngram" in options:
             call += name
             self.ngram_files[call] = self._file(options["ngram"])
-        phrases = self._entries(options["phrases"]) if "phrases" in options else []
+        phrases = list(self._entries(options["phrases"])) if "phrases" in options else []
         return {LIST_PREFIX + name: free_text(call, phrases, verbaliser), call: STAND_IN}
 
     def _file(self, name: Node) -> Path:
@@ -98,7 +98,7 @@ class Slots:
         with node.blamed():
             return typed_slot(options, self._language)
 
-    def _entries(self, node: Node) -> list[Entry]:
+    def _entries(self, node: Node) -> Iterable[Entry]:
         if isinstance(node.content, dict) and "file" in node.mapping(("file", "type")):
             path = self._file(node.content["file"])
             if path.suffix.lower() not in YAML_SUFFIXES:

@@ -1,8 +1,9 @@
 """Checks a grammar before any state is made: its names, its recursion and its size."""
 
+from bisect import bisect_right
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from atros.base.errors import AtrosError, require
 from atros.language.grammar import (
@@ -10,6 +11,7 @@ from atros.language.grammar import (
     Choice,
     Emit,
     Expression,
+    Listing,
     Network,
     Permutation,
     Reference,
@@ -142,6 +144,14 @@ def _outline(expression: Expression) -> _Outline:
                         outline.size += copies
                     else:
                         pending.append((item, first and index == 0, last and index == len(items) - 1, copies))
+            case Listing(parts, ends):
+                compound = [place for place, item in enumerate(parts) if type(item) not in (Word, str)]
+                outline.size += copies * (len(ends) + len(parts) - len(compound))
+                for place in compound:
+                    entry = bisect_right(ends, place)
+                    begins = place == (ends[entry - 1] if entry else 0)
+                    item = cast(Expression, parts[place])
+                    pending.append((item, first and begins, last and place + 1 == ends[entry], copies))
             case Choice(items) | Permutation((_,) as items):
                 pending += [(item, first, last, copies) for item in items]
             case Permutation(items):

@@ -1,7 +1,11 @@
 """Builds a transducer one arc at a time."""
 
-from collections.abc import Iterable
+from array import array
+from collections.abc import Iterable, Sequence
 
+import numpy as np
+
+from atros.base.native import Ints
 from atros.language.transducer import END, EPSILON, NONE, SYMBOL_SEPARATOR, Output, Transducer
 
 UNSPOKEN = {EPSILON, "<s>", END}  # other tools put sentence marks on arcs, which we read as epsilon
@@ -11,18 +15,36 @@ class Builder:
     """Collects states and arcs. `build` keeps them as they are, and `optimise.optimised` makes them compact."""
 
     def __init__(self) -> None:
-        self.arcs: list[tuple[int, str, int, float, Output]] = []  # the arguments of each call of `arc`
-        self.backoffs: list[tuple[int, float]] = []
-        self._labels = {EPSILON: 0, END: 1}
+        # By arc. A tuple for each would take four times the memory.
+        self.source, self.target, self.weight = array("i"), array("i"), array("d")
+        self.words: list[str] = []
+        self.outputs: list[str] = []  # with their symbols joined
+        self.backoff, self.backoff_weight = array("i"), array("d")  # by state
         self._callees: dict[str, int] = {}
 
     def state(self, backoff: int = NONE, backoff_weight: float = 0.0) -> int:
-        self.backoffs.append((backoff, backoff_weight))
-        return len(self.backoffs) - 1
+        self.backoff.append(backoff)
+        self.backoff_weight.append(backoff_weight)
+        return len(self.backoff) - 1
+
+    def states(self, count: int) -> Ints:
+        self.backoff += array("i", [NONE]) * count
+        self.backoff_weight += array("d", [0.0]) * count
+        return np.arange(len(self.backoff) - count, len(self.backoff), dtype=np.int32)
 
     def arc(self, source: int, word: str, target: int, weight: float = 0.0, output: Output = ()) -> None:
-        self._labels.setdefault(word, len(self._labels))
-        self.arcs.append((source, word, target, weight, output))
+        self.source.append(source)
+        self.words.append(word)
+        self.target.append(target)
+        self.weight.append(weight)
+        self.outputs.append(SYMBOL_SEPARATOR.join(output))
+
+    def arcs(self, source: Ints, words: list[str], target: Ints, weight: np.ndarray, outputs: list[str]) -> None:
+        """Many at once. The symbols of each output are joined."""
+        for column, more in (self.source, source), (self.target, target), (self.weight, weight):
+            column.frombytes(np.asarray(more, column.typecode).tobytes())
+        self.words += words
+        self.outputs += outputs
 
     def end(self, state: int, weight: float = 0.0, output: Output = ()) -> None:
         """Let a sentence, or a call, end at this state."""
@@ -30,27 +52,31 @@ class Builder:
 
     def define(self, name: str, start: int) -> None:
         """Turn the arcs whose word is `name` into calls of the sub-transducer that begins at `start`."""
-        self._labels.setdefault(name, len(self._labels))
         self._callees[name] = start
 
     def build(self, start: int) -> Transducer:
-        source, words, target, weight, outputs = zip(*self.arcs, strict=True) if self.arcs else [()] * 5
-        numbers = {"": 0}
-        output = [numbers.setdefault(SYMBOL_SEPARATOR.join(symbols), len(numbers)) for symbols in outputs]
-        backoff, backoff_weight = zip(*self.backoffs, strict=True)
+        labels, outputs = {EPSILON: 0, END: 1}, {"": 0}
+        label, output = numbered(self.words, labels), numbered(self.outputs, outputs)
+        numbered(list(self._callees), labels)
         return Transducer.from_arcs(
-            list(self._labels),
+            list(labels),
             start,
-            source=source,
-            label=[self._labels[word] for word in words],
-            target=target,
-            weight=weight,
+            source=self.source,
+            label=label,
+            target=self.target,
+            weight=self.weight,
             output=output,
-            outputs=list(numbers),
-            backoff=backoff,
-            backoff_weight=backoff_weight,
-            callee=[self._callees.get(word, NONE) for word in self._labels],
+            outputs=list(outputs),
+            backoff=np.array(self.backoff),
+            backoff_weight=self.backoff_weight,
+            callee=[self._callees.get(word, NONE) for word in labels],
         )
+
+
+def numbered(texts: Sequence[str], numbers: dict[str, int]) -> Ints:
+    """The number of each text. A new text is added to `numbers`, with the next."""
+    number_of = numbers.setdefault
+    return np.array([number_of(text, len(numbers)) for text in texts], np.int32)
 
 
 def sentence(words: Iterable[str]) -> Transducer:

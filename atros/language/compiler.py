@@ -2,8 +2,12 @@
 
 import gc
 from collections import defaultdict, deque
-from collections.abc import Container, Hashable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import compress
+from typing import cast
+
+import numpy as np
 
 from atros.base.errors import AtrosError, require
 from atros.language.analysis import MAX_SIZE, TOO_LARGE, GrammarAnalysis
@@ -13,6 +17,7 @@ from atros.language.grammar import (
     Choice,
     Emit,
     Expression,
+    Listing,
     Network,
     Permutation,
     Reference,
@@ -20,6 +25,7 @@ from atros.language.grammar import (
     Sequence,
     Weighted,
     Word,
+    log_shares,
 )
 from atros.language.graphs import components
 from atros.language.optimise import optimised
@@ -67,7 +73,7 @@ class _Layout:
     No expression adds an arc into its source or out of its target, so that alternatives can share both.
     """
 
-    def __init__(self, rules: Mapping[str, Expression], analysis: GrammarAnalysis, callees: Container[str]) -> None:
+    def __init__(self, rules: Mapping[str, Expression], analysis: GrammarAnalysis, callees: Collection[str]) -> None:
         self._rules = rules
         self._left_recursive = analysis.left_recursive
         self._callees = callees
@@ -89,14 +95,17 @@ class _Layout:
     def _connect(self, expression: Expression, source: int, target: int, weight: float = 0.0) -> None:
         """Queue the expression, which spares Python's stack. Leaves are laid at once."""
         if type(expression) is Word:
-            if expression.text in self._callees:
-                raise AtrosError(f"{expression.text} is both a word and the name of a call; rename the call")
-            self._arc(source, EPSILON if expression.text in UNSPOKEN else expression.text, target, weight)
+            self._arc(source, self._label(expression.text), target, weight)
         elif type(expression) is Emit:
             self._arc(source, EPSILON, target, weight, expression.output)
         else:
             self._pending.append((expression, source, target, weight))
         self._size += 1
+
+    def _label(self, word: str) -> str:
+        if word in self._callees:
+            raise AtrosError(f"{word} is both a word and the name of a call; rename the call")
+        return EPSILON if word in UNSPOKEN else word
 
     def _lay(self, expression: Expression, source: int, target: int, weight: float) -> None:
         match expression:
@@ -109,6 +118,8 @@ class _Layout:
             case Choice():
                 for item, share in expression.alternatives():
                     self._connect(item, source, target, weight + share)
+            case Listing():
+                self._list(expression, source, target, weight)
             case Repeat():
                 self._repeat(expression, source, target, weight)
             case Permutation(items) if items:
@@ -123,6 +134,35 @@ class _Layout:
                 self._arc(source, name, target, weight)
             case Sequence() | Permutation():
                 self._arc(source, EPSILON, target, weight)
+
+    def _list(self, listing: Listing, source: int, target: int, weight: float) -> None:
+        """A chain of states for each entry. The words and outputs of all are laid at once."""
+        items = listing.items
+        lengths = np.diff(np.array([0, *listing.ends], np.int32))
+        firsts = lengths.cumsum() - lengths
+        shares = np.array(log_shares(listing.weights, len(lengths)))
+        is_inner = np.ones(len(items), bool)
+        is_inner[firsts + lengths - 1] = False
+        targets = np.full(len(items), target, np.int32)
+        targets[is_inner] = self._builder.states(len(items) - len(lengths))
+        sources = np.roll(targets, 1)
+        sources[firsts] = source
+        weights = np.zeros(len(items))
+        weights[firsts] = weight + shares
+
+        is_possible = np.isfinite(shares).repeat(lengths)
+        is_leaf = np.array([type(item) is Word or type(item) is str for item in items], bool)
+        for place in np.flatnonzero(is_possible & ~is_leaf).tolist():
+            self._connect(cast(Expression, items[place]), sources.item(place), targets.item(place), weights.item(place))
+
+        laid = is_possible & is_leaf
+        leaves = list(compress(items, laid.tolist()))
+        words = [leaf.text if type(leaf) is Word else EPSILON for leaf in leaves]
+        if not {*self._callees, *UNSPOKEN - {EPSILON}}.isdisjoint(words):
+            words = list(map(self._label, words))
+        outputs = [leaf if type(leaf) is str else "" for leaf in leaves]
+        self._builder.arcs(sources[laid], words, targets[laid], weights[laid], outputs)
+        self._size += len(lengths) + len(leaves)
 
     def _repeat(self, repeat: Repeat, source: int, target: int, weight: float) -> None:
         if repeat.min == 0:

@@ -37,19 +37,43 @@ class Choice:
     weights: tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
-        if self.weights is not None:
-            require(len(self.weights) == len(self.items), "some alternatives have no weight; give each one")
-            require(
-                all(weight >= 0 for weight in self.weights) and 0 < sum(self.weights) < math.inf,
-                "these weights cannot be shared out; use finite numbers from zero up, at least one above zero",
-            )
+        _check_weights(self.weights, len(self.items))
 
     def alternatives(self) -> list[tuple["Expression", float]]:
         """The items that can be taken, each with its log probability."""
-        if self.weights is None:
-            return [(item, 0.0) for item in self.items]
-        total = math.log(sum(self.weights))
-        return [(item, math.log(w) - total) for item, w in zip(self.items, self.weights, strict=True) if w]
+        shares = log_shares(self.weights, len(self.items))
+        return [(item, share) for item, share in zip(self.items, shares, strict=True) if share > -math.inf]
+
+
+@dataclass(frozen=True, slots=True)
+class Listing:
+    """A `Choice` of sequences, none empty, which are laid end to end so that a long list needs few objects.
+
+    An item that is a string stands for an `Emit`, and has its symbols joined.
+    """
+
+    items: list["Expression | str"]
+    ends: list[int]  # of each sequence among the items
+    weights: tuple[float, ...] | None = None
+
+    def __post_init__(self) -> None:
+        _check_weights(self.weights, len(self.ends))
+
+
+def _check_weights(weights: tuple[float, ...] | None, count: int) -> None:
+    if weights is not None:
+        require(len(weights) == count, "some alternatives have no weight; give each one")
+        require(
+            all(weight >= 0 for weight in weights) and 0 < sum(weights) < math.inf,
+            "these weights cannot be shared out; use finite numbers from zero up, at least one above zero",
+        )
+
+
+def log_shares(weights: tuple[float, ...] | None, count: int) -> list[float]:
+    if weights is None:
+        return [0.0] * count
+    total = math.log(sum(weights))
+    return [math.log(weight) - total if weight else -math.inf for weight in weights]
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,7 +136,9 @@ class Call:
     name: str
 
 
-Expression: TypeAlias = Word | Emit | Sequence | Choice | Repeat | Permutation | Weighted | Network | Reference | Call
+Expression: TypeAlias = (
+    Word | Emit | Sequence | Choice | Listing | Repeat | Permutation | Weighted | Network | Reference | Call
+)
 
 EMPTY = Sequence(())  # is said by saying nothing
 VOID = Choice(())  # cannot be said
@@ -127,9 +153,12 @@ def sequence(items: Iterable[Expression]) -> Expression:
 
 
 def one_of(alternatives: Iterable[tuple[Expression, float | None]]) -> Expression:
-    """A missing weight is 1 beside others. If all are missing, no alternative costs anything."""
     pairs = list(alternatives)
     items = tuple(item for item, _ in pairs)
-    if all(weight is None for _, weight in pairs):
-        return items[0] if len(items) == 1 else Choice(items)
-    return Choice(items, tuple(1.0 if weight is None else weight for _, weight in pairs))
+    weights = filled_weights([weight for _, weight in pairs])
+    return items[0] if len(items) == 1 and weights is None else Choice(items, weights)
+
+
+def filled_weights(given: list[float | None]) -> tuple[float, ...] | None:
+    """A missing weight is 1 beside others. If all are missing, no alternative costs anything."""
+    return None if given.count(None) == len(given) else tuple(1.0 if weight is None else weight for weight in given)

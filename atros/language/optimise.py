@@ -3,148 +3,120 @@
 A word and its output count as one symbol. So the algorithms are those for acceptors, and outputs never move.
 """
 
-from collections import defaultdict, deque
 from collections.abc import Mapping
-from itertools import accumulate, chain
-from math import inf
-from operator import itemgetter
+from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.errors import require
-from atros.base.native import Floats, Ints
-from atros.language.builder import Builder
-from atros.language.transducer import END, EPSILON, Output, Transducer
-
-_Graph = list[list[tuple[int, int, float]]]  # by state, the symbol, target and weight of each arc
-_Subset = tuple[tuple[int, float], ...]  # states, each with its residual weight
+from atros.base.native import Ints, ffi, lib, record, records, within
+from atros.language.builder import Builder, numbered
+from atros.language.transducer import END, END_LABEL, EPSILON, EPSILON_LABEL, NONE, Transducer
 
 _START, _FINAL = 0, 1
-_EPSILON = 0  # the symbol with no word and no output
-_DIGITS = 6  # weights that agree this far are equal, or rounding errors would keep states apart
 
 # Determinising can take exponential time, or never end on a weighted loop, and removing epsilons can square the
 # size. Each is given up once it has looked at this many arcs.
 _BASE_EFFORT, _EFFORT_PER_ARC = 200_000, 6
 
 
+class _Graph(NamedTuple):
+    states: int
+    arcs: NDArray[np.void]  # each is an `atros_graph_arc`
+
+
 def optimised(root: Builder, callees: Mapping[str, Builder] = {}) -> Transducer:
     """Each builder starts at its first state, and has no back-offs. An arc whose word names a callee becomes a call."""
-    numbers: dict[tuple[str, Output], int] = {(EPSILON, ()): _EPSILON}
-    graphs = [_determinised(_acceptor(builder, numbers)) for builder in (root, *callees.values())]
-    require(graphs[0][_START], "no sentence is accepted; give it at least one path from the start to an end")
-    *starts, states = accumulate(map(len, graphs), initial=_START)
+    graphs, words, outputs = _acceptors([root, *callees.values()], list(callees))
+    graphs = list(map(_determinised, graphs))
+    require(len(graphs[0].arcs), "no sentence is accepted; give it at least one path from the start to an end")
+    *starts, states = accumulate((graph.states for graph in graphs), initial=_START)
+    for graph, start in zip(graphs, starts, strict=True):
+        graph.arcs["source"] += start
+        graph.arcs["target"] += start
+    arcs = np.concatenate([graphs.pop(0).arcs for _ in starts])
 
-    arcs = list(chain.from_iterable(chain(*graphs)))
-    source = np.arange(states, dtype=np.int32).repeat(list(map(len, chain(*graphs))))
-    offset = np.repeat(np.array(starts, np.int32), list(map(len, graphs)))[source]
-    symbol = np.fromiter(map(itemgetter(0), arcs), np.int32)
-    target = np.fromiter(map(itemgetter(1), arcs), np.int32) + offset
-    weight = np.fromiter(map(itemgetter(2), arcs), np.float32)
-
-    representative = _equivalent_states(states, source, symbol, target, weight)
+    representative = _equivalent_states(_Graph(states, arcs))
     is_kept = representative == np.arange(states)
-    renamed = (is_kept.cumsum() - 1)[representative]
-    kept_arcs = (column[is_kept[source]].tolist() for column in (renamed[source], symbol, renamed[target], weight))
+    renamed = (is_kept.cumsum(dtype=np.int32) - 1)[representative]
+    arcs = arcs[is_kept[arcs["source"]]]
 
-    minimal = Builder()
-    for _ in range(is_kept.sum()):
-        minimal.state()
-    for name, start in zip(callees, starts[1:], strict=True):
-        minimal.define(name, renamed[start])
-    symbols = list(numbers)
-    for before, number, after, arc_weight in zip(*kept_arcs, strict=True):
-        word, output = symbols[number]
-        minimal.arc(before, word, after, arc_weight, output)
-    return minimal.build(_START)
+    label, words = _in_order_of_use(arcs["label"], words, fixed=END_LABEL + 1 + len(callees))
+    output, outputs = _in_order_of_use(arcs["output"], outputs, fixed=1)
+    callee = np.full(len(words), NONE)
+    callee[END_LABEL + 1 :][: len(callees)] = renamed[starts[1:]]
+    return Transducer.from_arcs(
+        words,
+        _START,
+        source=renamed[arcs["source"]],
+        label=label,
+        target=renamed[arcs["target"]],
+        weight=arcs["weight"],
+        output=output,
+        outputs=outputs,
+        backoff=np.full(is_kept.sum(), NONE, np.int32),
+        backoff_weight=np.zeros(is_kept.sum(), np.float32),
+        callee=callee,
+    )
 
 
-def _acceptor(builder: Builder, numbers: dict[tuple[str, Output], int]) -> _Graph:
-    """Numbers the symbols, and puts one final state after the start, for every `END` arc to lead to."""
-    states = [_START, *range(_FINAL + 1, len(builder.backoffs) + 1)]
-    graph: _Graph = [[] for _ in range(len(states) + 1)]
-    for source, word, target, weight, output in builder.arcs:
-        symbol = numbers.setdefault((word, output), len(numbers))
-        graph[states[source]].append((symbol, _FINAL if word == END else states[target], weight))
-    return graph
+def _acceptors(builders: list[Builder], calls: list[str]) -> tuple[list[_Graph], list[str], list[str]]:
+    """With the words and outputs that they number. Each has a final state after its start, where `END` arcs lead."""
+    labels, outputs = {EPSILON: EPSILON_LABEL, END: END_LABEL}, {"": 0}
+    numbered(calls, labels)
+    graphs = []
+    for builder in builders:
+        count = len(builder.words)
+        arcs = np.empty(count, records(ffi.new("atros_graph_arc[]", 1), 1).dtype)
+        arcs["label"], arcs["output"] = numbered(builder.words, labels), numbered(builder.outputs, outputs)
+        arcs["source"], arcs["target"], arcs["weight"] = builder.source, builder.target, builder.weight
+        for states in arcs["source"], arcs["target"]:
+            require(within(states, 0, len(builder.backoff)), "an arc leads to or from no state")
+            states += states >= _FINAL
+        arcs["target"][arcs["label"] == END_LABEL] = _FINAL
+        graphs.append(_Graph(max(len(builder.backoff), 1) + 1, arcs))
+    return graphs, list(labels), list(outputs)
 
 
 def _determinised(graph: _Graph) -> _Graph:
     """Deterministic if that is affordable, else without epsilons if that is, and always without dead ends."""
-    graph = _trim(graph)
-    return _expand(graph, deterministic=True) or _expand(graph, deterministic=False) or graph
+    count = len(graph.arcs)
+    given = record("atros_graph", states=graph.states, count=count, arcs=ffi.from_buffer("atros_graph_arc[]", graph.arcs))
+    result = ffi.new("atros_graph *")
+    if not lib.atros_determinise(given, _BASE_EFFORT + _EFFORT_PER_ARC * count, result):
+        raise MemoryError
+    try:
+        return _Graph(result.states, records(result.arcs, result.count).copy())
+    finally:
+        lib.atros_graph_free(result)
 
 
-def _trim(graph: _Graph) -> _Graph:
-    predecessors: list[list[int]] = [[] for _ in graph]
-    for state, arcs in enumerate(graph):
-        for _, target, _ in arcs:
-            predecessors[target].append(state)
-    alive = set[int]()
-    frontier = {_FINAL}
-    while frontier:
-        alive |= frontier
-        frontier = {state for reached in frontier for state in predecessors[reached]} - alive
-    return graph if len(alive) == len(graph) else [[arc for arc in arcs if arc[1] in alive] for arcs in graph]
+def _in_order_of_use(numbers: Ints, texts: list[str], fixed: int) -> tuple[Ints, list[str]]:
+    """Numbers the texts anew, and leaves out those that are not used. The first few are `fixed`, and stay."""
+    first_use = np.full(len(texts), len(numbers))
+    np.minimum.at(first_use, numbers, np.arange(len(numbers)))
+    first_use[:fixed] = -1
+    order = np.argsort(first_use, kind="stable")
+    renumbered = np.empty(len(texts), np.int32)
+    renumbered[order] = np.arange(len(texts))
+    return renumbered[numbers], np.array(texts, object)[order[: np.count_nonzero(first_use < len(numbers))]].tolist()
 
 
-def _expand(graph: _Graph, deterministic: bool) -> _Graph | None:
-    """The weighted subset construction. With subsets of one state each, it only removes the epsilons."""
-    effort = _BASE_EFFORT + _EFFORT_PER_ARC * sum(map(len, graph))
-    subsets: list[int | _Subset] = [_START]  # a lone state stands for itself
-    numbers = {subsets[0]: _START}
-
-    def number(subset: int | _Subset) -> int:
-        found = numbers.setdefault(subset, len(subsets))
-        if found == len(subsets):
-            subsets.append(subset)
-        return found
-
-    result: _Graph = []
-    for subset in subsets:
-        if isinstance(subset, int):
-            arcs = graph[subset]
-            if len(arcs) == 1 and arcs[0][0] != _EPSILON:  # most states of a list have nothing to merge
-                symbol, target, weight = arcs[0]
-                result.append([(symbol, number(target), weight)])
-                continue
-            subset = ((subset, 0.0),)
-        moves: defaultdict[int, dict[int, float]] = defaultdict(dict)
-        closure = dict(subset)
-        pending = deque(subset)
-        while pending:
-            state, residual = pending.popleft()
-            effort -= len(graph[state])
-            if effort < 0:
-                return None
-            for symbol, target, weight in graph[state]:
-                best = closure if symbol == _EPSILON else moves[symbol]
-                weight += residual
-                if weight > best.get(target, -inf):
-                    best[target] = weight
-                    if symbol == _EPSILON:
-                        pending.append((target, weight))
-        arcs = []
-        for symbol, targets in moves.items():
-            if deterministic and len(targets) > 1:
-                top = max(targets.values())
-                residuals = sorted((t, round(w - top, _DIGITS) if w < top else 0.0) for t, w in targets.items())
-                arcs.append((symbol, number(tuple(residuals)), top))
-            else:
-                for target, weight in targets.items():
-                    arcs.append((symbol, number(target), weight))
-        result.append(arcs)
-    return result
-
-
-def _equivalent_states(states: int, source: Ints, symbol: Ints, target: Ints, weight: Floats) -> Ints:
+def _equivalent_states(graph: _Graph) -> Ints:
     """For each state, the first that has the same future. If that takes too long to find, each is its own.
 
     This is Moore's minimisation, with a 64-bit hash for each future. It holds for nondeterministic acceptors too.
     """
-    rounded = np.round(weight.astype(np.float64), _DIGITS) + 0.0  # the sum turns -0.0 into 0.0
-    arc = _scramble(_scramble(rounded.view(np.uint64)) + symbol.astype(np.uint64))
+    states, arcs = graph
+    source, target = arcs["source"].copy(), arcs["target"].copy()
+    rounded = np.rint(arcs["weight"].astype(np.float32).astype(np.float64) * lib.ATROS_STEPS_IN_A_NAT)
+    rounded += 0.0  # turns -0.0 into 0.0
+    arc = rounded.view(np.uint64)
+    for part in "label", "output":
+        arc = _scramble(arc) + arcs[part].astype(np.uint64)
+    arc = _scramble(arc)
     future = np.zeros(states, np.uint64)
     classes = 1
     # A round tells futures apart by one more symbol, so without a limit a long chain would take quadratic time.
@@ -162,8 +134,9 @@ def _equivalent_states(states: int, source: Ints, symbol: Ints, target: Ints, we
 
 
 def _scramble(values: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """A one-to-one map in which every bit of the result depends on every bit of the value."""
+    """A one-to-one map in which every bit of the result depends on every bit of the value. It works in place."""
     for _ in range(3):
-        values = (values + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+        values += np.uint64(1)
+        values *= np.uint64(0x9E3779B97F4A7C15)
         values ^= values >> np.uint64(31)
     return values

@@ -13,6 +13,8 @@ _SHORTEST_STEM = 3  # "ios" is no plural of "io"
 
 
 def unaccented(word: str) -> str:
+    if word.isascii():
+        return word
     letters = unicodedata.normalize("NFKD", word.translate(_UNDIVIDED).replace("\N{LATIN SMALL LETTER DOTLESS I}", "i"))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 

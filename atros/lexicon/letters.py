@@ -1,6 +1,8 @@
 """Letter-to-sound (G2P): a transducer from a word's letters, last first, to its phones."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import chain, pairwise
 from typing import Self
 
 import numpy as np
@@ -8,9 +10,8 @@ import numpy as np
 from atros.base import storage
 from atros.base.errors import StrPath, require
 from atros.base.lazy import cached_property
-from atros.base.native import Halves, Ints, Shorts, within
-from atros.language.transducer import NONE, Transducer
-from atros.language.walker import Walker
+from atros.base.native import Halves, Ints, Shorts, lib, pointer, record, within
+from atros.language.transducer import EPSILON_LABEL, NONE, Transducer
 from atros.lexicon.lexicon import spelling
 
 _KIND, _VERSION = "letter-to-sound model", 1
@@ -32,7 +33,7 @@ class LetterToSound:
     backoff_weight: Halves
 
     def __post_init__(self) -> None:
-        is_whole = len(self.sounds) == len(self._walker.transducer.words) and within(self.arc_count, 0, 2**15)
+        is_whole = len(self.sounds) == len(self._ngram.words) and within(self.arc_count, 0, 2**15)
         require(is_whole, f"this {_KIND} is damaged; copy or make it again")
 
     @classmethod
@@ -65,12 +66,41 @@ class LetterToSound:
 
     def say(self, word: str) -> tuple[str, ...]:
         """The likeliest phones; none if the word has a letter that the dictionary never had."""
-        walk = self._walker.walk_words(spelling(word)[::-1])
-        return tuple(" ".join([self.sounds[self.label[arc]] for _, arc in reversed(walk.moves)]).split())
+        return self.say_all([word])[0]
+
+    def say_all(self, words: Sequence[str]) -> list[tuple[str, ...]]:
+        """As `say` for each, but far quicker, since words with the same ending share its search."""
+        keys = [spelling(word)[::-1] for word in words]
+        in_order = sorted(set(keys))
+        bounds = np.cumsum([0, *map(len, in_order)], dtype=np.int32)
+        labels = self._best_labels("".join(in_order), bounds)
+        sounds = [sound.split() for sound in self.sounds]
+        sounds[EPSILON_LABEL] = []
+        by_letter = [sounds[label] for label in labels.tolist()]
+        said = (tuple(chain(*by_letter[first:last][::-1])) for first, last in pairwise(bounds.tolist()))
+        phones_of = dict(zip(in_order, said, strict=True))
+        return [phones_of[key] for key in keys]
+
+    def _best_labels(self, letters: str, bounds: Ints) -> Ints:
+        """By letter. Those of a word that cannot be said are epsilons."""
+        codes = np.frombuffer(letters.encode("utf-32-le", "surrogatepass"), np.int32)
+        alphabet, places = np.unique(codes, return_inverse=True)
+        choices = [self._ngram.word_labels.get(chr(code), range(0)) for code in alphabet.tolist()]
+        words = record(
+            "atros_letters",
+            count=len(bounds) - 1,
+            first_letter=bounds,
+            first_label=np.array([labels.start for labels in choices], np.int32)[places],
+            last_label=np.array([labels.stop for labels in choices], np.int32)[places],
+        )
+        best = np.full(len(codes), EPSILON_LABEL, np.int32)
+        if not lib.atros_sound_out(self._ngram.native, words, _BEAM, pointer(best)):
+            raise MemoryError
+        return best
 
     @cached_property
-    def _walker(self) -> Walker:
-        transducer = Transducer(
+    def _ngram(self) -> Transducer:
+        return Transducer(
             words=self.letters,
             outputs=("",),
             start=self.start,
@@ -83,4 +113,3 @@ class LetterToSound:
             backoff_weight=self.backoff_weight.astype(np.float32),
             callee=np.full(len(self.letters), NONE, np.int32),
         )
-        return Walker(transducer, _BEAM)

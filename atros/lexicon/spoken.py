@@ -40,6 +40,8 @@ _OTHER_PIECES = _pieces(group=r"\.", point="[.,]", ordinal=r"\.?(?:[ºª]|er)|r[
 def readings(token: str, language: str) -> list[Reading]:
     """The ways to say a token that has no spaces, the likeliest first. Punctuation alone has none."""
     language = language if language in WORDINGS else base_language(language)
+    if _PLAIN.fullmatch(token) and token.lower() not in wording_of(language).abbreviations:
+        return [(token.lower(),)]
     if token.isascii() and token.isalpha():
         return _word(token, language)
     token = unicodedata.normalize("NFC", token.replace("\N{RIGHT SINGLE QUOTATION MARK}", "'"))

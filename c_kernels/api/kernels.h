@@ -413,4 +413,37 @@ void atros_walker_free(atros_walker *walker);
 bool atros_walk(atros_walker *walker, const atros_edge *edges, int32_t edge_count, int32_t nodes, float beam,
                 bool *reached, atros_walked *walked);
 
+/* ---- Compiling a task ---- */
+
+/* Weights are compared after rounding to such steps, or rounding errors would keep states apart. */
+enum { ATROS_STEPS_IN_A_NAT = 1000000 };
+
+/* With neither a label nor an output, it is an epsilon. */
+typedef struct {
+    int32_t source, label, output, target;
+    double weight;
+} atros_graph_arc;
+
+/* It starts at state 0. */
+typedef struct {
+    int32_t states, count;
+    atros_graph_arc *arcs;
+} atros_graph;
+
+/* The graph's paths end at state 1. The result has no dead ends, and its arcs are sorted by source. It is deterministic
+ * if that takes a look at no more than `effort` arcs, and else without epsilons if that takes no more. */
+bool atros_determinise(const atros_graph *graph, int64_t effort, atros_graph *result);
+void atros_graph_free(atros_graph *result);
+
+/* Word w has the letters from first_letter[w] up to first_letter[w + 1]. Each letter may be read as any label from its
+ * `first_label` up to its `last_label`. Letters with the same first label have the same last. */
+typedef struct {
+    int32_t count;
+    const int32_t *first_letter, *first_label, *last_label;
+} atros_letters;
+
+/* Writes the label of each letter on the best path of its word, and nothing for a word that has no path. It is quickest
+ * if the words are sorted. */
+bool atros_sound_out(const atros_transducer *ngram, const atros_letters *words, float beam, int32_t *labels);
+
 #endif

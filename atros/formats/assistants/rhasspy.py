@@ -91,7 +91,7 @@ class _Profile:
 
     def custom_words(self) -> Lexicon | None:
         path = self._place("custom_words.txt")
-        return read_dictionary(path) if path.is_file() and numbered_lines(path) else None
+        return read_dictionary(path) if path.is_file() and any(numbered_lines(path)) else None
 
     def slot(self, name: str) -> list[Line]:
         require(not re.search(r"^/|\.\.|\\", name), f"${name} is outside the folder slots; move the file there")
