@@ -11,6 +11,7 @@ from atros.grammar.hand_written import literal, numbered_lines
 from atros.grammar.slot_types.options import typed_slot
 from atros.grammar.template import MARKS, ListLookup, Template
 from atros.grammar.verbaliser import Verbaliser
+from atros.language.compiler import collector_paused
 from atros.language.grammar import Call, Choice, Emit, Expression, Listing, Sequence, Word, filled_weights, one_of
 from atros.language.meaning import OPEN
 from atros.language.transducer import LIST_PREFIX, SYMBOL_SEPARATOR, Output
@@ -41,6 +42,7 @@ def filling(slot: str, lists: Iterable[str], form: str = "") -> Expression:
     return Sequence((Emit((OPEN + slot,)), calls, Emit((CLOSE + form,))))
 
 
+@collector_paused()
 def list_expression(entries: Iterable[Entry], verbaliser: Verbaliser, lists: ListLookup) -> Expression:
     items: list[Expression | str] = []
     ends, weights = [], []
@@ -59,7 +61,10 @@ def list_expression(entries: Iterable[Entry], verbaliser: Verbaliser, lists: Lis
 def read_names(path: Path) -> Iterator[Entry]:
     """A name on each line, and after tabs perhaps its value and its weight."""
     for line, text in numbered_lines(path):
-        say, value, weight, *extra = (*map(_cell, text.split("\t")), "", "") if "\t" in text else (_cell(text), "", "")
+        if "\t" not in text and '"' not in text and "#" not in text:  # most lines are only a name
+            yield Entry(" ".join(text.split()), None, None, False, path, line)
+            continue
+        say, value, weight, *extra = (*map(_cell, text.split("\t")), "", "")
         if (say or value) and not say.startswith("# "):
             if any(extra):
                 raise AtrosError("this line has too many tabs; write a name, a value and a weight at most", path, line)
@@ -75,7 +80,7 @@ def weight_of(text: str, path: Path | None, line: int) -> float:
 
 def _cell(text: str) -> str:
     text = " ".join(text.split())
-    quoted = '"' in text and _QUOTED_CELL.fullmatch(text)
+    quoted = _QUOTED_CELL.fullmatch(text)
     return quoted[1].replace('""', '"').strip() if quoted else text
 
 
@@ -96,9 +101,15 @@ def _items(entry: Entry, verbaliser: Verbaliser, lists: ListLookup) -> tuple[Exp
     if not words:
         raise AtrosError(f"'{name}' has nothing to say in it; write it in words, and give it a value")
     value = name if entry.value is None else entry.value
-    if value == " ".join([word.text if type(word) is Word else "\0" for word in words]):
+    if _is_as_said(value, words):
         return words
     return *words, SYMBOL_SEPARATOR.join((value_symbol(value), *verbaliser.note_on(name)))
+
+
+def _is_as_said(value: Any, words: tuple[Expression, ...]) -> bool:
+    if not (type(value) is str and type(words[0]) is Word and value.startswith(words[0].text)):  # a quick first test
+        return False
+    return value == " ".join([word.text if type(word) is Word else "\0" for word in words])
 
 
 def number_range(verbaliser: Verbaliser, low: str, high: str, step: str, multiplier: str = "1") -> Expression:

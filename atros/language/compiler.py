@@ -33,8 +33,8 @@ from atros.language.transducer import EPSILON, Transducer
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Compiling makes millions of small lists, and searching them for cycles would take a third of its time."""
+def collector_paused() -> Iterator[None]:
+    """Compiling makes millions of small objects, and searching them for cycles would take a third of its time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -44,7 +44,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-@_collector_paused()
+@collector_paused()
 def compile_grammar(
     root: Expression, rules: Mapping[str, Expression] = {}, callees: Mapping[str, Expression] = {}
 ) -> Transducer:

@@ -70,6 +70,8 @@ class LetterToSound:
 
     def say_all(self, words: Sequence[str]) -> list[tuple[str, ...]]:
         """As `say` for each, but far quicker, since words with the same ending share its search."""
+        if not words:
+            return []
         keys = [spelling(word)[::-1] for word in words]
         in_order = sorted(set(keys))
         bounds = np.cumsum([0, *map(len, in_order)], dtype=np.int32)

@@ -126,8 +126,7 @@ def hold_out(lexicon: Lexicon, share: float) -> tuple[Lexicon, Lexicon]:
 def error_rates(letters: LetterToSound, truth: Lexicon) -> Errors:
     """Each guess is compared with the nearest of its word's variants."""
     nearest = []
-    for word in truth.words:
-        said = letters.say(word)
+    for word, said in zip(truth.words, letters.say_all(truth.words), strict=True):
         nearest.append(min((Levenshtein.distance(said, phones), len(phones)) for phones, _ in truth[word]))
     edits, lengths = np.array(nearest).T
     return Errors(float((edits > 0).mean()), float(edits.sum() / lengths.sum()))
