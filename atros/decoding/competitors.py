@@ -92,8 +92,11 @@ def _opposites(task: Task, lexicon: Lexicon) -> Iterator[Variant]:
         return
     known = task.transducer.word_labels
     first_words = set() if task.transducer.is_open_ended else _first_words(task.transducer)
-    for word, labels in known.items():
-        opposite = ENGLISH_OPPOSITES.get(word) or (f"un{word}" if len(word) > 3 else "")
+    opposites = {word: ENGLISH_OPPOSITES.get(word) or (f"un{word}" if len(word) > 3 else "") for word in known}
+    lacking = set(lexicon.lacks(list(opposites.values())))  # nearly all, and slow to look up one by one
+    for word, opposite in opposites.items():
+        if opposite in lacking and word not in first_words:
+            continue
         is_contraction = "'" in opposite
         # A learnt task hears a contraction as its long form, if it has that.
         if opposite in known or (is_contraction and task.transducer.is_open_ended and "not" in known):
@@ -104,7 +107,7 @@ def _opposites(task: Task, lexicon: Lexicon) -> Iterator[Variant]:
             ways = [prefix.phones + way.phones for prefix in lexicon["un"][:1] for way in lexicon[word][:1]]
             weight = -_UNDOING_PENALTY
         for phones in ways:
-            yield from (Variant(label, Pronunciation(phones, weight), opposite) for label in labels)
+            yield from (Variant(label, Pronunciation(phones, weight), opposite) for label in known[word])
 
 
 def _first_words(grammar: Transducer) -> set[str]:
