@@ -11,10 +11,15 @@ from random import Random
 import click
 
 import atros
+from benchmarks.commands import prepare_timing
 from benchmarks.process import measure
 from benchmarks.report import print_head, print_row
 
-_TASK = 'intents: {call: ["call {contact}"], text: ["send a message to {contact}"]}\nslots: {contact: {file: names.txt}}\n'
+_TASK = """
+intents: {call: ["call {contact}"], text: ["send a message to {contact}"]}
+slots: {contact: {file: names.txt}}
+"""
+_AUDIO = "tasks/home/synthetic-lamp.flac"
 _FIRST_NAMES, _SURNAMES = 5000, 50_000
 _FLATNESS = 30  # of Zipf's law, so that the commonest first name or surname has about one person in 200
 
@@ -48,17 +53,16 @@ def write_task(folder: Path, entries: Sequence[str]) -> Path:
 
 
 @click.command(help=__doc__)
-@click.argument("audio", type=click.Path(exists=True, dir_okay=False))
 @click.option("--names", "counts", multiple=True, default=[100_000, 1_000_000], show_default=True)
 @click.option("--unknown", default=0.1, show_default=True, help="The share of surnames that the dictionary lacks.")
-def main(audio: str, counts: Sequence[int], unknown: float) -> None:
-    core = max(os.sched_getaffinity(0))
+def main(counts: Sequence[int], unknown: float) -> None:
+    core = prepare_timing()
     print_head("Names", "First run", "Peak memory", "Second run", "Peak memory")
     for count in counts:
         with tempfile.TemporaryDirectory() as folder:
             os.environ["ATROS_CACHE"] = str(Path(folder, "cache"))
             task = write_task(Path(folder), names(count, unknown))
-            runs = [measure([sys.executable, "-m", "atros", "decode", str(task), audio], core) for _ in range(2)]
+            runs = [measure([sys.executable, "-m", "atros", "decode", str(task), _AUDIO], core) for _ in range(2)]
         cells = [(f"{run.cpu_seconds:.1f} s", f"{run.peak_megabytes:.0f} MB") for run in runs]
         print_row(f"{count:,}", *cells[0], *cells[1])
 

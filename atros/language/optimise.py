@@ -83,7 +83,9 @@ def _acceptors(builders: list[Builder], calls: list[str]) -> tuple[list[_Graph],
 def _determinised(graph: _Graph) -> _Graph:
     """Deterministic if that is affordable, else without epsilons if that is, and always without dead ends."""
     count = len(graph.arcs)
-    given = record("atros_graph", states=graph.states, count=count, arcs=ffi.from_buffer("atros_graph_arc[]", graph.arcs))
+    given = record(
+        "atros_graph", states=graph.states, count=count, arcs=ffi.from_buffer("atros_graph_arc[]", graph.arcs)
+    )
     result = ffi.new("atros_graph *")
     if not lib.atros_determinise(given, _BASE_EFFORT + _EFFORT_PER_ARC * count, result):
         raise MemoryError

@@ -5,6 +5,7 @@ import pytest
 from atros.base.bundled import locate
 from atros.base.errors import AtrosError
 from atros.formats.dictionary import read_dictionary
+from atros.language.walker import Walker
 from atros.lexicon import english, spanish
 from atros.lexicon.guessing import guess, language_of
 from atros.lexicon.letters import LetterToSound
@@ -118,3 +119,14 @@ def test_a_model_takes_and_keeps_letters(tmp_path):
 def test_a_spanish_model_that_lacks_a_phone_still_says_the_words_without_it():
     found, _ = guess(["mesa", "año", "ñ"], lexicon(), [*spanish.PHONES - {"gn"}, "SIL"], "es")
     assert list(found.entries()) == [("mesa", Pronunciation(tuple("mesa")))]
+
+
+def test_words_sounded_out_together_get_the_paths_of_the_general_search():
+    letters = LetterToSound.load(locate("models/en/letters.g2p"))
+    walker = Walker(letters._ngram, beam=9.0)
+    stems, endings = ("", "a", "blor", "kowal", "Mac", "zz", "日"), ("", "s", "ski", "owski", "eigh", "o'n", "日")
+    words = [stem + ending for stem in stems for ending in endings] * 2
+    walks = (walker.walk_words(word.lower()[::-1]).moves[::-1] for word in words)
+    expected = [tuple(" ".join(letters.sounds[letters.label[arc]] for _, arc in moves).split()) for moves in walks]
+    assert letters.say_all(words) == expected
+    assert letters.say("kowalski") == expected[words.index("kowalski")] != ()
