@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from atros.base.errors import AtrosError, AtrosWarning
+from atros.base.native import Ints
 from atros.language.meaning import OPEN, REFUSE, interpret
 from atros.language.transducer import END_LABEL, FIRST_WORD_LABEL, LIST_PREFIX, Transducer
 from atros.language.values import ADD, APPEND, CLOSE, DOUBT, UNIT
@@ -86,14 +87,22 @@ class _Sounds:
         self.shift: Hashes = np.append(np.ones(2, np.uint64), powers[lengths])
 
 
+class _Ends(NamedTuple):
+    """The paths that end at one step."""
+
+    places: Ints  # in that step
+    sounds: Hashes
+    meanings: Hashes
+
+
 class _Paths:
     """Every pronunciation of every entry of a list. All advance by one arc at a time, in arrays."""
 
     def __init__(self, transducer: Transducer, sounds: _Sounds, start: int) -> None:
         self._steps: list[tuple[np.ndarray, np.ndarray]] = []  # each path's arc, and its place in the step before
-        self._ends: list[np.ndarray] = []  # columns of sound, meaning, step and place in that step
+        self._ends: list[_Ends] = []  # by step
         states = np.array([start])
-        going = np.array([0])
+        going = np.zeros(1, np.int32)
         sound = meaning = np.zeros(1, np.uint64)
         effort = _BASE_EFFORT + _EFFORT_PER_ARC * len(transducer.label)
         while states.size and len(self._steps) < _MOST_ARCS:
@@ -110,9 +119,9 @@ class _Paths:
                 break
             sound = sound[before] * sounds.shift[variants] + sounds.hash[variants]
             meaning = (meaning[before] * _BASE + labels.astype(np.uint64)) * _BASE + outputs.astype(np.uint64)
-            ended, going = np.flatnonzero(labels == END_LABEL), np.flatnonzero(labels != END_LABEL)
-            places = np.array([np.full(len(ended), len(self._steps)), ended], np.uint64)
-            self._ends.append(np.vstack([sound[ended], meaning[ended], places]))
+            places = np.arange(len(arcs), dtype=np.int32)
+            ended, going = places[labels == END_LABEL], places[labels != END_LABEL]
+            self._ends.append(_Ends(ended, sound[ended], meaning[ended]))
             self._steps.append((arcs, before))
             states = transducer.target[arcs[going]]
 
@@ -120,11 +129,19 @@ class _Paths:
         """Groups of paths, as their arcs, that have one sound and differ in their words or outputs."""
         if not self._ends:
             return
-        ends = np.hstack(self._ends)
-        sound, meaning, step, place = ends[:, np.argsort(ends[0], kind="stable")]
+        place, sound, meaning = map(np.concatenate, zip(*self._ends, strict=True))
+        step = np.arange(len(self._ends), dtype=np.int32).repeat([len(ends.places) for ends in self._ends])
+        in_order = np.sort(sound)
+        shared = in_order[1:][in_order[1:] == in_order[:-1]]
+        if not shared.size:
+            return
+        # Few paths share their sound, and only they are worth the slower sort that keeps track of them.
+        ends = np.flatnonzero(shared.take(shared.searchsorted(sound), mode="clip") == sound)
+        ends = ends[np.argsort(sound[ends], kind="stable")]
+        sound, meaning = sound[ends], meaning[ends]
         differs = (sound[1:] == sound[:-1]) & (meaning[1:] != meaning[:-1])
-        for shared in dict.fromkeys(sound[1:][differs]):  # np.unique would import numpy.ma, which is slow
-            group = range(sound.searchsorted(shared), sound.searchsorted(shared, "right"))
+        for one in dict.fromkeys(sound[1:][differs]):  # np.unique would import numpy.ma, which is slow
+            group = ends[sound.searchsorted(one) : sound.searchsorted(one, "right")]
             yield [self._arcs(int(step[end]), int(place[end])) for end in group[:_MOST_IN_A_GROUP]]
 
     def _arcs(self, step: int, place: int) -> list[int]:
@@ -138,7 +155,7 @@ class _Paths:
 def _expand(bounds: np.ndarray, parts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each item of these parts, the place of its part among them, and the item."""
     new_bounds, items = gather(bounds, parts)
-    return np.repeat(np.arange(len(parts)), np.diff(new_bounds)), items
+    return np.repeat(np.arange(len(parts), dtype=np.int32), np.diff(new_bounds)), items
 
 
 def _is_computed(transducer: Transducer, arc: int) -> bool:

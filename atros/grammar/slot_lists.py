@@ -1,17 +1,18 @@
 """Slot lists, of names or of a range of numbers, and the expression that accepts any one entry."""
 
 import re
+from array import array
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from atros.base.collector import collector_paused
 from atros.base.errors import AtrosError, require
 from atros.grammar.hand_written import literal, numbered_lines
 from atros.grammar.slot_types.options import typed_slot
 from atros.grammar.template import MARKS, ListLookup, Template
 from atros.grammar.verbaliser import Verbaliser
-from atros.language.compiler import collector_paused
 from atros.language.grammar import Call, Choice, Emit, Expression, Listing, Sequence, Word, filled_weights, one_of
 from atros.language.meaning import OPEN
 from atros.language.transducer import LIST_PREFIX, SYMBOL_SEPARATOR, Output
@@ -45,7 +46,7 @@ def filling(slot: str, lists: Iterable[str], form: str = "") -> Expression:
 @collector_paused()
 def list_expression(entries: Iterable[Entry], verbaliser: Verbaliser, lists: ListLookup) -> Expression:
     items: list[Expression | str] = []
-    ends, weights = [], []
+    ends, weights = array("i"), []
     for entry in entries:
         try:  # `blame` would be a tenth of the work on a long list
             items += _items(entry, verbaliser, lists)

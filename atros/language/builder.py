@@ -1,7 +1,9 @@
 """Builds a transducer one arc at a time."""
 
 from array import array
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import count
 
 import numpy as np
 
@@ -9,6 +11,17 @@ from atros.base.native import Ints
 from atros.language.transducer import END, EPSILON, NONE, SYMBOL_SEPARATOR, Output, Transducer
 
 UNSPOKEN = {EPSILON, "<s>", END}  # other tools put sentence marks on arcs, which we read as epsilon
+
+
+class Numbering(defaultdict[str, int]):
+    """Gives each new text the next number."""
+
+    def __init__(self, *first: str) -> None:
+        super().__init__(count().__next__)
+        self.of(first)
+
+    def of(self, texts: Sequence[str]) -> Ints:
+        return np.fromiter(map(self.__getitem__, texts), np.int32, len(texts))
 
 
 class Builder:
@@ -27,10 +40,10 @@ class Builder:
         self.backoff_weight.append(backoff_weight)
         return len(self.backoff) - 1
 
-    def states(self, count: int) -> Ints:
-        self.backoff += array("i", [NONE]) * count
-        self.backoff_weight += array("d", [0.0]) * count
-        return np.arange(len(self.backoff) - count, len(self.backoff), dtype=np.int32)
+    def states(self, number: int) -> Ints:
+        self.backoff += array("i", [NONE]) * number
+        self.backoff_weight += array("d", [0.0]) * number
+        return np.arange(len(self.backoff) - number, len(self.backoff), dtype=np.int32)
 
     def arc(self, source: int, word: str, target: int, weight: float = 0.0, output: Output = ()) -> None:
         self.source.append(source)
@@ -55,9 +68,9 @@ class Builder:
         self._callees[name] = start
 
     def build(self, start: int) -> Transducer:
-        labels, outputs = {EPSILON: 0, END: 1}, {"": 0}
-        label, output = numbered(self.words, labels), numbered(self.outputs, outputs)
-        numbered(list(self._callees), labels)
+        labels, outputs = Numbering(EPSILON, END), Numbering("")
+        label, output = labels.of(self.words), outputs.of(self.outputs)
+        labels.of(list(self._callees))
         return Transducer.from_arcs(
             list(labels),
             start,
@@ -71,12 +84,6 @@ class Builder:
             backoff_weight=self.backoff_weight,
             callee=[self._callees.get(word, NONE) for word in labels],
         )
-
-
-def numbered(texts: Sequence[str], numbers: dict[str, int]) -> Ints:
-    """The number of each text. A new text is added to `numbers`, with the next."""
-    number_of = numbers.setdefault
-    return np.array([number_of(text, len(numbers)) for text in texts], np.int32)
 
 
 def sentence(words: Iterable[str]) -> Transducer:

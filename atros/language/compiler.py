@@ -1,14 +1,13 @@
 """Compiles an expression tree to a transducer, without ever listing its sentences."""
 
-import gc
 from collections import defaultdict, deque
-from collections.abc import Collection, Hashable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Hashable, Mapping
 from itertools import compress
 from typing import cast
 
 import numpy as np
 
+from atros.base.collector import collector_paused
 from atros.base.errors import AtrosError, require
 from atros.language.analysis import MAX_SIZE, TOO_LARGE, GrammarAnalysis
 from atros.language.builder import UNSPOKEN, Builder
@@ -30,18 +29,6 @@ from atros.language.grammar import (
 from atros.language.graphs import components
 from atros.language.optimise import optimised
 from atros.language.transducer import EPSILON, Transducer
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Compiling makes millions of small objects, and searching them for cycles would take a third of its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 @collector_paused()
@@ -138,7 +125,7 @@ class _Layout:
     def _list(self, listing: Listing, source: int, target: int, weight: float) -> None:
         """A chain of states for each entry. The words and outputs of all are laid at once."""
         items = listing.items
-        lengths = np.diff(np.array([0, *listing.ends], np.int32))
+        lengths = np.diff(listing.ends, prepend=0)
         firsts = lengths.cumsum() - lengths
         shares = np.array(log_shares(listing.weights, len(lengths)))
         is_inner = np.ones(len(items), bool)

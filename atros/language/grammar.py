@@ -1,6 +1,7 @@
 """The expression tree that every grammar notation is parsed into."""
 
 import math
+from array import array
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -53,7 +54,7 @@ class Listing:
     """
 
     items: list["Expression | str"]
-    ends: list[int]  # of each sequence among the items
+    ends: "array[int]"  # of each sequence among the items
     weights: tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:

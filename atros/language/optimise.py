@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from atros.base.errors import require
 from atros.base.native import Ints, ffi, lib, record, records, within
-from atros.language.builder import Builder, numbered
-from atros.language.transducer import END, END_LABEL, EPSILON, EPSILON_LABEL, NONE, Transducer
+from atros.language.builder import Builder, Numbering
+from atros.language.transducer import END, END_LABEL, EPSILON, NONE, Transducer
 
 _START, _FINAL = 0, 1
 
@@ -64,13 +64,12 @@ def optimised(root: Builder, callees: Mapping[str, Builder] = {}) -> Transducer:
 
 def _acceptors(builders: list[Builder], calls: list[str]) -> tuple[list[_Graph], list[str], list[str]]:
     """With the words and outputs that they number. Each has a final state after its start, where `END` arcs lead."""
-    labels, outputs = {EPSILON: EPSILON_LABEL, END: END_LABEL}, {"": 0}
-    numbered(calls, labels)
+    labels, outputs = Numbering(EPSILON, END, *calls), Numbering("")
     graphs = []
     for builder in builders:
         count = len(builder.words)
         arcs = np.empty(count, records(ffi.new("atros_graph_arc[]", 1), 1).dtype)
-        arcs["label"], arcs["output"] = numbered(builder.words, labels), numbered(builder.outputs, outputs)
+        arcs["label"], arcs["output"] = labels.of(builder.words), outputs.of(builder.outputs)
         arcs["source"], arcs["target"], arcs["weight"] = builder.source, builder.target, builder.weight
         for states in arcs["source"], arcs["target"]:
             require(within(states, 0, len(builder.backoff)), "an arc leads to or from no state")
@@ -89,10 +88,8 @@ def _determinised(graph: _Graph) -> _Graph:
     result = ffi.new("atros_graph *")
     if not lib.atros_determinise(given, _BASE_EFFORT + _EFFORT_PER_ARC * count, result):
         raise MemoryError
-    try:
-        return _Graph(result.states, records(result.arcs, result.count).copy())
-    finally:
-        lib.atros_graph_free(result)
+    arcs = ffi.gc(result.arcs, lib.atros_arcs_free)
+    return _Graph(result.states, records(arcs, result.count))
 
 
 def _in_order_of_use(numbers: Ints, texts: list[str], fixed: int) -> tuple[Ints, list[str]]:

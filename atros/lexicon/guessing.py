@@ -7,6 +7,7 @@ from itertools import chain, islice, product
 from typing import NamedTuple
 
 from atros.base.bundled import bundled
+from atros.base.collector import collector_paused
 from atros.lexicon import english, spanish
 from atros.lexicon.letters import LetterToSound
 from atros.lexicon.lexicon import Lexicon, Pronunciation, spelling
@@ -24,6 +25,7 @@ class _Way(NamedTuple):
     is_guess: bool = False
 
 
+@collector_paused()
 def guess(
     words: Sequence[str], lexicon: Lexicon, phones: Sequence[str], language: str, letters: LetterToSound | None = None
 ) -> tuple[Lexicon, list[str]]:

@@ -433,7 +433,7 @@ typedef struct {
 /* The graph's paths end at state 1. The result has no dead ends, and its arcs are sorted by source. It is deterministic
  * if that takes a look at no more than `effort` arcs, and else without epsilons if that takes no more. */
 bool atros_determinise(const atros_graph *graph, int64_t effort, atros_graph *result);
-void atros_graph_free(atros_graph *result);
+void atros_arcs_free(atros_graph_arc *arcs_of_result);
 
 /* Word w has the letters from first_letter[w] up to first_letter[w + 1]. Each letter may be read as any label from its
  * `first_label` up to its `last_label`. Letters with the same first label have the same last. */

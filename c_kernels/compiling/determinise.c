@@ -245,4 +245,4 @@ bool atros_determinise(const atros_graph *graph, int64_t effort, atros_graph *re
     return is_done;
 }
 
-void atros_graph_free(atros_graph *result) { free(result->arcs); }
+void atros_arcs_free(atros_graph_arc *arcs_of_result) { free(arcs_of_result); }

@@ -17,7 +17,7 @@ from atros.language.meaning import target
 from atros.language.values import value
 from tests.language.walking import sentences
 
-TOKENS = "Ann ann Anne Lee lee Dr. St J McCoy O'Neil Zoë 21 TV & -".split()
+TOKENS = ["Ann", "ann", "Anne", "Lee", "lee", "Dr.", "St", "J", "McCoy", "O'Neil", "Zoë", "21", "TV", "&", "-"]
 TEMPLATES = "[the] ann", "(lee|ann) lee", "lee[s]", "ann <rule>", "[ann]"
 RULES = {"rule": Choice((Word("lee"), Word("may")))}
 VERBALISER = Verbaliser("en", rules=RULES)
