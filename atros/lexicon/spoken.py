@@ -23,7 +23,7 @@ def _pieces(group: str, point: str, ordinal: str) -> re.Pattern[str]:
         rf"""(?P<year>\d{{4}})-(?P<month>0[1-9]|1[0-2])-(?P<day>\d\d)(?!\d)
         | (?P<hour>[01]?\d|2[0-4]):(?P<minute>[0-5]\d)(?!\d)
         | (?P<ordinal>\d+)(?:{ordinal})(?!{_LETTER})
-        | (?P<minus>(?<![\w%°])[-\N{{MINUS SIGN}}])? (?P<currency>[$€£])?
+        | (?P<minus>(?<![\w%°])[-\N{{MINUS SIGN}}\N{{EN DASH}}])? (?P<currency>[$€£])?
           (?P<whole>[1-9]\d{{0,2}}(?:{group}\d{{3}})+(?!\d) | \d+ | (?<![\w.,])(?={point}\d))
           (?:{point}(?P<fraction>\d+))?
         | (?P<initials>{_LETTER}(?:[./]{_LETTER})+)(?!{_LETTER})
@@ -80,6 +80,8 @@ def _piece(match: re.Match[str], language: str) -> list[Reading]:
         return [*_spelt(letters, wording), (letters,)]
     if symbol := match["symbol"]:
         said = wording.symbols.get(symbol) or wording.currencies.get(symbol)
+        if not said and symbol.isnumeric():  # to drop it as punctuation would read 1½ as 1
+            return [(symbol,)]
         return phrases(said) if said else []
     if match["ordinal"]:
         return numbers.ordinal(match["ordinal"], language)

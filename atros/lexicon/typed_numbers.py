@@ -11,7 +11,7 @@ from atros.lexicon.number_words import Reading, base_language, digit_by_digit, n
 from atros.lexicon.numerals import NUMERALS, names, scale_words, seam_words
 from atros.lexicon.spoken import readings
 
-_GROUPED = re.compile(r"[-\N{MINUS SIGN}]?[1-9][0-9]{0,2}(?:\s[0-9]{3})+(?![0-9])\S*|\S+")
+_GROUPED = re.compile(r"[-\N{MINUS SIGN}\N{EN DASH}]?[1-9][0-9]{0,2}(?:\s[0-9]{3})+(?![0-9])\S*|\S+")
 _LONGEST_COMPOUND = 100  # letters
 
 

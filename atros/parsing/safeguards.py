@@ -119,6 +119,8 @@ class Safeguards:
         is_short = len(sentence) <= _SHORT_SENTENCE
         if any(heard & pair and words & pair for pair in self._opposites):
             return False
+        if not words and any(token.isdecimal() for token in change.heard):  # "1" may be said as an article is
+            return False
         if heard | words <= self._articles and not is_value:
             return True
         if (heard & self._negations and not words & self._negations) or heard & self._numbers - self._articles:

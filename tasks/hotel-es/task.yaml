@@ -65,6 +65,7 @@ intents:
   greet:
     - {say: "hola", translation: "Hello."}
     - {say: "(adiós | hasta luego)", translation: "Goodbye."}
+    - {say: "nos vemos [{day}]", translation: "See you [{day}]."}
     - {say: "gracias", translation: "Thank you."}
     - {say: "muchas gracias", translation: "Thank you very much."}
     - {say: "buenos días", translation: "Good morning."}
@@ -115,6 +116,7 @@ slots:
     - {say: la estación, translation: the station}
     - {say: el aeropuerto, translation: the airport}
     - {say: la playa, translation: the beach}
+    - {say: la plaza, translation: the square}
   meal:
     - {say: el desayuno, translation: breakfast}
     - {say: "(el almuerzo | la comida)", translation: lunch}
