@@ -74,7 +74,8 @@ class Task:
         `language` is a code such as `de`, for a file that names no language of its own.
         """
         code = "" if language is None else language_code(language)
-        require(source != DICTATION or code in ("", "en"), f"dictation is English; give an n-gram for '{code}' instead")
+        cure = f"give an n-gram for '{code}', or use a Whisper model and let it find the language"
+        require(source != DICTATION or code in ("", "en"), f"dictation is English; {cure}")
         path = _dictation_path() if source == DICTATION else locate(source)
         with blame(path):
             if (path / _COMPILED_IN_FOLDER).is_file():

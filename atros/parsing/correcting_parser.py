@@ -65,7 +65,7 @@ class CorrectingParser:
 
     def parse(self, text: str) -> Result:
         as_it_is = self._exact(text)
-        if not self._needs_correction(as_it_is):
+        if not self._needs_correction(as_it_is) or self._reader.possible_signs(text.split()):
             return as_it_is
         paths = self._nearest.paths(text)
         path = next(paths, None)

@@ -26,6 +26,7 @@ _CAPITAL = -2.5  # for each letter of a word such as MIKE, so that a slot of let
 _AS_UNKNOWN = -6.0  # likewise for a word of a list that is taken for a new name
 _ZERO_DROPPED = -4.5  # for "05" as "five", which a slot of digits would prefer for being shorter
 _CUT, _LONGEST_CUT = -0.2, 40  # for a token that is read as several, and its most letters
+_DASHES = "-", "\N{MINUS SIGN}", "\N{EN DASH}"
 _TOKENS_REMEMBERED = 10_000
 
 
@@ -91,10 +92,13 @@ class TokenReader:
         bounds = [0]
         joints = set[int]()
         in_digits = set() if self._open_ended else run_together(tokens, self._language)
+        signs = self.possible_signs(tokens)
         for place, token in enumerate(tokens):
             ways = [_Way(words, weight, token) for words, weight in self._ways(token)]
             if place in in_digits:
                 ways = [way for way in ways if not names_a_quantity(way.words, self._language)]
+            if place in signs:
+                ways = [way for way in ways if way.words]
             ways += self._cut_ways(token) if cuts_tokens else ()
             start = inner = bounds[-1]
             end = start + 1 + sum(len(way.words) - 1 for way in ways if way.words)
@@ -114,6 +118,12 @@ class TokenReader:
         edges += [*self._spelt_out(tokens, bounds), *self._contracted(tokens, bounds)]
         breaks = {node for token, node in zip(tokens, bounds[1:], strict=True) if not token[-1].isalpha()}
         return TokenLattice(sorted(edges, key=lambda edge: edge.source), typed, bounds, breaks, joints)
+
+    def possible_signs(self, tokens: list[str]) -> list[int]:
+        """The places of lone dashes before figures. If the task has negative numbers, they must not be passed over."""
+        if self._open_ended or self.labels.keys().isdisjoint(wording_of(self._language).minus.split("|")):
+            return []
+        return [place for place, pair in enumerate(pairwise(tokens)) if pair[0] in _DASHES and pair[1][0].isdecimal()]
 
     def _ways_to_read(self, token: str) -> Iterator[tuple[tuple[str, ...], float]]:
         written = spelling(token)

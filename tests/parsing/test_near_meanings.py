@@ -14,6 +14,8 @@ def task_of(language: str, template: str) -> atros.Task:
 def test_a_sign_or_a_fraction_is_not_dropped(language):
     task = task_of(language, "{n}")
     assert task.parse("\N{EN DASH}5").slots == {"n": -5}
+    assert not task.parse("- 5").accepted
+    assert not task.parse("- 5", error_correction=True).accepted
     assert not task.parse("1½").accepted
     assert not task.parse("1½", error_correction=True).accepted
 

@@ -8,7 +8,8 @@ from atros.formats.corpora.corpus import Corpus, Entry, Utterance, is_there
 
 _UNKNOWN = (
     "this folder holds no transcribed speech; give a manifest, a Kaldi data directory, "
-    "a LibriSpeech or Common Voice folder, or audio files with a .txt or .lab file beside each"
+    "a LibriSpeech or Common Voice folder, or audio files with a .txt or .lab file beside each. "
+    "With --label-with, atros train lets a hub model transcribe bare recordings"
 )
 
 
