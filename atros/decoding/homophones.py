@@ -109,16 +109,17 @@ class _Paths:
             effort -= int((transducer.first_arc[states + 1] - transducer.first_arc[states]).sum())
             if effort < 0:
                 break
-            before, arcs = _expand(transducer.first_arc, states)
-            owners, variants = _expand(sounds.first_variant, transducer.label[arcs])
-            before, arcs = going[before[owners]], arcs[owners]
+            before, arcs, variants = _next_arcs(transducer, sounds, states)
+            before = going[before]
             labels = transducer.label[arcs]
             outputs = transducer.output[arcs] if transducer.output.size else np.zeros_like(arcs)
             if outputs.any() and _is_computed(transducer, arcs[outputs.argmax()]):
                 self._ends.clear()
                 break
-            sound = sound[before] * sounds.shift[variants] + sounds.hash[variants]
-            meaning = (meaning[before] * _BASE + labels.astype(np.uint64)) * _BASE + outputs.astype(np.uint64)
+            sound, meaning = sound[before], meaning[before]
+            _append(sound, sounds.shift[variants], sounds.hash[variants])
+            for numbers in labels, outputs:
+                _append(meaning, _BASE, numbers.view(np.uint32))
             places = np.arange(len(arcs), dtype=np.int32)
             ended, going = places[labels == END_LABEL], places[labels != END_LABEL]
             self._ends.append(_Ends(ended, sound[ended], meaning[ended]))
@@ -150,6 +151,19 @@ class _Paths:
             path.append(int(arcs[place]))
             place = before[place]
         return path[::-1]
+
+
+def _append(hashes: Hashes, shift: Hashes | np.uint64, more: np.ndarray) -> None:
+    """In place, since there can be millions."""
+    hashes *= shift
+    hashes += more
+
+
+def _next_arcs(transducer: Transducer, sounds: _Sounds, states: np.ndarray) -> tuple[np.ndarray, ...]:
+    """For each pronunciation of each arc of these states: the place of its state among them, the arc, and itself."""
+    places, arcs = _expand(transducer.first_arc, states)
+    owners, variants = _expand(sounds.first_variant, transducer.label[arcs])
+    return places[owners], arcs[owners], variants
 
 
 def _expand(bounds: np.ndarray, parts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -145,7 +145,7 @@ def _outline(expression: Expression) -> _Outline:
                     else:
                         pending.append((item, first and index == 0, last and index == len(items) - 1, copies))
             case Listing(parts, ends):
-                compound = [place for place, item in enumerate(parts) if type(item) not in (Word, str)]
+                compound = (~expression.is_leaf).nonzero()[0].tolist()
                 outline.size += copies * (len(ends) + len(parts) - len(compound))
                 for place in compound:
                     entry = bisect_right(ends, place)

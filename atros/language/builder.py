@@ -59,6 +59,9 @@ class Builder:
         self.words += words
         self.outputs += outputs
 
+    def clear_arcs(self) -> None:
+        del self.source[:], self.words[:], self.target[:], self.weight[:], self.outputs[:]
+
     def end(self, state: int, weight: float = 0.0, output: Output = ()) -> None:
         """Let a sentence, or a call, end at this state."""
         self.arc(state, END, state, weight, output)

@@ -138,11 +138,10 @@ class _Layout:
         weights[firsts] = weight + shares
 
         is_possible = np.isfinite(shares).repeat(lengths)
-        is_leaf = np.array([type(item) is Word or type(item) is str for item in items], bool)
-        for place in np.flatnonzero(is_possible & ~is_leaf).tolist():
+        for place in np.flatnonzero(is_possible & ~listing.is_leaf).tolist():
             self._connect(cast(Expression, items[place]), sources.item(place), targets.item(place), weights.item(place))
 
-        laid = is_possible & is_leaf
+        laid = is_possible & listing.is_leaf
         leaves = list(compress(items, laid.tolist()))
         words = [leaf.text if type(leaf) is Word else EPSILON for leaf in leaves]
         if not {*self._callees, *UNSPOKEN - {EPSILON}}.isdisjoint(words):

@@ -7,7 +7,11 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import TypeAlias
 
+import numpy as np
+from numpy.typing import NDArray
+
 from atros.base.errors import AtrosError, StrPath, require
+from atros.base.lazy import cached_property
 from atros.language.transducer import Output
 
 MAX_NESTING = 100  # of brackets, for parsers that recurse; the compiler does not
@@ -46,7 +50,7 @@ class Choice:
         return [(item, share) for item, share in zip(self.items, shares, strict=True) if share > -math.inf]
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, eq=False)
 class Listing:
     """A `Choice` of sequences, none empty, which are laid end to end so that a long list needs few objects.
 
@@ -59,6 +63,11 @@ class Listing:
 
     def __post_init__(self) -> None:
         _check_weights(self.weights, len(self.ends))
+
+    @cached_property
+    def is_leaf(self) -> NDArray[np.bool_]:
+        """By item, whether it is a word or an output, as nearly all are."""
+        return np.fromiter(map({Word, str}.__contains__, map(type, self.items)), bool, len(self.items))
 
 
 def _check_weights(weights: tuple[float, ...] | None, count: int) -> None:

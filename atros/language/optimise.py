@@ -28,7 +28,10 @@ class _Graph(NamedTuple):
 
 
 def optimised(root: Builder, callees: Mapping[str, Builder] = {}) -> Transducer:
-    """Each builder starts at its first state, and has no back-offs. An arc whose word names a callee becomes a call."""
+    """Each builder starts at its first state, and has no back-offs. An arc whose word names a callee becomes a call.
+
+    The builders are left without arcs, since those of a long list would add a fifth to the peak of memory.
+    """
     graphs, words, outputs = _acceptors([root, *callees.values()], list(callees))
     graphs = list(map(_determinised, graphs))
     require(len(graphs[0].arcs), "no sentence is accepted; give it at least one path from the start to an end")
@@ -71,6 +74,7 @@ def _acceptors(builders: list[Builder], calls: list[str]) -> tuple[list[_Graph],
         arcs = np.empty(count, records(ffi.new("atros_graph_arc[]", 1), 1).dtype)
         arcs["label"], arcs["output"] = labels.of(builder.words), outputs.of(builder.outputs)
         arcs["source"], arcs["target"], arcs["weight"] = builder.source, builder.target, builder.weight
+        builder.clear_arcs()
         for states in arcs["source"], arcs["target"]:
             require(within(states, 0, len(builder.backoff)), "an arc leads to or from no state")
             states += states >= _FINAL

@@ -16,6 +16,7 @@ from atros.lexicon.spoken import readings
 from atros.lexicon.wording import WORDINGS
 
 _MOST_VARIANTS = 8
+_BATCH = 10_000  # words; it bounds the memory
 _MARKER = re.compile(r"<.*>|\[.*\]|\+\+.*\+\+")  # <unk> and [noise] are not said by their letters
 _CONSONANTS = re.compile("[b-df-hj-np-tv-xzñ]+")
 
@@ -34,9 +35,17 @@ def guess(
     A word that cannot be said is left out.
     """
     guesser = _Guesser(lexicon, frozenset(phones), language, letters)
-    found = guesser.labels([word for word in lexicon.lacks(words) if not _MARKER.fullmatch(word)])
-    entries = ((word, Pronunciation(way.phones)) for word, ways in found.items() for way in ways)
-    return Lexicon.from_entries(entries), [word for word, ways in found.items() if any(way.is_guess for way in ways)]
+    unknown = [word for word in lexicon.lacks(words) if not _MARKER.fullmatch(word)]
+    by_ending = sorted(unknown, key=lambda word: word[::-1])  # letter-to-sound shares the work on an ending
+    found = dict[str, list[_Way]]()
+    for first in range(0, len(unknown), _BATCH):
+        found |= guesser.labels(by_ending[first : first + _BATCH])
+    entries = ((word, Pronunciation(way.phones)) for word in unknown for way in found[word])
+    return Lexicon.from_entries(entries), [word for word in dict.fromkeys(unknown) if _has_guess(found[word])]
+
+
+def _has_guess(ways: Iterable[_Way]) -> bool:
+    return any(way.is_guess for way in ways)
 
 
 def language_of(phones: Iterable[str]) -> str:
@@ -45,7 +54,7 @@ def language_of(phones: Iterable[str]) -> str:
 
 
 class _Guesser:
-    """Each step is taken for all the words at once, since a list of names can have many thousands."""
+    """Each step is taken for many words at once, since a list of names can have many thousands."""
 
     def __init__(self, lexicon: Lexicon, phones: frozenset[str], language: str, letters: LetterToSound | None) -> None:
         self._lexicon, self._phones, self._language, self._letters = lexicon, phones, language, letters
@@ -118,7 +127,7 @@ def _phrase(words: list[list[_Way]]) -> list[_Way]:
     if len(words) == 1:
         return words[0][:_MOST_VARIANTS]
     return [
-        _Way(sum((way.phones for way in choice), ()), any(way.is_guess for way in choice))
+        _Way(sum((way.phones for way in choice), ()), _has_guess(choice))
         for choice in islice(product(*words), _MOST_VARIANTS)
     ]
 
