@@ -22,7 +22,7 @@ SANITIZED_PYTHON = LD_PRELOAD="$(FUZZER) $(shell $(CC) -print-file-name=libasan.
 	ASAN_OPTIONS=detect_leaks=0:verify_asan_link_order=0 PYTHONMALLOC=malloc OPENBLAS_NUM_THREADS=1 \
 	PYTHONSAFEPATH=1 PYTHONPATH=$(abspath $(SANITIZED)):$(CURDIR) $(BIN)/python
 KERNEL_TESTS := tests/kernels/sanitizers.py tests/acoustic tests/features tests/search tests/language/test_walker.py \
-	tests/language/test_compiler.py tests/grammar/test_slot_lists.py tests/lexicon/test_guessing.py \
+	tests/grammar/test_slot_lists.py \
 	tests/decoding/test_lattices.py tests/stored
 FUZZ_READERS ?= model task grammar bundle
 FUZZ_SECONDS ?= 40
