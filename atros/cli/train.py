@@ -11,7 +11,7 @@ import click
 from atros.cli import console, options
 
 _FOLDER = click.Path(exists=True, file_okay=False, path_type=Path)
-_STAGE = click.Choice(["mono", "tri", "lda", "sat", "mmi"])
+_STAGE = click.Choice(["mono", "tri", "lda", "sat", "mmi", "mpe"])
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {elapsed} spent, {remaining} left"
 
 
@@ -55,8 +55,11 @@ class _Terminal:
     "--last-stage",
     type=_STAGE,
     default="sat",
-    help="Stop after this Gaussian stage: monophones, triphones, LDA with MLLT, speaker-adaptive training, or MMI. "
-    "The default is sat.",
+    help="Stop after this Gaussian stage: monophones, triphones, LDA with MLLT, speaker-adaptive training, and then "
+    "either boosted MMI or minimum phone error (MPE). The default is sat.",
+)
+@click.option(
+    "--hda", is_flag=True, help="In the stage lda, use heteroscedastic discriminant analysis (HDA) in place of LDA."
 )
 @click.option(
     "--senones",
@@ -155,6 +158,8 @@ def command(
 
     if (noises or start) and not neural:
         raise click.UsageError(f"{'--noise' if noises else '--from'} is for the network; add --neural")
+    if choices["hda"] and choices["last_stage"] in ("mono", "tri"):
+        raise click.UsageError(f"--hda is for the stage lda, which follows {choices['last_stage']}; stop at a later one")
     options.check_output(output, [*corpora, *dictionaries, start])
     storage.check_name(output, "model")
     trainer = Trainer(corpora, dictionaries, language, start, output, _Terminal(), labeller)

@@ -40,6 +40,7 @@ _TITLES = {
     "lda": "LDA and MLLT",
     "sat": "speaker-adaptive training",
     "mmi": "boosted MMI",
+    "mpe": "minimum phone error",
 }
 
 
@@ -140,12 +141,13 @@ class Trainer:
 
     def _train_gmms(self, run: Run, stages: Sequence[Stage]) -> None:
         finished = run.record.finished
+        titles = _TITLES | {"lda": "HDA and MLLT"} if run.options.hda else _TITLES
         if finished:
-            self._monitor.note(f"resuming after {_TITLES[finished[-1]]}")
-        remaining = stages[len(finished) :]
+            self._monitor.note(f"resuming after {titles[finished[-1]]}")
+        remaining = [stage for stage in stages if stage.name not in finished]
         with self._monitor.progress("", sum(stage.work(run.record.frames) for stage in remaining)) as run.progress:
             for stage in remaining:
-                self._monitor.stage(_TITLES[stage.name])
+                self._monitor.stage(titles[stage.name])
                 previous = run.result_of(finished[-1]) if finished else None
                 run.finish(stage, train_stage(run, stage, previous))
 
@@ -163,7 +165,7 @@ class Trainer:
             self._transcripts.lexicon,
             fillers=Lexicon.from_entries([]),
             letters=self._transcripts.letters,
-            adapted=run.result_of("sat").mixtures if stage in ("sat", "mmi") else None,
+            adapted=run.result_of("sat").mixtures if stage in ("sat", "mmi", "mpe") else None,
             acoustic_scale=scale,
             calibration=calibration_for(segmenter, run.held_out(plain.front_end), Calibration()),
         )

@@ -31,6 +31,7 @@ def report(
             "<p>For mmi, it is the probability of the transcript against its rivals.</p>"
             if "mmi" in likelihoods
             else "",
+            "<p>For mpe, it is the expected phone accuracy.</p>" if "mpe" in likelihoods else "",
             *(_plot(stage, values[1:]) for stage, values in likelihoods.items() if values[1:]),  # the first is rough
             f"<h2>Would not align ({len(suspect)})</h2><p>These usually have wrong transcripts.</p>",
             _table(columns, suspect),

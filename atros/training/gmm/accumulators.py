@@ -8,7 +8,7 @@ import numpy as np
 from atros.acoustic.alignment import Alignment
 from atros.acoustic.fmllr import TransformSums
 from atros.acoustic.statistics import Accumulator, GaussianSums, Sums, nearest_gaussians
-from atros.base.native import Floats
+from atros.base.native import Floats, Ints
 from atros.features.frontend import FrontEnd
 from atros.training.gmm.acoustics import Acoustics
 
@@ -21,6 +21,7 @@ class Aligned(NamedTuple):
     cepstra: list[Floats]  # of each utterance
     frames: Floats  # the features of all, as the model takes them
     alignment: Alignment
+    segmentations: list[Ints]  # of each utterance, from which the alignment was made
     shard: int = 0
 
     def features(self, front_end: FrontEnd) -> Floats:

@@ -1,5 +1,6 @@
 """Boosted MMI (Povey et al. 2008): moves Gaussians toward the transcript, and away from its denominator lattices."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
@@ -7,6 +8,7 @@ from typing import Self
 import numpy as np
 
 from atros.acoustic.alignment import Occupancy, align_chain
+from atros.acoustic.hmms import Hmms
 from atros.acoustic.look_ahead import look_ahead_model
 from atros.acoustic.mixtures import Mixtures
 from atros.acoustic.scorer import Scorer, gaussian_scorer
@@ -70,32 +72,63 @@ class DenominatorLattices:
         both = np.append(senone, data.alignment.senone), np.append(frame, data.alignment.frame)
         turns, turn = np.unique(np.ravel_multi_index(both, (scorer.senones, len(frames))), return_inverse=True)
 
-        phone_of = np.zeros(len(hmms.senones), int)
-        phone_of[hmms.hmm_of] = np.arange(len(hmms.phones))[:, None, None]
-        recognised = np.repeat(phone_of[hmm], length)
+        recognised = np.repeat(phones_of(hmms)[hmm], length)
         indices = phones["link"], phone, length, *np.split(turn, [len(frame)]), *np.divmod(turns, len(frames))
         columns = (links[name].copy() for name in ("source", "target", "language", "acoustic", "acoustic"))
         found = cls(*columns, *(index.astype(np.int32) for index in indices))
-        errors = found._by_link((recognised != data.alignment.phone[frame]) & (recognised != hmms.silence))
-        return replace(found, rest=found.rest - found._by_link(found._scores(scorer, frames)), errors=errors)
+        is_wrong = (recognised != data.alignment.phone[frame]) & (recognised != hmms.silence)
+        return replace(found, rest=found.rest - found._scores(scorer, frames), errors=found._frame_sums(is_wrong))
 
     def posteriors(self, scorer: Scorer, frames: Floats, boost: float) -> Floats:
         """Of each turn. A path gains `boost` for each of its errors, so that it is beaten by a margin."""
-        acoustic = self.rest + self._by_link(self._scores(scorer, frames))
+        return self.by_turn(*self.link_posteriors(scorer, frames, boost * self.errors))
+
+    def link_posteriors(self, scorer: Scorer, frames: Floats, *bonuses: np.ndarray) -> Iterator[Doubles]:
+        """With each bonus in turn added to the links' log probabilities."""
+        acoustic = self.rest + self._scores(scorer, frames)
         blank = np.zeros_like(self.source)
-        scores = acoustic, self.language + boost * self.errors
         nodes = np.zeros(self.target[-1] + 1)
-        lattice = Lattice(nodes, self.source, self.target, blank, blank, *scores, ("",), ((),), _SEARCH.language_weight)
-        of_phones = np.bincount(self.phone, lattice.posteriors[self.link])
+        for bonus in bonuses:
+            columns = self.source, self.target, blank, blank, acoustic, self.language + bonus
+            yield Lattice(nodes, *columns, ("",), ((),), _SEARCH.language_weight).posteriors
+
+    def by_turn(self, of_links: Doubles) -> Floats:
+        """The sum over the links that use each turn."""
+        of_phones = np.bincount(self.phone, of_links[self.link])
         return np.bincount(self.turn, np.repeat(of_phones, self.length), len(self.frame)).astype(np.float32)
 
-    def _scores(self, scorer: Scorer, frames: Floats) -> Floats:
-        return scorer.score_each(frames, self.frame, self.senone)[self.turn]
-
-    def _by_link(self, values: np.ndarray) -> Floats:
-        """The sums of values that are given for each frame of each phone."""
-        of_phones: Doubles = np.add.reduceat(values, self.length.cumsum() - self.length, dtype=float)
+    def by_link(self, of_phones: np.ndarray) -> Floats:
+        """The sum over the phones of each link."""
         return np.bincount(self.link, of_phones[self.phone], len(self.source)).astype(np.float32)
+
+    def _scores(self, scorer: Scorer, frames: Floats) -> Floats:
+        return self._frame_sums(scorer.score_each(frames, self.frame, self.senone)[self.turn])
+
+    def _frame_sums(self, values: np.ndarray) -> Floats:
+        """By link, of values that are given for each frame of each phone."""
+        return self.by_link(np.add.reduceat(values, self.length.cumsum() - self.length, dtype=float))
+
+
+def lattices_for(folder: Path, data: Aligned) -> DenominatorLattices:
+    """Makes the shard's lattices if they are not yet in the folder."""
+    path = folder / f"pass-{_STORED_KIND}-{data.shard}"
+    if not path.exists():
+        language = storage.load(Transducer, folder / "stage-unigram", "unigram", 1)
+        lexicon = storage.load(Lexicon, folder / "lexicon", "lexicon", 1)
+        storage.save(DenominatorLattices.of(data, language, lexicon), path, _STORED_KIND, 1)
+    return storage.load(DenominatorLattices, path, _STORED_KIND, 1)
+
+
+def lattice_scorer(data: Aligned) -> Scorer:
+    return gaussian_scorer(data.acoustics.mixtures, density_beam=Settings.density_beam, scale=ACOUSTIC_SCALE)
+
+
+def phones_of(hmms: Hmms) -> Ints:
+    """By HMM."""
+    phones = np.zeros(len(hmms.senones), np.int32)
+    phones[hmms.hmm_of] = np.arange(len(hmms.phones))[:, None, None]
+    phones[hmms.base_hmm] = np.arange(len(hmms.phones))
+    return phones
 
 
 def _search(acoustics: Acoustics, language: Transducer, lexicon: Lexicon) -> Search:
@@ -142,38 +175,36 @@ def _senones(
 
 
 @dataclass(frozen=True, eq=False)
-class MmiSums(Accumulator):
+class DiscriminativeSums(Accumulator):
     """Statistics that the numerator and the denominator share are cancelled."""
 
     numerator: GaussianSums
     denominator: GaussianSums
-    agreement: float  # the sum over frames of the posterior of the transcript's senones
-    frames: int
+    objective: float  # summed over `count` frames or phones
+    count: int
 
     @classmethod
-    def of(cls, folder: Path, data: Aligned) -> Self:
-        """Makes the shard's lattices if they are not yet in the folder."""
-        path = folder / f"pass-{_STORED_KIND}-{data.shard}"
-        if not path.exists():
-            language = storage.load(Transducer, folder / "stage-unigram", "unigram", 1)
-            lexicon = storage.load(Lexicon, folder / "lexicon", "lexicon", 1)
-            storage.save(DenominatorLattices.of(data, language, lexicon), path, _STORED_KIND, 1)
-        lattices = storage.load(DenominatorLattices, path, _STORED_KIND, 1)
-        mixtures = data.acoustics.mixtures
-        scorer = gaussian_scorer(mixtures, density_beam=Settings.density_beam, scale=ACOUSTIC_SCALE)
-        excess = lattices.posteriors(scorer, data.frames, _BOOST)
-        agreement = float(excess[lattices.said].sum())
-        excess[lattices.said] -= 1
+    def of(cls, lattices: DenominatorLattices, data: Aligned, gradient: Floats, objective: float, count: int) -> Self:
+        """From the criterion's gradient by the score of each turn."""
 
         def sums(weight: np.ndarray) -> GaussianSums:
             kept = weight > _LEAST_WEIGHT
             occupancy = Occupancy(lattices.frame[kept], weight[kept], lattices.senone[kept])
-            return GaussianSums.of(mixtures, data.frames, occupancy)
+            return GaussianSums.of(data.acoustics.mixtures, data.frames, occupancy)
 
-        return cls(sums(-excess), sums(excess), agreement, len(data.frames))
+        return cls(sums(gradient), sums(-gradient), objective, count)
 
 
-def extended_baum_welch(old: Mixtures, stats: MmiSums) -> Mixtures:
+def mmi_sums(folder: Path, data: Aligned) -> DiscriminativeSums:
+    """The objective that it reports is the posterior of the transcript's senone, for each frame."""
+    lattices = lattices_for(folder, data)
+    excess = lattices.posteriors(lattice_scorer(data), data.frames, _BOOST)
+    agreement = float(excess[lattices.said].sum())
+    excess[lattices.said] -= 1
+    return DiscriminativeSums.of(lattices, data, -excess, agreement, len(data.frames))
+
+
+def extended_baum_welch(old: Mixtures, stats: DiscriminativeSums) -> Mixtures:
     """Updates a continuous model's means and variances."""
     numerator, denominator = stats.numerator, stats.denominator
     count = (numerator.counts - denominator.counts)[:, 0, :, None]

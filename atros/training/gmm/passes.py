@@ -95,7 +95,7 @@ def run(job: Pass, index: int) -> Outcome:
     slack = 0 if job.segment == "evenly" else _SLACK
     usable = [segmentations[utterance] for utterance in kept]
     alignment = align_states(acoustics.hmms, scorer, frames, usable, slack=slack, soft=job.soft)
-    data = Aligned(acoustics, [cepstra[utterance] for utterance in kept], frames, alignment, index)
+    data = Aligned(acoustics, [cepstra[utterance] for utterance in kept], frames, alignment, usable, index)
     return Outcome(tuple(collect(data) for collect in job.collectors), fits)
 
 

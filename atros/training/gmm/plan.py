@@ -1,7 +1,7 @@
 """The stages of training, and how large each model gets for the data that there is."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ class Options:
     baum_welch: bool = False
     senones: int | None = None
     gaussians: int | None = None  # in each senone
+    hda: bool = field(default=False, repr=False)  # no part of a run's fingerprint, since the early stages serve both
 
 
 class Size(NamedTuple):
@@ -37,6 +38,10 @@ class Stage:
     adapt_at: tuple[int, ...] = ()
     grows: bool = True
     passes_in_lattices: int = 0  # what making them costs
+
+    @property
+    def is_discriminative(self) -> bool:
+        return self.passes_in_lattices > 0
 
     def shards(self, frames: list[int]) -> int:
         return 1 + sum(total < self.hours * _FRAMES_PER_HOUR for total in accumulate(frames[:-1]))
@@ -58,6 +63,7 @@ STAGES = (
     Stage("lda", math.inf, passes=14, search_at=(8,), mllt_at=(1, 3, 5, 7)),
     Stage("sat", math.inf, passes=5, search_at=(), adapt_at=(0, 1, 3), grows=False),
     Stage("mmi", math.inf, passes=4, search_at=(), grows=False, passes_in_lattices=50),
+    Stage("mpe", math.inf, passes=4, search_at=(), grows=False, passes_in_lattices=50),
 )
 
 
@@ -65,7 +71,7 @@ def stages_for(options: Options) -> list[Stage]:
     *early, last = STAGES[: [stage.name for stage in STAGES].index(options.last_stage) + 1]
     if last.hours < math.inf:  # an early stage that comes last takes all the data, and more passes
         last = replace(last, hours=math.inf, passes=last.passes + 6)
-    return [*early, last]
+    return [*(stage for stage in early if not stage.is_discriminative), last]  # MPE takes the place of MMI
 
 
 def decoding_scale(frames: int) -> float:

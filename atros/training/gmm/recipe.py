@@ -1,4 +1,4 @@
-"""The stages of training: monophones, tied triphones, LDA and MLLT, speaker-adaptive training (SAT), boosted MMI."""
+"""The stages of training: monophones, tied triphones, LDA or HDA, speaker-adaptive training (SAT), MMI or MPE."""
 
 from dataclasses import replace
 from functools import partial
@@ -9,7 +9,9 @@ from atros.base import storage
 from atros.training.gmm.accumulators import ContextSums, LdaSums, ModelSums, mllt_sums
 from atros.training.gmm.acoustics import Acoustics, monophones, single_gaussians
 from atros.training.gmm.estimators import apply_mllt, estimate_lda, reestimate, reestimate_transitions, split
-from atros.training.gmm.mmi import MmiSums, extended_baum_welch
+from atros.training.gmm.hda import HdaSums, estimate_hda
+from atros.training.gmm.mmi import extended_baum_welch, mmi_sums
+from atros.training.gmm.mpe import mpe_sums
 from atros.training.gmm.plan import Size, Stage
 from atros.training.gmm.run import Run
 from atros.training.gmm.tree import tie_triphones
@@ -22,8 +24,8 @@ _GROWING_SHARE = 0.75  # of a stage's passes; the rest let the Gaussians settle
 
 def train_stage(run: Run, stage: Stage, previous: Acoustics | None) -> Acoustics:
     size = run.begin(stage)
-    if stage.name == "mmi":
-        return _train_mmi(run, stage, run.result_of("lda"))
+    if stage.is_discriminative:
+        return _train_discriminatively(run, stage, run.result_of("lda"))
     if previous is None:
         acoustics = _flat_start(run)
     elif stage.name == "sat":
@@ -45,22 +47,25 @@ def _new_triphones(run: Run, previous: Acoustics, size: Size, with_lda: bool) ->
     front_end = previous.front_end
     if with_lda:
         spliced = replace(front_end, layout="splice", context=_SPLICE)
-        (classes,) = run.accumulate(previous, partial(LdaSums.of, spliced), segment="search")
-        front_end = replace(spliced, transform=estimate_lda(classes, _LDA_DIMENSION))
+        collect = HdaSums.of if run.options.hda else LdaSums.of
+        analyse = estimate_hda if run.options.hda else estimate_lda
+        (classes,) = run.accumulate(previous, partial(collect, spliced), segment="search")
+        front_end = replace(spliced, transform=analyse(classes, _LDA_DIMENSION))
     (contexts,) = run.accumulate(previous, partial(ContextSums.of, front_end), segment=None if with_lda else "search")
     base = replace(monophones(run.phones, run.options.states, False), transitions=previous.hmms.transitions)
     return Acoustics(front_end, *tie_triphones(contexts, base, size.senones))
 
 
-def _train_mmi(run: Run, stage: Stage, acoustics: Acoustics) -> Acoustics:
+def _train_discriminatively(run: Run, stage: Stage, acoustics: Acoustics) -> Acoustics:
     """The denominator lattices come from a unigram, since a better language model would hide acoustic confusions."""
     unigram = estimate(((utterance.text or "").split() for utterance in run.utterances), order=1).to_transducer()
     storage.save(unigram, run.folder / "stage-unigram", "unigram", 1)
     run.accumulate(acoustics, segment="search")
+    collect = partial(mpe_sums if stage.name == "mpe" else mmi_sums, run.folder)
     for index in range(stage.passes):
         lattice_work = stage.passes_in_lattices if index == 0 else 0
-        (sums,) = run.accumulate(acoustics, partial(MmiSums.of, run.folder), more_work=lattice_work)
-        run.note_likelihood(sums.agreement / sums.frames)
+        (sums,) = run.accumulate(acoustics, collect, more_work=lattice_work)
+        run.note_likelihood(sums.objective / max(sums.count, 1))
         acoustics = replace(acoustics, mixtures=extended_baum_welch(acoustics.mixtures, sums))
     return acoustics
 

@@ -41,6 +41,7 @@ class Record:
     suspect: list[Problem] = field(default_factory=list)  # as of the latest search
     likelihoods: dict[str, list[float]] = field(default_factory=dict)  # by stage and pass, for a frame
     finished: list[str] = field(default_factory=list)
+    hda: bool = False  # in place of LDA
 
 
 @dataclass
@@ -57,7 +58,7 @@ class Run:
         self.phones = tuple(sorted({*self.lexicon.phone_names, SILENCE}))
         words = sorted({word for utterance in self.utterances for word in (utterance.text or "").split()})
         self.spoken = Lexicon.from_entries((word, way) for word in words for way in self.lexicon[word])
-        self.record = Record(self._fingerprint())
+        self.record = Record(self._fingerprint(), hda=self.options.hda)
         self._pass = 0
         self._labels = -1
         with blame(self.folder):
@@ -69,6 +70,16 @@ class Run:
                 self.record = Record(**saved | problems)
             else:
                 self.clear()
+            if self.record.hda != self.options.hda:
+                self._change_projection()
+
+    def _change_projection(self) -> None:
+        """Forgets all that was made after the triphones."""
+        self._remove("pass-*", "neural-*")
+        finished = self.record.finished[:2]
+        likelihoods = {stage: self.record.likelihoods[stage] for stage in finished}
+        self.record = replace(self.record, finished=finished, likelihoods=likelihoods, hda=self.options.hda)
+        self.save()
 
     def extract(self) -> None:
         """Read the recordings, unless an earlier run has. A few are held out, to calibrate confidence on."""
@@ -188,7 +199,10 @@ class Run:
         return [next(u for u in offered if (u.id, u.text) == key) for key in zip(shard.ids, shard.texts, strict=True)]
 
     def clear(self) -> None:
-        for pattern in _OUR_FILES:
+        self._remove(*_OUR_FILES)
+
+    def _remove(self, *patterns: str) -> None:
+        for pattern in patterns:
             for path in self.folder.glob(pattern):
                 path.unlink()
 

@@ -5,7 +5,7 @@ from atros.acoustic.alignment import Occupancy
 from atros.acoustic.scorer import gaussian_scorer
 from atros.acoustic.statistics import GaussianSums
 from atros.training.gmm.acoustics import single_gaussians
-from atros.training.gmm.mmi import DenominatorLattices, MmiSums, extended_baum_welch
+from atros.training.gmm.mmi import DenominatorLattices, DiscriminativeSums, extended_baum_welch
 
 MIXTURES = single_gaussians(np.array([[0.0], [1.0]]), np.ones((2, 1)))
 
@@ -18,13 +18,13 @@ def sums_of(frames):
 
 
 def test_a_gaussian_moves_toward_its_numerator_frames_and_an_unused_one_stays():
-    moved = extended_baum_welch(MIXTURES, MmiSums(sums_of([-1] * 50), sums_of([1] * 50), 0, 100))
+    moved = extended_baum_welch(MIXTURES, DiscriminativeSums(sums_of([-1] * 50), sums_of([1] * 50), 0, 100))
     assert -1 < moved.means[0, 0, 0] < -0.2
     assert (moved.means[1, 0, 0], moved.variances[1, 0, 0]) == (1, 1)
 
 
 def test_variances_stay_positive_however_far_out_the_denominator_frames_lie():
-    assert 0.1 < extended_baum_welch(MIXTURES, MmiSums(sums_of([0]), sums_of([9] * 300), 0, 301)).variances[0, 0, 0] < 1
+    assert 0.1 < extended_baum_welch(MIXTURES, DiscriminativeSums(sums_of([0]), sums_of([9] * 300), 0, 301)).variances[0, 0, 0] < 1
 
 
 @pytest.mark.parametrize("boost", [0, 0.5])
