@@ -14,6 +14,7 @@ from rapidfuzz.distance import Levenshtein
 import atros
 from atros.cli import program
 from atros.training import pipeline
+from atros.training.gmm.plan import Options
 
 DIGITS = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
 
@@ -82,7 +83,7 @@ def test_letters_serve_as_phones_with_another_topology_and_baum_welch(rows, digi
         atros.Recognizer(tmp_path / "new.gram", model)
 
 
-def test_mmi_can_be_added_to_a_kept_run_and_makes_the_transcripts_likelier(rows, digits, tmp_path):
+def test_mmi_mpe_and_hda_can_be_added_to_a_kept_run_and_improve_their_objectives(rows, digits, tmp_path):
     train = "train", write(tmp_path / "train.jsonl", rows[:30]), "--gaussians", 1, "--senones", 40, "--keep"
     atros_says(*train, "-o", tmp_path / "m", "--last-stage", "lda")
     assert "resuming after LDA" in atros_says(*train, "-o", tmp_path / "m", "--last-stage", "mmi").stderr
@@ -91,6 +92,34 @@ def test_mmi_can_be_added_to_a_kept_run_and_makes_the_transcripts_likelier(rows,
     assert word_error_rate(digits, rows, tmp_path / "m") <= 0.1
     before, after = (atros.Model.load(tmp_path / name) for name in ("m.sat", "m"))
     assert after.adapted and not np.array_equal(before.mixtures.means, after.mixtures.means)
+
+    def resume(*flags):
+        arguments = *train, "-o", tmp_path / "m", "-j1", *flags
+        said = CliRunner().invoke(program, list(map(str, arguments)), catch_exceptions=False).stderr
+        record = json.loads((tmp_path / "m.work/record.json").read_text())
+        return [line for line in said.splitlines() if "training" in line], record, atros.Model.load(tmp_path / "m")
+
+    trained, record, mpe = resume("--last-stage=mpe")
+    assert len(trained) == 1 and "minimum phone error" in trained[0]
+    assert 0.5 < record["likelihoods"]["mpe"][0] < record["likelihoods"]["mpe"][-1] <= 1
+    assert mpe.adapted and not any(np.array_equal(mpe.mixtures.means, old.mixtures.means) for old in (before, after))
+
+    trained, record, hda = resume("--last-stage=lda", "--hda")
+    assert len(trained) == 1 and "HDA" in trained[0]
+    assert record["finished"] == ["mono", "tri", "lda"] and not list(tmp_path.glob("m.work/pass-rivals-*"))
+    assert hda.front_end.transform.shape == (40, 91)
+    assert not np.allclose(hda.front_end.transform, before.front_end.transform)
+    assert word_error_rate(digits, rows, tmp_path / "m") <= 0.1
+
+
+def test_hda_is_refused_if_training_stops_before_it():
+    done = CliRunner().invoke(program, ["train", "corpus", "-o", "m", "--hda", "--last-stage=tri"])
+    assert done.exit_code == 2 and "--hda is for the stage lda" in done.stderr
+
+
+def test_the_options_keep_the_text_that_older_run_folders_have_in_their_fingerprint():
+    released = "Options(last_stage='sat', states=3, skips=False, baum_welch=False, senones=None, gaussians=None)"
+    assert repr(Options()) == repr(Options(hda=True)) == released
 
 
 def test_a_killed_run_resumes_to_the_same_model(rows, tmp_path):

@@ -48,7 +48,7 @@ def test_hda_keeps_a_direction_in_which_only_the_variances_differ():
     shapes = [([-2, 0, -0.1], [1, 0.2, 1]), ([0, 0, 0.2], [1, 1, 1]), ([2, 0, -0.1], [1, 3, 1])]
     sums = sums_of([(rng.normal(size=(20_000, 3)) * deviations + centre) @ MIXING.T for centre, deviations in shapes])
     pooled = np.sqrt((0.2**2 + 1 + 3**2) / 3)
-    np.testing.assert_allclose(abs(estimate_hda(sums, 2) @ MIXING), [[1, 0, 0], [0, 1 / pooled, 0]], atol=0.04)
+    np.testing.assert_allclose(abs(estimate_hda(sums, 2) @ MIXING), [[0, 1 / pooled, 0], [1, 0, 0]], atol=0.04)
     assert abs(lda_of(sums, 2) @ MIXING)[:, 1].max() < 0.1
 
 
