@@ -159,7 +159,7 @@ def command(
     if (noises or start) and not neural:
         raise click.UsageError(f"{'--noise' if noises else '--from'} is for the network; add --neural")
     if choices["hda"] and choices["last_stage"] in ("mono", "tri"):
-        raise click.UsageError(f"--hda is for the stage lda, which follows {choices['last_stage']}; stop at a later one")
+        raise click.UsageError("--hda is for the stage lda; choose that or a later one as --last-stage")
     options.check_output(output, [*corpora, *dictionaries, start])
     storage.check_name(output, "model")
     trainer = Trainer(corpora, dictionaries, language, start, output, _Terminal(), labeller)

@@ -24,7 +24,8 @@ def test_a_gaussian_moves_toward_its_numerator_frames_and_an_unused_one_stays():
 
 
 def test_variances_stay_positive_however_far_out_the_denominator_frames_lie():
-    assert 0.1 < extended_baum_welch(MIXTURES, DiscriminativeSums(sums_of([0]), sums_of([9] * 300), 0, 301)).variances[0, 0, 0] < 1
+    sums = DiscriminativeSums(sums_of([0]), sums_of([9] * 300), 0, 301)
+    assert 0.1 < extended_baum_welch(MIXTURES, sums).variances[0, 0, 0] < 1
 
 
 @pytest.mark.parametrize("boost", [0, 0.5])

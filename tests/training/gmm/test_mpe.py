@@ -28,7 +28,8 @@ def random_links(rng):
 
 def lattices_of(links, language):
     phones = sorted({phone for *_, own in links for phone in own})
-    link, phone = zip(*((index, phones.index(one)) for index, (*_, own) in enumerate(links) for one in own), strict=True)
+    pairs = [(index, phones.index(one)) for index, (*_, own) in enumerate(links) for one in own]
+    link, phone = zip(*pairs, strict=True)
     source, target, _ = zip(*links, strict=True)
     length = [end - start for _, start, end in phones]
     turn = [name * FRAMES + frame for name, start, end in phones for frame in range(start, end)]
