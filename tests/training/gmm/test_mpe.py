@@ -1,17 +1,19 @@
 """Against the listing of every path of a small random lattice, in which each phone has one senone."""
 
 from itertools import combinations, pairwise
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from atros.acoustic.scorer import gaussian_scorer
 from atros.training.gmm.acoustics import monophones, single_gaussians
-from atros.training.gmm.mmi import DenominatorLattices
+from atros.training.gmm.mmi import DenominatorLattices, DiscriminativeSums, extended_baum_welch
 from atros.training.gmm.mpe import expected_accuracy, phone_accuracies
 
 HMMS = monophones(("A", "B", "C", "SIL"), states=1, skips=False)
-SCORER = gaussian_scorer(single_gaussians(np.arange(4.0)[:, None], np.ones((4, 1))))
+MIXTURES = single_gaussians(np.arange(4.0)[:, None], np.ones((4, 1)))
+SCORER = gaussian_scorer(MIXTURES)
 SAID = [(3, 0, 2), (0, 2, 5), (0, 5, 7), (1, 7, 11), (2, 11, 12)]  # phone, start and end
 TIMES = 0, 2, 5, 8, 10, 12  # of the nodes
 FRAMES = TIMES[-1]
@@ -89,3 +91,18 @@ def test_the_expected_accuracy_and_its_gradient_are_those_of_all_paths(seed):
     assert expected == pytest.approx(objective(scores), abs=1e-3)
     assert gradient == pytest.approx(numerical, abs=1e-4)
     assert abs(gradient).max() > 0.05
+
+
+def test_each_update_raises_the_expected_accuracy():
+    rng = np.random.default_rng(0)
+    links = random_links(rng)
+    lattices = lattices_of(links, np.zeros(len(links)))
+    frames = rng.normal(1.5, 1, (FRAMES, 1)).astype(np.float32)
+    mixtures = MIXTURES
+    objectives = []
+    for _ in range(4):
+        expected, gradient = expected_accuracy(lattices, gaussian_scorer(mixtures), frames, accuracies_of(lattices))
+        data = SimpleNamespace(acoustics=SimpleNamespace(mixtures=mixtures), frames=frames)
+        mixtures = extended_baum_welch(mixtures, DiscriminativeSums.of(lattices, data, gradient, expected, 4))
+        objectives.append(expected)
+    assert (np.diff(objectives) > 1e-4).all()
