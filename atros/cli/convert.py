@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -13,6 +13,7 @@ from atros.base.errors import AtrosError, blame, require
 from atros.cli import options
 
 if TYPE_CHECKING:
+    from atros.base.native import Floats
     from atros.formats.htk.config import Config
     from atros.formats.htk.features import Features
 
@@ -27,6 +28,7 @@ class _Job(NamedTuple):
     lexicon: tuple[str, ...]
     rate: int | None
     language: str | None
+    settings: dict[str, Any]
 
 
 def _model(job: _Job) -> None:
@@ -53,12 +55,21 @@ def _htk_features(job: _Job) -> None:
 
 
 def _numpy(job: _Job) -> None:
+    _save_array(_features(job)[0].frames, job.output)
+
+
+def _scores(job: _Job) -> None:
+    from atros.decoding.static_graph import frame_scores
+
+    _save_array(frame_scores(atros.Model.load(job.model), job.source, job.rate), job.output)
+
+
+def _save_array(frames: "Floats", path: Path) -> None:
     import numpy as np
 
     from atros.base.storage import replacing
 
-    frames = _features(job)[0].frames
-    with replacing(job.output) as draft, draft.open("wb") as file:
+    with replacing(path) as draft, draft.open("wb") as file:
         np.save(file, frames)
 
 
@@ -140,6 +151,15 @@ def _openfst(job: _Job) -> None:
     write_openfst_text(atros.Task.load(job.source, job.language).transducer, job.output)
 
 
+def _hclg(job: _Job) -> None:
+    from atros.decoding.engine import engine_of
+    from atros.decoding.static_graph import write_static_graph
+
+    task = atros.Task.load(job.source, job.language)
+    recognizer = atros.Recognizer(task, job.model, lexicon=job.lexicon, **job.settings)
+    write_static_graph(engine_of(recognizer), job.output)
+
+
 def _dot(job: _Job) -> None:
     from atros.formats.drawings.task_dot import write_dot
 
@@ -181,6 +201,8 @@ _FORMATS = {
     "jsgf": _Format(_jsgf, "a task without back-off", (".gram", ".jsgf"), _TASK),
     "arpa": _Format(_arpa, "an n-gram", (".arpa", ".lm")),
     "openfst": _Format(_openfst, "a task", (".fst",), _TASK),
+    "hclg": _Format(_hclg, "a task and a model", (), ("model", "lexicon", "language", "set")),
+    "scores": _Format(_scores, "audio, for hclg", (), ("model", "rate")),
     "dot": _Format(_dot, "a task, for Graphviz", (".dot", ".gv"), _TASK),
     "svg": _Format(_svg, "an SLF lattice", (".svg",)),
 }
@@ -192,6 +214,7 @@ _HELP = f"""Write a model, task, lattice or other file in another format.
 
 The table shows what each format is made from, the suffixes that select it, and the options that it takes.
 To make features from audio, give either --config or --model.
+The format hclg is a folder with a static graph for Kaldi's decoder, and scores is the NumPy array that it decodes.
 
 \b
 {_TABLE}
@@ -208,10 +231,15 @@ To make features from audio, give either --config or --model.
     help="Write this format. By default the suffix of OUTPUT selects it.",
 )
 @click.option("--config", type=click.Path(path_type=Path), metavar="FILE", help="Use this HTK configuration file.")
-@click.option("--model", metavar="MODEL", help="Use this model's front end for features, or phones for a dictionary.")
+@click.option(
+    "--model",
+    metavar="MODEL",
+    help="Use this model for a graph or scores, its front end for features, or its phones for a dictionary.",
+)
 @options.lexicon
 @options.language
 @options.rate
+@options.changes
 def command(to: str | None, **arguments: object) -> None:
     job = _Job._make(arguments[name] for name in _Job._fields)
     to = to or next((name for name, row in _FORMATS.items() if job.output.suffix.lower() in row.suffixes), None)
@@ -219,8 +247,8 @@ def command(to: str | None, **arguments: object) -> None:
         raise click.UsageError(
             f"the name of OUTPUT does not say its format; give --to with one of {', '.join(_FORMATS)}"
         )
-    for name in (*_FRONT_END, "lexicon", "language"):
-        if arguments[name] and name not in _FORMATS[to].options:
+    for name in (*_FRONT_END, "lexicon", "language", "set"):
+        if arguments["settings" if name == "set" else name] and name not in _FORMATS[to].options:
             raise click.UsageError(f"--{name} has no bearing on the format {to}; leave it out")
     if job.config and job.model:
         raise click.UsageError("--config and --model each give a front end; choose one")

@@ -67,6 +67,25 @@ class Pronunciations:
             "phones": self._phones.astype(np.int16),
         }
 
+    @property
+    def filler_labels(self) -> range:
+        first = self.native_fields["labels"]
+        return range(first, first + self.native_fields["fillers"])
+
+    def variants(self) -> Iterator[tuple[int, tuple[int, ...], float]]:
+        """The label, phones and weight of each that has any phones."""
+        text = self._phones.tolist()
+        columns = self._label.tolist(), self._first_phone.tolist(), self._weight.tolist()
+        for label, first, weight in zip(*columns, strict=True):
+            if phones := tuple(text[first : text.index(NONE, first)]):
+                yield label, phones, weight
+
+    def phone_counts(self) -> np.ndarray:
+        """By label, over all its variants."""
+        ends = np.flatnonzero(self._phones == NONE)
+        lengths = ends[np.searchsorted(ends, self._first_phone)] - self._first_phone
+        return np.bincount(self._label, lengths)
+
     def _add(self, variants: list[_Variant]) -> None:
         if variants:
             labels, spellings, weights = zip(*variants, strict=True)

@@ -1,0 +1,1 @@
+"""A static decoding graph, as Kaldi searches it. Only `graph.py` needs the extra `kaldi`."""

@@ -1,0 +1,43 @@
+"""How large a static graph would be, found without expanding a call."""
+
+from functools import cache
+
+import numpy as np
+
+from atros.base.errors import require
+from atros.language.transducer import NONE
+from atros.search.network import Network
+
+MAX_ARCS = 50_000_000
+_ARCS_FOR_A_STATE = 8  # of an HMM: its own, and their copies for the contexts across words
+
+
+def estimated_arcs(network: Network) -> float:
+    transducer = network.transducer
+    phones = network.pronunciations.phone_counts()
+    filler_phones = phones[network.pronunciations.filler_labels].sum()
+    callers: set[int] = set()
+
+    @cache
+    def phones_from(entry: int) -> float:
+        require(entry not in callers, "a static graph cannot hold a rule that calls itself; write it as a repeat")
+        callers.add(entry)
+        is_reached, arcs = transducer.reached(np.array([entry]), into_calls=False)
+        labels = transducer.label[arcs]
+        calls = arcs[transducer.callee[labels] != NONE]
+        callees = transducer.callee[transducer.label[calls]].tolist()
+        copies = set(zip(callees, transducer.target[calls].tolist(), strict=True))  # one for each state to return to
+        called = sum(phones_from(callee) for callee, _ in copies)
+        return float(phones[labels].sum() + filler_phones * is_reached.sum() + called)
+
+    return _ARCS_FOR_A_STATE * network.hmms.senones.shape[1] * phones_from(transducer.start)
+
+
+def require_a_buildable_size(network: Network) -> None:
+    arcs = estimated_arcs(network)
+    if network.transducer.is_dictation:
+        cure = "use an n-gram of fewer words or a lower order, such as one from atros learn ngram"
+    else:
+        cure = "shorten its lists, and give each slot of free text a small 'ngram' of its own"
+    cause = f"its static graph would have about {arcs / 1e6:,.0f} million arcs, and the limit is {MAX_ARCS // 10**6}"
+    require(arcs <= MAX_ARCS, f"{cause} million; {cure}")
