@@ -24,8 +24,9 @@ from atros.lexicon.lexicon import Lexicon
 from atros.search.decoder import Search
 from atros.search.network import Network
 from atros.search.settings import Settings, defaults_for
+from atros.training.ngrams import estimate
 from benchmarks.commands import timed
-from benchmarks.data import Data, data_option, small_trigram, spread
+from benchmarks.data import Data, Recording, data_option, small_trigram, spread
 from benchmarks.pruning import scaled_beams
 from benchmarks.report import print_head, print_row
 
@@ -43,14 +44,13 @@ def main() -> None: ...
 @data_option
 @click.argument("sets", nargs=-1, type=click.Choice(["coffee", "grid", "read"]))
 @click.option("--model", "models", multiple=True, default=["en", "sphinx-en-us"], help="It can be repeated.")
-@click.option("--words", default=300, help="The size of the trigram's vocabulary, for read.")
 @click.option("--limit", default=30, help="Test on this many sentences of each set.")
-def agreement(data: Data, sets: tuple[str, ...], models: tuple[str, ...], words: int, limit: int) -> None:
+def agreement(data: Data, sets: tuple[str, ...], models: tuple[str, ...], limit: int) -> None:
     """How often Kaldi's decoder finds the words of `Recognizer.decode` in the written files."""
     print_head("Set", "Model", "The same words", "Of those that atros accepts", "Graph", "Built in")
     for name in sets or ("coffee", "grid", "read"):
         recordings = spread(data.recordings(name), limit)
-        task = small_trigram(words, [row for row, _ in recordings]) if name == "read" else data.task(name)
+        task = _trigram_for(data, recordings) if name == "read" else data.task(name)
         for model in models:
             recognizer = atros.Recognizer(task, model)
             with tempfile.TemporaryDirectory() as folder:
@@ -117,6 +117,14 @@ def speed(data: Data, words: int, limit: int) -> None:
         options = kaldi_decoder.FasterDecoderOptions(beam, _MOST_ACTIVE)
         figures = measure(partial(_their_words, their_words), kaldi_decoder.FasterDecoder(graph, options))
         print_row("Kaldi", beam, *figures, f"{graph_bytes / 2**20:.0f} MB", f"{their_build:.0f} s")
+
+
+def _trigram_for(data: Data, test: list[Recording]) -> atros.Task:
+    """Of the other sentences of `read`. It has the words of the test too, but mostly reaches them by backing off."""
+    tested = {row.id for row, _ in test}
+    sentences = [(row.text or "").split() for row in data.utterances("read") if row.id not in tested]
+    vocabulary = sorted({word for row, _ in test for word in (row.text or "").split()})
+    return atros.Task(estimate(sentences, vocabulary=vocabulary).to_transducer())
 
 
 def _read_graph(folder: Path) -> tuple[Any, Any]:

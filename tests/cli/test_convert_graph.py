@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import atros
+from atros.language.compact_ngram import GENERAL_ENGLISH
 
 kaldi_decoder = pytest.importorskip("kaldi_decoder")
 kaldifst = pytest.importorskip("kaldifst")
@@ -14,10 +15,10 @@ kaldifst = pytest.importorskip("kaldifst")
 NOTE = "intents:\n  note: ['turn {what}']\nslots:\n  what: "
 
 
-def kaldi_words(run, audio, options=""):
+def kaldi_words(run, audio, options="", beam=200):
     run(f"convert {audio} scores.npy --to scores {options}")
     graph = kaldifst.StdConstFst.read("graph/HCLG.fst")
-    decoder = kaldi_decoder.FasterDecoder(graph, kaldi_decoder.FasterDecoderOptions(beam=200))
+    decoder = kaldi_decoder.FasterDecoder(graph, kaldi_decoder.FasterDecoderOptions(beam))
     decoder.decode(kaldi_decoder.DecodableCtc(np.load("scores.npy")))
     labels = kaldifst.get_linear_symbol_sequence(decoder.get_best_path()[1])[2]
     return list(map(kaldifst.SymbolTable.read_text("graph/words.txt").find, labels))
@@ -51,10 +52,10 @@ def test_free_text_has_its_own_ngram(run):
 
 
 def test_settings_are_built_into_the_costs(run):
-    run("convert robot.gram graph --to hclg --set silence_penalty=1e4 --set aside_penalty=-1e3")
-    changed = Path("graph/HCLG.fst").read_bytes()
-    run("convert robot.gram graph --to hclg")
-    assert Path("graph/HCLG.fst").read_bytes() != changed
+    Path("said.txt").write_text("turn\nturn left right left right left right\n")
+    for penalty, count in (1000, 1), (-1000, 7):
+        run(f"convert said.txt graph --to hclg --set word_penalty={penalty}")
+        assert len(kaldi_words(run, "synthetic-turn.flac", beam=1e5)) == count
 
 
 @pytest.mark.skipif(not shutil.which("fstinfo"), reason="needs OpenFst's tools")
@@ -70,16 +71,21 @@ def test_openfst_reads_the_graph_and_its_tables(run):
 @pytest.mark.parametrize(
     ("line", "status", "message"),
     [
-        ("task.yaml graph --to hclg", 1, "million; shorten its lists, and give each slot of free text a small"),
+        ("task.yaml graph --to hclg", 1, "million; shorten its lists"),
         ("robot.gram README.md --to hclg", 1, "name a folder"),
         ("robot.gram no/graph --to hclg", 1, "there is no folder no"),
         ("robot.gram graph --to slf --set word_penalty=1", 2, "--set has no bearing"),
     ],
 )
-def test_refusals_give_the_cure(run, line, status, message):
-    Path("task.yaml").write_text(NOTE + "{type: text}")
+def test_refusals_give_the_cure(run, monkeypatch, line, status, message):
+    Path("task.yaml").write_text(NOTE + "{type: number, min: 0, max: 999}")
+    monkeypatch.setattr("atros.formats.hclg.size.MAX_ARCS", 100)
     assert message in run(f"convert {line}", status).stderr
     assert not Path("graph").exists()
+
+
+def test_dictation_is_too_large(run):
+    assert "million; use an n-gram of fewer words" in run(f"convert {GENERAL_ENGLISH} graph --to hclg", 1).stderr
 
 
 def test_the_extra_is_named(run, monkeypatch):

@@ -56,10 +56,13 @@ def _hclg(network: Network) -> Any:
     lexicon = list(lexicon_lines(network, len(_disambiguation_symbols(grammar))))
     lg = kaldifst.compose(_compiled(lexicon), _compiled(grammar))
     require(lg.num_states, "the task has no sentence that the model can say; add its words with --lexicon")
-    clg, triphones = kaldifst.compose_context(_disambiguation_symbols(lexicon), 3, 1, _optimised(lg))
+    kaldifst.determinize_star(lg)
+    kaldifst.minimize_encoded(lg, _COST_STEP)
+    clg, triphones = kaldifst.compose_context(_disambiguation_symbols(lexicon), 3, 1, lg)
 
     labels: dict[Transition, int] = {}
-    hclg = _optimised(kaldifst.compose(_compiled(hmm_lines(network.hmms, triphones, labels)), clg))
+    hclg = kaldifst.compose(_compiled(hmm_lines(network.hmms, triphones, labels)), clg)
+    kaldifst.determinize_star(hclg)
     senones = [(0, 0, transition.senone + 1, label, 0) for transition, label in labels.items()]
     hclg = kaldifst.compose(_compiled([*senones, (0, 0)]), hclg)
     kaldifst.minimize_encoded(hclg, _COST_STEP)
@@ -73,12 +76,6 @@ def _disambiguation_symbols(lines: list[Line]) -> list[int]:
 def _compiled(lines: Iterable[Line]) -> Any:
     fst = kaldifst.compile("\n".join(" ".join(map(str, line)) for line in lines))
     kaldifst.arcsort(fst, sort_type="olabel")
-    return fst
-
-
-def _optimised(fst: Any) -> Any:
-    kaldifst.determinize_star(fst)
-    kaldifst.minimize_encoded(fst, _COST_STEP)
     return fst
 
 

@@ -47,11 +47,14 @@ def grammar_lines(network: Network) -> Iterator[Line]:
     labels = network.transducer.word_labels
     scale = -network.settings.language_weight
     arcs = [arc for arc in flat_arcs(network.transducer) if arc.weight > _NEVER]
+    arcs.sort()
+    ends = {arc.source: arc.weight for arc in arcs if arc.target == FINAL}  # the best comes last
+    arcs = [arc for arc in arcs if arc.target != FINAL]
     _refuse_empty_loops(arcs)
     new_states = count(1 + max([FINAL, *(arc.target for arc in arcs)]))
 
     yield next(new_states), 0, FIRST_DISAMBIGUATION, 0, 0  # the first line names the start
-    for (source, word), group in groupby(sorted(arcs), attrgetter("source", "word")):
+    for (source, word), group in groupby(arcs, attrgetter("source", "word")):
         choices = list(group)
         fork, paid = source, 0.0
         if word != EPSILON:
@@ -61,10 +64,11 @@ def grammar_lines(network: Network) -> Iterator[Line]:
         if word == EPSILON or len(choices) > 1:
             for symbol, arc in enumerate(choices, FIRST_DISAMBIGUATION):
                 yield fork, arc.target, symbol, 0, scale * (arc.weight - paid)
-    for state in sorted({FINAL, *(arc.source for arc in arcs if arc.word != EPSILON)}):
+    for state in sorted({*ends, *(arc.source for arc in arcs if arc.word != EPSILON)}):
         for filler in network.pronunciations.filler_labels:
             yield state, state, filler, 0, 0
-    yield FINAL, 0
+    for state, weight in ends.items():
+        yield state, scale * weight
 
 
 def _refuse_empty_loops(arcs: list[FlatArc]) -> None:

@@ -8,11 +8,12 @@ from atros.base.errors import require
 from atros.language.transducer import NONE
 from atros.search.network import Network
 
-MAX_ARCS = 50_000_000
-_ARCS_FOR_A_STATE = 8  # of an HMM: its own, and their copies for the contexts across words
+MAX_ARCS = 30_000_000  # to build one takes about 200 bytes for each
+_ARCS_FOR_CONTEXTS = 3  # of a phone, beside one for each state. It fits trigrams, after they are minimised
 
 
 def estimated_arcs(network: Network) -> float:
+    """From the phones of all the words on all the arcs. It can be wrong by a factor of three either way."""
     transducer = network.transducer
     phones = network.pronunciations.phone_counts()
     filler_phones = phones[network.pronunciations.filler_labels].sum()
@@ -30,7 +31,7 @@ def estimated_arcs(network: Network) -> float:
         called = sum(phones_from(callee) for callee, _ in copies)
         return float(phones[labels].sum() + filler_phones * is_reached.sum() + called)
 
-    return _ARCS_FOR_A_STATE * network.hmms.senones.shape[1] * phones_from(transducer.start)
+    return phones_from(transducer.start) * (_ARCS_FOR_CONTEXTS + int(network.hmms.senones.shape[1]))
 
 
 def require_a_buildable_size(network: Network) -> None:
