@@ -44,6 +44,7 @@ nav:
       - how-to/scale.md
       - how-to/embed.md
       - how-to/browser.md
+      - how-to/static-graph.md
       - how-to/home-assistant.md
       - how-to/evaluate.md
       - how-to/adapt.md

@@ -1,6 +1,7 @@
 """Beside Kaldi's FasterDecoder, on the static graph that `atros convert` writes. It needs the extra `test`."""
 
 import tempfile
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -47,6 +48,7 @@ def main() -> None: ...
 @click.option("--limit", default=30, help="Test on this many sentences of each set.")
 def agreement(data: Data, sets: tuple[str, ...], models: tuple[str, ...], limit: int) -> None:
     """How often Kaldi's decoder finds the words of `Recognizer.decode` in the written files."""
+    warnings.simplefilter("ignore", atros.AtrosWarning)
     print_head("Set", "Model", "The same words", "Of those that atros accepts", "Graph", "Built in")
     for name in sets or ("coffee", "grid", "read"):
         recordings = spread(data.recordings(name), limit)

@@ -17,7 +17,6 @@ from atros.decoding.vocabulary import fillers_for
 from atros.language.meaning import REFUSE
 from atros.language.transducer import ANY_PHONE, NONE, SYMBOL_SEPARATOR, Transducer
 from atros.model import Model
-from atros.search.network import Network
 from atros.search.pronunciations import Pronunciations
 from atros.search.settings import Settings
 
