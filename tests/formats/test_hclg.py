@@ -6,6 +6,7 @@ import pytest
 
 from atros import AtrosError
 from atros.acoustic.scorer import matrix_scorer
+from atros.formats.hclg.parts import grammar_lines
 from atros.language.builder import Builder
 from atros.language.transducer import ANY_PHONE, EPSILON, NONE
 from atros.search.decoder import Search
@@ -37,6 +38,18 @@ def both_scores(network, folder, rng):
     write_hclg(network, folder)
     scores = rng.uniform(-8, 0, (14, SENONES)).astype(np.float32)
     return kaldi_score(folder, scores), score_of(Search(network).decode(scores))
+
+
+def test_g_is_deterministic_however_its_arcs_are_ordered():
+    builder = Builder()
+    start = builder.state()
+    for word in "a", EPSILON, "b", "a", EPSILON:
+        builder.arc(start, word, target := builder.state())
+        builder.arc(target, "c", start)
+    builder.end(start)
+    lines = grammar_lines(network_of(builder.build(start), np.random.default_rng(0)))
+    choices = [(line[0], line[2]) for line in lines if len(line) > 2]
+    assert len(set(choices)) == len(choices) > 10
 
 
 @pytest.mark.parametrize("backs_off", [False, True])

@@ -47,7 +47,7 @@ def grammar_lines(network: Network) -> Iterator[Line]:
     labels = network.transducer.word_labels
     scale = -network.settings.language_weight
     arcs = [arc for arc in flat_arcs(network.transducer) if arc.weight > _NEVER]
-    arcs.sort()
+    arcs.sort(key=attrgetter("source", "word", "weight"))
     ends = {arc.source: arc.weight for arc in arcs if arc.target == FINAL}  # the best comes last
     arcs = [arc for arc in arcs if arc.target != FINAL]
     _refuse_empty_loops(arcs)
