@@ -48,6 +48,7 @@ nav:
       - how-to/home-assistant.md
       - how-to/evaluate.md
       - how-to/adapt.md
+      - how-to/speakers.md
       - how-to/learn-from-text.md
       - how-to/translate.md
       - how-to/other-languages.md

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from atros.result import Command, Entity, Link, Phone, Result, Word
     from atros.stream import Stream
     from atros.task import Task
+    from atros.voice import Verification, Voice
 
 __all__ = [
     "AtrosError",
@@ -31,6 +32,8 @@ __all__ = [
     "Result",
     "Stream",
     "Task",
+    "Verification",
+    "Voice",
     "Word",
     "align",
     "resolve_date",
@@ -48,6 +51,7 @@ _NAMES_BY_MODULE = {
     "result": ("Command", "Entity", "Link", "Phone", "Result", "Word"),
     "stream": ("Stream",),
     "task": ("Task",),
+    "voice": ("Verification", "Voice"),
 }
 
 

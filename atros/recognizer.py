@@ -1,7 +1,7 @@
 """A model and a task, joined."""
 
 import warnings
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from itertools import chain, repeat
 from os import PathLike
@@ -20,6 +20,7 @@ from atros.task import Task
 
 if TYPE_CHECKING:
     from atros.profile import Profile
+    from atros.voice import Voice
 
 T = TypeVar("T")
 
@@ -130,6 +131,7 @@ class Recognizer(BaseRecognizer):
         channel: int | None = None,
         wake: "str | Iterable[str] | Recognizer | None" = None,
         profile: "Profile | StrPath | None" = None,
+        voices: "Mapping[str, Voice | StrPath] | None" = None,
         endpoints: bool = True,
         complete_timeout: Seconds | None = None,
         incomplete_timeout: Seconds | None = None,
@@ -141,6 +143,9 @@ class Recognizer(BaseRecognizer):
         `wake` is a wake phrase, a list of them, or a recognizer of keywords. The stream then ignores all but the one
         utterance that follows a wake phrase. `profile` adapts the model to a voice for this stream alone. With
         `endpoints=False`, all the audio is one utterance, as for push-to-talk.
+
+        `voices` gives enrolled voices by name. The `speaker` of each utterance's result is then the name of the best
+        match, or None if no voice accepts the speech.
 
         A hub model hears each utterance once it has ended, so there are no partial results. The bundled model finds the
         endpoints and the wake phrases for it.
@@ -157,7 +162,13 @@ class Recognizer(BaseRecognizer):
         timeouts = Timeouts(complete_timeout, incomplete_timeout, no_input_timeout, max_speech_timeout)
         rate = self.model.front_end.sample_rate if sample_rate is None else sample_rate
         engine = self._engine if profile is None else self._engine.with_profile(profile)
-        return Stream(engine, rate, None if wake is None else self._waker(wake), timeouts, endpoints, channel)
+        enrolled = None
+        if voices is not None:
+            from atros.voice import load_voices
+
+            enrolled = load_voices(voices)
+        waker = None if wake is None else self._waker(wake)
+        return Stream(engine, rate, waker, timeouts, endpoints, channel, enrolled)
 
     def _waker(self, wake: "str | Iterable[str] | Recognizer") -> Engine:
         if isinstance(wake, Recognizer):

@@ -108,7 +108,7 @@ class Result:
     duration: Seconds = 0.0
     """The length of the audio, in seconds."""
     speaker: str | None = None
-    """Who speaks. Only the pieces of a long recording have this."""
+    """Who speaks: a label in a long recording, or the name of the matching voice in a stream that has `voices`."""
     telephone: bool | None = None
     """Whether it came through a telephone. Only the pieces of a long recording have this."""
     audio: bytes | None = field(default=None, repr=False)

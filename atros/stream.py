@@ -7,7 +7,7 @@ from collections.abc import AsyncIterable, AsyncIterator, Iterable, Iterator, Ma
 from dataclasses import replace
 from os import PathLike
 from threading import Lock
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from atros.event import Event, Kind, Timeouts
 from atros.parsing.results import result_of
 from atros.result import Result
 from atros.task import Task
+
+if TYPE_CHECKING:
+    from atros.voice import Voice
 
 _FINISHED = "this stream is finished; start a new one"
 
@@ -39,18 +42,20 @@ class Stream:
         timeouts: Timeouts,
         endpoints: bool,
         channel: int | None,
+        voices: "Mapping[str, Voice] | None" = None,
     ) -> None:
+        self._has_voices = bool(voices)
         self._sample_rate = engine.listener().frames.sample_rate
         self._reader = ChunkReader(sample_rate, sample_rate, channel)
         self._whole = self._listening = engine  # with all its intents, and with those that are enabled
         options = record("atros_stream_options", push_to_talk=not endpoints, **timeouts.native_fields)
         self._bundles = [engine.listener().native]
-        self._deferred = DeferredEvents()
+        self._deferred = DeferredEvents(voices)
         self._pending: deque[Event] = deque()
         bundles = self._bundles[0], waker.native if waker else ffi.NULL
         handle = checked(lib.atros_waking_stream_new, *bundles, int(sample_rate), options)
         self._native = owned(handle, lib.atros_stream_free, waker, self._bundles)
-        lib.atros_stream_set_mode(self._native, engine.stream_mode)
+        self._set_mode(engine)
         self._changing = Lock()
         self._turn = _Turn(self._changing)
 
@@ -113,10 +118,19 @@ class Stream:
             chosen = whole if intents is None else whole.with_task(whole.task.with_intents(intents))
             bundle = chosen.listener().native
             lib.atros_stream_switch(self._native, bundle, awake)
-            lib.atros_stream_set_mode(self._native, chosen.stream_mode)
+            self._set_mode(chosen)
             self._bundles[0] = bundle
             self._whole = whole
             self._listening = chosen
+
+    def _set_mode(self, engine: BaseEngine) -> None:
+        """Voices need the audio of each utterance, which comes with a draft of its result."""
+        needs_audio = self._has_voices and not engine.defers_results
+        lib.atros_stream_set_mode(self._native, lib.ATROS_DRAFT_RESULTS if needs_audio else engine.stream_mode)
+
+    @property
+    def _defers_results(self) -> bool:
+        return self._has_voices or self._listening.defers_results
 
     def _take(self, chunk: Samples) -> bool:
         with self._turn:
@@ -137,7 +151,7 @@ class Stream:
     def _next_event(self) -> Event | None:
         while not self._pending and (native := lib.atros_stream_next(self._native)):
             event = Event(cast(Kind, decoded(native.kind)), self._result(native.result), native.time)
-            self._pending += self._deferred.of(event, self._listening) if self._listening.defers_results else [event]
+            self._pending += self._deferred.of(event, self._listening) if self._defers_results else [event]
         if self._pending:
             return self._pending.popleft()
         if cause := lib.atros_stream_error(self._native):
@@ -153,7 +167,7 @@ class Stream:
             lib.atros_stream_finish(self._native)
             events = list(iter(self._next_event, None))
             last = self._result(lib.atros_stream_last_result(self._native))
-            if self._listening.defers_results:
+            if self._defers_results:
                 last = last_result(last, events)
             return last, events
 

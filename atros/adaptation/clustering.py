@@ -1,116 +1,75 @@
-"""Speaker clustering, with a full-covariance Gaussian for each voice and the Bayesian information criterion (BIC)."""
+"""Speaker clustering, by the average similarity of the embeddings of the pieces."""
 
 from dataclasses import dataclass, field
-from functools import reduce
-from itertools import combinations
-from typing import NamedTuple, Self
 
 import numpy as np
 
+from atros.acoustic.speaker_model import SpeakerModel, SpeakerStatistics
 from atros.base.native import Floats
+from atros.result import Seconds
 
-_PENALTY = 2.0  # times the criterion's own, since frames are not independent and sentences differ
-_FEWEST_FRAMES = 300  # of a voice that can stand alone
-_MOST_FRAMES = 3000  # that either side counts for: with more, every difference would seem to matter
+_SAME_SPEAKER = 0.22  # the average cosine from which two clusters are joined
+_LEAST_SPEECH: Seconds = 3  # of a speaker who can stand alone
 _ROUNDS = 3
-_MOST_VOICES = 60  # past which a piece joins the nearest however far it is, so that time stays linear
+_MOST_SPEAKERS = 60  # past which the nearest two are joined however far they are, so that time stays linear
 
 
-class Voice(NamedTuple):
-    frames: float
-    sums: np.ndarray
-    products: np.ndarray
-
-    @classmethod
-    def of(cls, cepstra: Floats) -> Self:
-        values = cepstra.astype(float)
-        return cls(len(values), values.sum(axis=0), values.T @ values)
-
-    def joined(self, other: "Voice") -> "Voice":
-        return Voice(self.frames + other.frames, self.sums + other.sums, self.products + other.products)
-
-    def distance(self, other: "Voice") -> float:
-        """Above zero if two Gaussians explain the frames better than one, by more than the second is worth."""
-        one, two = self.capped(), other.capped()
-        size = len(self.sums)
-        both = one.joined(two)
-        parameters = size + size * (size + 1) / 2
-        return both.cost() - one.cost() - two.cost() - _PENALTY * parameters / 2 * float(np.log(both.frames + 2))
-
-    def misfit(self, piece: "Voice") -> float:
-        """How unlikely the piece's frames are in this voice."""
-        mean, covariance = self._gaussian()
-        scatter = piece.products - 2 * np.outer(mean, piece.sums) + piece.frames * np.outer(mean, mean)
-        return float(piece.frames * np.linalg.slogdet(covariance)[1] + np.linalg.solve(covariance, scatter).trace())
-
-    def capped(self) -> "Voice":
-        share = min(_MOST_FRAMES / max(self.frames, 1), 1)
-        return Voice(share * self.frames, share * self.sums, share * self.products)
-
-    def cost(self) -> float:
-        return self.frames / 2 * float(np.linalg.slogdet(self._gaussian()[1])[1])
-
-    def _gaussian(self) -> tuple[np.ndarray, np.ndarray]:
-        mean = self.sums / max(self.frames, 1)
-        return mean, self.products / max(self.frames, 1) - np.outer(mean, mean) + 0.1 * np.eye(len(mean))
-
-
-@dataclass
+@dataclass(eq=False)
 class _Cluster:
-    voice: Voice
+    mean: Floats  # of the embeddings, each weighted by its speech
+    seconds: Seconds
     telephone: bool
     members: list[int]
 
-    def distance(self, other: "_Cluster") -> float:
-        return self.voice.distance(other.voice) if self.telephone == other.telephone else np.inf
+    @staticmethod
+    def of(parts: "list[_Cluster]") -> "_Cluster":
+        seconds = [part.seconds for part in parts]
+        mean = np.average([part.mean for part in parts], axis=0, weights=seconds)
+        return _Cluster(mean, sum(seconds), parts[0].telephone, [index for part in parts for index in part.members])
+
+
+def _similarities(rows: list[_Cluster], columns: list[_Cluster]) -> np.ndarray:
+    cosines = np.array([row.mean for row in rows]) @ np.array([column.mean for column in columns]).T
+    same_band = np.equal.outer([row.telephone for row in rows], [column.telephone for column in columns])
+    return np.where(same_band, cosines, -np.inf)
 
 
 @dataclass
 class Clusters:
-    """Each piece joins the nearest voice if that is near enough. In the end, so do the voices themselves."""
+    """Agglomerative clustering, after which each piece may move to a cluster that suits it better."""
 
     _all: list[_Cluster] = field(default_factory=list)
     _pieces: list[_Cluster] = field(default_factory=list)
 
-    def add(self, index: int, voice: Voice, telephone: bool) -> None:
-        self._pieces.append(_Cluster(voice, telephone, [index]))
-        new = _Cluster(voice, telephone, [index])
-        self._all.append(new)
-        self._join_nearest([(old, new) for old in self._all[:-1]], np.inf if len(self._all) > _MOST_VOICES else 0)
+    def add(self, index: int, speech: SpeakerStatistics, telephone: bool) -> None:
+        piece = _Cluster(SpeakerModel.bundled().embedding(speech), speech.seconds + 0.01, telephone, [index])
+        self._pieces.append(piece)
+        self._all.append(piece)
+        if len(self._all) > _MOST_SPEAKERS:
+            self._join_nearest(-np.inf)
 
     def members(self) -> list[list[int]]:
         """In the order in which they first speak."""
-        for _ in range(_ROUNDS):
-            self._settle()
+        for _ in range(_ROUNDS if self._all else 0):
+            while self._join_nearest(_SAME_SPEAKER):
+                pass
             self._reassign()
-        self._settle()
         return sorted(sorted(cluster.members) for cluster in self._all)
 
-    def _settle(self) -> None:
-        while self._join_nearest(list(combinations(self._all, 2)), 0):
-            pass
-        for small in [cluster for cluster in self._all if cluster.voice.frames < _FEWEST_FRAMES]:
-            others = [other for other in self._all if other.voice.frames >= _FEWEST_FRAMES]
-            self._join_nearest([(other, small) for other in others], np.inf)
+    def _join_nearest(self, least: float) -> bool:
+        similarities = _similarities(self._all, self._all)
+        np.fill_diagonal(similarities, -np.inf)
+        if similarities.max() <= least:
+            return False
+        pair = [self._all[index] for index in divmod(int(similarities.argmax()), len(self._all))]
+        self._all = [cluster for cluster in self._all if cluster not in pair] + [_Cluster.of(pair)]
+        return True
 
     def _reassign(self) -> None:
-        """The first pieces had to choose among voices that were hardly known."""
-        chosen: list[list[_Cluster]] = [[] for _ in self._all]
-        for piece in self._pieces:
-            misfits = [c.voice.misfit(piece.voice) if c.telephone == piece.telephone else np.inf for c in self._all]
-            chosen[int(np.argmin(misfits))].append(piece)
-        self._all = [
-            _Cluster(reduce(Voice.joined, (p.voice for p in own)), own[0].telephone, [p.members[0] for p in own])
-            for own in chosen
-            if own
-        ]
-
-    def _join_nearest(self, pairs: list[tuple[_Cluster, _Cluster]], limit: float) -> bool:
-        distances = [one.distance(other) for one, other in pairs]
-        if not distances or min(distances) >= limit:
-            return False
-        kept, gone = pairs[int(np.argmin(distances))]
-        kept.voice = kept.voice.joined(gone.voice)
-        kept.members += gone.members
-        self._all = [cluster for cluster in self._all if cluster is not gone]
-        return True
+        """A cluster with little speech is given up, unless its bandwidth has no larger one."""
+        well_known = {cluster.telephone for cluster in self._all if cluster.seconds >= _LEAST_SPEECH}
+        kept = [one for one in self._all if one.seconds >= _LEAST_SPEECH or one.telephone not in well_known]
+        chosen: list[list[_Cluster]] = [[] for _ in kept]
+        for piece, nearest in zip(self._pieces, _similarities(self._pieces, kept).argmax(axis=1), strict=True):
+            chosen[nearest].append(piece)
+        self._all = [_Cluster.of(pieces) for pieces in chosen if pieces]

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from atros.adaptation.clustering import Clusters
-from atros.adaptation.segmentation import pieces
+from atros.adaptation.segmentation import pieces, speaker_statistics
 from atros.adaptation.speaker import decode_twice
 from atros.audio.samples import levelled_blocks
 from atros.audio.spool import Spool
@@ -27,9 +27,9 @@ def decode_long(engine: BaseEngine, blocks: Iterable[Floats]) -> list[Result]:
     heard: list[Result] = []
     with Spool() as spool:
         found = pieces(levelled_blocks(blocks), rate, _PAUSE_IN_DICTATION if is_dictation else _PAUSE_IN_COMMANDS)
-        for index, piece in enumerate(piece for piece in found if piece.voice.frames):
+        for index, piece in enumerate(piece for piece in found if piece.has_speech):
             spool.append(piece.samples)
-            clusters.add(index, piece.voice, piece.telephone)
+            clusters.add(index, speaker_statistics(piece.samples, rate), piece.telephone)
             spans.append(range(piece.first, piece.first + len(piece.samples)))
             telephones.append(piece.telephone)
         speakers = 0

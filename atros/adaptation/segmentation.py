@@ -1,32 +1,35 @@
 """Cuts a recording of any length into pieces of one voice each, at pauses."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from atros.adaptation.clustering import Voice
+from atros.acoustic.speaker_model import RATE, SpeakerModel, SpeakerStatistics
+from atros.audio import read_audio
+from atros.audio.samples import FULL_SCALE
 from atros.base.native import Floats
 from atros.features.frontend import FrontEnd
-from atros.features.tables import level_weights
+from atros.features import activity
 
-_BELOW_PEAK, _ABOVE_FLOOR = 22, 4  # dB; speech is within the one and beyond the other
+_BELOW_PEAK_DB = 22
+_SAME_SPEAKER = 0.15  # the cosine between the two sides of a pause, below which the voice may have changed
 
 # All lengths are in frames of 10 ms.
 _LONGEST, _SHORTEST = 3000, 100
 _WINDOW = 2 * _LONGEST  # what is looked at in one go
 _LEAST_PAUSE = 15  # it is enough where the voice changes
 _MARGIN = 50  # of a long pause, that stays with the speech beside it
-_AROUND = 200  # what a level is compared with, to each side
+_AROUND = 200  # what a change is compared with, to each side
 _VOICE_FRAMES = 250  # of speech, to each side of a change
+_FEWEST_VOICE_FRAMES = 150  # with fewer, the two halves of one command might seem to be two voices
 _TELEPHONE_DB = -38  # above 4.3 kHz, against the band that a telephone carries
 
 
 class Piece(NamedTuple):
     first: int  # sample
     samples: Floats
-    voice: Voice
+    has_speech: bool
     telephone: bool
 
 
@@ -48,22 +51,30 @@ def pieces(blocks: Iterable[Floats], sample_rate: int, sure_pause: int) -> Itera
         yield from _cut(front_end, held, first, sure_pause)
 
 
+def speaker_statistics(samples: Floats, sample_rate: int) -> SpeakerStatistics:
+    resampled = samples if sample_rate == RATE else read_audio(samples / FULL_SCALE, RATE, sample_rate)
+    return SpeakerModel.bundled().statistics(resampled)
+
+
 def _cut(front_end: FrontEnd, samples: Floats, first: int, sure_pause: int) -> list[Piece]:
     hop = front_end.hop
-    cepstra = front_end.raw_cepstra(samples)
-    level = np.convolve(np.pad(cepstra @ level_weights(front_end), 3, "edge"), np.ones(7) / 7, "valid")
-    is_speech = _is_speech(level)
-    cuts = _cuts(cepstra[:, 1:], level, np.flatnonzero(is_speech), sure_pause)
+    level = activity.levels(front_end, front_end.raw_cepstra(samples))
+    is_speech = activity.is_speech(level, _BELOW_PEAK_DB)
+
+    def embedding(frames: np.ndarray) -> Floats:
+        stretch = samples[frames[0] * hop : (frames[-1] + 1) * hop]
+        return SpeakerModel.bundled().embedding(speaker_statistics(stretch, front_end.sample_rate))
+
+    cuts = _cuts(embedding, level, np.flatnonzero(is_speech), sure_pause)
     found = []
     for start, end in zip([0, *cuts], [*cuts, None], strict=True):
         part = samples[start * hop : None if end is None else end * hop]
         speech = is_speech[start:end]
-        voice = Voice.of(cepstra[start:end, 1:][speech])
-        found.append(Piece(first + start * hop, part, voice, _is_telephone(part, speech, front_end)))
+        found.append(Piece(first + start * hop, part, bool(speech.any()), _is_telephone(part, speech, front_end)))
     return found
 
 
-def _cuts(cepstra: Floats, level: np.ndarray, speech: np.ndarray, sure_pause: int) -> list[int]:
+def _cuts(embedding: Callable[[np.ndarray], Floats], level: np.ndarray, speech: np.ndarray, sure_pause: int) -> list[int]:
     """In the middle of a pause, or on both sides of a long one, which then is a piece without speech."""
     pauses: dict[int, int] = {}  # the length of each, by where it could be cut
     changes: dict[int, float] = {}
@@ -76,7 +87,8 @@ def _cuts(cepstra: Floats, level: np.ndarray, speech: np.ndarray, sure_pause: in
             middle = (start + end) // 2
             pauses[middle] = end - start
             sides = speech[max(after - _VOICE_FRAMES, 0) : after], speech[after : after + _VOICE_FRAMES]
-            changes[middle] = Voice.of(cepstra[sides[0]]).distance(Voice.of(cepstra[sides[1]]))
+            if min(map(len, sides)) >= _FEWEST_VOICE_FRAMES:
+                changes[middle] = _SAME_SPEAKER - float(embedding(sides[0]) @ embedding(sides[1]))
     cuts = [0]
     for place, length in [*((at, n) for at, n in pauses.items() if at < len(level)), (len(level), 0)]:
         while place - cuts[-1] > _LONGEST:
@@ -97,9 +109,3 @@ def _is_telephone(samples: Floats, is_speech: np.ndarray, front_end: FrontEnd) -
     power = np.square(np.abs(np.fft.rfft(frames[is_speech[::4][: len(frames)]] * np.hanning(size)))).sum(axis=0)
     hz = np.fft.rfftfreq(size, 1 / front_end.sample_rate)
     return bool(power[hz > 4300].sum() < 10 ** (_TELEPHONE_DB / 10) * power[(hz > 300) & (hz < 3400)].sum())
-
-
-def _is_speech(level: np.ndarray) -> np.ndarray:
-    """The level of a long recording drifts, so each frame is compared with those around it."""
-    around = sliding_window_view(np.pad(level, _AROUND, "edge"), 2 * _AROUND + 1)
-    return np.asarray(level > np.maximum(around.max(axis=1) - _BELOW_PEAK, around.min(axis=1) + _ABOVE_FLOOR))

@@ -21,6 +21,7 @@ _COMMANDS = {
     "compile": "Compile a task into one file that loads quickly.",
     "convert": "Write a model, task, lattice or other file in another format.",
     "decode": "Recognise speech.",
+    "enroll": "Make a voice file, for use with `atros verify`.",
     "eval": "Measure accuracy and speed on labelled recordings or sentences.",
     "learn": "Learn a task or letter-to-sound from text.",
     "listen": "Recognise speech from a microphone.",
@@ -29,6 +30,7 @@ _COMMANDS = {
     "serve": "Serve tasks to a web page, and to Vosk, OpenAI and Wyoming clients.",
     "train": "Train an acoustic model.",
     "tune": "Tune a task's weights, beams and sensitivity, and save them.",
+    "verify": "Tell whether speech is in an enrolled voice.",
 }
 _ARGUMENTS = "atros.arguments"
 _CLOSED_PIPE = 141  # what a shell reports for any other program whose reader has gone

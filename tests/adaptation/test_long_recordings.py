@@ -41,6 +41,18 @@ def test_speakers_and_telephones_are_told_apart(say, tmp_path):
     assert found[3]["words"][0]["start"] == pytest.approx(len(turns[0]) / 16000 + 0.4, abs=0.3)
 
 
+@pytest.mark.parametrize("rate", [8000, 16000])
+def test_a_short_pause_is_cut_only_where_the_voice_changes(rate, say):
+    def trimmed(voice):
+        samples = read_audio(say(TEXTS[2], voice), rate)
+        loud = np.flatnonzero(np.abs(samples) > 1000)
+        return np.pad(samples[loud[0] : loud[-1]], rate // 7)
+
+    man, woman = trimmed("rms"), trimmed("slt")
+    found = pieces([np.concatenate([man, man, woman, woman])], rate, 60)
+    assert [piece.first / rate for piece in found] == pytest.approx([0, 2 * len(man) / rate], abs=0.15)
+
+
 @pytest.mark.parametrize("wait", [15, 28.5, 59, 70])
 def test_a_long_silence_is_no_part_of_a_piece(wait):
     timer = read_audio("tasks/home/synthetic-timer.flac", 16000)

@@ -46,6 +46,10 @@ def make_stand_ins():
         _write(name, Path("tasks/home/task.yaml").read_text(encoding="utf-8"))
     for name in "a", "new", "order", "question", "speech", "talk", "test":
         soundfile.write(f"{name}.wav", *soundfile.read(TIMER))
+    for name in "anna", "ben":
+        Path(name).mkdir()
+        for number in 1, 2, 3:
+            soundfile.write(f"{name}/{number}.wav", *soundfile.read(TIMER))
     soundfile.write("meeting.mp3", *soundfile.read(TIMER))
     shutil.copy(TIMER, "talk.mp4")  # ffmpeg goes by the content
     pairs = [line.split("\t") for line in TEXTS["pairs.tsv"].splitlines()]

@@ -117,5 +117,9 @@ def use_profile(path):
     hear(profile=path)
 
 
+def use_voice(path):
+    assert np.isfinite(atros.Voice.load(path).verify(SPEECH, sample_rate=RATE).score)
+
+
 def use_letters(path):
     atros.Model.load(SAMPLES / "neural.model", path).letters.say("dormir")

@@ -21,6 +21,7 @@ USES = {
     "task.atros": damage.use_task,
     "ngram.atros": damage.use_task,
     "voice.profile": damage.use_profile,
+    "speaker.voice": damage.use_voice,
     "letters.g2p": damage.use_letters,
 }
 ROUNDS = 60
@@ -60,6 +61,8 @@ def test_stored_files(name, tmp_path):
         ("neural.model", "network.log_priors", -3e38),
         ("ngram.atros", "transducer.backoff_weight", 3e38),
         ("voice.profile", "regression.transforms", np.nan),
+        ("speaker.voice", "embedding", np.nan),
+        ("speaker.voice", "embedding", 5),
     ],
 )
 def test_numbers_that_would_overflow_are_refused(name, array, value, tmp_path):

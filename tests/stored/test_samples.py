@@ -26,6 +26,7 @@ CHECKSUMS = {
     "1/neural.bundle": "001efd34fc47d94a1cc037300eb2dc6604dee5fe2c0629c3989633817a86f3fe",
     "1/neural.model": "07dea4a5ffb59e7d95bc514a287dcbdefa474a2517f2beb6c98c7b810302120b",
     "1/ngram.atros": "0050c8173e557af2da6295c1aedecc5beea4b72598ad4a726c39d68510397e5f",
+    "1/speaker.voice": "1977123c3828853691c5892975e41f8c696f5c7edf919b5bd128d973c4a97396",
     "1/task.atros": "4bbc3a32a0abef12225c0d39a6770ad1b301a2d7ee572bba83b40d8e30bc6317",
     "1/task.yaml": "12c796e9330a39de8bc3aaffa860684388f344cf9e0ddb4e93b73a6fe6e1e7ec",
     "1/voice.profile": "5583bec4c9d4b220888c4e5163465cbc761d56e2c4c80a55b5fbbd69ca217d78",
@@ -71,6 +72,7 @@ for_each_binary_sample = pytest.mark.parametrize(
         ("task.atros", "task", atros.Task.load),
         ("ngram.atros", "task", atros.Task.load),
         ("voice.profile", "profile", atros.Profile.load),
+        ("speaker.voice", "voice", atros.Voice.load),
         ("letters.g2p", "letter-to-sound model", LetterToSound.load),
         ("front_end.atros", "front end", load_front_end),
     ],
@@ -220,6 +222,14 @@ def test_the_profile():
     moves = adapted(model, profile).mixtures.means - model.mixtures.means
     assert_allclose(moves[:2, :, 0], [[-0.125, -0.25], [0.75, 0.875]], atol=1e-4)
     assert_hears_a_scale(atros.Recognizer(TASK, model=model, profile=profile))
+
+
+def test_the_voice():
+    """It is the synthetic speaker of the timer. It stops working if the speaker model or its features change."""
+    voice = atros.Voice.load(SAMPLES / "speaker.voice")
+    own, other = (voice.verify(f"tasks/home/synthetic-{name}.flac") for name in ("timer", "thermostat"))
+    assert (own.accepted, other.accepted) == (True, False)
+    assert (own.score, other.score) == pytest.approx((0.90, 0.30), abs=0.01)
 
 
 @pytest.mark.parametrize("name", ["gaussian.bundle", "neural.bundle"])

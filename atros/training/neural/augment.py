@@ -25,12 +25,13 @@ class Augmenter:
         speech: Callable[[], Floats],
         sounds: Sequence[Shorts],
         rooms: Sequence[Floats] = (),
+        speeds: Sequence[float] = _SPEEDS,
     ) -> None:
         """`silence` is its output, `speech` gives recordings for babble, and `sounds` are everyday ones or music.
 
         `rooms` are measured responses, which take the place of most synthetic ones.
         """
-        self._rng, self._silence, self._rooms = rng, silence, rooms
+        self._rng, self._silence, self._rooms, self._speeds = rng, silence, rooms, speeds
         self._hiss = [self._coloured(2 * RATE, rng.uniform(-0.2, 1.2)) for _ in range(8)]
         self._babble = np.sum([_track((_levelled(speech()) for _ in count()), 20) for _ in range(5)], axis=0)
         short = [sound for sound in sounds if len(sound) < 4 * RATE]
@@ -65,7 +66,7 @@ class Augmenter:
         return float(10 ** (-self._rng.uniform(least_db, most_db) / 20))
 
     def _speed_perturbed(self, samples: Floats, outputs: Shorts) -> tuple[Floats, Shorts]:
-        speed = self._rng.choice(_SPEEDS)
+        speed = self._rng.choice(self._speeds)
         samples = _resampled(samples, speed)
         return samples, outputs.take((np.arange(len(samples) // HOP) * speed).round().astype(int), mode="clip")
 
