@@ -109,7 +109,8 @@ def test_the_speaker_is_named_after_a_switch_and_for_a_rejected_utterance(voices
 def test_the_commands(enrolment, orders, tmp_path):
     for name, samples in orders.items():
         soundfile.write(tmp_path / f"{name}.wav", samples, 16000)
-    assert run("enroll", *enrolment["rms"], "-o", voice := tmp_path / "rms.voice").exit_code == 0
+    voice = tmp_path / "rms.voice"
+    assert run("enroll", *enrolment["rms"], "-o", voice).exit_code == 0
     outcome = run("verify", voice, tmp_path / "rms.wav", tmp_path / "lost.wav", tmp_path / "slt.wav", "--json")
     own, lost, other = map(json.loads, outcome.stdout.splitlines())
     assert (own["id"], own["accepted"], other["id"], other["accepted"]) == ("rms", True, "slt", False)

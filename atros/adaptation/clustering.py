@@ -8,7 +8,7 @@ from atros.acoustic.speaker_model import SpeakerModel, SpeakerStatistics
 from atros.base.native import Floats
 from atros.result import Seconds
 
-_SAME_SPEAKER = 0.22  # the average cosine from which two clusters are joined
+_SAME_SPEAKER = 0.25  # the average cosine from which two clusters are joined
 _LEAST_SPEECH: Seconds = 3  # of a speaker who can stand alone
 _ROUNDS = 3
 _MOST_SPEAKERS = 60  # past which the nearest two are joined however far they are, so that time stays linear

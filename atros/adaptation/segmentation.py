@@ -9,11 +9,11 @@ from atros.acoustic.speaker_model import RATE, SpeakerModel, SpeakerStatistics
 from atros.audio import read_audio
 from atros.audio.samples import FULL_SCALE
 from atros.base.native import Floats
-from atros.features.frontend import FrontEnd
 from atros.features import activity
+from atros.features.frontend import FrontEnd
 
 _BELOW_PEAK_DB = 22
-_SAME_SPEAKER = 0.15  # the cosine between the two sides of a pause, below which the voice may have changed
+_SAME_SPEAKER = 0.25  # the cosine between the two sides of a pause, below which the voice may have changed
 
 # All lengths are in frames of 10 ms.
 _LONGEST, _SHORTEST = 3000, 100
@@ -74,7 +74,9 @@ def _cut(front_end: FrontEnd, samples: Floats, first: int, sure_pause: int) -> l
     return found
 
 
-def _cuts(embedding: Callable[[np.ndarray], Floats], level: np.ndarray, speech: np.ndarray, sure_pause: int) -> list[int]:
+def _cuts(
+    embedding: Callable[[np.ndarray], Floats], level: np.ndarray, speech: np.ndarray, sure_pause: int
+) -> list[int]:
     """In the middle of a pause, or on both sides of a long one, which then is a piece without speech."""
     pauses: dict[int, int] = {}  # the length of each, by where it could be cut
     changes: dict[int, float] = {}

@@ -46,5 +46,7 @@ def command(
         if as_json:
             console.record({"id": utterance.id} | asdict(found))
         else:
-            console.row(utterance.id, f"{found.score:.2f}", "accepted" if found.accepted else f"rejected: {found.reason}")
+            console.row(
+                utterance.id, f"{found.score:.2f}", "accepted" if found.accepted else f"rejected: {found.reason}"
+            )
     batch.exit()

@@ -2,7 +2,7 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -44,7 +44,10 @@ class Recordings:
 
 
 def save(path: Path, recordings: Iterator[tuple[str, str, Floats]]) -> None:
-    rows = [(who, session, FRONT_END.raw_cepstra(levelled(samples)).astype(np.float16)) for who, session, samples in recordings]
+    rows = [
+        (who, session, FRONT_END.raw_cepstra(levelled(samples)).astype(np.float16))
+        for who, session, samples in recordings
+    ]
     speakers, sessions, cepstra = zip(*rows, strict=True)
     ends = np.cumsum([len(part) for part in cepstra], dtype=np.int32)
     storage.save(Recordings(np.concatenate(cepstra), ends, speakers, sessions), path, "set of recordings", 1)
@@ -107,7 +110,7 @@ def main(work: Path, corpora: Sequence[Path], noise: Sequence[Path]) -> None:
     augmenter = Augmenter(rng, 0, lambda: _read(training[rng.integers(len(training))]), read_noises(noise), speeds=[1])
     save(work / "training", _copies(training, augmenter))
     recordings = [(str(utterance.speaker), _session(utterance), _read(utterance)) for utterance in held_out]
-    conditions = {
+    conditions: dict[str, Callable[[Floats], Floats]] = {
         "clean": lambda samples: samples,
         "telephone": lambda samples: over_a_telephone(samples, "ULAW", 200),
         "augmented": lambda samples: _augmented(samples, augmenter),

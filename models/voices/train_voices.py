@@ -30,7 +30,8 @@ _CORPORA = "LibriSpeech", "speechocean762", "Common Voice"
 
 def background_model(frames: Floats) -> Mixtures:
     ubm = continuous(frames.mean(axis=0)[None, None], frames.var(axis=0)[None, None], np.ones((1, 1)))
-    for size in 2 ** np.arange(1, _GAUSSIANS.bit_length()):
+    for splits in range(1, _GAUSSIANS.bit_length()):
+        size = 2**splits
         ubm = split(ubm, np.array([float(len(frames))]), size, size)
         for _ in range(_PASSES):
             ubm = reestimate(ubm, gaussian_sums(ubm, frames))
