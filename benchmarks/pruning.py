@@ -2,21 +2,17 @@
 
 import math
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
-import soundfile
 
 import atros
 from atros.decoding.engine import engine_of
 from atros.evaluation.error_rates import Trial
-from atros.formats.corpora import read_corpus
 from atros.search.settings import Settings
 from benchmarks import commands
 from benchmarks.commands import MODELS, PEERS, error_rate, our_command, peer_command
-from benchmarks.data import EXISTING_FOLDER, Data, data_option, small_trigram, spread, write_manifest
+from benchmarks.data import Data, data_option, spread
 from benchmarks.noise import RATE
 from benchmarks.report import Curves, draw, plot_option, print_head, print_row
 
@@ -117,74 +113,6 @@ def _column(data: Data, name: str, source: str, limit: int | None) -> dict[str, 
             trials[technique].append(Trial(utterance, result))
             seconds[technique] += taken
     return {one: f"{error_rate(name, trials[one]):.1%}, {seconds[one] / seconds['Defaults']:.2f}x" for one in trials}
-
-
-_PAPER_WORDS = 1200
-_PAPER_TRAINING_SECONDS = 4700
-_GAUSSIANS = 16, 32, 64
-_PLOTTED_GAUSSIANS = 32
-_ONE_BEAM = {"phone_beam": math.inf, "word_beam": math.inf, "quiet_db": math.inf, "best_gaussian": True}
-# Monophones tell sounds apart less sharply than triphones, and need a lighter language model.
-_BEAM_ONLY = {"language_weight": 4.5, "beam": 60, "max_active": 0, "phone_look_ahead": 0}
-_LOOK_AHEAD = {"phone_look_ahead": 6, "phone_look_ahead_weight": 1.5}
-# The first setting of each goes in the table, and all of them in the plot.
-_PAPER_TECHNIQUES: dict[str, list[dict[str, float]]] = {
-    "Beam only": [{}, {"beam": 50}, {"beam": 43}, {"beam": 36}],
-    "Phoneme look-ahead": [_LOOK_AHEAD | {"phone_look_ahead_weight": weight} for weight in (1.5, 2.5, 4)],
-    "Histogram pruning": [{"max_active": cap} for cap in (3000, 1000, 300)],
-    "Both": [_LOOK_AHEAD | {"max_active": cap} for cap in (3000, 1000, 300)],
-}
-
-
-@main.command()
-@click.argument("folder", type=EXISTING_FOLDER)
-@click.argument("corpus")
-@data_option
-@click.option("--limit", type=click.IntRange(min=1), help="Test on this many utterances.")
-@plot_option
-def paper(folder: Path, corpus: str, data: Data, limit: int | None, plot: str | None) -> None:
-    """The experiment of "A fast version of the ATROS system" (Castro et al., 1999), repeated on English.
-
-    Monophones are trained on as many frames of CORPUS as the paper had, and scored by their best Gaussian as there.
-    The task is the `dictation` trigram, cut down to the words of `read` and the commonest others. Models in FOLDER
-    are reused.
-    """
-    read = data.utterances("read")
-    task = folder / "paper.task"
-    small_trigram(_PAPER_WORDS, read).save(task)
-    test = write_manifest(folder / "test.jsonl", spread(read, limit))
-    models = _train_monophones(folder, corpus)
-    curves = Curves()
-    print_head("Gaussians", "Technique", "WER", "Real-time factor", "Speed-up", "HMMs a frame")
-    for gaussians, model in models.items():
-        is_plotted = plot and gaussians == _PLOTTED_GAUSSIANS
-        baseline = 0.0
-        for name, variants in _PAPER_TECHNIQUES.items():
-            for variant in variants if is_plotted else variants[:1]:
-                changes = [f"--set={key}={value}" for key, value in (_ONE_BEAM | _BEAM_ONLY | variant).items()]
-                figures = commands.evaluate(task, test, "--model", model, "--counters", *changes)
-                factor = figures["real_time_factor"]
-                baseline = baseline or factor
-                if is_plotted:
-                    curves.setdefault(name, []).append((factor, 100 * figures["wer"]))
-                if variant is variants[0]:
-                    hmms = figures["counters"]["hmms_updated"] // figures["counters"]["frames"]
-                    speed = f"{factor:.4f}", f"{baseline / factor:.1f}"
-                    print_row(gaussians, name, f"{figures['wer']:.1%}", *speed, hmms)
-    if plot:
-        title = f"Monophones with {_PLOTTED_GAUSSIANS} Gaussians"
-        draw(plot, (curves, {"xlabel": "Real-time factor", "ylabel": _ERRORS["read"], "title": title}))
-
-
-def _train_monophones(folder: Path, corpus: str) -> dict[int, Path]:
-    models = {gaussians: folder / f"mono{gaussians}" for gaussians in _GAUSSIANS}
-    utterances = read_corpus(corpus).utterances
-    typical = np.mean([soundfile.info(utterance.audio).duration for utterance in spread(utterances, 100)])
-    manifest = write_manifest(folder / "train.jsonl", spread(utterances, round(_PAPER_TRAINING_SECONDS / typical)))
-    for gaussians, model in models.items():
-        if not model.exists():
-            commands.run_atros("train", manifest, "--last-stage", "mono", "--gaussians", gaussians, "-o", model)
-    return models
 
 
 if __name__ == "__main__":
