@@ -1,10 +1,8 @@
 """Times the bare search and its scoring on features that are computed once."""
 
-import json
 import math
 from collections import Counter
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from rapidfuzz.distance import Levenshtein
@@ -15,6 +13,7 @@ from atros.decoding.engine import Engine
 from atros.decoding.frames import FrameSource
 from atros.language.tokens import words_of
 from atros.search.decoder import Search
+from atros.search.network import Network
 from benchmarks import commands
 from benchmarks.paper_task import Sets
 
@@ -43,8 +42,9 @@ class Outcome(NamedTuple):
     wer: float  # in percent
     real_time_factor: float
     hmms: float  # a frame
+    most_hmms: int  # kept in any frame
     senones: float  # scored, a frame
-    wer_by_set: dict[str, float]
+    errors: list[int]  # of each sentence
 
 
 def sentences_of(sets: Sets, model: atros.Model) -> list[Sentence]:
@@ -56,34 +56,27 @@ def sentences_of(sets: Sets, model: atros.Model) -> list[Sentence]:
     ]
 
 
-class System:
-    """A task and a model. `notes` keeps the outcomes of tuning, so that an interrupted run resumes."""
+class System(NamedTuple):
+    task: atros.Task
+    model: atros.Model
 
-    def __init__(self, task: atros.Task, model: atros.Model, tuning: list[Sentence], notes: Path) -> None:
-        self._task = task
-        self._model = model
-        self._tuning = tuning
-        self._notes = notes
-        self._tried = json.loads(notes.read_text()) if notes.exists() else {}
-
-    def on_tuning_part(self, changes: Changes) -> Outcome:
-        key = json.dumps(changes, sort_keys=True)
-        if key not in self._tried:
-            self._tried[key] = self.compare([changes], self._tuning)[0]
-            self._notes.write_text(json.dumps(self._tried))
-        return Outcome(*self._tried[key])
-
-    def compare(self, variants: Sequence[Changes], sentences: list[Sentence]) -> list[Outcome]:
+    def compare(self, variants: Iterable[Changes], sentences: list[Sentence]) -> list[Outcome]:
         """They take turns, so that a busy moment slows all alike."""
-        tallies = [_Tally(self._search(changes)) for changes in variants]
+        tallies = [_Tally(Search(self._network(changes))) for changes in variants]
         for sentence in sentences:
             for tally in tallies:
                 tally.decode(sentence)
-        return [tally.outcome(self._model.frame_seconds) for tally in tallies]
+        return [tally.outcome(self.model.frame_seconds) for tally in tallies]
 
-    def _search(self, changes: Changes) -> Search:
+    def scoring_factor(self, sentences: list[Sentence]) -> float:
+        """The real-time factor of scoring every senone, with no search."""
+        scorer = self._network({}).scorer
+        seconds = sum(commands.timed(scorer.score, sentence.frames)[1] for sentence in sentences)
+        return seconds / (sum(len(sentence.frames) for sentence in sentences) * self.model.frame_seconds)
+
+    def _network(self, changes: Changes) -> Network:
         """As for aligning, nothing is added to the task: no phrasing, and no competitors."""
-        return Search(Engine(self._task, self._model, _AS_IN_THE_PAPER | changes, aligning=True).network)
+        return Engine(self.task, self.model, _AS_IN_THE_PAPER | changes, aligning=True).network
 
 
 class _Tally:
@@ -91,8 +84,8 @@ class _Tally:
         self._search = search
         self._seconds = 0.0
         self._counters = Counter[str]()
-        self._errors = Counter[str]()
-        self._words = Counter[str]()
+        self._errors = list[int]()
+        self._words = self._most_hmms = 0
         transducer = search.network.transducer
         self._spoken = {label: transducer.words[label] for label in transducer.spoken_labels().tolist()}
 
@@ -101,16 +94,19 @@ class _Tally:
         self._seconds += commands.timed(self._search.feed, sentence.frames, last=True)[1]
         ends = self._search.path(finished=True).backpointers
         found = [self._spoken[end.label] for end in ends if end.label in self._spoken]
-        self._errors[sentence.set_name] += Levenshtein.distance(sentence.words, found)
-        self._words[sentence.set_name] += len(sentence.words)
-        self._counters.update(self._search.counters())
+        self._errors.append(Levenshtein.distance(sentence.words, found))
+        self._words += len(sentence.words)
+        counters = self._search.counters()
+        self._counters.update(counters)
+        self._most_hmms = max(self._most_hmms, counters["most_hmms_kept"])
 
     def outcome(self, frame_seconds: float) -> Outcome:
         frames = self._counters["frames"]
         return Outcome(
-            wer=100 * self._errors.total() / self._words.total(),
+            wer=100 * sum(self._errors) / self._words,
             real_time_factor=self._seconds / (frames * frame_seconds),
             hmms=self._counters["hmms_updated"] / frames,
+            most_hmms=self._most_hmms,
             senones=BLOCK * self._counters["senone_blocks"] / frames,
-            wer_by_set={name: 100 * self._errors[name] / words for name, words in self._words.items()},
+            errors=self._errors,
         )
