@@ -31,7 +31,8 @@ _COLUMNS = "WER", "Change", "Real-time factor", "Speed-up", "HMMs a frame", "Mos
 @data_option
 @click.option("--gaussians", "sizes", type=click.Choice(_GAUSSIANS), multiple=True, default=_GAUSSIANS)
 @click.option("--trigram", "kinds", type=click.Choice(_TRIGRAMS), multiple=True, default=_TRIGRAMS)
-def main(folder: Path, corpus: str, data: Data, sizes: tuple[str, ...], kinds: tuple[str, ...]) -> None:
+@click.option("--beam", "beams", type=click.IntRange(min=1), multiple=True, help="Add a baseline with this beam.")
+def main(folder: Path, corpus: str, data: Data, sizes: list[str], kinds: list[str], beams: list[int]) -> None:
     """Table 2 of "A fast version of the ATROS system" (Castro et al., 1999), on English.
 
     Monophones are trained on part of CORPUS and of AN4's training set. Settings are chosen for each trigram, with 32
@@ -48,6 +49,7 @@ def main(folder: Path, corpus: str, data: Data, sizes: tuple[str, ...], kinds: t
         click.echo(f"\nThe {kind} trigram: {len(trigram.words)} words, perplexity {perplexity:.1f}, {unknown} unknown.")
         task = trigram.task(tuned_model.lexicon)
         techniques = tune(remembering(System(task, tuned_model), tuning, folder / f"tuning-{kind}.json"))
+        techniques |= {f"Beam of {beam}": techniques["None"] | {"beam": beam} for beam in beams}
         for name, changes in techniques.items():
             click.echo(f"{name}: {changes}")
         for size in sizes:
@@ -96,7 +98,8 @@ def _wer_by_set(outcome: Outcome, test: list[Sentence]) -> str:
     names = np.array([sentence.set_name for sentence in test])
     words = np.array([len(sentence.words) for sentence in test])
     errors = np.array(outcome.errors)
-    return ", ".join(f"{name} {errors[names == name].sum() / words[names == name].sum():.1%}" for name in np.unique(names))
+    rates = {name: errors[names == name].sum() / words[names == name].sum() for name in np.unique(names)}
+    return ", ".join(f"{name} {rate:.1%}" for name, rate in rates.items())
 
 
 if __name__ == "__main__":
