@@ -90,7 +90,10 @@ def _of_an4(data: Data) -> Domain:
 def _sampled(task: atros.Task, lists: dict[str, list[str]]) -> Domain:
     sentences = [words_of(sample.text) for sample in task.sample(_SENTENCES_OF_A_SET, seed=1)]
     words = {task.transducer.words[label] for label in task.transducer.spoken_labels()}
-    return Domain(sentences, words, Categories(lists))
+    categories = Categories(lists)
+    for name, phrases in categories.members.items():  # a letter is also read as "b.", which would halve its share
+        categories.members[name] = {phrase: member for phrase, member in phrases.items() if words.issuperset(phrase)}
+    return Domain(sentences, words, categories)
 
 
 def _of_geography(data: Data, lexicon: Lexicon, taken: set[str]) -> Domain:

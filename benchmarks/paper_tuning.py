@@ -13,7 +13,7 @@ _LANGUAGE_WEIGHTS = 5, 6, 7, 8
 _ROOMY = {"beam": 100, "max_active": 500}  # it costs the same with any language weight
 _FIRST_BEAM, _BEAM_STEP = 60, 10
 _STEPS_WITHOUT_GAIN = 2
-_CAPS = 800, 560, 400, 280, 200, 140, 100, 70, 50
+_CAPS = 1600, 1120, 800, 560, 400, 280, 200, 140, 100, 70, 50
 _LOOK_AHEAD_FRAMES = 6
 _LOOK_AHEAD_WEIGHTS = 0.5, 1.0
 _ALLOWED_POINTS = 0.2  # of WER; less than the target's 0.3, since the choice flatters the tuning part
@@ -47,13 +47,14 @@ def tune(measure: Measure) -> dict[str, Changes]:
         return tighten(measure, wer, (baseline | look_ahead | {"phone_beam": beam} for beam in beams))
 
     look_ahead = _cheapest(measure, wer, list(map(with_thresholds, _LOOK_AHEAD_WEIGHTS)))
-    return {
+    narrower = tighten(measure, wer, (baseline | {"beam": beam} for beam in beams))
+    techniques = {
         "None": baseline,
         "Look-ahead": look_ahead,
         "Histogram": tighten(measure, wer, (baseline | {"max_active": cap} for cap in _CAPS)),
         "Both": tighten(measure, wer, (look_ahead | {"max_active": cap} for cap in _CAPS)),
-        "Narrower beam": tighten(measure, wer, (baseline | {"beam": beam} for beam in beams)),
     }
+    return techniques if narrower == baseline else techniques | {"Narrower beam": narrower}
 
 
 def widen(measure: Measure, changes: Changes) -> Changes:
