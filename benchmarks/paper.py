@@ -31,8 +31,8 @@ _COLUMNS = "WER", "Change", "Real-time factor", "Speed-up", "HMMs a frame", "Mos
 @data_option
 @click.option("--gaussians", "sizes", type=click.Choice(_GAUSSIANS), multiple=True, default=_GAUSSIANS)
 @click.option("--trigram", "kinds", type=click.Choice(_TRIGRAMS), multiple=True, default=_TRIGRAMS)
-@click.option("--beam", "beams", type=click.IntRange(min=1), multiple=True, help="Add a baseline with this beam.")
-def main(folder: Path, corpus: str, data: Data, sizes: list[str], kinds: list[str], beams: list[int]) -> None:
+@click.option("--beam", type=click.IntRange(min=1), help="Give the baseline this beam, instead of choosing one.")
+def main(folder: Path, corpus: str, data: Data, sizes: list[str], kinds: list[str], beam: int | None) -> None:
     """Table 2 of "A fast version of the ATROS system" (Castro et al., 1999), on English.
 
     Monophones are trained on part of CORPUS and of AN4's training set. Settings are chosen for each trigram, with 32
@@ -48,8 +48,7 @@ def main(folder: Path, corpus: str, data: Data, sizes: list[str], kinds: list[st
         perplexity, unknown = trigram.perplexity(test_sets)
         click.echo(f"\nThe {kind} trigram: {len(trigram.words)} words, perplexity {perplexity:.1f}, {unknown} unknown.")
         task = trigram.task(tuned_model.lexicon)
-        techniques = tune(remembering(System(task, tuned_model), tuning, folder / f"tuning-{kind}.json"))
-        techniques |= {f"Beam of {beam}": techniques["None"] | {"beam": beam} for beam in beams}
+        techniques = tune(remembering(System(task, tuned_model), tuning, folder / f"tuning-{kind}.json"), beam)
         for name, changes in techniques.items():
             click.echo(f"{name}: {changes}")
         for size in sizes:

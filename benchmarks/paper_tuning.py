@@ -34,11 +34,11 @@ def remembering(system: System, sentences: list[Sentence], notes: Path) -> Measu
     return measure
 
 
-def tune(measure: Measure) -> dict[str, Changes]:
+def tune(measure: Measure, given_beam: int | None) -> dict[str, Changes]:
     """The baseline comes first."""
     weights = [{"language_weight": weight} for weight in _LANGUAGE_WEIGHTS]
     weight = min(weights, key=lambda one: measure(one | _ROOMY).wer)
-    baseline = widen(measure, weight)
+    baseline = weight | {"beam": given_beam} if given_beam else widen(measure, weight)
     wer = measure(baseline).wer
     beams = range(baseline["beam"], 0, -_BEAM_STEP // 2)
 
