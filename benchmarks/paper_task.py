@@ -136,7 +136,9 @@ class Trigram:
 
     def __init__(self, domains: dict[str, Domain], with_categories: bool) -> None:
         self.words = sorted({word for domain in domains.values() for word in domain.words})
-        self._categories = {name: one.categories if with_categories else Categories({}) for name, one in domains.items()}
+        self._categories = {
+            name: one.categories if with_categories else Categories({}) for name, one in domains.items()
+        }
         text, vocabulary = list[list[str]](), list[str]()
         for name, domain in domains.items():
             categories = self._categories[name]
