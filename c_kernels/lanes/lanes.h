@@ -11,7 +11,7 @@
 #include "api/kernels.h"
 
 #define LANES_INLINE static inline LANES_TARGET
-#ifdef __GNUC__ /* each call has a copy of its own, whose loops are of a known length */
+#if defined(LANES_VECTOR) && defined(__GNUC__) /* each call has a copy of its own, whose loops are of a known length */
 #define LANES_UNROLLED LANES_INLINE __attribute__((always_inline))
 #else
 #define LANES_UNROLLED LANES_INLINE
