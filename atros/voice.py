@@ -27,7 +27,7 @@ _DAMAGED = "this voice is damaged; enroll it again"
 
 @dataclass(frozen=True, kw_only=True)
 class Verification:
-    """How well one recording matches a voice."""
+    """How well one recording matches a voice. It is true only if it is accepted."""
 
     score: float
     """From -1 to 1, and higher for a more similar voice. It is not a probability."""
@@ -37,6 +37,9 @@ class Verification:
     """Why it was not accepted."""
     seconds: Seconds
     """How much speech the recording has, without its pauses."""
+
+    def __bool__(self) -> bool:
+        return self.accepted
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,7 +69,8 @@ class Voice:
         is_single = isinstance(recordings, (str, PathLike, *SAMPLE_TYPES)) or hasattr(recordings, "read")
         require(not is_single, "recordings must be a list; put a single one in brackets")
         model = SpeakerModel.bundled()
-        heard = sum((speech_in(audio, sample_rate, channel) for audio in recordings), model.no_speech())
+        each = (speech_in(audio, sample_rate, channel) for audio in recordings)
+        heard = sum({one.offsets.tobytes(): one for one in each}.values(), model.no_speech())  # a copy counts once
         require(heard.seconds >= LEAST_TO_ENROLL, f"{_too_little(heard, LEAST_TO_ENROLL)}; add another sentence")
         return Voice(model.checksum, model.embedding(heard), heard.seconds)
 

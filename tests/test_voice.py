@@ -126,3 +126,20 @@ def test_the_commands_refuse_wrong_input(enrolment, tmp_path):
     assert "speakers; give those of one" in run("enroll", "tasks/home/synthetic.jsonl", "-o", voice).stderr
     assert not voice.exists()
     assert "this is not an atros voice" in run("verify", short, short).stderr
+
+
+def test_a_verification_is_true_only_if_it_is_accepted(voices, enrolment):
+    assert voices["rms"].verify(enrolment["rms"][0])
+    assert not voices["rms"].verify(enrolment["slt"][0])
+
+
+def test_copies_of_a_recording_count_once(enrolment):
+    with pytest.raises(atros.AtrosError, match="at least 3 s is needed"):
+        atros.Voice.enroll(enrolment["rms"][2:] * 9)
+
+
+def test_a_recording_is_not_overwritten(enrolment, tmp_path):
+    kept = tmp_path / "first.WAV"
+    kept.write_bytes(b"RIFF")
+    outcome = CliRunner().invoke(program, ["enroll", "-o", str(kept), *map(str, enrolment["rms"])])
+    assert (outcome.exit_code, kept.read_bytes()) == (2, b"RIFF") and "would overwrite a recording" in outcome.output

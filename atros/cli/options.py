@@ -230,3 +230,8 @@ def check_output(path: Path, inputs: Iterable[str | None]) -> None:
         raise click.UsageError(f"there is no folder {path.parent}; make it, or give -o another path")
     if path.exists() and any(name and Path(name).exists() and path.samefile(name) for name in inputs):
         raise click.UsageError("the output would overwrite an input; give -o another name")
+    if path.is_file():
+        from atros.audio.files import AUDIO_SUFFIXES
+
+        if path.suffix.lower() in AUDIO_SUFFIXES:
+            raise click.UsageError(f"the output would overwrite a recording, {path}; give -o another name")

@@ -164,7 +164,8 @@ def test_the_bundled_network_can_be_transferred_to_another_language(rows, digits
     before, after = atros.Model.load(), atros.Model.load(tmp_path / "m")
     assert (after.language, after.lexicon["six"][0].phones) == ("xx", ("s", "i", "x"))
     assert after.front_end.prior_mean == before.front_end.prior_mean and after.senones < before.senones
-    assert np.array_equal(before.network.layers[3].weights, after.network.layers[3].weights)
+    old, new = before.network.layers[3], after.network.layers[3]
+    assert abs(old.weights * (old.scales / new.scales)[:, None, None] - new.weights).max() < 0.501  # only rounded again
     recognizer = atros.Recognizer(digits, after)
     pairs = [(recognizer.decode(row["audio"]).text.split(), row["text"].split()) for row in rows[60:]]
     assert sum(Levenshtein.distance(*pair) for pair in pairs) <= 7  # of 72 words
