@@ -15,6 +15,7 @@ from atros.language.tokens import words_of
 from atros.search.decoder import Search
 from atros.search.network import Network
 from benchmarks import commands
+from benchmarks.noise import RATE
 from benchmarks.paper_task import Sets
 
 Changes = dict[str, Any]
@@ -50,7 +51,7 @@ class Outcome(NamedTuple):
 def sentences_of(sets: Sets, model: atros.Model) -> list[Sentence]:
     source = FrameSource(model, math.inf)
     return [
-        Sentence(name, words_of(utterance.text or ""), source.utterance(samples)[0])
+        Sentence(name, words_of(utterance.text or ""), source.utterance(source.samples(samples, RATE))[0])
         for name, recordings in sets.items()
         for utterance, samples in recordings
     ]
