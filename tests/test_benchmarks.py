@@ -55,16 +55,3 @@ def test_both_engines_get_a_row(shared):
     rows = subprocess.check_output(command, cwd=Path(__file__).parents[1], text=True).strip().splitlines()[2:]
     engines = "atros en", "atros sphinx-en-us", "PocketSphinx fsg"
     assert [row.split(" | ")[1:3] for row in rows] == [[engine, "100.0% right"] for engine in engines]
-
-
-def test_the_papers_trials_hear_a_recording_as_the_recognizer_does():
-    import soundfile
-
-    from atros import Model
-    from atros.decoding.frames import FrameSource
-    from benchmarks.paper_trials import sentences_of
-
-    path, model = Path(__file__).parents[1] / "tasks/home/synthetic-lamp.flac", Model.load()
-    source = FrameSource(model, float("inf"))
-    (sentence,) = sentences_of({"home": [(Utterance(id="a"), soundfile.read(path, dtype="float32")[0])]}, model)
-    assert (sentence.frames == source.utterance(source.samples(path, None))[0]).all()

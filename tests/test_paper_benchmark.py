@@ -1,11 +1,15 @@
 import math
+from pathlib import Path
 
 import pytest
+import soundfile
 
+from atros import Model
+from atros.decoding.frames import FrameSource
 from atros.formats.corpora.corpus import Utterance
 from atros.training.categories import Categories
 from benchmarks.paper_task import Domain, Trigram
-from benchmarks.paper_trials import Outcome
+from benchmarks.paper_trials import Outcome, sentences_of
 from benchmarks.paper_tuning import tighten, widen
 
 
@@ -38,3 +42,10 @@ def test_a_category_predicts_unseen_members_and_only_in_its_own_domain():
     assert math.isclose(perplexity("letters", "press b"), perplexity("letters", "press a"))
     assert perplexity("letters", "press b") < perplexity("letters", "press b", with_categories=False)
     assert perplexity("orders", "a latte") < perplexity("orders", "b latte")
+
+
+def test_the_trials_hear_a_recording_as_the_recognizer_does():
+    path, model = Path(__file__).parents[1] / "tasks/home/synthetic-lamp.flac", Model.load()
+    source = FrameSource(model, float("inf"))
+    (sentence,) = sentences_of({"home": [(Utterance(id="a"), soundfile.read(path, dtype="float32")[0])]}, model)
+    assert (sentence.frames == source.utterance(source.samples(path, None))[0]).all()
