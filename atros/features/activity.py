@@ -7,7 +7,7 @@ from atros.base.native import Floats
 from atros.features.settings import FrontEndSettings
 from atros.features.tables import level_weights
 
-AROUND = 200  # frames to each side, that a level is compared with
+_AROUND = 200  # frames to each side, that a level is compared with
 
 _SMOOTHED = 7  # frames
 _ABOVE_FLOOR = 4  # dB
@@ -21,5 +21,5 @@ def levels(front_end: FrontEndSettings, cepstra: Floats) -> np.ndarray:
 
 def is_speech(level: np.ndarray, below_peak_db: float) -> np.ndarray:
     """The level of a long recording drifts, so each frame is compared with those around it."""
-    around = sliding_window_view(np.pad(level, AROUND, "edge"), 2 * AROUND + 1)
+    around = sliding_window_view(np.pad(level, _AROUND, "edge"), 2 * _AROUND + 1)
     return np.asarray(level > np.maximum(around.max(axis=1) - below_peak_db, around.min(axis=1) + _ABOVE_FLOOR))

@@ -16,7 +16,7 @@ from atros.base.errors import AtrosError, blame
 from atros.formats.corpora.corpus import Corpus, Utterance
 from atros.formats.corpora.manifest import read_manifest
 from atros.hub.models import HubModel
-from atros.model import Model
+from atros.model import FOR_ANY_LANGUAGE, Model
 
 _LABELS_BETWEEN_SAVES = 20
 
@@ -27,9 +27,7 @@ class Labeller:
     def __init__(self, name: str, language: str, manifest: Path) -> None:
         model = Model.load(name)
         if not isinstance(model, HubModel):
-            raise AtrosError(
-                "this model cannot write free text; give a hub model, as in hub:openai/whisper-small", name
-            )
+            raise AtrosError(f"this model cannot write free text; give a hub model, as in {FOR_ANY_LANGUAGE}", name)
         self._model = model
         self._language = language
         self._manifest = manifest

@@ -183,6 +183,7 @@ bool atros_phone_look_ahead(const float *scores, size_t stride, int32_t phones, 
 
 /* A network works on a panel of units at once, for a batch of frames. It adds up their products a run of quads at a time. */
 enum { ATROS_PANEL = 16, ATROS_BATCH = 32, ATROS_RUN = 4 };
+enum { ATROS_LOWEST_LOGIT = -50 }; /* against the best one of its frame */
 
 /* One layer of a time-delay neural network (TDNN). Output t sees the inputs t * stride + tap * dilation. */
 typedef struct {
@@ -219,7 +220,7 @@ typedef struct {
 
 typedef struct atros_tdnn_stream atros_tdnn_stream;
 
-/* In a long silence the network is not run, and its last scores are repeated. */
+/* In a long silence the network is not run. Its last scores of the phone `silence` are repeated, and others ruled out. */
 atros_tdnn_stream *atros_tdnn_stream_new(const atros_tdnn *network, const atros_silence_skipping *skipping,
                                          int32_t silence, bool portable);
 void atros_tdnn_stream_free(atros_tdnn_stream *stream);

@@ -19,7 +19,7 @@ void KERNEL(score_logits)(const atros_tdnn *network, float *logits, float *score
     float best = largest(logits, outputs), total = 0;
     for (i = 0; i < outputs; i++) {
         float logit = logits[i] - best;
-        logits[i] = logit > -50 ? logit : -50; /* which catches not-a-number too */
+        logits[i] = logit > ATROS_LOWEST_LOGIT ? logit : ATROS_LOWEST_LOGIT; /* which catches not-a-number too */
         scores[phones + i] = logits[i] - network->log_priors[phones + i];
     }
     for (i = 0; outputs - i >= WIDTH; i += WIDTH) store(logits + i, exponential(load(logits + i)));

@@ -7,8 +7,6 @@
 
 enum { QUIET_FRAMES_SCORED = 24 }; /* before any are skipped, so that the repeated scores are those of a pause */
 
-static const float RULED_OUT = -50; /* the lowest log posterior that is ever scored */
-
 typedef LIST(float) rows;
 
 struct atros_tdnn_stream {
@@ -108,7 +106,7 @@ static void rule_out_speech(atros_tdnn_stream *s) {
     const atros_tdnn *n = s->network;
     int32_t first = n->phones + n->first_output[s->silence], end = n->phones + n->first_output[s->silence + 1];
     for (int32_t i = 0; i < s->senones; i++)
-        if (i != s->silence && (i < first || i >= end)) s->newest_scores[i] = n->scale * RULED_OUT;
+        if (i != s->silence && (i < first || i >= end)) s->newest_scores[i] = n->scale * ATROS_LOWEST_LOGIT;
 }
 
 /* Only the last frames of a silence are kept, which lead up to whatever follows it. */

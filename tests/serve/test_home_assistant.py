@@ -2,6 +2,7 @@
 
 import time
 from contextlib import closing
+from functools import partial
 
 import home_assistant_intents
 import pytest
@@ -16,6 +17,7 @@ from atros.serve.home_follower import HomeFollower
 from atros.serve.home_tasks import HomeTasks
 from atros.serve.server import Server
 from atros.serve.tasks import load_tasks
+from tests.serve import waiting
 from tests.serve.mock_home_assistant import GUEST_TOKEN, TOKEN, MockHomeAssistant, entity
 from tests.serve.wyoming_client import ask, replies, speech
 
@@ -88,11 +90,7 @@ def slots(server, text, context=None, language=None):
     return {slot["name"]: slot["value"] for slot in reply.data.get("entities", ())} if reply.type == "intent" else None
 
 
-def eventually(condition):
-    deadline = time.monotonic() + 20
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
+eventually = partial(waiting.wait_until, seconds=20)
 
 
 def test_the_lights_are_those_of_the_speakers_area(follow):

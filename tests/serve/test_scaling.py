@@ -6,9 +6,9 @@ import signal
 import socket
 import subprocess
 import sys
-import time
 from contextlib import ExitStack, suppress
 from copy import copy
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -18,6 +18,7 @@ from wyoming.event import Event, read_event, write_event
 from atros.serve.load import LoadMeter
 from atros.serve.metrics import Metrics
 from tests.docs.manual import BLOCKS
+from tests.serve import waiting
 
 NGINX = shutil.which("nginx")
 PAUSE = bytes(32000)
@@ -42,11 +43,7 @@ def wyoming_reply(server):
         return read_event(connection.makefile("rb"))
 
 
-def wait_until(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.02)
+wait_until = partial(waiting.wait_until, seconds=30)
 
 
 def status_of(server):
