@@ -48,8 +48,8 @@ def make_stand_ins():
         soundfile.write(f"{name}.wav", *soundfile.read(TIMER))
     for name in "anna", "ben":
         Path(name).mkdir()
-        for number in 1, 2, 3:
-            soundfile.write(f"{name}/{number}.wav", *soundfile.read(TIMER))
+        for number in 1, 2, 3:  # they must differ, since an enrolment counts copies once
+            soundfile.write(f"{name}/{number}.wav", *soundfile.read(TIMER, start=number))
     soundfile.write("meeting.mp3", *soundfile.read(TIMER))
     shutil.copy(TIMER, "talk.mp4")  # ffmpeg goes by the content
     pairs = [line.split("\t") for line in TEXTS["pairs.tsv"].splitlines()]
